@@ -1,0 +1,1 @@
+"""Rings, precision, conversions, size limits, progress and errors. Internal."""

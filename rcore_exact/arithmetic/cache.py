@@ -1,0 +1,39 @@
+"""One cache for the package, bounded in bytes, least recently used out first."""
+
+from __future__ import annotations
+
+import threading
+from collections import OrderedDict
+from collections.abc import Hashable
+from typing import Any
+
+CAPACITY = 128 * 2**20
+_ENTRY_OVERHEAD = 1024
+
+_entries: OrderedDict[Hashable, tuple[Any, float]] = OrderedDict()
+_lock = threading.Lock()
+
+
+def recall(key: Hashable) -> Any:
+    """The stored object or None. It is shared: copy it before it reaches a user."""
+    with _lock:
+        if key not in _entries:
+            return None
+        _entries.move_to_end(key)
+        return _entries[key][0]
+
+
+def remember(key: Hashable, value: Any, size: float) -> None:
+    if size > CAPACITY / 2:
+        return
+    with _lock:
+        _entries[key] = value, size + _ENTRY_OVERHEAD
+        held = sum(entry_size for _, entry_size in _entries.values())
+        while held > CAPACITY:
+            held -= _entries.popitem(last=False)[1][1]
+
+
+def clear_caches() -> None:
+    """Drop all that is cached (at most 128 MiB). Results do not change, only the time they take."""
+    with _lock:
+        _entries.clear()

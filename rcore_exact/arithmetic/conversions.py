@@ -1,0 +1,146 @@
+"""Every conversion between users' numbers and FLINT's."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import operator
+import re
+from decimal import Decimal
+from typing import Any, SupportsIndex, TypeAlias
+
+from flint import arb, fmpq, fmpz
+
+from .costs import Cost, clipped, log2_binomial, product_seconds
+from .errors import InputError, shown
+from .limits import require
+
+# An int, Fraction, Decimal, fmpq, SymPy rational, mpf, string, or a Python or NumPy float.
+Number: TypeAlias = Any
+Whole: TypeAlias = SupportsIndex
+
+_DECIMAL = re.compile(r"([-+]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:e([-+]?\d+))?", re.ASCII)
+_HEX = re.compile(r"([-+]?)0x(?=\.?[\da-f])([\da-f]*)(?:\.([\da-f]*))?(?:p([-+]?\d+))?", re.ASCII)
+_LARGEST_EXPONENT = 10**7
+
+
+def whole(name: str, value: object, minimum: int = 0, maximum: int | None = None) -> int:
+    """An integer of any library, as an int within the range."""
+    try:
+        number = None if isinstance(value, bool) else operator.index(value)  # type: ignore[arg-type]
+    except TypeError:
+        number = None
+    if number is None or number < minimum or (maximum is not None and number > maximum):
+        accepted = f"of at least {minimum}" if maximum is None else f"from {minimum} to {shown(maximum)}"
+        raise InputError(f"{name} must be a whole number {accepted}; got {shown(value)}")
+    return number
+
+
+def flag(name: str, value: object) -> bool:
+    if value not in (True, False):
+        raise InputError(f"{name} must be True or False; got {shown(value)}")
+    return bool(value)
+
+
+def _require_usable(bits: float, what: str, instead: str) -> None:
+    # A number is only worth building if a formula could then multiply by it some thousands of times.
+    require(Cost(2000 * product_seconds(bits), 4 * bits), what, instead)
+
+
+def _scaled(name: str, mantissa: fmpz, base: int, exponent: int) -> fmpq | None:
+    if mantissa == 0:
+        return fmpq(0)
+    if exponent > _LARGEST_EXPONENT:
+        return None
+    if exponent < -10_000:
+        bits = clipped(-exponent) * math.log2(base)
+        _require_usable(bits, f"holding {name} exactly", "Use series(order) for the behaviour near 0")
+    return fmpq(mantissa) * fmpq(base) ** exponent
+
+
+def _from_text(name: str, text: str) -> fmpq | None:
+    text = text.strip().lower()
+    if text.endswith("%"):
+        percent = None if "%" in text[:-1] else _from_text(name, text[:-1])
+        return None if percent is None else percent / 100
+    if text.count("/") == 1:
+        top, bottom = (_from_text(name, part) for part in text.split("/"))
+        return None if top is None or not bottom else top / bottom
+    match = _DECIMAL.fullmatch(text) or _HEX.fullmatch(text)
+    if not match:
+        return None
+    sign, before, after, exponent = match.groups("")
+    power = int(fmpz(exponent.lstrip("+") or "0"))
+    if "x" in text:
+        return _scaled(name, fmpz(int(sign + before + after, 16)), 2, power - 4 * len(after))
+    return _scaled(name, fmpz(sign.lstrip("+") + before + after), 10, power - len(after))
+
+
+def try_rational(name: str, value: Any) -> fmpq | None:
+    """The exact value of a finite real number; None for anything else."""
+    if isinstance(value, bool):
+        return None
+    if isinstance(value, fmpq | fmpz):
+        return fmpq(value)
+    if isinstance(value, str | Decimal):
+        return _from_text(name, str(value))
+    if isinstance(value, numbers.Rational):
+        return fmpq(int(value.numerator), int(value.denominator))
+    if type(value).__name__ in ("mpf", "Float") and hasattr(value, "_mpf_"):
+        sign, mantissa, exponent, _ = value._mpf_
+        if not mantissa and exponent:  # mpmath's infinities and NaN
+            return None
+        return _scaled(name, fmpz((-1) ** sign * int(mantissa)), 2, int(exponent))
+    try:
+        return fmpq(*map(int, value.as_integer_ratio()))
+    except (AttributeError, ValueError, OverflowError):
+        return None
+
+
+def rational(name: str, value: Number) -> fmpq:
+    number = try_rational(name, value)
+    if number is None:
+        raise InputError(f"{name} must be a finite number such as 0.1, '1/3' or '1e-6'; got {shown(value)}")
+    return number
+
+
+def probability(name: str, value: Number) -> fmpq:
+    number = try_rational(name, value)
+    if number is None or not 0 <= number <= 1:
+        raise InputError(
+            f"{name} must be a number from 0 to 1, such as 0.1, '1/3', '1e-6' or '5%'; got {shown(value)}"
+        )
+    return number
+
+
+def listed(name: str, values: Any) -> list[Any]:
+    """The items of an iterable that is not a string."""
+    try:
+        items = None if isinstance(values, str | bytes) else iter(values)
+    except TypeError:
+        items = None
+    if items is None:
+        raise InputError(f"{name} must be a list or other iterable; got {shown(values)}")
+    return list(items)
+
+
+def possible_edges(v: int, k: int) -> int:
+    """C(v,k), refused where the number alone would take too long to write down."""
+    bits = log2_binomial(v, k)
+    if bits < 10_000:
+        return math.comb(v, k)
+    _require_usable(bits, f"working with C({shown(v)}, {shown(k)}) possible edges", "Use a smaller k")
+    smaller = min(k, v - k)
+    return int(fmpz(v - smaller + 1).rising(smaller) // fmpz.fac_ui(smaller))
+
+
+def dyadic(exact: arb) -> fmpq:
+    """The value of a ball of radius zero."""
+    mantissa, exponent = exact.man_exp()
+    return fmpq(mantissa) * fmpq(2) ** int(exponent)
+
+
+def log2_of(x: fmpq) -> float:
+    """About log2 x for x > 0, also where x is outside the range of doubles."""
+    top, bottom = (max(0, part.bit_length() - 60) for part in (x.p, x.q))
+    return math.log2(int(x.p >> top) / int(x.q >> bottom)) + top - bottom

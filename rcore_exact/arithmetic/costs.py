@@ -1,0 +1,104 @@
+"""Estimates of time and memory. They are plain floats, so they are instant at any size."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+# Beyond any machine. Sizes are clipped to it so that products of a few of them stay finite.
+ASTRONOMICAL = 1e30
+
+
+def clipped(size: float) -> float:
+    return float(min(size, ASTRONOMICAL))
+
+
+def log2_binomial(n: int, k: int) -> float:
+    """About log2 C(n,k), from the entropy bound; 0 where C(n,k) <= 1."""
+    k = min(k, n - k)
+    if k <= 0:
+        return 0.0
+    share = k / n
+    others = -(1 - share) * math.log1p(-share) / share if share else 1.0
+    return clipped(k) * (math.log2(n) - math.log2(k) + others / math.log(2))
+
+
+def rough_binomial(n: int, k: int) -> float:
+    """C(n,k) as a clipped float."""
+    if not 0 <= k <= n:
+        return 0.0
+    return clipped(math.comb(n, k)) if log2_binomial(n, k) < 200 else ASTRONOMICAL
+
+
+def product_seconds(bits: float) -> float:
+    """One product of two integers of this size: Toom's method, then the FFT."""
+    limbs = clipped(bits) / 64 + 1
+    return float(min(1.2e-9 * limbs**1.65, 6e-9 * limbs * math.log2(limbs + 1)))
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float = 0.0
+    memory: float = 0.0
+
+    def __add__(self, other: Cost) -> Cost:
+        return Cost(self.seconds + other.seconds, self.memory + other.memory)
+
+    def then(self, other: Cost) -> Cost:
+        """Two steps, the first of which frees its memory."""
+        return Cost(self.seconds + other.seconds, max(self.memory, other.memory))
+
+    def repeated(self, times: float) -> Cost:
+        return Cost(self.seconds * times, self.memory)
+
+
+@dataclass(frozen=True)
+class Shape:
+    """The size of a polynomial: its degree, and the bits of its largest coefficient."""
+
+    degree: float
+    bits: float
+    bits_in_q: float | None = None
+    #: What rational constants add to the size of an exact value.
+    denominator_bits: float = 0.0
+
+    @property
+    def q_bits(self) -> float:
+        return self.bits if self.bits_in_q is None else self.bits_in_q
+
+    def __add__(self, other: Shape) -> Shape:
+        return Shape(
+            max(self.degree, other.degree),
+            max(self.bits, other.bits),
+            max(self.q_bits, other.q_bits),
+            max(self.denominator_bits, other.denominator_bits),
+        )
+
+    __sub__ = __add__
+
+    def __mul__(self, other: Shape) -> Shape:
+        return Shape(
+            clipped(self.degree + other.degree),
+            clipped(self.bits + other.bits),
+            clipped(self.q_bits + other.q_bits),
+            clipped(self.denominator_bits + other.denominator_bits),
+        )
+
+    def __pow__(self, exponent: float) -> Shape:
+        n = clipped(exponent)
+        sizes = (self.degree, self.bits, self.q_bits, self.denominator_bits)
+        return Shape(*(clipped(n * size) for size in sizes))
+
+
+@dataclass(frozen=True)
+class Work:
+    """What a formula does, whatever the ring.
+
+    In rings whose elements grow, most operations are on small elements. There the same work counts
+    as `full_products` products, and `full_stored` stored elements, of the size of the result.
+    """
+
+    products: float
+    stored: float
+    full_products: float
+    full_stored: float

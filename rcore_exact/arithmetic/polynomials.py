@@ -1,0 +1,75 @@
+"""Changes of basis, and products too large to form in one piece."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from flint import fmpq_poly, fmpz, fmpz_poly
+
+from .progress import steps
+
+X = fmpq_poly([0, 1])
+
+# FLINT's scratch space is about six times the size of a product; larger ones are made in blocks.
+BLOCK_BITS = 2.2e9
+
+
+def reversed_polynomial(f: fmpq_poly, degree: int) -> fmpq_poly:
+    """x**degree * f(1/x)."""
+    numerator = fmpz_poly(f.numer().coeffs()[::-1]).left_shift(degree - f.degree())
+    return fmpq_poly(numerator, f.denom())
+
+
+def homogenised(f: fmpq_poly, degree: int, sign: int) -> fmpq_poly:
+    """The sum of f[m] * x**m * (1 + sign*x)**(degree - m)."""
+    return reversed_polynomial(reversed_polynomial(f, degree)(X + sign), degree)
+
+
+def size_in_bytes(f: fmpq_poly) -> float:
+    return f.length() * (f.numer().height_bits() / 8 + 32)
+
+
+def _blocks(coefficients: list[fmpz], length: int) -> Iterable[tuple[int, fmpz_poly]]:
+    """Cut from the top, emptying the list as the blocks are used."""
+    while coefficients:
+        start = max(0, len(coefficients) - length)
+        block = fmpz_poly(coefficients[start:])
+        del coefficients[start:]
+        yield start, block
+
+
+def _multiply_in_blocks(consumed: list[fmpz], factor: fmpz_poly, block_bits: float) -> list[fmpz]:
+    bits = max(c.bit_length() for c in consumed) + factor.height_bits() + 64
+    span = max(2, int(block_bits / bits))
+    count = -(-3 * factor.length() // (2 * span))
+    pieces = list(_blocks(factor.coeffs(), -(-factor.length() // count)))
+    result = [fmpz(0)] * (len(consumed) + factor.length() - 1)
+    for start, block in _blocks(consumed, max(1, span - pieces[0][1].length())):
+        for offset, piece in pieces:
+            product = block * piece
+            for i in range(product.length()):
+                result[start + offset + i] += product[i]
+    return result
+
+
+def product_of_powers(factors: list[tuple[fmpq_poly, int]], block_bits: float = BLOCK_BITS) -> fmpq_poly:
+    """The product, in little more than twice the memory of the result when that is large."""
+    if any(base.is_zero() and n for base, n in factors):
+        return fmpq_poly(0)
+    result, left = fmpq_poly(1), []
+    for base, n in sorted(factors, key=lambda factor: factor[0].degree() * factor[1]):
+        length = result.length() + n * base.degree()
+        if length < 16 or length * (result.numer().height_bits() + n * base.numer().height_bits()) < block_bits:
+            result *= base**n
+        else:
+            left += [base] * n
+    if not left:
+        return result
+    coefficients, denominator = result.numer().coeffs(), result.denom()
+    del result
+    for base in steps(left):
+        coefficients = _multiply_in_blocks(coefficients, base.numer(), block_bits)
+        denominator *= base.denom()
+    numerator = fmpz_poly(coefficients)
+    del coefficients
+    return fmpq_poly(numerator, denominator)

@@ -1,0 +1,149 @@
+"""Rings of balls. Every element contains the true value; use them inside `working()`."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+
+from flint import arb, fmpq
+
+from ..costs import Cost, Shape, Work, product_seconds
+from ..errors import Undecided
+from ..precision import precision
+from .base import Exact, Ring, division_by_zero
+
+
+def ball_power(base: arb, exponent: int) -> arb:
+    """Unlike `**`, this takes a base that is negative or straddles zero, at any exponent."""
+    if exponent <= 1:
+        return base if exponent else arb(1)
+    if base > 0:
+        return base**exponent
+    if base < 0:
+        return (-1) ** (exponent % 2) * (-base) ** exponent  # type: ignore[no-any-return]
+    return base if base.is_zero() else arb(0, base.abs_upper() ** exponent)
+
+
+class Balls(Ring):
+    """Balls at the point p. `bits` is the accuracy aimed at; a formula adds what it expects to lose."""
+
+    point: fmpq
+
+    def __init__(self, point: fmpq, bits: float) -> None:
+        self.point, self.bits = point, math.ceil(bits)
+
+    @cached_property
+    def p(self) -> arb:
+        with precision(self.bits):
+            return arb(self.point)
+
+    @cached_property
+    def q(self) -> arb:
+        with precision(self.bits):
+            return arb(1 - self.point)
+
+    def finer(self, extra_bits: float) -> Balls:
+        return Balls(self.point, self.bits + extra_bits)
+
+    @contextmanager
+    def working(self) -> Iterator[Balls]:
+        with precision(self.bits):
+            yield self
+
+    def number(self, value: Exact) -> arb:
+        return arb(value)
+
+    def rescaled(self, factor: fmpq) -> Balls:
+        return Balls(self.point * factor, self.bits)
+
+    def power(self, base: arb, exponent: int) -> arb:
+        return ball_power(base, exponent)
+
+    def sign(self, x: arb) -> int:
+        if x.contains(0) and not x.is_zero():
+            raise Undecided
+        return super().sign(x)
+
+    def divide(self, top: arb, bottom: arb) -> arb:
+        if not self.sign(bottom):
+            raise division_by_zero()
+        return top / bottom
+
+    @property
+    def product_seconds(self) -> float:
+        return 3e-7 + product_seconds(self.bits)
+
+    @property
+    def element_bytes(self) -> float:
+        return 100 + self.bits / 8
+
+    def cost(self, work: Work, shape: Shape) -> Cost:
+        return Cost(work.products * (5e-7 + self.product_seconds), (work.stored + 30) * self.element_bytes)
+
+
+@dataclass(frozen=True, slots=True)
+class NearWhole:
+    whole: int
+    rest: arb
+
+    def collapsed(self) -> arb:
+        return self.rest + self.whole
+
+    def __add__(self, other: NearWhole) -> NearWhole:
+        return NearWhole(self.whole + other.whole, self.rest + other.rest)
+
+    def __neg__(self) -> NearWhole:
+        return NearWhole(-self.whole, -self.rest)
+
+    def __sub__(self, other: NearWhole) -> NearWhole:
+        return NearWhole(self.whole - other.whole, self.rest - other.rest)
+
+    def __mul__(self, other: NearWhole) -> NearWhole:
+        return NearWhole(self.whole * other.whole, self.rest * other.collapsed() + self.whole * other.rest)
+
+
+class NearWholes(Ring):
+    """An exact integer plus a ball, so that 1 - (1 - 1e-1000000) costs no precision.
+
+    Dense hypergraphs need it: there a probability is 1 to millions of digits.
+    """
+
+    def __init__(self, balls: Balls) -> None:
+        self.balls, self.point = balls, balls.point
+
+    @cached_property
+    def p(self) -> NearWhole:
+        return self.one - self.q if 2 * self.balls.point > 1 else NearWhole(0, self.balls.p)
+
+    @cached_property
+    def q(self) -> NearWhole:
+        return NearWhole(0, self.balls.q)
+
+    def number(self, value: Exact) -> NearWhole:
+        value = fmpq(value)
+        return NearWhole(int(value.p), arb(0)) if value.q == 1 else NearWhole(0, arb(value))
+
+    def rescaled(self, factor: fmpq) -> Ring:
+        return NearWholes(self.balls.rescaled(factor))
+
+    def power(self, base: NearWhole, exponent: int) -> NearWhole:
+        if exponent <= 1:
+            return base if exponent else self.one
+        if base.whole == 1 and abs(base.rest) * exponent < 1:
+            return NearWhole(1, (base.rest.log1p() * exponent).expm1())
+        return NearWhole(0, ball_power(base.collapsed(), exponent))
+
+    def is_zero(self, x: NearWhole) -> bool:
+        return x.collapsed().is_zero()
+
+    def sign(self, x: NearWhole) -> int:
+        return self.balls.sign(x.collapsed())
+
+    def divide(self, top: NearWhole, bottom: NearWhole) -> NearWhole:
+        return NearWhole(0, self.balls.divide(top.collapsed(), bottom.collapsed()))
+
+    def cost(self, work: Work, shape: Shape) -> Cost:
+        return self.balls.cost(work, shape).repeated(12)

@@ -1,0 +1,135 @@
+"""Real roots with proof: isolating those of a polynomial in (0,1), and narrowing a bracket."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import pairwise
+
+from flint import arb, fmpq, fmpq_poly, fmpz_poly
+
+from .conversions import dyadic
+from .costs import Cost
+from .polynomials import X
+from .precision import precision
+from .progress import steps
+from .rings.functions import shift_cost, valuation
+from .rounding import floor_log2
+
+#: function(x, bits, lost) is a ball that is exactly zero, or has `bits` of relative accuracy.
+#: `lost` is a guess at the bits that cancel because x is near the root.
+Function = Callable[[fmpq, int, int], arb]
+
+
+@dataclass
+class Bracket:
+    """One root, with 0 <= low < root < high and opposite signs at the ends, or low = root = high."""
+
+    function: Function
+    low: fmpq
+    high: fmpq
+
+    def __post_init__(self) -> None:
+        self._rising = self.low == self.high or self.function(self.low, 8, 0) < 0
+
+    def _lost(self) -> int:
+        return max(0, floor_log2(self.high / (self.high - self.low)))
+
+    def cut(self, x: fmpq) -> None:
+        """Keep the side of x that holds the root."""
+        if self.low < x < self.high:
+            value = self.function(x, 8, self._lost())
+            if value.is_zero():
+                self.low = self.high = x
+            elif (value < 0) == self._rising:
+                self.low = x
+            else:
+                self.high = x
+
+    def halve(self) -> None:
+        self.cut((self.low + self.high) / 2)
+
+    def narrow(self, bits: int) -> None:
+        """Until the width is under 2**-bits of the root."""
+        drop = 1
+        while self.low == 0 < self.high:  # the root may be 1e-300, so first find its exponent
+            self.cut(self.high / fmpq(2) ** drop)
+            drop *= 2
+        while self.high > 4 * self.low:
+            self.cut(self.low * fmpq(2) ** (floor_log2(self.high / self.low) // 2))
+        gain = 2
+        while self.low < self.high and self._lost() < bits:
+            gain = min(gain, bits - self._lost() + 2)
+            gain = 2 * gain if self._secant_step(gain) else max(2, gain // 2)
+
+    def _secant_step(self, gain: int) -> bool:
+        """Abbott's quadratic refinement: guess which of 2**gain cells holds the root, and check."""
+        start, cell = self.low, (self.high - self.low) / fmpq(2) ** gain
+        left, right = (self.function(end, gain + 8, self._lost()) for end in (self.low, self.high))
+        with precision(gain + 16):
+            share = left / (left - right)
+            index = (dyadic((share.mid() + 4).mid()) - 4) * fmpq(2) ** gain if share.is_finite() else fmpq(1)
+        guess = start + cell * index.round()
+        self.cut(guess)
+        self.cut(guess + cell if self.low >= guess else guess - cell)
+        if self.high - self.low <= cell:
+            return True
+        self.halve()
+        return False
+
+
+def exact_function(f: fmpz_poly) -> Function:
+    def value(x: fmpq, bits: int, lost: int) -> arb:
+        with precision(bits + 8):
+            return arb(f(x))
+
+    return value
+
+
+def without_end_roots(f: fmpq_poly) -> fmpz_poly:
+    """A non-zero polynomial, cleared of denominators and of its roots at 0 and 1."""
+    f = f.right_shift(valuation(f))
+    if f(1) == 0:
+        flipped = f(1 - X)
+        f = flipped.right_shift(valuation(flipped))(1 - X)
+    return f.numer()
+
+
+def squarefree(f: fmpz_poly) -> fmpz_poly:
+    return f // f.gcd(f.derivative()) if f.degree() > 0 else fmpz_poly([1])
+
+
+def descartes_bound(f: fmpz_poly) -> int:
+    """At least the number of roots in (0,1), and of the same parity."""
+    signs = [c > 0 for c in fmpz_poly(f.coeffs()[::-1])(fmpz_poly([1, 1])).coeffs() if c]
+    return sum(a != b for a, b in pairwise(signs))
+
+
+def isolate(f: fmpz_poly, spend: Callable[[Cost], None]) -> list[Bracket]:
+    """Brackets, in order and strictly apart, for the roots in (0,1) of a squarefree f with f(0) f(1) != 0.
+
+    Bisection with Descartes' rule of signs. `spend` is told the cost of each step before it runs.
+    """
+    found: list[tuple[fmpq, fmpq]] = []
+    pending = [(f, fmpq(0), fmpq(1))]
+    for piece, low, high in steps(iter(lambda: pending.pop() if pending else None, None)):
+        spend(shift_cost(piece.length(), piece.height_bits() + piece.length()).repeated(1.5))
+        bound = descartes_bound(piece)
+        if bound == 1:
+            found.append((low, high))
+        elif bound > 1:
+            degree, middle = piece.degree(), (low + high) / 2
+            left = fmpz_poly([c << (degree - i) for i, c in enumerate(piece.coeffs())])
+            left //= left.content()
+            if left(1) == 0:
+                found.append((middle, middle))
+                left //= fmpz_poly([-1, 1])
+                f //= fmpz_poly([-middle.p, middle.q])
+            pending += [(left(fmpz_poly([1, 1])), middle, high), (left, low, middle)]
+    brackets = [Bracket(exact_function(f), *ends) for ends in sorted(found)]
+    walls = [Bracket(exact_function(f), end, end) for end in (fmpq(0), fmpq(1))]
+    for before, after in pairwise([walls[0], *brackets, walls[1]]):
+        while before.high >= after.low:
+            before.halve()
+            after.halve()
+    return brackets
