@@ -1,0 +1,37 @@
+"""Algorithm 1 of the paper: an estimate of the chance that exactly one r-core forms."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from math import comb
+
+from ..arithmetic.progress import steps
+from ..arithmetic.rings import Element, Ring
+
+
+def rows_needed(v: int, k: int, size: int | None) -> list[int]:
+    """Row v reads T[v-c], so the rows just below it feed nothing."""
+    return [*range(k, v - (size or k) + 1), v]
+
+
+def algorithm1(ring: Ring, local: Sequence[Element], v: int, k: int, least_gap: int, size: int | None) -> Element:
+    """T[v], or G[v][size], from the local probabilities L(c) = local[c]; any past the end are zero.
+
+    The last factor applies where n - c >= least_gap: k in the theorem, k + 1 in the listing.
+    """
+    L = {c: ring.named("L", (c,), local[c]) for c in range(k, len(local)) if not ring.is_zero(local[c])}
+    T: dict[int, Element] = {}
+    G: dict[int, Element] = {}
+    for n in steps(rows_needed(v, k, size)):
+        G = {}
+        for c in reversed(L):
+            if c > n or (n == v and size is not None and c < size):
+                continue
+            factors = [(ring.binomial(n, c), 1), (L[c], 1)]
+            factors += [(ring.one - G[y], comb(n - c, y - c)) for y in G]
+            if n - c >= least_gap:
+                factors.append((ring.one - T[n - c], 1))
+            G[c] = ring.named("G", (n, c), ring.product_of_powers(factors))
+        if n < v or size is None:
+            T[n] = ring.named("T", (n,), ring.sum(G.values()))
+    return T[v] if size is None else G.get(size, ring.zero)

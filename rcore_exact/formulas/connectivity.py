@@ -1,0 +1,30 @@
+"""Theorem 3 of the paper: the chance that a random hypergraph is connected."""
+
+from __future__ import annotations
+
+from math import comb
+
+from ..arithmetic.progress import steps
+from ..arithmetic.rings import Element, Ring
+
+
+def crossing_edges(u: int, i: int, k: int) -> int:
+    """The possible edges that touch both i given vertices and the other u - i."""
+    return comb(u, k) - comb(i, k) - comb(u - i, k)
+
+
+def component(ring: Ring, f_i: Element, u: int, i: int, k: int) -> Element:
+    """f(u,i) from f(i): a given vertex lies in a component of exactly i vertices."""
+    return f_i * ring.binomial(u - 1, i - 1) * ring.power(ring.q, crossing_edges(u, i, k))
+
+
+def connectivities(ring: Ring, largest: int, k: int) -> list[Element]:
+    """f(0), ..., f(largest)."""
+    f = [ring.one, ring.one]
+    for u in steps(range(2, largest + 1)):
+        if u < k:
+            f.append(ring.zero)
+        else:
+            smaller = ring.sum(component(ring, f[i], u, i, k) for i in (1, *range(k, u)))
+            f.append(ring.named("f", (u,), ring.one - smaller))
+    return f[: largest + 1]

@@ -1,0 +1,51 @@
+"""Edge polynomials of the true r-core events. W[n][s] is W(s,n); docs/cores.md has the proofs."""
+
+from __future__ import annotations
+
+from math import comb
+
+from ..arithmetic.progress import steps
+from ..arithmetic.rings import Element, Ring
+from .low_degree import Table
+
+
+def _signed_binomial(ring: Ring, n: int, s: int) -> Element:
+    return -ring.binomial(n, s) if s % 2 else ring.binomial(n, s)
+
+
+def peelings(ring: Ring, W: Table, v: int) -> list[Element]:
+    """B_u(v-u) for u = 0..v: all but u fixed vertices peel away. The first is A_v, no r-core."""
+    B = [ring.one] * (v + 1)
+    for u in steps(range(v - 1, -1, -1)):
+        terms = (_signed_binomial(ring, v - u, s) * W[u][s] * B[u + s] for s in range(1, v - u + 1))
+        B[u] = ring.named("B", (u,), -ring.sum(terms))
+    return B
+
+
+def all_hypergraphs(ring: Ring, x: Element, largest: int, k: int) -> list[Element]:
+    return [ring.power(ring.one + x, comb(n, k)) for n in range(largest + 1)]
+
+
+def min_degree(ring: Ring, W: Table, everything: list[Element], u: int) -> Element:
+    """M_u: every degree is at least r."""
+    terms = (_signed_binomial(ring, u, s) * W[u - s][s] * everything[u - s] for s in range(u + 1))
+    return ring.named("M", (u,), ring.sum(terms))
+
+
+def min_degrees(ring: Ring, x: Element, W: Table, largest: int, k: int) -> list[Element]:
+    everything = all_hypergraphs(ring, x, largest, k)
+    return [min_degree(ring, W, everything, u) for u in steps(range(largest + 1))]
+
+
+def spanning_cores(ring: Ring, M: list[Element]) -> list[Element]:
+    """K_u for each M_u: every degree is at least r, and the hypergraph is connected."""
+    K = [ring.one]
+    for u in steps(range(1, len(M))):
+        split = ring.sum(ring.binomial(u - 1, i - 1) * K[i] * M[u - i] for i in range(1, u))
+        K.append(ring.named("K", (u,), M[u] - split))
+    return K
+
+
+def core_on(ring: Ring, inside: Element, B: list[Element], u: int) -> Element:
+    """The core has u vertices, and `inside` counts what it may look like."""
+    return ring.binomial(len(B) - 1, u) * inside * B[u]

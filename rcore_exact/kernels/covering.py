@@ -1,0 +1,70 @@
+"""Covering at large sizes: the terms that matter, plus a proved bound on the rest."""
+
+from __future__ import annotations
+
+from math import comb
+
+from flint import arb
+
+from ..arithmetic.precision import precision
+from ..arithmetic.progress import steps
+from ..arithmetic.rings import Balls
+from ..formulas.covering import all_covered
+
+
+def covering(ring: Balls, u: int, k: int, r: int, negligible_bits: int) -> arb:
+    """For 0 < p and C(u,k) >= r. What is left out is below 2**-negligible_bits of the sum.
+
+    The terms are a binomial mass times a power of a negative binomial distribution function. Both are
+    log-concave in e, so past the peak the ratio of neighbours only falls: each tail is under a
+    geometric series.
+    """
+    edges, negligible = comb(u, k), arb(2) ** -negligible_bits
+
+    def weight(e: int) -> arb:
+        return all_covered(ring, e, u, k, r)
+
+    if ring.point == 1:
+        return weight(edges)
+    half_mean = int((edges * ring.point / 2).floor())
+    if half_mean >= r:
+        # The weights rise to 1, and by Chernoff's bound fewer edges have chance under exp(-mean/8).
+        at_least = weight(half_mean) * (1 - (-edges * ring.p / 8).exp())
+        if 1 - at_least < negligible:
+            return at_least.union(arb(1))
+
+    odds = ring.p / ring.q
+
+    def falls_after(e: int) -> bool:
+        return e >= edges or not weight(e + 1) * odds * (edges - e) > weight(e) * (e + 1)
+
+    low, peak = r - 1, r
+    while not falls_after(peak):
+        low, peak = peak, min(2 * peak, edges)
+    while peak - low > 1:
+        middle = (low + peak) // 2
+        low, peak = (low, middle) if falls_after(middle) else (middle, peak)
+
+    peak_mass = _binomial_mass(ring, edges, peak)
+    total = peak_term = peak_mass * weight(peak)
+    for side in (range(peak + 1, edges + 1), range(peak - 1, r - 1, -1)):
+        mass, term = peak_mass, peak_term
+        for e in steps(side, total=0):
+            mass = mass * odds * (edges - e + 1) / e if e > peak else mass / odds * (e + 1) / (edges - e)
+            previous, term = term, mass * weight(e)
+            total += term
+            if term < negligible * peak_term and term < previous:
+                total += arb(0, (term * term / (previous - term)).abs_upper())
+                break
+            if not term > 0:
+                return arb(0, 1)  # too little precision to find the tail
+    return total
+
+
+def _binomial_mass(ring: Balls, trials: int, e: int) -> arb:
+    if min(e, trials - e) < 10_000:
+        ways = ring.binomial(trials, min(e, trials - e))
+    else:
+        with precision(ring.bits + 2 * trials.bit_length()):
+            ways = (arb(trials + 1).lgamma() - arb(e + 1).lgamma() - arb(trials - e + 1).lgamma()).exp()
+    return arb(ways * ring.power(ring.p, e) * ring.power(ring.q, trials - e))

@@ -1,0 +1,133 @@
+"""A_v for r = 2, multiplying long numbers only by short ones.
+
+The recurrence says that the sum over n of A_n z**n/n! * E_n(-z) is 1, where E_n(t) is the exponential
+generating function of W(.,n). Two factors of E_n do not depend on n and move to the right-hand side.
+The rest, times A_n, obeys W's own recurrence, so A_n goes in as its first value and is never multiplied
+by a long number. Horner's rule supplies the binomials.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from math import comb, factorial, perm
+from operator import add, floordiv, mul, truediv
+from typing import Any
+
+from flint import arb, fmpq, fmpz, fmpz_poly
+
+from ..arithmetic.conversions import possible_edges
+from ..arithmetic.costs import Cost, clipped, log2_binomial, product_seconds
+from ..arithmetic.progress import steps
+from ..arithmetic.rings import Balls
+
+#: ways(n, k, i): the edges that take i given vertices and have the rest among n others.
+Ways = Callable[[int, int, int], int]
+
+
+def subsets(n: int, k: int, i: int) -> int:
+    return comb(n, k - i)
+
+
+def sequences(n: int, k: int, i: int) -> int:
+    """Edges as ordered k-tuples in which the other vertices may repeat."""
+    return int(perm(k, i) * n ** (k - i))
+
+
+def _coreless(v: int, k: int, ways: Ways, a: Any, b: Any, one: Any, shifted: Callable[[Any], Any] | None) -> list[Any]:
+    """b**n * v!/n! * A_n(x) for n = 0..v.
+
+    x is a/b, times whatever `shifted` multiplies by. The short numbers have the type of a and b, fmpz or arb;
+    the long ones have the type of `one`.
+    """
+    short = type(a)
+    divide = floordiv if short is fmpz else truediv
+    reach = range(1, min(k, v + 1))
+    weights = {i: [(-1) ** i * ways(n, k, i) * a * b ** (i - 1) for n in range(v)] for i in reach}
+    choices = {i: [short(comb(s - 1, i - 1)) for s in range(1, v + 1)] for i in reach}
+    counting = [short(s) for s in range(1, v + 1)]
+    whole_edge = (-1) ** (k - 1) * ways(0, k, k) * a * b ** (k - 1) if k <= v else 0
+
+    right = [one * factorial(v)]
+    # Entry n of diagonal m is the n-th result times the coefficient of z**(m-n)/(m-n)! in the rest of E_n.
+    diagonals, results, m_factorial = [right[:]], right[:], short(1)
+    for m in steps(range(1, v + 1)):
+        right.append(right[-1] * b)
+        if m >= k:
+            term = right[m - k] * (whole_edge * comb(m - 1, k - 1))
+            right[m] += shifted(term) if shifted else term
+        diagonal = list(map(mul, diagonals[-1], weights[1]))
+        for i in range(2, min(k, m + 1)):
+            factors = map(mul, weights[i], reversed(choices[i][i - 1 : m]))
+            diagonal[: m - i + 1] = map(add, diagonal, map(mul, diagonals[-i], factors))
+        if shifted:
+            diagonal = list(map(shifted, diagonal))
+        total = one * 0
+        for s, entry in zip(counting, reversed(diagonal)):
+            total = total * s + entry
+        m_factorial *= m
+        results.append(divide(right[m] - total, m_factorial))
+        diagonals = [*diagonals, [*diagonal, results[-1]]][1 - k :]
+    return results
+
+
+def _is_short(x: fmpq, k: int, bits: float) -> bool:
+    return (k - 1) * x.height_bits() < bits / 2
+
+
+def in_balls(ring: Balls, v: int, k: int) -> arb:
+    x = ring.point / (1 - ring.point)
+    a, b = (arb(x.p), arb(x.q)) if _is_short(x, k, ring.bits) else (arb(x), arb(1))
+    return arb(_coreless(v, k, subsets, a, b, arb(1), None)[-1] / b**v)
+
+
+def at_rational(x: fmpq, v: int, k: int) -> fmpq:
+    return fmpq(_coreless(v, k, subsets, x.p, x.q, fmpz(1), None)[-1], x.q**v)
+
+
+def _coefficient_bits(v: int, k: int, degree: int) -> float:
+    """A bound for the coefficients up to that degree, which count some of the sets of so many edges."""
+    possible = possible_edges(v, k)
+    return log2_binomial(possible, min(degree, possible // 2)) * (1 + 1e-9)
+
+
+def polynomial(v: int, k: int) -> fmpz_poly:
+    """A_v, read off its value at a power of two so large that the coefficients do not overlap."""
+    width, one = int(_coefficient_bits(v, k, v)) // 8 + 2, fmpz(1)
+    value = _coreless(v, k, subsets, one, one, one, lambda n: n << 8 * width)[-1]
+    packed = int(value).to_bytes(width * (v + 1), "little")
+    return fmpz_poly([int.from_bytes(packed[i : i + width], "little") for i in range(0, len(packed), width)])
+
+
+def truncated(v: int, k: int, order: int, ways: Ways = subsets) -> list[fmpz_poly]:
+    """A_0, ..., A_v modulo x**order."""
+    one = fmpz(1)
+    scaled = _coreless(v, k, ways, one, one, fmpz_poly([1]), lambda f: f.truncate(order - 1).left_shift(1))
+    return [f // perm(v, v - n) for n, f in enumerate(scaled)]
+
+
+def _cost(v: int, k: int, long_bits: float, short_bits: float) -> Cost:
+    size, reach = clipped(v), clipped(min(k, v))
+    short = min(short_bits, long_bits) + 64
+    product = long_bits / short * max(product_seconds(short), short / 64 * 1.1e-9)
+    seconds = size * size / 2 * reach * (4.5e-7 + product)
+    return Cost(seconds, size * (reach + 3) * (long_bits / 8 + 200))
+
+
+def ball_cost(ring: Balls, v: int, k: int) -> Cost:
+    x = ring.point / (1 - ring.point)
+    return _cost(v, k, ring.bits, clipped(k - 1) * x.height_bits() / 2 if _is_short(x, k, ring.bits) else ring.bits)
+
+
+def rational_cost(x: fmpq, v: int, k: int) -> Cost:
+    bits = clipped(v) * (x.height_bits() + 2 * v.bit_length())
+    return _cost(v, k, bits, clipped(k - 1) * x.height_bits() / 2) + Cost(20 * product_seconds(bits))
+
+
+def polynomial_cost(v: int, k: int) -> Cost:
+    return _cost(v, k, clipped(v) * _coefficient_bits(v, k, v), 0)
+
+
+def truncated_cost(v: int, k: int, order: int) -> Cost:
+    terms = min(v + 1, order)
+    bits = clipped(terms) * clipped(k) * v.bit_length() / 2 + clipped(v) * v.bit_length() / 2
+    return _cost(v, k, clipped(terms) * (bits + 4000), 0)
