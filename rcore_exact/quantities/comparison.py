@@ -1,0 +1,132 @@
+"""Where one quantity lies below another."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import groupby
+from typing import NamedTuple
+
+from flint import fmpq
+
+from ..arithmetic.conversions import Number, Whole, listed, probability, whole
+from ..arithmetic.errors import InputError
+from ..arithmetic.progress import activity, steps
+from ..symbolic.tables import html_table
+from .definitions.base import Definition
+from .definitions.combinations import difference
+from .evaluation import prepare, sign_at
+from .quantity import Quantity, definition_of, operand
+from .signs import sign_chart
+from .value import Value, checked_digits, exact_value, root_value
+
+_RELATIONS = {1: "a > b", -1: "a < b", 0: "a = b", None: "undefined"}
+
+
+class Interval(NamedTuple):
+    """From `low` to `high`, a - b has this `sign`: 1, -1, 0, or None where it is undefined."""
+
+    low: Value
+    high: Value
+    sign: int | None
+
+
+@dataclass(frozen=True, repr=False)
+class Comparison:
+    """The sign of a - b. If `proved`, it holds on each open interval, except that a = b at the `touches`.
+
+    `crossings` are the points inside (0,1) where the sign flips, through zero or through a pole. On a grid
+    `proved` is False and there are none: each interval is a run of grid points, and nothing is claimed
+    between them. `points` then holds each p with its certified sign.
+    """
+
+    a: Quantity
+    b: Quantity
+    proved: bool
+    intervals: list[Interval]
+    crossings: list[Value]
+    touches: list[Value]
+    points: list[tuple[fmpq, int | None]]
+
+    def as_dict(self) -> dict[str, object]:
+        """Plain data for JSON."""
+        return {
+            "a": self.a.label,
+            "b": self.b.label,
+            "proved": self.proved,
+            "intervals": [{"low": str(low), "high": str(high), "sign": sign} for low, high, sign in self.intervals],
+            "crossings": list(map(str, self.crossings)),
+            "touches": list(map(str, self.touches)),
+            "points": [{"p": str(p), "sign": sign} for p, sign in self.points],
+        }
+
+    def _parts(self) -> tuple[list[str], list[list[str]]]:
+        scope = f"Certified at {len(self.points)} grid points only; nothing is proved between them."
+        heading = [f"a = {self.a.label}", f"b = {self.b.label}", "Proved for all p in (0, 1)." if self.proved else scope]
+        if self.touches:
+            heading.append(f"They touch without crossing at {', '.join(map(str, self.touches))}.")
+        return heading, [[_RELATIONS[sign], str(low), str(high)] for low, high, sign in self.intervals]
+
+    def __repr__(self) -> str:
+        heading, rows = self._parts()
+        return "\n".join([*heading, *(f"  {relation}  from {low} to {high}" for relation, low, high in rows)])
+
+    def _repr_html_(self) -> str:
+        heading, rows = self._parts()
+        return html_table(heading, ["relation", "from p", "to p"], rows)
+
+
+def compare(
+    a: Quantity | Number, b: Quantity | Number, *, digits: Whole = 15, grid: Whole | Iterable[Number] | None = None
+) -> Comparison:
+    """The proved sign of a - b over [0,1], by exact isolation of the roots of the difference.
+
+    Either side may be a number. Where the expanded difference is too large it raises TooLargeError; then
+    `grid`, a list of p or a count of evenly spaced points, gives certified signs at those points alone.
+
+    >>> lower, truth = rc.interleaving_bounds(5, 3, 2).lower, rc.core(5, 3, 2)
+    >>> rc.compare(lower, truth, digits=12).crossings
+    [0.129675949887, 0.569507438890]
+    """
+    left, right, digits = operand("a", a), operand("b", b), checked_digits(digits)
+    gap = difference(definition_of(left), definition_of(right))
+    if grid is not None:
+        points = _signs_on_grid(gap, grid)
+        runs = [(sign, [p for p, _ in run]) for sign, run in groupby(points, key=lambda point: point[1])]
+        intervals = [Interval(exact_value(ps[0], digits), exact_value(ps[-1], digits), sign) for sign, ps in runs]
+        return Comparison(left, right, False, intervals, [], [], points)
+
+    instead = "Use grid=100 (--grid) for certified signs at points, which proves nothing between them"
+    chart = sign_chart(gap, f"proving the sign of {gap.label()} on all of [0, 1]", instead)
+    low, intervals, crossings, touches = exact_value(fmpq(0), digits), [], [], []
+    for mark, before, after in zip(chart.marks, chart.signs, chart.signs[1:]):
+        if before != after:
+            high = root_value(mark.root, digits)
+            intervals.append(Interval(low, high, before))
+            if before and after:
+                crossings.append(high)
+            low = high
+        elif mark.is_zero:
+            touches.append(root_value(mark.root, digits))
+    intervals.append(Interval(low, exact_value(fmpq(1), digits), chart.signs[-1]))
+    return Comparison(left, right, True, intervals, crossings, touches, [])
+
+
+def _signs_on_grid(gap: Definition, grid: Whole | Iterable[Number]) -> list[tuple[fmpq, int | None]]:
+    if isinstance(grid, Iterable):
+        points = sorted({probability("grid", p) for p in listed("grid", grid)})
+    else:
+        count = whole("grid", grid, 1, 10**6)
+        points = [fmpq(i, count + 1) for i in range(1, count + 1)]
+    if not points:
+        raise InputError("grid must hold at least one p")
+
+    def sign(p: fmpq) -> int | None:
+        try:
+            return sign_at(gap, p)
+        except InputError:
+            return None
+
+    with activity(gap.label()):
+        prepare(gap, points, 2)
+        return [(p, sign(p)) for p in steps(points)]

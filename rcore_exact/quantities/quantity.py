@@ -1,0 +1,307 @@
+"""The Quantity class: a thin face over the modules that answer each question."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any
+
+from flint import fmpq, fmpq_poly
+
+from ..arithmetic.conversions import Number, Whole, flag, listed, probability, rational, try_rational, whole
+from ..arithmetic.errors import InputError, shown
+from ..symbolic import text
+from . import algebra, display, evaluation, naive, solving
+from .definitions import combinations
+from .definitions.base import Definition
+from .definitions.combinations import Constant
+from .value import Value, checked_digits
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+
+class Quantity:
+    """An exact function of the edge probability p. It is lazy, immutable, hashable and picklable.
+
+    Make one with a constructor such as `connectivity` or `core`. Quantities combine with each other and with
+    rational numbers by +, -, *, / and whole powers. The operands share p, so `edges=` works on a combination
+    only when they all have the same number of possible edges.
+
+    >>> f = rc.connectivity(4, 3)
+    >>> (1 - f**2).exact("1/2")
+    135/256
+    """
+
+    __slots__ = ("_definition",)
+    __array_ufunc__ = None  # so that a NumPy number on the left leaves the operation to us
+    _op_priority = 100.0  # and a SymPy number too
+
+    def __init__(self, definition: Definition) -> None:
+        if not isinstance(definition, Definition):
+            raise InputError("make a Quantity with a constructor, such as rc.connectivity(u, k) or rc.core(v, k, r)")
+        self._definition = definition
+
+    @property
+    def label(self) -> str:
+        """The name and parameters, as text."""
+        return self._definition.label()
+
+    @property
+    def kind(self) -> str:
+        """"probability" if it is the exact chance of an event; otherwise "estimate" or "expression"."""
+        return self._definition.kind
+
+    @property
+    def meaning(self) -> str:
+        """What the number means, and whether it is exact or an estimate."""
+        return self._definition.meaning
+
+    @property
+    def possible_edges(self) -> int:
+        """C(v,k): `edges=` stands for p = edges / possible_edges."""
+        return evaluation.edge_count(self._definition)
+
+    def evaluate(self, p: Number = None, *, edges: Number = None, digits: Whole = 15) -> Value:
+        """The value at p, or at that many expected edges, with every digit proved.
+
+        A float p stands for its exact binary value; write "0.1" for one tenth. It is slower at very small p,
+        where more bits cancel.
+
+        >>> print(rc.connectivity(200, 3).evaluate(edges=200, digits=25))
+        0.0001318006541749733079528934
+        """
+        return evaluation.evaluate(self._definition, self._point(p, edges), checked_digits(digits))
+
+    def evaluate_many(
+        self,
+        ps: Iterable[Number] | None = None,
+        *,
+        edges: Iterable[Number] | None = None,
+        digits: Whole = 15,
+        executor: Executor | None = None,
+    ) -> list[Value]:
+        """The values at many p, or many expected edge counts, sharing the work that they have in common.
+
+        `executor` is any `concurrent.futures` executor; only processes, not threads, make it faster.
+
+        >>> rc.core(16, 3, 2).evaluate_many(edges=[5, 10, 15], digits=3)
+        [0.0256, 0.318, 0.780]
+        """
+        if (ps is None) == (edges is None):
+            raise InputError("give exactly one of ps (edge probabilities) and edges (expected numbers)")
+        if edges is None:
+            points = [probability("p", p) for p in listed("ps", ps)]
+        else:
+            points = [self._point(None, count) for count in listed("edges", edges)]
+        evaluation.checked_executor(executor)
+        if executor is None:
+            return evaluation.evaluate_many(self._definition, points, checked_digits(digits))
+        return evaluation.evaluate_on(executor, self._definition, points, checked_digits(digits))
+
+    def exact(self, p: Number = None, *, edges: Number = None) -> fmpq:
+        """The value as a rational number. Its length is about the degree times the length of p."""
+        return algebra.exact(self._definition, self._point(p, edges))
+
+    def polynomial(self, variable: str = "p") -> fmpq_poly:
+        """The polynomial in "p", or in "q" = 1 - p, where it is often far smaller. FLINT prints either as x.
+
+        >>> rc.connectivity(4, 3).polynomial()
+        3*x^4 + (-8)*x^3 + 6*x^2
+        """
+        return algebra.polynomial(self._definition, variable)
+
+    def rational_function(self, variable: str = "p") -> tuple[fmpq_poly, fmpq_poly]:
+        """Numerator and denominator in lowest terms; the denominator's lowest coefficient is 1.
+
+        A geometric bound equals this quotient only where its series converges.
+        """
+        f = algebra.ratio(self._definition, variable)
+        return f.top, f.bottom
+
+    def series(self, order: Whole) -> fmpq_poly:
+        """The expansion about p = 0, modulo p**order. It works where the whole polynomial is far too large.
+
+        >>> rc.algorithm1(40, 3, 2).series(3)
+        9880*x^2
+        """
+        return algebra.series(self._definition, whole("order", order))
+
+    def lowest_terms(self, count: Whole) -> fmpq_poly:
+        """The first `count` non-zero terms of the series, or all of them if there are fewer."""
+        return algebra.lowest_terms(self._definition, whole("count", count, 1))[0]
+
+    def counts(self) -> list[int]:
+        """For a true event: how many hypergraphs with 0, 1, ..., C(v,k) edges have it.
+
+        >>> rc.connectivity(4, 2).counts()
+        [0, 0, 0, 16, 15, 6, 1]
+        """
+        return algebra.counts(self._definition)
+
+    def given_edges(self, m: Whole) -> fmpq:
+        """For a true event: its exact probability given exactly m different edges.
+
+        >>> rc.connectivity(4, 2).given_edges(3)
+        4/5
+        """
+        event = algebra.event(self._definition, "given_edges()")
+        route = event.share_with(whole("m", m, 0, event.edges))
+        return fmpq(algebra.run(route, f"{self.label} given {shown(m)} edges", "Use evaluate(edges=m) for H(v,p)"))
+
+    def solve(
+        self, target: Number, *, digits: Whole = 15, between: tuple[Number, Number] = (0, 1), unique: bool = True
+    ) -> Value:
+        """The p in `between` where the quantity equals `target`; InputError if there is none or more than one.
+
+        Monotone quantities solve at any size that they evaluate at. Others need their polynomial to prove the
+        root unique; `unique=False` skips that, and returns some root where the sign differs across `between`.
+
+        >>> rc.connectivity(4, 3).solve("11/16", digits=5)
+        0.50000
+        """
+        ends = [probability("between", end) for end in listed("between", between)]
+        if len(ends) != 2 or ends[0] >= ends[1]:
+            raise InputError(f"between must be a pair (low, high) with low < high; got {shown(between)}")
+        goal, digits = rational("target", target), checked_digits(digits)
+        return solving.solve(self._definition, goal, digits, ends[0], ends[1], flag("unique", unique))
+
+    def naive(self, p: Number = None, *, edges: Number = None, bits: Whole | None = None) -> Any:
+        """The formula run as written in doubles, or in mpmath at `bits` of precision. Nothing in it is certified.
+
+        >>> abs(rc.connectivity(200, 3).naive(edges=200)) > 1e10   # the truth is 0.00013
+        True
+        """
+        return naive.naive(self._definition, self._point(p, edges), None if bits is None else whole("bits", bits, 2))
+
+    def precision_needed(self, p: Number = None, *, edges: Number = None, digits: Whole = 15) -> int:
+        """The bits at which `naive` keeps `digits` digits at this point, found by trial. It is no bound."""
+        return naive.precision_needed(self._definition, self._point(p, edges), checked_digits(digits))
+
+    def to_sympy(self, symbol: Any = None, *, form: str = "expanded") -> Any:
+        """One SymPy expression in `symbol` (by default p). `sympy.sympify(quantity)` gives the same.
+
+        `form` is "expanded", "q" (powers of 1 - p), "factored", or "counts" (a sum over the number of edges).
+
+        >>> rc.connectivity(4, 3).to_sympy(form="factored")
+        p**2*(3*p**2 - 8*p + 6)
+        """
+        return display.to_sympy(self._definition, symbol, form)
+
+    def to_equations(self, symbol: Any = None, *, indexed: bool | None = None) -> list[Any]:
+        """The unexpanded system, as a list of `sympy.Eq`. The last one defines the quantity.
+
+        With `indexed=False` each equation names one part in terms of earlier ones. With `indexed=True`
+        connectivity and Algorithm 1 are each a few recurrences, whatever their size. The default is the
+        first where that is short enough to write down.
+
+        >>> rc.connectivity(4, 3).to_equations()
+        [Eq(f_{3}, p), Eq(f_{4}, -3*f_{3}*(1 - p)**3 - (1 - p)**3 + 1)]
+        """
+        return display.to_equations(self._definition, symbol, None if indexed is None else flag("indexed", indexed))
+
+    def latex(self, variable: str = "p") -> str:
+        """The whole polynomial or rational function as LaTeX, lowest power first.
+
+        >>> rc.connectivity(4, 3).latex()
+        '6 p^{2} - 8 p^{3} + 3 p^{4}'
+        """
+        f = algebra.ratio(self._definition, variable, display.printing_cost(self._definition, variable, copies=3))
+        return text.quotient(f.top, f.bottom, variable, latex=True)
+
+    def derivative(self) -> Quantity:
+        """The derivative with respect to p. Its values run the plain formula, so they reach less far."""
+        return Quantity(combinations.Derivative(self._definition))
+
+    def rescale(self, factor: Number) -> Quantity:
+        """The quantity at factor * p, for 0 < factor <= 1. `edges=` still sets p, before the factor."""
+        scale = try_rational("factor", factor)
+        if scale is None or not 0 < scale <= 1:
+            raise InputError(f"factor must be above 0 and at most 1, to keep p a probability; got {shown(factor)}")
+        return Quantity(combinations.Rescaled(self._definition, scale))
+
+    def _point(self, p: Number, edges: Number) -> fmpq:
+        return evaluation.point(self._definition, p, edges)
+
+    def _combined(self, other: object, build: Callable[[Definition, Definition], Definition]) -> Quantity:
+        if isinstance(other, Quantity):
+            return Quantity(build(self._definition, other._definition))
+        if getattr(other, "free_symbols", None):
+            raise InputError("a Quantity combines with numbers and quantities; for symbols, use to_sympy() first")
+        if not isinstance(other, str | float) and try_rational("a constant", other) is None:
+            return NotImplemented  # type: ignore[no-any-return]
+        return Quantity(build(self._definition, Constant(rational("a constant", other))))
+
+    def __add__(self, other: Quantity | Number) -> Quantity:
+        return self._combined(other, lambda a, b: combinations.Sum(a, b, 1))
+
+    def __radd__(self, other: Number) -> Quantity:
+        return self._combined(other, lambda a, b: combinations.Sum(b, a, 1))
+
+    def __sub__(self, other: Quantity | Number) -> Quantity:
+        return self._combined(other, combinations.difference)
+
+    def __rsub__(self, other: Number) -> Quantity:
+        return self._combined(other, lambda a, b: combinations.difference(b, a))
+
+    def __mul__(self, other: Quantity | Number) -> Quantity:
+        return self._combined(other, combinations.Product)
+
+    def __rmul__(self, other: Number) -> Quantity:
+        return self._combined(other, lambda a, b: combinations.Product(b, a))
+
+    def __truediv__(self, other: Quantity | Number) -> Quantity:
+        return self._combined(other, combinations.quotient)
+
+    def __rtruediv__(self, other: Number) -> Quantity:
+        return self._combined(other, lambda a, b: combinations.quotient(b, a))
+
+    def __neg__(self) -> Quantity:
+        return -1 * self
+
+    def __pos__(self) -> Quantity:
+        return self
+
+    def __pow__(self, exponent: Whole) -> Quantity:
+        power = try_rational("the exponent", exponent)
+        if power is None or power.q != 1:
+            raise InputError(f"the exponent must be a whole number; got {shown(exponent)}")
+        if power < 0:
+            return 1 / self ** int(-power)
+        return Quantity(combinations.Power(self._definition, int(power)) if power else Constant(fmpq(1)))
+
+    def __eq__(self, other: object) -> bool:
+        """Whether both were built alike. `compare` proves equality as functions."""
+        return self._definition == other._definition if isinstance(other, Quantity) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._definition)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Quantity, (self._definition,)
+
+    def __repr__(self) -> str:
+        return self.label
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(display.plain(self._definition))
+
+    def _repr_latex_(self) -> str:
+        return display.typeset(self._definition)
+
+    def _sympy_(self) -> Any:
+        return self.to_sympy()
+
+
+def definition_of(quantity: object, name: str = "quantity") -> Definition:
+    if not isinstance(quantity, Quantity):
+        raise InputError(f"{name} must be a Quantity, such as rc.core(96, 3, 2); got {shown(quantity)}")
+    return quantity._definition
+
+
+def operand(name: str, value: Quantity | Number) -> Quantity:
+    """A quantity, or a number as a constant one."""
+    if isinstance(value, Quantity):
+        return value
+    if (number := try_rational(name, value)) is None:
+        raise InputError(f"{name} must be a Quantity or a number; got {shown(value)}")
+    return Quantity(Constant(number))

@@ -1,0 +1,58 @@
+"""The edge density at which a large hypergraph gains an r-core."""
+
+from __future__ import annotations
+
+from flint import arb, fmpq
+
+from ..arithmetic.conversions import Whole, whole
+from ..arithmetic.costs import Cost, clipped, product_seconds
+from ..arithmetic.limits import require
+from ..arithmetic.precision import precision
+from ..arithmetic.roots import Bracket
+from .value import Value, bits_for, checked_digits, exact_value, settled, with_flag
+
+
+def _tail_over_mass(mean: arb, r: int) -> arb:
+    """Pr[X >= r-1] / Pr[X = r-1] for a Poisson X: the sum of mean**j / (r (r+1) ... (r+j-1))."""
+    return mean.hypgeom_1f1(1, r)
+
+
+def threshold(k: Whole, r: Whole, *, digits: Whole = 15) -> Value:
+    """The edges per vertex at which an r-core appears as v grows without bound.
+
+    It is the least value of m / (k * Pr[Poisson(m) >= r-1]**(k-1)) over m > 0.
+
+    >>> print(rc.threshold(3, 2, digits=10))
+    0.8184691608
+    """
+    k, r, digits = whole("k", k, 2), whole("r", r, 1), checked_digits(digits)
+    if r == 1 or k == r == 2:  # the least value is approached as m goes to 0
+        return exact_value(fmpq(r - 1, 2), digits)
+    bits = bits_for(digits) + 20 + (k * r).bit_length()
+    terms = bits / 4 + clipped(r) + k.bit_length()
+    require(Cost(200 * terms * (1e-6 + product_seconds(bits) / 20), 100 * bits), "that threshold", "Use a smaller r or fewer digits")
+
+    def slope(mean: fmpq, accuracy: int, lost: int) -> arb:
+        # It has the sign of the derivative, and rises with the mean: so there is one minimum.
+        working = accuracy + lost + 30
+        while True:
+            with precision(working):
+                gap = _tail_over_mass(arb(mean), r) - (k - 1) * (r - 1)
+            if gap.rel_accuracy_bits() >= accuracy:
+                return gap
+            working *= 2
+
+    high = fmpq(r)
+    while slope(high, 2, 0) < 0:
+        high *= 2
+    root = Bracket(slope, fmpq(0), high)
+    while True:
+        root.narrow(bits)
+        with precision(bits + 30):
+            mean = arb(root.low).union(arb(root.high))
+            # At the minimum the tail is (k-1)(r-1) times the mass at r-1.
+            tail = (k - 1) * (r - 1) * ((r - 1) * mean.log() - mean - arb(r).lgamma()).exp()
+            value = settled(mean / (k * tail ** (k - 1)), digits)
+        if value is not None:
+            return with_flag(value, False)  # a density, which may well pass 1
+        bits *= 2

@@ -1,0 +1,158 @@
+"""A certified number."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from flint import arb, fmpq
+
+from ..arithmetic import rounding
+from ..arithmetic.conversions import Whole, whole
+from ..arithmetic.costs import Cost, clipped, product_seconds
+from ..arithmetic.limits import require
+from ..arithmetic.precision import precision
+from ..arithmetic.rings import Infinity
+from ..arithmetic.rings.numbers import global_mpf
+from ..arithmetic.roots import Bracket
+
+_DOUBLE_BITS = 53
+_PICKLE_VERSION = 1
+
+
+class Value:
+    """A real number, known to `digits` significant digits with proof.
+
+    `str(value)` is the true value correctly rounded to those digits (ties to even), and `float(value)` is
+    the correctly rounded double. Values are equal when both of those are.
+
+    >>> value = rc.connectivity(4, 3).evaluate("1/3", digits=20)
+    >>> print(value)
+    0.40740740740740740741
+    >>> float(value) == 11 / 27
+    True
+    """
+
+    __slots__ = ("_ball", "_digits", "_double", "_outside", "_text")
+
+    def __init__(self, ball: arb, digits: int, text: str, double: float, outside: bool | None) -> None:
+        self._ball, self._digits, self._text, self._double, self._outside = ball, digits, text, double, outside
+
+    @property
+    def ball(self) -> arb:
+        """A `flint.arb` that contains the true value. Its radius is below 10**-digits of that value."""
+        return self._ball
+
+    @property
+    def digits(self) -> int:
+        """The significant digits that were asked for."""
+        return self._digits
+
+    @property
+    def out_of_range(self) -> bool | None:
+        """Whether the true value lies outside [0,1], as an estimate can. None if it is too near 1 to tell."""
+        return self._outside
+
+    def to_mpf(self) -> Any:
+        """The centre of the ball as an mpmath number, with all its bits whatever `mp.prec` is."""
+        if not self._ball.is_finite():
+            import mpmath
+
+            return mpmath.mpf(self._double)
+        mantissa, exponent = self._ball.mid().man_exp()
+        return global_mpf(mantissa, int(exponent))
+
+    def __float__(self) -> float:
+        return self._double
+
+    def __str__(self) -> str:
+        return self._text
+
+    def __repr__(self) -> str:
+        return self._text + (" (outside [0, 1])" if self._outside else "")
+
+    def _repr_latex_(self) -> str | None:
+        if len(self._text) > 90:
+            return None  # plain text wraps, and typeset mathematics does not
+        mantissa, _, exponent = self._text.partition("e")
+        text = mantissa.replace("inf", r"\infty") + (rf" \times 10^{{{exponent.lstrip('+')}}}" if exponent else "")
+        return f"${text}" + (r"\quad (\text{outside } [0, 1])$" if self._outside else "$")
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Value):
+            return NotImplemented
+        return (self._text, self._double) == (other._text, other._double)
+
+    def __hash__(self) -> int:
+        return hash((self._text, self._double))
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        parts = (self._ball.mid(), self._ball.rad()) if self._ball.is_finite() else ()
+        ball = [tuple(map(int, part.man_exp())) for part in parts]
+        return _PICKLE_VERSION, ball, self._digits, self._text, self._double, self._outside
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        _, ball, self._digits, self._text, self._double, self._outside = state
+        with precision(ball[0][0].bit_length() + 64 if ball else 64):
+            self._ball = arb(*ball) if ball else arb(self._double)
+
+
+def checked_digits(digits: Whole) -> int:
+    count = whole("digits", digits, 1)
+    if count > 10_000:
+        bits = clipped(count) * rounding.BITS_PER_DIGIT
+        require(Cost(60 * product_seconds(bits), 6 * bits), "a result of that many digits", "Ask for fewer digits")
+    return count
+
+
+def bits_for(digits: int) -> int:
+    """The relative accuracy that a ball must have."""
+    return max(_DOUBLE_BITS, math.ceil(digits * rounding.BITS_PER_DIGIT)) + 6
+
+
+def _outside(x: arb | fmpq) -> bool | None:
+    return True if x < 0 or x > 1 else False if 0 <= x <= 1 else None
+
+
+def settled(x: arb | fmpq | Infinity, digits: int) -> Value | None:
+    """The Value of a result, or None if a ball is too wide to round."""
+    if isinstance(x, Infinity):
+        return Value(arb(x.sign * math.inf), digits, "inf" if x.sign > 0 else "-inf", x.sign * math.inf, True)
+    bits = bits_for(digits)
+    if isinstance(x, fmpq):
+        with precision(bits + 32):
+            return Value(arb(x), digits, str(rounding.round_decimal(x, digits)), rounding.to_double(x), _outside(x))
+    if x.rel_accuracy_bits() < bits:
+        return None
+    decimal, double = rounding.ball_to_decimal(x, digits), rounding.ball_to_double(x)
+    if decimal is None or double is None:
+        return None
+    with precision(bits + 32):
+        return Value(+x, digits, str(decimal), double, _outside(x))
+
+
+def exact_value(x: fmpq, digits: int) -> Value:
+    value = settled(x, digits)
+    assert value is not None  # only balls fail to round
+    return value
+
+
+def with_flag(value: Value, outside: bool | None) -> Value:
+    return Value(value.ball, value.digits, str(value), float(value), outside)
+
+
+def root_value(root: Bracket, digits: int) -> Value:
+    """Narrow a bracket until the root rounds. The root may be a rounding tie, so those are tried exactly."""
+    bits = bits_for(digits) + 4
+    while True:
+        root.narrow(bits)
+        if root.low == root.high:
+            return exact_value(root.low, digits)
+        with precision(bits + 32):
+            ball = arb(root.low).union(arb(root.high))
+        if (value := settled(ball, digits)) is not None:
+            return with_flag(value, False if root.high <= 1 else value.out_of_range)
+        middle = (root.low + root.high) / 2
+        root.cut(rounding.round_decimal(middle, digits + 1).as_rational())
+        root.cut(rounding.round_binary(middle, _DOUBLE_BITS + 1, -1075))
+        bits += 32 + bits // 4

@@ -1,0 +1,1 @@
+"""Peeling and sampling. Only `peeling` is free of NumPy. Internal."""

@@ -1,0 +1,1 @@
+"""Text, LaTeX and SymPy output. Only `text` is free of SymPy. Internal."""

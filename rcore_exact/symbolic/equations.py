@@ -1,0 +1,80 @@
+"""The ring that writes a formula down instead of expanding it. SymPy loads when one is made."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from copy import copy
+from typing import Any
+
+from flint import fmpq
+
+from ..arithmetic.costs import Cost, Shape, Work
+from ..arithmetic.rings import Element, Ring
+from ..arithmetic.rings.base import Exact
+
+
+class Equations(Ring):
+    """Each named part becomes a symbol, and its definition joins `equations`.
+
+    With `indexed`, a recurrence is written once, with sums and products over its indices.
+    """
+
+    def __init__(self, symbol: Any, *, indexed: bool) -> None:
+        import sympy
+
+        self.sympy: Any = sympy
+        self.p, self.q, self.indexed = symbol, 1 - symbol, indexed
+        self.equations: list[Any] = []
+        self._definitions: dict[str, Any] = {str(symbol): None}
+
+    def number(self, value: Exact) -> Any:
+        value = fmpq(value)
+        return self.sympy.Rational(int(value.p), int(value.q))
+
+    def rescaled(self, factor: fmpq) -> Equations:
+        ring = copy(self)  # shares the equations
+        ring.p = self.p * self.number(factor)
+        ring.q = 1 - ring.p
+        return ring
+
+    def binomial(self, n: Any, k: Any) -> Any:
+        return self.sympy.binomial(n, k)
+
+    def sum(self, terms: Iterable[Element]) -> Any:
+        return self.sympy.Add(*terms)
+
+    def product_of_powers(self, factors: Iterable[tuple[Element, int]]) -> Any:
+        return self.sympy.Mul(*(base**exponent for base, exponent in factors))
+
+    def converges(self, ratio: Element) -> bool:
+        return True
+
+    def binomial_mean(self, trials: Any, weight: Callable[[Ring, int], Element], start: int) -> Any:
+        if isinstance(trials, int) and trials <= 1:
+            return super().binomial_mean(trials, weight, start)
+        e = self.sympy.Symbol("e", integer=True)
+        term = self.binomial(trials, e) * self.p**e * self.q ** (trials - e) * weight(self, e)
+        return self.sympy.Sum(term, (e, start, trials))
+
+    def free_name(self, name: str, suffix: str, meaning: object) -> tuple[str, bool]:
+        """The name, with primes if it already means something else; and whether it is new."""
+        while self._definitions.get(name + suffix, meaning) != meaning:
+            name += "'"
+        is_new = name + suffix not in self._definitions
+        self._definitions[name + suffix] = meaning
+        return name + suffix, is_new
+
+    def state(self, left: Any, right: Any) -> None:
+        self.equations.append(self.sympy.Eq(left, right, evaluate=False))
+
+    def named(self, name: str, index: tuple[int, ...], value: Element) -> Any:
+        if value.is_Number:
+            return value
+        text, is_new = self.free_name(name, f"_{{{','.join(map(str, index))}}}" if index else "", value)
+        symbol = self.sympy.Symbol(text)
+        if is_new:
+            self.state(symbol, value)
+        return symbol
+
+    def cost(self, work: Work, shape: Shape) -> Cost:
+        return Cost(2e-4 * work.products, 800 * work.products)

@@ -1,0 +1,18 @@
+"""Tables for notebooks. Every cell is escaped, so text stays text."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from html import escape
+
+
+def html_table(lines: Iterable[str], header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """Some lines of text, then a table if it has rows."""
+
+    def row(tag: str, cells: Sequence[object]) -> str:
+        return "<tr>" + "".join(f'<{tag} style="text-align:left">{escape(str(c))}</{tag}>' for c in cells) + "</tr>"
+
+    body = "".join(row("td", cells) for cells in rows)
+    table = f"<table><thead>{row('th', header)}</thead><tbody>{body}</tbody></table>" if body else ""
+    # The classes stop MathJax from typesetting text that happens to hold dollar signs.
+    return f'<div class="tex2jax_ignore mathjax_ignore"><p>{"<br>".join(map(escape, lines))}</p>{table}</div>'
