@@ -11,9 +11,11 @@ import importlib as _importlib
 import typing as _typing
 
 if _typing.TYPE_CHECKING:
+    from . import iblt, testing
     from .arithmetic.cache import clear_caches
     from .arithmetic.errors import InputError, MissingExtraError, PrecisionError, RcoreError, TooLargeError
     from .arithmetic.limits import Limits, limits
+    from .plots import plot
     from .quantities.comparison import Comparison, Interval, compare
     from .quantities.distribution import CoreSizeDistribution, core_size_distribution
     from .quantities.paper import (
@@ -34,8 +36,6 @@ if _typing.TYPE_CHECKING:
     from .simulation.peeling import peel
     from .simulation.result import Simulation
     from .symbolic.long_integers import long_integers
-    from . import iblt, testing
-    from .plots import plot
     from .verification.report import Check, Report
     from .verification.sweep import Sweep, SweepRow, sweep
     from .verification.verify import verify

@@ -50,7 +50,9 @@ def ratio(definition: Definition, variable: str, afterwards: Cost | None = None)
     route = ratio_route(definition, RationalFunctions(basis(variable)))
     form = "polynomial" if definition.is_polynomial else "rational function"
     what = f"the {form} of {definition.label()}"
-    result: Ratio = run(route.then(lambda f: f, afterwards if definition.constant is None else None), what, UNEXPANDED)
+    result: Ratio = run(
+        route.then(lambda f: f, afterwards if definition.constant is None else None), what, UNEXPANDED
+    )
     return result
 
 
@@ -66,7 +68,9 @@ def series_route(definition: Definition, order: int) -> Route:
     route = definition.route(TruncatedSeries(order)).then(lambda f: fmpq_poly(f.terms))
     if definition.is_polynomial and 8 * order > definition.shape.degree:
         whole = definition.route(Polynomials()).then(lambda f: f.truncate(min(order, f.length())))
-        if order > definition.shape.degree or (whole.cost.seconds < route.cost.seconds and affordable(whole.cost)):
+        if order > definition.shape.degree or (
+            whole.cost.seconds < route.cost.seconds and affordable(whole.cost)
+        ):
             return whole
     return route
 

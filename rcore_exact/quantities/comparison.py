@@ -11,11 +11,10 @@ from flint import fmpq
 
 from ..arithmetic.conversions import Number, Whole, listed, probability, whole
 from ..arithmetic.errors import InputError
-from ..arithmetic.progress import activity, steps
 from ..symbolic.tables import html_table
 from .definitions.base import Definition
 from .definitions.combinations import difference
-from .evaluation import prepare, sign_at
+from .evaluation import at_each, sign_at
 from .quantity import Quantity, definition_of, operand
 from .signs import sign_chart
 from .value import Value, checked_digits, exact_value, root_value
@@ -54,7 +53,9 @@ class Comparison:
             "a": self.a.label,
             "b": self.b.label,
             "proved": self.proved,
-            "intervals": [{"low": str(low), "high": str(high), "sign": sign} for low, high, sign in self.intervals],
+            "intervals": [
+                {"low": str(low), "high": str(high), "sign": sign} for low, high, sign in self.intervals
+            ],
             "crossings": list(map(str, self.crossings)),
             "touches": list(map(str, self.touches)),
             "points": [{"p": str(p), "sign": sign} for p, sign in self.points],
@@ -62,7 +63,11 @@ class Comparison:
 
     def _parts(self) -> tuple[list[str], list[list[str]]]:
         scope = f"Certified at {len(self.points)} grid points only; nothing is proved between them."
-        heading = [f"a = {self.a.label}", f"b = {self.b.label}", "Proved for all p in (0, 1)." if self.proved else scope]
+        heading = [
+            f"a = {self.a.label}",
+            f"b = {self.b.label}",
+            "Proved for all p in (0, 1)." if self.proved else scope,
+        ]
         if self.touches:
             heading.append(f"They touch without crossing at {', '.join(map(str, self.touches))}.")
         return heading, [[_RELATIONS[sign], str(low), str(high)] for low, high, sign in self.intervals]
@@ -77,7 +82,11 @@ class Comparison:
 
 
 def compare(
-    a: Quantity | Number, b: Quantity | Number, *, digits: Whole = 15, grid: Whole | Iterable[Number] | None = None
+    a: Quantity | Number,
+    b: Quantity | Number,
+    *,
+    digits: Whole = 15,
+    grid: Whole | Iterable[Number] | None = None,
 ) -> Comparison:
     """The proved sign of a - b over [0,1], by exact isolation of the roots of the difference.
 
@@ -93,7 +102,9 @@ def compare(
     if grid is not None:
         points = _signs_on_grid(gap, grid)
         runs = [(sign, [p for p, _ in run]) for sign, run in groupby(points, key=lambda point: point[1])]
-        intervals = [Interval(exact_value(ps[0], digits), exact_value(ps[-1], digits), sign) for sign, ps in runs]
+        intervals = [
+            Interval(exact_value(ps[0], digits), exact_value(ps[-1], digits), sign) for sign, ps in runs
+        ]
         return Comparison(left, right, False, intervals, [], [], points)
 
     instead = "Use grid=100 (--grid) for certified signs at points, which proves nothing between them"
@@ -127,6 +138,4 @@ def _signs_on_grid(gap: Definition, grid: Whole | Iterable[Number]) -> list[tupl
         except InputError:
             return None
 
-    with activity(gap.label()):
-        prepare(gap, points, 2)
-        return [(p, sign(p)) for p in steps(points)]
+    return list(zip(points, at_each(gap, points, 1, sign)))

@@ -45,7 +45,9 @@ def edge_count(definition: Definition) -> int:
 def point(definition: Definition, p: Number, edges: Number) -> fmpq:
     if (p is None) == (edges is None):
         got = "neither" if p is None else "both"
-        raise InputError(f"give exactly one of p (the edge probability) and edges (the expected number); got {got}")
+        raise InputError(
+            f"give exactly one of p (the edge probability) and edges (the expected number); got {got}"
+        )
     if edges is None:
         return probability("p", p)
     possible, expected = edge_count(definition), try_rational("edges", edges)
@@ -90,7 +92,9 @@ def _vanishes_modulo_a_prime(route: Callable[[], Route], seconds: float) -> bool
         return False
 
 
-def certified(definition: Definition, p: fmpq, bits: int, settle: Callable[[Result], Answer | None]) -> Answer:
+def certified(
+    definition: Definition, p: fmpq, bits: int, settle: Callable[[Result], Answer | None]
+) -> Answer:
     """Compute ever tighter balls until `settle` accepts one. It must accept any exact result.
 
     Balls never settle on an exact zero or tie, so exact arithmetic takes over once it is as cheap.
@@ -162,9 +166,12 @@ def sign_at(definition: Definition, p: fmpq) -> int:
     return x.sign if isinstance(x, Infinity) else int(x > 0) - int(x < 0)
 
 
+def certified_value(definition: Definition, p: fmpq, digits: int) -> Value:
+    return certified(definition, p, bits_for(digits), lambda x: settled(x, digits))
+
+
 def evaluate(definition: Definition, p: fmpq, digits: int) -> Value:
-    value = certified(definition, p, bits_for(digits), lambda x: settled(x, digits))
-    return flagged(definition, p, value)
+    return flagged(definition, p, certified_value(definition, p, digits))
 
 
 def flagged(definition: Definition, p: fmpq, value: Value) -> Value:
@@ -181,23 +188,29 @@ def flagged(definition: Definition, p: fmpq, value: Value) -> Value:
         return value
 
 
-def prepare(definition: Definition, points: Sequence[fmpq], bits: int) -> None:
-    """Share what many points have in common, and refuse them if they take too long together."""
-    inside = [p for p in points if 0 < p < 1]
-    if len(inside) > 1:
-        ring = Balls(inside[len(inside) // 2], bits + GUARD_BITS)
-        definition.share_work(ring, len(inside))
-        cost = definition.route(ring).cost.repeated(len(inside))
-        require(cost, f"finding {len(points)} values of {definition.label()}", "Use fewer points or vertices")
+def at_each(
+    definition: Definition, points: Sequence[fmpq], digits: int, task: Callable[[fmpq], Answer]
+) -> list[Answer]:
+    """Share what the points have in common, refuse them if they take too long together, and run the task on each."""
+    inside = sorted(p for p in points if 0 < p < 1)
+    with activity(definition.label()):
+        if len(inside) > 1:
+            ring = Balls(inside[len(inside) // 2], bits_for(digits) + GUARD_BITS)
+            definition.share_work(ring, len(inside))
+            cost = definition.route(ring).cost.repeated(len(inside))
+            require(
+                cost, f"finding {len(points)} values of {definition.label()}", "Use fewer points or vertices"
+            )
+        return [task(p) for p in steps(points)]
 
 
 def evaluate_many(definition: Definition, points: Sequence[fmpq], digits: int) -> list[Value]:
-    with activity(definition.label()):
-        prepare(definition, points, bits_for(digits))
-        return [evaluate(definition, p, digits) for p in steps(points)]
+    return at_each(definition, points, digits, lambda p: evaluate(definition, p, digits))
 
 
-def _evaluate_chunk(definition: Definition, points: Sequence[fmpq], digits: int, budget: Limits) -> list[Value]:
+def _evaluate_chunk(
+    definition: Definition, points: Sequence[fmpq], digits: int, budget: Limits
+) -> list[Value]:
     with limits(budget.memory, budget.seconds):
         return evaluate_many(definition, points, digits)
 
@@ -207,7 +220,9 @@ def checked_executor(executor: object) -> None:
         raise InputError(f"executor must be a concurrent.futures executor; got {shown(executor)}")
 
 
-def evaluate_on(executor: Executor, definition: Definition, points: Sequence[fmpq], digits: int) -> list[Value]:
+def evaluate_on(
+    executor: Executor, definition: Definition, points: Sequence[fmpq], digits: int
+) -> list[Value]:
     length = max(1, len(points) // max(32, 4 * (os.cpu_count() or 1)))
     futures = [
         executor.submit(_evaluate_chunk, definition, points[start : start + length], digits, current_limits())

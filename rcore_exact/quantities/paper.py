@@ -66,7 +66,13 @@ def interleaved(u: Whole, k: Whole, r: Whole) -> Quantity:
 
 
 def algorithm1(
-    v: Whole, k: Whole, r: Whole, *, local: Local = "connectivity", size: Whole | None = None, reading: str = "theorem"
+    v: Whole,
+    k: Whole,
+    r: Whole,
+    *,
+    local: Local = "connectivity",
+    size: Whole | None = None,
+    reading: str = "theorem",
 ) -> Quantity:
     """Algorithm 1: an estimate of the chance that exactly one r-core forms. `one_core` is exact.
 
@@ -82,7 +88,11 @@ def algorithm1(
     reading = choice("reading", reading, ("theorem", "listing"))
     chosen: str | tuple[Definition, ...]
     if callable(local):
-        require(Cost(1e-8 * clipped(v - k) ** 2, 500 * clipped(v - k)), "calling local for every size", "Use a smaller v")
+        require(
+            Cost(1e-8 * clipped(v - k) ** 2, 500 * clipped(v - k)),
+            "calling local for every size",
+            "Use a smaller v",
+        )
         chosen = tuple(definition_of(operand(f"local({u})", local(u))) for u in range(k, v + 1))
     else:
         chosen = choice("local", local, LOCALS, also=", or a function from u to a Quantity")
@@ -111,4 +121,6 @@ def interleaving_bounds(v: Whole, k: Whole, r: Whole, *, local: Local = "connect
     (0.019912, 0.021301)
     """
     estimate = algorithm1(v, k, r, local=local)
-    return Bounds(Quantity(LowerBound(definition_of(estimate), fmpq(1, whole("r", r)))), geometric_bound(estimate))
+    return Bounds(
+        Quantity(LowerBound(definition_of(estimate), fmpq(1, whole("r", r)))), geometric_bound(estimate)
+    )

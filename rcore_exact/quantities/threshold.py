@@ -30,7 +30,11 @@ def threshold(k: Whole, r: Whole, *, digits: Whole = 15) -> Value:
         return exact_value(fmpq(r - 1, 2), digits)
     bits = bits_for(digits) + 20 + (k * r).bit_length()
     terms = bits / 4 + clipped(r) + k.bit_length()
-    require(Cost(200 * terms * (1e-6 + product_seconds(bits) / 20), 100 * bits), "that threshold", "Use a smaller r or fewer digits")
+    require(
+        Cost(200 * terms * (1e-6 + product_seconds(bits) / 20), 100 * bits),
+        "that threshold",
+        "Use a smaller r or fewer digits",
+    )
 
     def slope(mean: fmpq, accuracy: int, lost: int) -> arb:
         # It has the sign of the derivative, and rises with the mean: so there is one minimum.

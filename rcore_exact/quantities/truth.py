@@ -45,7 +45,13 @@ def spanning_core(u: Whole, k: Whole, r: Whole) -> Quantity:
 
 
 def simulate(
-    quantity: Quantity, p: Number = None, *, edges: Number = None, trials: Whole, seed: Whole, confidence: Number = 0.95
+    quantity: Quantity,
+    p: Number = None,
+    *,
+    edges: Number = None,
+    trials: Whole,
+    seed: Whole,
+    confidence: Number = 0.95,
 ) -> Simulation:
     """A Monte Carlo estimate of a true event, with a Clopper-Pearson interval. It is a simulation, not a proof.
 
@@ -68,4 +74,6 @@ def simulate(
         return sampling.count_hits(sample, event.holds, entries, trials, seed)
 
     route = Route(sampling.cost(entries, event.k, trials), run)
-    return Simulation(algebra.run(route, f"simulating {event.label()}", "Use fewer trials or edges"), trials, seed, level)
+    return Simulation(
+        algebra.run(route, f"simulating {event.label()}", "Use fewer trials or edges"), trials, seed, level
+    )

@@ -63,7 +63,9 @@ def binomial_hypergraphs(v: int, k: int, p: fmpq) -> Sampler:
         offsets = np.repeat(np.arange(trials) * v, rng.poisson(draws, size=trials))
         if not offsets.size:
             return Batch(trials, v, np.empty((k, 0), dtype=np.int64))
-        return Batch(trials, v, _without_repeats(random_subsets(rng, v, k, offsets.size) + offsets, v, trials))
+        return Batch(
+            trials, v, _without_repeats(random_subsets(rng, v, k, offsets.size) + offsets, v, trials)
+        )
 
     return sparse
 
@@ -77,6 +79,10 @@ def cost(entries: float, k: int, trials: int) -> Cost:
     return Cost(clipped(trials) * entries * per_entry, 90 * max(entries, ENTRIES_PER_BATCH))
 
 
-def count_hits(sample: Sampler, holds: Callable[[Batch], Array], entries: float, trials: int, seed: int) -> int:
+def count_hits(
+    sample: Sampler, holds: Callable[[Batch], Array], entries: float, trials: int, seed: int
+) -> int:
     rng, size = np.random.default_rng(seed), max(1, int(ENTRIES_PER_BATCH / entries))
-    return sum(int(holds(sample(rng, min(size, trials - done))).sum()) for done in steps(range(0, trials, size)))
+    return sum(
+        int(holds(sample(rng, min(size, trials - done))).sum()) for done in steps(range(0, trials, size))
+    )

@@ -1,4 +1,4 @@
-"""Tables for notebooks. Every cell is escaped, so text stays text."""
+"""Tables for terminals and notebooks. Every HTML cell is escaped, so text stays text."""
 
 from __future__ import annotations
 
@@ -10,9 +10,20 @@ def html_table(lines: Iterable[str], header: Sequence[str], rows: Iterable[Seque
     """Some lines of text, then a table if it has rows."""
 
     def row(tag: str, cells: Sequence[object]) -> str:
-        return "<tr>" + "".join(f'<{tag} style="text-align:left">{escape(str(c))}</{tag}>' for c in cells) + "</tr>"
+        return (
+            "<tr>"
+            + "".join(f'<{tag} style="text-align:left">{escape(str(c))}</{tag}>' for c in cells)
+            + "</tr>"
+        )
 
     body = "".join(row("td", cells) for cells in rows)
     table = f"<table><thead>{row('th', header)}</thead><tbody>{body}</tbody></table>" if body else ""
     # The classes stop MathJax from typesetting text that happens to hold dollar signs.
     return f'<div class="tex2jax_ignore mathjax_ignore"><p>{"<br>".join(map(escape, lines))}</p>{table}</div>'
+
+
+def text_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> list[str]:
+    """Lines with aligned columns; none if there are no rows."""
+    cells = [list(header), *([str(cell) for cell in row] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*cells)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells] if len(cells) > 1 else []

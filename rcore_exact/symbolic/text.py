@@ -37,7 +37,9 @@ def number(c: fmpq, *, latex: bool = False, short: bool = False) -> str:
 def pieces(terms: Iterable[Term], variable: str, *, latex: bool, short: bool = False) -> Iterator[str]:
     """Each term with the sign that joins it to the one before."""
     for index, (i, c) in enumerate(terms):
-        power = "" if i == 0 else variable if i == 1 else f"{variable}^{{{i}}}" if latex else f"{variable}^{i}"
+        power = (
+            "" if i == 0 else variable if i == 1 else f"{variable}^{{{i}}}" if latex else f"{variable}^{i}"
+        )
         size = "" if power and abs(c) == 1 else number(abs(c), latex=latex, short=short)
         sign = (" - " if c < 0 else " + ") if index else "-" * (c < 0)
         yield sign + (" " if latex else "*").join(filter(None, (size, power)))
@@ -68,4 +70,6 @@ def shortened(f: fmpq_poly, *, latex: bool) -> str:
             break
     parts = list(pieces(kept, "p", latex=latex, short=True))
     parts.insert(head, r" + \cdots" if latex else " + ...")
-    return "".join(parts) + (rf"\quad (\text{{degree }} {f.degree()})" if latex else f"  (degree {f.degree()})")
+    return "".join(parts) + (
+        rf"\quad (\text{{degree }} {f.degree()})" if latex else f"  (degree {f.degree()})"
+    )

@@ -68,7 +68,9 @@ class Duals(Ring):
         return Dual(value, self.inner.divide(top.slope - value * bottom.slope, bottom.value))
 
     def named(self, name: str, index: tuple[int, ...], value: Dual) -> Dual:
-        return Dual(self.inner.named(name, index, value.value), self.inner.named(f"{name}'", index, value.slope))
+        return Dual(
+            self.inner.named(name, index, value.value), self.inner.named(f"{name}'", index, value.slope)
+        )
 
     def cost(self, work: Work, shape: Shape) -> Cost:
         once = self.inner.cost(work, shape)

@@ -49,7 +49,9 @@ class ExpandedRing(Ring):
         counts = self.polynomial(edge_polynomial)
         degree = max(0, counts.degree())
         dense = homogenised(counts, degree, -1)
-        return self.element(dense if self.line == X else dense(self.line)) * self.power(self.q, edges - degree)
+        return self.element(dense if self.line == X else dense(self.line)) * self.power(
+            self.q, edges - degree
+        )
 
     def from_odds_cost(self, counts: Shape, result: Shape) -> Cost:
         terms = min(counts.degree + 1, self.order)
@@ -270,7 +272,9 @@ class RationalFunctions(Ring):
         return ring
 
     def power(self, base: Ratio, exponent: int) -> Ratio:
-        return Ratio(self.polynomials.power(base.top, exponent), self.polynomials.power(base.bottom, exponent))
+        return Ratio(
+            self.polynomials.power(base.top, exponent), self.polynomials.power(base.bottom, exponent)
+        )
 
     def is_zero(self, x: Ratio) -> bool:
         return x.top.is_zero()

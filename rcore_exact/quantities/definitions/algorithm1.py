@@ -67,7 +67,9 @@ class Algorithm1(Named):
         return self.v, self.k, self.k + (self.reading == "listing"), self.size
 
     def _local_on(self, c: int) -> Definition:
-        return LOCALS[self.local](c, self.k, self.r) if isinstance(self.local, str) else self.local[c - self.k]
+        return (
+            LOCALS[self.local](c, self.k, self.r) if isinstance(self.local, str) else self.local[c - self.k]
+        )
 
     def _largest_local(self, ring: Ring) -> int:
         """The named local probabilities vanish modulo p**order past some size."""
@@ -184,4 +186,3 @@ class Algorithm1(Named):
         if isinstance(self.local, str) and isinstance(part, Named) and (local := part.indexed(ring)):
             return Route(Cost(), lambda: write(local))
         return self._locals(ring).then(lambda values: write(dict(enumerate(values[self.k :], start=self.k))))
-

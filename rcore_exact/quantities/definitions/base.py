@@ -134,7 +134,9 @@ class Definition(ABC):
         return self.kernel(ring) or self.formula_route(ring)
 
     def formula_route(self, ring: Ring) -> Route:
-        return with_loss(ring, self.loss, lambda ring: Route(self.formula_cost(ring), lambda: self.formula(ring)))
+        return with_loss(
+            ring, self.loss, lambda ring: Route(self.formula_cost(ring), lambda: self.formula(ring))
+        )
 
     def over(self, ring: Ring) -> Element:
         return self.route(ring).run()
@@ -204,7 +206,9 @@ class Named(Definition):
         if self.v < self.k or p == 0:
             return 0.0
         degree = rough_binomial(self.v - 1, self.k - 1)
-        return log2_of(p) + (log2_of(fmpq(int(degree))) if degree < 1e30 else log2_binomial(self.v - 1, self.k - 1))
+        return log2_of(p) + (
+            log2_of(fmpq(int(degree))) if degree < 1e30 else log2_binomial(self.v - 1, self.k - 1)
+        )
 
     def on(self, v: int) -> Named:
         return replace(self, v=v)

@@ -11,7 +11,16 @@ from flint import fmpq, fmpq_poly
 from ...arithmetic.costs import Cost, Shape, Work, clipped
 from ...arithmetic.errors import InputError
 from ...arithmetic.limits import require
-from ...arithmetic.rings import Balls, Duals, Element, Infinity, Polynomials, RationalFunctions, Ring, TruncatedSeries
+from ...arithmetic.rings import (
+    Balls,
+    Duals,
+    Element,
+    Infinity,
+    Polynomials,
+    RationalFunctions,
+    Ring,
+    TruncatedSeries,
+)
 from ...arithmetic.rings.base import division_by_zero
 from ...arithmetic.rings.functions import ExpandedRing, valuation
 from ...symbolic.text import number
@@ -152,7 +161,9 @@ class Product(Binary):
     def label(self, latex: bool = False) -> str:
         if self.left == Constant(fmpq(-1)):
             return "-" + self._operand(self.right, _PRODUCT, latex)
-        return (r" \cdot " if latex else " * ").join(self._operand(part, _PRODUCT, latex) for part in self.parts)
+        return (r" \cdot " if latex else " * ").join(
+            self._operand(part, _PRODUCT, latex) for part in self.parts
+        )
 
     @cached_property
     def constant(self) -> fmpq | None:
@@ -208,7 +219,9 @@ class Quotient(Binary):
         shift = valuation(bottom)
         top = terms(self.left, shift + ring.order)
         if not top.truncate(shift).is_zero():
-            raise InputError("the quantity has no series at p = 0, where it has a pole; use rational_function()")
+            raise InputError(
+                "the quantity has no series at p = 0, where it has a pole; use rational_function()"
+            )
         if order < shift + ring.order:
             bottom = terms(self.right, shift + ring.order)
         return ring.divide(ring.element(top.right_shift(shift)), ring.element(bottom.right_shift(shift)))
@@ -249,7 +262,10 @@ class Power(Unary):
         return ring.power(base, self.exponent)
 
     def label(self, latex: bool = False) -> str:
-        base, exponent = self._operand(self.inner, _ATOM, latex), number(fmpq(self.exponent), latex=latex, short=True)
+        base, exponent = (
+            self._operand(self.inner, _ATOM, latex),
+            number(fmpq(self.exponent), latex=latex, short=True),
+        )
         return f"{base}^{{{exponent}}}" if latex else f"{base}**{exponent}"
 
     @property
@@ -288,10 +304,16 @@ class Derivative(Unary):
     def kernel(self, ring: Ring) -> Route | None:
         if isinstance(ring, RationalFunctions):
             slope = ring.polynomials.line[1]
-            return self.inner.route(ring).then(lambda f: f.derivative(slope), ring.cost(self._work, self.shape))
+            return self.inner.route(ring).then(
+                lambda f: f.derivative(slope), ring.cost(self._work, self.shape)
+            )
         if isinstance(ring, ExpandedRing):
-            source = ring if isinstance(ring, Polynomials) else TruncatedSeries(int(ring.order) + 1, ring.line)
-            return self.inner.route(source).then(lambda f: ring.element(source.polynomial(f).derivative() / ring.line[1]))
+            source = (
+                ring if isinstance(ring, Polynomials) else TruncatedSeries(int(ring.order) + 1, ring.line)
+            )
+            return self.inner.route(source).then(
+                lambda f: ring.element(source.polynomial(f).derivative() / ring.line[1])
+            )
         return None
 
     def label(self, latex: bool = False) -> str:
@@ -375,7 +397,10 @@ class Geometric(Unary):
 
     @property
     def defining_formula(self) -> str:
-        return r"\frac{S}{1-S} \text{ where } |S| < 1, \text{ else } {+\infty}, \quad S = " + self.inner.label(True)
+        return (
+            r"\frac{S}{1-S} \text{ where } |S| < 1, \text{ else } {+\infty}, \quad S = "
+            + self.inner.label(True)
+        )
 
     @property
     def valuation(self) -> int:

@@ -81,7 +81,9 @@ class CoreEvent(Event):
     @property
     def _table_shape(self) -> Shape:
         degree = min(self.rough_edges, clipped(self.r - 1) * clipped(self.v))
-        return Shape(degree, min(self.rough_edges, degree * math.log2(3 * self.rough_edges / (degree + 1) + 2)))
+        return Shape(
+            degree, min(self.rough_edges, degree * math.log2(3 * self.rough_edges / (degree + 1) + 2))
+        )
 
     @property
     def odds_shape(self) -> Shape:
@@ -94,7 +96,9 @@ class CoreEvent(Event):
         return Work(2 * v * v, 4 * v, v * v / (k + 1) ** 2, 3 * v / (k + 1))
 
     def _odds_cost(self, odds: Ring) -> Cost:
-        return odds.cost(table_work(self.v, self.k, self.r), self._table_shape) + odds.cost(self.work, self.odds_shape)
+        return odds.cost(table_work(self.v, self.k, self.r), self._table_shape) + odds.cost(
+            self.work, self.odds_shape
+        )
 
     def _conversion_cost(self, ring: Ring) -> Cost:
         if isinstance(ring, ExpandedRing):
@@ -102,7 +106,9 @@ class CoreEvent(Event):
         return ring.cost(Work(2 * self.power_loss, 3, 1, 3), self.shape)
 
     def formula_cost(self, ring: Ring) -> Cost:
-        return self._odds_cost(ring.odds()[0] if isinstance(ring, ExpandedRing) else ring).then(self._conversion_cost(ring))
+        return self._odds_cost(ring.odds()[0] if isinstance(ring, ExpandedRing) else ring).then(
+            self._conversion_cost(ring)
+        )
 
     def _smallness(self, p: fmpq) -> float:
         return self.power_loss - (clipped(self._fewest_edges(self.k + 1)) * log2_of(p) if p else 0)
@@ -151,7 +157,9 @@ class CoreEvent(Event):
                 cost = ring.cost(Work(stored.length() / 4, stored.length(), 0, 0), self.shape)
                 return Route(cost, lambda: self._probability(ring, arb_poly(stored)(ring.p / ring.q)))
 
-            return with_loss(ring, self._smallness if self.complement else lambda p: self.power_loss, by_horner)
+            return with_loss(
+                ring, self._smallness if self.complement else lambda p: self.power_loss, by_horner
+            )
         return None
 
     def _at_full_density(self, ring: Ring, counts: fmpq_poly) -> Element:
@@ -166,7 +174,11 @@ class CoreEvent(Event):
             return
         once, shape = self.expanded(Polynomials()), self.odds_shape
         each = self.route(ring).cost.seconds - 3e-7 * shape.degree
-        if once.cost.seconds < points * each and shape.degree * shape.bits < cache.CAPACITY and affordable(once.cost):
+        if (
+            once.cost.seconds < points * each
+            and shape.degree * shape.bits < cache.CAPACITY
+            and affordable(once.cost)
+        ):
             once.run()
 
     def counts(self, ring: ExpandedRing) -> Route:
@@ -202,7 +214,11 @@ class Core(CoreEvent):
 
     @property
     def shape(self) -> Shape:
-        return Shape(self.rough_edges, self.rough_edges + clipped(self.v), self._table_shape.bits + self._table_shape.degree)
+        return Shape(
+            self.rough_edges,
+            self.rough_edges + clipped(self.v),
+            self._table_shape.bits + self._table_shape.degree,
+        )
 
     @property
     def work(self) -> Work:
@@ -234,7 +250,11 @@ class Core(CoreEvent):
         if self.r == 1:
             return self._smallness(p)
         edges = clipped(self.v) * min(1.0, 3 * self.sparseness(p)[1])
-        return clipped(self.v) * max(1.7, math.log2(edges) - (2.1 if self.k == 2 else 2.8)) + self._smallness(p) + 20
+        return (
+            clipped(self.v) * max(1.7, math.log2(edges) - (2.1 if self.k == 2 else 2.8))
+            + self._smallness(p)
+            + 20
+        )
 
     def kernel(self, ring: Ring) -> Route | None:
         def direct(ring: Ring) -> Route:
@@ -300,7 +320,9 @@ class CoreSize(CoreEvent):
         def route(ring: Ring) -> Route:
             each, count = self._conversion_cost(ring), clipped(self.v) + 1
             cost = self.formula_cost(ring) + Cost(count * each.seconds / 2, count * each.memory / 10)
-            return Route(cost, lambda: [self._probability(ring, a) for a in self._from_table(ring, edge_polynomials)])
+            return Route(
+                cost, lambda: [self._probability(ring, a) for a in self._from_table(ring, edge_polynomials)]
+            )
 
         return with_loss(ring, lambda p: self._peeling_loss(p) + self._covering_loss(p), route)
 
@@ -393,8 +415,13 @@ class SpanningCore(MinDegree):
             K = self._from_table(ring, self._edge_polynomials)
             # A size with no core gives exactly zero, which a ball would only come near.
             possible = [u == 0 or self._admits_core(u) for u in range(self.v + 1)]
-            return [ring.from_odds(K[u], math.comb(u, self.k)) if possible[u] else ring.zero for u in range(self.v + 1)]
+            return [
+                ring.from_odds(K[u], math.comb(u, self.k)) if possible[u] else ring.zero
+                for u in range(self.v + 1)
+            ]
 
         if ring.point in (0, 1):
             return super().every_size(ring)
-        return with_loss(ring, self.loss, lambda ring: Route(self.formula_cost(ring).repeated(1.3), lambda: run(ring)))
+        return with_loss(
+            ring, self.loss, lambda ring: Route(self.formula_cost(ring).repeated(1.3), lambda: run(ring))
+        )

@@ -1,0 +1,280 @@
+"""The fewest cells that meet a target.
+
+Nobody has proved that more cells never hurt. So bisection only finds a candidate, and "minimal" is claimed
+only when every smaller table has been ruled out.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+from flint import fmpq
+
+from ..arithmetic.conversions import Number, Whole, log2_of, try_rational, whole
+from ..arithmetic.errors import InputError, choice, shown
+from ..arithmetic.limits import affordable, current_limits
+from ..arithmetic.progress import activity, steps
+from ..arithmetic.rounding import to_double
+from ..symbolic.tables import html_table
+from . import _bounds
+from ._failure import Failure, cost, proved
+from ._layouts import LARGEST_K, LAYOUTS, Table, checked_k
+
+DEFAULT_EFFORT = 60
+_MOST_LEFT_TO_RULE_OUT = 5000
+_SMALLEST_TARGET = fmpq(1, 10**100)
+# A k whose union bound asks for this many times the best one's cells is not expected to win.
+_HOPELESS = fmpq(3, 2)
+
+
+@dataclass(frozen=True, repr=False)
+class Size:
+    """A table of `cells` with `k` hashes for `items`, and its `failure`, which is at most `target`.
+
+    `proved_minimal` says that no smaller table meets the target, with any of the hash counts in `ks`.
+    In any case none with fewer than `at_least` cells does.
+    """
+
+    items: int
+    target: fmpq
+    layout: str
+    cells: int
+    k: int
+    ks: range
+    at_least: int
+    failure: Failure
+
+    @property
+    def proved_sufficient(self) -> bool:
+        """Whether the proved upper bound meets the target. No size rests on a simulation."""
+        return self.failure.upper <= self.target
+
+    @property
+    def proved_minimal(self) -> bool:
+        """Whether every smaller table is proved to miss the target."""
+        return self.at_least >= self.cells
+
+    def as_dict(self) -> dict[str, object]:
+        """Plain data for JSON."""
+        names = ("items", "cells", "k", "layout", "proved_sufficient", "proved_minimal", "at_least")
+        return {
+            **{name: getattr(self, name) for name in names},
+            "target": str(self.target),
+            "ks": list(self.ks),
+            "failure": self.failure.as_dict(),
+        }
+
+    def __repr__(self) -> str:
+        scope = f" for k = {self.ks[0]}..{self.ks[-1]}" if len(self.ks) > 1 else ""
+        minimal = (
+            "proved minimal"
+            if self.proved_minimal
+            else f"not proved minimal (at least {self.at_least} are needed)"
+        )
+        return (
+            f"{self.cells} cells, k = {self.k}: proved sufficient, {minimal}{scope}\nfailure: {self.failure}"
+        )
+
+    def _repr_html_(self) -> str:
+        return html_table([f"{self.items} items, {self.layout}:", *repr(self).splitlines()], [], [])
+
+
+def _first(holds: Callable[[int], bool], low: int, high: int) -> int:
+    """Bisect for a number in (low, high] where it holds, given that it does at `high`."""
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (low, middle) if holds(middle) else (middle, high)
+    return high
+
+
+@dataclass
+class _Budget:
+    """Estimated seconds, not measured ones, so that the answer is the same on every machine."""
+
+    seconds: float
+
+
+class _Candidates:
+    """The tables with one k, numbered by n = cells / step."""
+
+    def __init__(self, items: int, k: int, layout: str, target: fmpq, budget: _Budget) -> None:
+        self.items, self.k, self.layout, self.target, self.budget = items, k, layout, target, budget
+        self.step = k if layout == "partitioned" else 1
+        self._results: dict[int, Failure] = {}
+        self._paid_up_to = dict.fromkeys(("enclosure", "exact"), 0)
+        self._start = k if layout == "distinct" else 1
+        #: Cheap bounds rule out every table below this one.
+        self.floor = next(self.open_below(None))
+
+    def table(self, n: int) -> Table:
+        return Table(self.items, n * self.step, self.k, self.layout)
+
+    def open_below(self, stop: int | None) -> Iterator[int]:
+        """The tables that cheap bounds do not rule out, in order. It strides over those that they do."""
+        n, stride = self._start, 1
+        while stop is None or n < stop:
+            last = self.table(n + stride - 1)
+            if last.plain_answer == 1 or _bounds.lower(last, n * self.step) > self.target:
+                n, stride = n + stride, 2 * stride
+            elif stride > 1:
+                stride //= 2
+            else:
+                yield n
+                n += 1
+
+    def result(self, n: int) -> Failure:
+        if n not in self._results:
+            self._results[n] = proved(self.table(n), "bounds")
+        return self._results[n]
+
+    def bounded(self, n: int) -> bool:
+        return self.result(n).upper <= self.target
+
+    def first_bounded(self, stop: int | None) -> int | None:
+        """A table that cheap bounds prove sufficient; None if the one at `stop` is not."""
+        if stop is not None and (stop < self.floor or not self.bounded(stop)):
+            return None
+        low, high = self.floor - 1, self.floor
+        while not self.bounded(high):
+            further = self.floor + 4 * (high - self.floor) + 1 + self.floor // 8
+            low, high = high, further if stop is None else min(further, stop)
+        return _first(self.bounded, low, high)
+
+    def price(self, n: int, method: str) -> float:
+        if n <= self._paid_up_to[method]:
+            return 2e-6 * min(n, self.k * self.items)
+        estimate = cost(self.table(n), method)
+        return estimate.seconds if affordable(estimate) else math.inf
+
+    @property
+    def methods(self) -> tuple[str, ...]:
+        return ("exact",) if self.layout == "partitioned" else ("enclosure", "exact")
+
+    def compute(self, n: int, method: str) -> bool:
+        if (price := self.price(n, method)) > self.budget.seconds:
+            return False
+        self.budget.seconds -= price
+        if self.layout != "partitioned":  # there one run serves every smaller table
+            self._paid_up_to[method] = max(n, self._paid_up_to[method])
+        self._results[n] = proved(self.table(n), method, with_bounds=False)
+        return True
+
+    def known(self, n: int) -> bool | None:
+        result = self._results.get(n)
+        if result is None or result.lower <= self.target < result.upper:
+            return None
+        return result.upper <= self.target
+
+    def meets(self, n: int) -> bool | None:
+        """None if the budget does not stretch to an answer."""
+        for method in self.methods:
+            if self.known(n) is None:
+                self.compute(n, method)
+        return self.known(n)
+
+    def smallest(self, stop: int) -> int | None:
+        """A table that meets the target though the next smaller is not shown to; None if `stop` is not."""
+        if stop < self.floor or not self.meets(stop):
+            return None
+        if stop > self.floor and not self.meets(stop - 1):
+            return stop
+        return _first(lambda n: bool(self.meets(n)), self.floor - 1, stop)
+
+    def left_to_rule_out(self, stop: int) -> tuple[list[int], float]:
+        """The open tables below `stop`, and the price of deciding them all."""
+        left = [
+            n for n in islice(self.open_below(stop), _MOST_LEFT_TO_RULE_OUT + 1) if self.known(n) is not False
+        ]
+        prices = [self.price(n, self.methods[0]) for n in left]
+        return left, (sum(prices) if self.layout == "partitioned" else max(prices, default=0.0))
+
+
+def checked_target(target: Number) -> fmpq:
+    number = try_rational("target", target)
+    if number is None or not _SMALLEST_TARGET <= number < 1:
+        raise InputError(
+            f"target must be a failure rate from 1e-100 to below 1, such as '1/240'; got {shown(target)}"
+        )
+    return number
+
+
+def checked_effort(effort: Number) -> float:
+    number = try_rational("effort", effort)
+    if number is None or number < 0:
+        raise InputError(f"effort must be a number of seconds, at least 0; got {shown(effort)}")
+    return to_double(number)
+
+
+def _hash_counts(items: int, target: fmpq) -> range:
+    """Two items collide with chance (k/cells)**k, so a k past log(pairs/target) only costs cells."""
+    useful = math.ceil(math.log(items * items / 2 + 1) - log2_of(target) * math.log(2))
+    return range(2, min(max(12, useful + 2), LARGEST_K) + 1)
+
+
+def size(
+    items: Whole,
+    target: Number,
+    *,
+    k: Whole | None = None,
+    layout: str = "partitioned",
+    effort: Number = DEFAULT_EFFORT,
+) -> Size:
+    """The fewest cells that are proved to fail with chance at most `target`, and the best k if none is given.
+
+    `effort` is the estimated seconds to spend on exact answers. Where that is too little, the size comes from
+    the union bound: it is safe, but may not be minimal. Ties go to the smaller k.
+
+    >>> rc.iblt.size(30, "5%", k=3, layout="independent").cells
+    61
+    """
+    items, goal, layout = (
+        whole("items", items, 0, 10**12),
+        checked_target(target),
+        choice("layout", layout, LAYOUTS),
+    )
+    ks = _hash_counts(items, goal) if k is None else range(checked_k(k), checked_k(k) + 1)
+    budget = _Budget(min(checked_effort(effort), current_limits().seconds))
+    with activity(f"sizing a table for {items} items"):
+        # Large tables do best with k = 3 or 4, and a good first answer prunes the rest.
+        options = [
+            _Candidates(items, count, layout, goal, budget) for count in sorted(ks, key=lambda n: (n < 4, n))
+        ]
+        best, n, at_least = _search(options)
+        result = best.result(n)
+        if result.exact is None and best.price(n, "exact") <= min(1.0, budget.seconds):
+            result = proved(best.table(n), "exact")
+    return Size(items, goal, layout, n * best.step, best.k, ks, at_least, result)
+
+
+def _search(options: list[_Candidates]) -> tuple[_Candidates, int, int]:
+    """The best table found, and the cells below which every table is ruled out."""
+    bounded: dict[_Candidates, int] = {}
+    for option in steps(options):
+        fewest = min((n * other.step for other, n in bounded.items()), default=None)
+        if (
+            n := option.first_bounded(None if fewest is None else int(fewest * _HOPELESS) // option.step)
+        ) is not None:
+            bounded[option] = n
+    promising = sorted(bounded, key=lambda option: (bounded[option] * option.step, option.k))
+    best, best_n = promising[0], bounded[promising[0]]
+
+    def largest_better(option: _Candidates) -> int:
+        return (best_n * best.step - (option.k > best.k)) // option.step
+
+    for option in promising:
+        if (n := option.smallest(largest_better(option))) is not None:
+            best, best_n = option, n
+
+    at_least = best_n * best.step
+    for option in sorted(options, key=lambda option: option is not best):
+        left, price = option.left_to_rule_out(-(-best_n * best.step // option.step))
+        if price <= option.budget.seconds and at_least >= best_n * best.step:
+            for n in steps(left[::-1]):
+                if option.meets(n):
+                    best, best_n = option, n
+        first_open = next((n for n in option.open_below(None) if option.known(n) is not False), option.floor)
+        at_least = min(at_least, first_open * option.step)
+    return best, best_n, min(at_least, best_n * best.step)

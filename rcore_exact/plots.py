@@ -1,0 +1,167 @@
+"""Certified curves in matplotlib."""
+
+from __future__ import annotations
+
+import math
+import textwrap
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from flint import fmpq
+
+from .arithmetic.conversions import Number, Whole, flag, listed, rational, whole
+from .arithmetic.errors import InputError, import_extra, shown
+from .arithmetic.rounding import to_double
+from .quantities import evaluation
+from .quantities.definitions.base import Definition
+from .quantities.quantity import Quantity, definition_of
+from .quantities.truth import simulate
+
+_DIGITS = 6
+_SIMULATED_POINTS = 11
+# Algorithm 1 can reach 1e300 and beyond, which would flatten every other curve.
+_WILD = 10.0
+
+
+def axes(ax: Any) -> Any:
+    """The given Axes, or those of a new figure."""
+    if ax is not None:
+        return ax
+    return import_extra("matplotlib.pyplot", "plot").subplots(figsize=(7, 4.2), layout="constrained")[1]
+
+
+def busy_range(definition: Definition) -> fmpq:
+    """A p by which the hypergraphs of this quantity are well past their thresholds."""
+    reaches = []
+    for part in definition.walk():
+        if not part.parts or hasattr(part, "r"):
+            for v, k in part.sizes:
+                edges = math.ceil(v * (math.log(v + 1) + 3 * getattr(part, "r", 1)) / k)
+                reaches.append(fmpq(edges, max(1, math.comb(v, k))))
+    reach = min(reaches, default=fmpq(1))
+    return reach if 3 * reach < 1 else fmpq(1)
+
+
+def _spread(name: str, given: Any, count: int, log: bool) -> list[fmpq]:
+    values = [rational(name, x) for x in listed(name, given)]
+    if not (isinstance(given, tuple) and len(values) == 2):
+        if not values:
+            raise InputError(f"{name} must hold at least one point")
+        return values
+    low, high = values
+    if low >= high or (log and to_double(low) <= 0):
+        raise InputError(f"{name}=(low, high) needs {'0 < ' * log}low < high; got {shown(given)}")
+    if not log:
+        return [low + (high - low) * i / (count - 1) for i in range(count)]
+    start, stop = math.log(to_double(low)), math.log(to_double(high))
+    inner = (math.exp(start + (stop - start) * i / (count - 1)) for i in range(1, count - 1))
+    return [low, *(min(high, rational(name, x)) for x in inner), high]
+
+
+def _heights(definition: Definition, points: list[fmpq]) -> list[float]:
+    def height(p: fmpq) -> float:
+        try:
+            value = float(evaluation.certified_value(definition, p, _DIGITS))
+        except InputError:  # undefined at this point
+            return math.nan
+        return value if abs(value) < 1e250 else math.nan
+
+    return evaluation.at_each(definition, points, _DIGITS, height)
+
+
+def _labelled(quantities: tuple[Any, ...]) -> list[tuple[str | None, Quantity]]:
+    curves: list[tuple[str | None, Quantity]] = []
+    for entry in quantities:
+        if isinstance(entry, Mapping):
+            curves += [(str(label), quantity) for label, quantity in entry.items()]
+        else:
+            curves += [
+                (None, quantity) for quantity in (entry if isinstance(entry, list | tuple) else [entry])
+            ]
+    if not curves:
+        raise InputError("plot needs at least one quantity")
+    return curves
+
+
+def plot(
+    *quantities: Quantity | Iterable[Quantity] | Mapping[str, Quantity],
+    p: Iterable[Number] | None = None,
+    edges: Iterable[Number] | None = None,
+    points: Whole = 101,
+    log: bool = False,
+    log_x: bool = False,
+    trials: Whole | None = None,
+    seed: Whole = 0,
+    ax: Any = None,
+) -> Any:
+    """Draw certified values against p or expected edges, and return the matplotlib Axes.
+
+    Give `p` or `edges` as a tuple (low, high), cut into `points`, or as a list of points. With `edges` each
+    quantity uses its own C(v,k). A mapping names its curves. Estimates are dashed, and infinite or undefined
+    values leave gaps. `trials` adds simulated 95% intervals to the true events. It needs the `plot` extra.
+
+    >>> ax = rc.plot(rc.core(20, 3, 2), rc.algorithm1(20, 3, 2), edges=(0, 20), points=21)
+    >>> ax.get_xlabel()
+    'expected edges'
+    """
+    curves = [(label, quantity, definition_of(quantity)) for label, quantity in _labelled(quantities)]
+    if p is not None and edges is not None:
+        raise InputError("give at most one of p and edges")
+    if p is None and edges is None:
+        reach = max(busy_range(definition) for _, _, definition in curves)
+        p = (reach / 1000 if log_x else 0, reach)
+    xs = _spread(
+        "edges" if p is None else "p",
+        edges if p is None else p,
+        whole("points", points, 2, 10**6),
+        flag("log_x", log_x),
+    )
+    if trials is not None and all(quantity.kind != "probability" for _, quantity, _ in curves):
+        raise InputError("trials needs a true event among the quantities; an estimate cannot be simulated")
+    grids = [
+        [evaluation.point(d, *((None, x) if p is None else (x, None))) for x in xs] for _, _, d in curves
+    ]
+    ax, positions, drawn = axes(ax), list(map(to_double, xs)), []
+    for (label, quantity, definition), grid in zip(curves, grids):
+        heights = [math.nan if flag("log", log) and y <= 0 else y for y in _heights(definition, grid)]
+        style = "--" if quantity.kind == "estimate" else "-"
+        (line,) = ax.plot(positions, heights, style, label=textwrap.fill(label or quantity.label, 48))
+        drawn += [y for y in heights if not math.isnan(y)] if quantity.kind != "expression" else []
+        if trials is not None and quantity.kind == "probability":
+            _add_simulation(
+                ax, quantity, list(zip(positions, grid)), trials, whole("seed", seed), line.get_color()
+            )
+    kinds = {quantity.kind for _, quantity, _ in curves}
+    ax.set_xlabel("expected edges" if p is None else "edge probability p")
+    ax.set_ylabel(
+        "value" if "expression" in kinds else "probability" + " (dashed: estimate)" * ("estimate" in kinds)
+    )
+    if log:
+        ax.set_yscale("log")
+    if log_x:
+        ax.set_xscale("log")
+    if any(abs(y) > _WILD for y in drawn):
+        ax.set_ylim((min(1.0, *drawn) / 2, _WILD) if log else (-0.1, 2.1))
+    ax.grid(True, alpha=0.3)
+    ax.legend(fontsize="small")
+    return ax
+
+
+def _add_simulation(
+    ax: Any, quantity: Quantity, grid: list[tuple[float, fmpq]], trials: Whole, seed: int, color: Any
+) -> None:
+    chosen = grid[:: max(1, (len(grid) - 1) // (_SIMULATED_POINTS - 1))]
+    runs = [simulate(quantity, p, trials=trials, seed=seed + index) for index, (_, p) in enumerate(chosen)]
+    errors = [
+        [run.estimate - run.interval[0] for run in runs],
+        [run.interval[1] - run.estimate for run in runs],
+    ]
+    ax.errorbar(
+        [x for x, _ in chosen],
+        [run.estimate for run in runs],
+        errors,
+        fmt=".",
+        color=color,
+        capsize=2,
+        label=f"simulation, {runs[0].trials:,} trials, 95% interval",
+    )

@@ -1,0 +1,120 @@
+"""Binary floating-point formats: rounding into one, and counting the steps between two of its numbers.
+
+Numbers here are balls of radius zero, because an mpf's exponent can be too large for a fraction.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from flint import arb, fmpq
+
+from ..arithmetic.conversions import dyadic, try_rational
+from ..arithmetic.precision import precision
+from ..arithmetic.rounding import ends, magnitude, round_binary, to_double
+
+
+def _exactly(mantissa: int, exponent: int) -> arb:
+    with precision(mantissa.bit_length() + 2):
+        return arb((mantissa, exponent))
+
+
+def _from_dyadic(x: fmpq, shift: int = 0) -> arb:
+    return _exactly(int(x.p), shift + 1 - x.q.bit_length())
+
+
+@dataclass(frozen=True)
+class Format:
+    name: str
+    bits: int
+    #: Every number is a multiple of 2**least and below 2**greatest. None for mpmath, which has no such limits.
+    least: int | None = None
+    greatest: int | None = None
+
+    @property
+    def digits(self) -> float:
+        return self.bits * math.log10(2)
+
+    @property
+    def round_trip_digits(self) -> int:
+        return math.ceil(self.digits) + 1
+
+    @property
+    def smallest_normal(self) -> arb:
+        return arb(0) if self.least is None else _exactly(1, self.least + self.bits - 1)
+
+    def nearest(self, x: fmpq | arb) -> arb:
+        """To an exact number."""
+        shift = 0
+        if isinstance(x, arb):
+            if x.is_zero() or (self.least is not None and magnitude(x) < self.least):
+                return arb(0)
+            mantissa, exponent = x.man_exp()
+            x, shift = fmpq(mantissa), int(exponent)
+        rounded = _from_dyadic(
+            round_binary(x, self.bits, None if self.least is None else self.least - shift), shift
+        )
+        if self.greatest is not None and not rounded.is_zero() and magnitude(rounded) > self.greatest:
+            return arb(math.inf if rounded > 0 else -math.inf)
+        return rounded
+
+    def nearest_to_ball(self, ball: arb) -> arb | None:
+        low, high = map(self.nearest, ends(ball))
+        return low if low == high else None
+
+    def _position(self, x: arb) -> int:
+        """Neighbours in the format get neighbouring integers."""
+        if x.is_zero():
+            return 0
+        mantissa, exponent = map(int, x.man_exp())
+        ulp = magnitude(x) - self.bits if self.least is None else max(self.least, magnitude(x) - self.bits)
+        within = abs(mantissa) << (exponent - ulp) if exponent >= ulp else abs(mantissa) >> (ulp - exponent)
+        position = within + ((ulp - (self.least or 0)) << (self.bits - 1))
+        return position if mantissa > 0 else -position
+
+    def ulps(self, a: arb, b: arb) -> float:
+        """The steps from one number of the format to another: an int, or infinity."""
+        if a == b:
+            return 0
+        if not (a.is_finite() and b.is_finite()) or (self.least is None and not a * b > 0):
+            return math.inf
+        steps = abs(self._position(a) - self._position(b))
+        return steps if steps.bit_length() < 1000 else math.inf
+
+    def text(self, x: arb) -> str:
+        if not x.is_finite():
+            return str(float(x))
+        if self.bits <= 53 and self.least is not None:
+            double = 0.0 if x.is_zero() else to_double(dyadic(x))
+            return repr(double) if self.bits == 53 else f"{double:.{self.round_trip_digits}g}"
+        return str(x.str(min(self.round_trip_digits, 40), radius=False))
+
+
+DOUBLE = Format("float64", 53, -1074, 1024)
+SINGLE = Format("float32", 24, -149, 128)
+
+
+def read(result: Any) -> tuple[arb, Format]:
+    """What a function returned, exactly, and the format it came in. Exact types are taken as doubles."""
+    if getattr(result, "shape", None) == () and hasattr(result, "dtype"):
+        result = result[()]
+    if type(result).__name__ in ("mpf", "Float") and hasattr(result, "_mpf_"):
+        sign, mantissa, exponent, length = result._mpf_
+        # An mpf does not record its precision. One made under workprec is longer than its context says.
+        bits = max(getattr(result, "_prec", None) or result.context.prec, length)
+        special = not mantissa and exponent
+        return arb(float(result)) if special else _exactly((-1) ** sign * int(mantissa), exponent), Format(
+            "mpf", bits
+        )
+    form = DOUBLE
+    if getattr(getattr(result, "dtype", None), "kind", None) == "f" and result.dtype.itemsize != 8:
+        import numpy as np
+
+        info = np.finfo(result.dtype)
+        form = Format(result.dtype.name, info.nmant + 1, info.minexp - info.nmant, info.maxexp)
+    if isinstance(result, str | bytes | bool | complex) or getattr(result, "shape", ()) != ():
+        raise TypeError(f"the function returned a {type(result).__name__}, not a real number")
+    exact = try_rational("the result", result)
+    return (arb(float(result)) if exact is None else form.nearest(exact)), form
