@@ -17,6 +17,7 @@ from .quantities.definitions.base import Definition
 from .quantities.quantity import Quantity, definition_of
 from .quantities.truth import simulate
 
+FIGURE = {"figsize": (7, 4.2), "layout": "constrained"}
 _DIGITS = 6
 _SIMULATED_POINTS = 11
 # Algorithm 1 can reach 1e300 and beyond, which would flatten every other curve.
@@ -27,7 +28,7 @@ def axes(ax: Any) -> Any:
     """The given Axes, or those of a new figure."""
     if ax is not None:
         return ax
-    return import_extra("matplotlib.pyplot", "plot").subplots(figsize=(7, 4.2), layout="constrained")[1]
+    return import_extra("matplotlib.pyplot", "plot").subplots(**FIGURE)[1]
 
 
 def busy_range(definition: Definition) -> fmpq:
@@ -75,9 +76,7 @@ def _labelled(quantities: tuple[Any, ...]) -> list[tuple[str | None, Quantity]]:
         if isinstance(entry, Mapping):
             curves += [(str(label), quantity) for label, quantity in entry.items()]
         else:
-            curves += [
-                (None, quantity) for quantity in (entry if isinstance(entry, list | tuple) else [entry])
-            ]
+            curves += [(None, quantity) for quantity in (entry if isinstance(entry, list | tuple) else [entry])]
     if not curves:
         raise InputError("plot needs at least one quantity")
     return curves
@@ -118,9 +117,7 @@ def plot(
     )
     if trials is not None and all(quantity.kind != "probability" for _, quantity, _ in curves):
         raise InputError("trials needs a true event among the quantities; an estimate cannot be simulated")
-    grids = [
-        [evaluation.point(d, *((None, x) if p is None else (x, None))) for x in xs] for _, _, d in curves
-    ]
+    grids = [[evaluation.point(d, *((None, x) if p is None else (x, None))) for x in xs] for _, _, d in curves]
     ax, positions, drawn = axes(ax), list(map(to_double, xs)), []
     for (label, quantity, definition), grid in zip(curves, grids):
         heights = [math.nan if flag("log", log) and y <= 0 else y for y in _heights(definition, grid)]
@@ -128,14 +125,10 @@ def plot(
         (line,) = ax.plot(positions, heights, style, label=textwrap.fill(label or quantity.label, 48))
         drawn += [y for y in heights if not math.isnan(y)] if quantity.kind != "expression" else []
         if trials is not None and quantity.kind == "probability":
-            _add_simulation(
-                ax, quantity, list(zip(positions, grid)), trials, whole("seed", seed), line.get_color()
-            )
+            _add_simulation(ax, quantity, list(zip(positions, grid)), trials, whole("seed", seed), line.get_color())
     kinds = {quantity.kind for _, quantity, _ in curves}
     ax.set_xlabel("expected edges" if p is None else "edge probability p")
-    ax.set_ylabel(
-        "value" if "expression" in kinds else "probability" + " (dashed: estimate)" * ("estimate" in kinds)
-    )
+    ax.set_ylabel("value" if "expression" in kinds else "probability" + " (dashed: estimate)" * ("estimate" in kinds))
     if log:
         ax.set_yscale("log")
     if log_x:

@@ -34,10 +34,6 @@ def assert_accurate(
     report = _verify(function, quantity, points, max_ulps=max_ulps, rtol=rtol, seed=seed, bits=bits)
     if not report.passed:
         name = getattr(function, "__name__", "function").replace("<lambda>", "function")
-        again = (
-            f"\nTo repeat the worst case: {name}(float.fromhex('{report.worst[0].p_hex}'))"
-            if report.worst
-            else ""
-        )
+        again = f"\nTo repeat the worst case: {name}(float.fromhex('{report.worst[0].p_hex}'))" if report.worst else ""
         raise AssertionError(f"{report}{again}")
     return report

@@ -107,9 +107,7 @@ def rational(name: str, value: Number) -> fmpq:
 def probability(name: str, value: Number) -> fmpq:
     number = try_rational(name, value)
     if number is None or not 0 <= number <= 1:
-        raise InputError(
-            f"{name} must be a number from 0 to 1, such as 0.1, '1/3', '1e-6' or '5%'; got {shown(value)}"
-        )
+        raise InputError(f"{name} must be a number from 0 to 1, such as 0.1, '1/3', '1e-6' or '5%'; got {shown(value)}")
     return number
 
 
@@ -131,7 +129,7 @@ def possible_edges(v: int, k: int) -> int:
         return math.comb(v, k)
     _require_usable(bits, f"working with C({shown(v)}, {shown(k)}) possible edges", "Use a smaller k")
     smaller = min(k, v - k)
-    return int(fmpz(v - smaller + 1).rising(smaller) // fmpz.fac_ui(smaller))
+    return int(fmpz(v - smaller + 1).rising(smaller) // fmpz(1).rising(smaller))
 
 
 def dyadic(exact: arb) -> fmpq:

@@ -59,10 +59,7 @@ def product_of_powers(factors: list[tuple[fmpq_poly, int]], block_bits: float = 
     result, left = fmpq_poly(1), []
     for base, n in sorted(factors, key=lambda factor: factor[0].degree() * factor[1]):
         length = result.length() + n * base.degree()
-        if (
-            length < 16
-            or length * (result.numer().height_bits() + n * base.numer().height_bits()) < block_bits
-        ):
+        if length < 16 or length * (result.numer().height_bits() + n * base.numer().height_bits()) < block_bits:
             result *= base**n
         else:
             left += [base] * n

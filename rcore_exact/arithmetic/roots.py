@@ -69,7 +69,7 @@ class Bracket:
         with precision(gain + 16):
             share = left / (left - right)
             index = (dyadic((share.mid() + 4).mid()) - 4) * fmpq(2) ** gain if share.is_finite() else fmpq(1)
-        guess = start + cell * index.round()
+        guess = start + cell * (index + fmpq(1, 2)).floor()
         self.cut(guess)
         self.cut(guess + cell if self.low >= guess else guess - cell)
         if self.high - self.low <= cell:
@@ -125,7 +125,7 @@ def isolate(f: fmpz_poly, spend: Callable[[Cost], None]) -> list[Bracket]:
                 found.append((middle, middle))
                 left //= fmpz_poly([-1, 1])
                 f //= fmpz_poly([-middle.p, middle.q])
-            pending += [(left(fmpz_poly([1, 1])), middle, high), (left, low, middle)]
+            pending.extend([(left(fmpz_poly([1, 1])), middle, high), (left, low, middle)])
     brackets = [Bracket(exact_function(f), *ends) for ends in sorted(found)]
     walls = [Bracket(exact_function(f), end, end) for end in (fmpq(0), fmpq(1))]
     for before, after in pairwise([walls[0], *brackets, walls[1]]):

@@ -14,9 +14,7 @@ def rows_needed(v: int, k: int, size: int | None) -> list[int]:
     return [*range(k, v - (size or k) + 1), v]
 
 
-def algorithm1(
-    ring: Ring, local: Sequence[Element], v: int, k: int, least_gap: int, size: int | None
-) -> Element:
+def algorithm1(ring: Ring, local: Sequence[Element], v: int, k: int, least_gap: int, size: int | None) -> Element:
     """T[v], or G[v][size], from the local probabilities L(c) = local[c]; any past the end are zero.
 
     The last factor applies where n - c >= least_gap: k in the theorem, k + 1 in the listing.

@@ -50,9 +50,7 @@ class PowerSums:
         self.up_to_weight = list(accumulate(map(len, layers)))
         self.monomials = [a for layer in layers for a in layer]
         self._position = {a: index for index, a in enumerate(self.monomials)}
-        self._elementary = {
-            (i, j): e.to_dict() for j in range(1, r) for i, e in enumerate(self._newton(j), start=1)
-        }
+        self._elementary = {(i, j): e.to_dict() for j in range(1, r) for i, e in enumerate(self._newton(j), start=1)}
         self._support = sorted({tuple(map(int, b)) for e in self._elementary.values() for b in e})
         #: The terms b_j G(b) of the derivatives of the exponent, as (index of b, b_j).
         self.slopes: list[tuple[int, int]] = []
@@ -94,7 +92,7 @@ class PowerSums:
     def extractions(self) -> Iterator[list[fmpz]]:
         """For s = 0..v, L_s(a) on the monomials of weight up to (r-1)s."""
         context, scale = fmpz_mpoly_ctx.get(("y", self.top), "lex"), factorial(self.top)
-        factorials = [fmpz.fac_ui(i) for i in range(len(self.up_to_weight))]
+        factorials = [fmpz(factorial(i)) for i in range(len(self.up_to_weight))]
         a_factorial = [prod((factorials[a_j] for a_j in a), start=fmpz(1)) for a in self.monomials]
         lightest = zip(self.monomials[: self.up_to_weight[self.top]], a_factorial)
         base = context.from_dict({b: scale // b_factorial for b, b_factorial in lightest})

@@ -75,11 +75,7 @@ def lower(table: Table, smallest: int | None = None) -> fmpq:
         per_cell = (1 / arb(table.cells)).union(1 / arb(smallest or table.cells))
         one, two, three = (_none_alone(j * k, per_cell) for j in (1, 2, 3))
         # The second moment method, on the pairs of items that are stopping sets.
-        pairs = (
-            comb(m, 2)
-            * two.lower() ** 2
-            / (two + 2 * (m - 2) * three + comb(max(0, m - 2), 2) * two * two).upper()
-        )
+        pairs = comb(m, 2) * two.lower() ** 2 / (two + 2 * (m - 2) * three + comb(max(0, m - 2), 2) * two * two).upper()
         alone = 1 - survives * ball_power(1 - one.lower().max(arb(0)), m)
         return max(as_range(alone)[0], as_range(pairs)[0] if m > 1 and two > 0 else fmpq(0))
 
@@ -128,20 +124,12 @@ class _StoppingSets:
     def between(self, first: int, last: int) -> arb:
         """A bound for first..last items. With one z, and a tangent for log (m-j)!, its logarithm is convex in j."""
         z, m = arb(self._saddle((first + last) // 2)), self.m
-        common = (
-            arb(m + 1).lgamma() - arb(m - first + 1).lgamma() + self.parts * self.c * (z.expm1() - z).log1p()
-        )
+        common = arb(m + 1).lgamma() - arb(m - first + 1).lgamma() + self.parts * self.c * (z.expm1() - z).log1p()
         per_item = self.inflation.log() - self.parts * self.each * (self.c * z).log()
 
         def logarithm(j: int) -> arb:
             falling = (j - first) * arb(max(1, m - first)).log()
-            return (
-                common
-                + falling
-                + j * per_item
-                + self.parts * arb(self.each * j + 1).lgamma()
-                - arb(j + 1).lgamma()
-            )
+            return common + falling + j * per_item + self.parts * arb(self.each * j + 1).lgamma() - arb(j + 1).lgamma()
 
         return (last - first + 1) * logarithm(first).max(logarithm(last)).exp()
 
@@ -165,7 +153,7 @@ def _distinct_stopping_chance(j: int, cells: int, k: int) -> fmpq:
     for s in range(min(cells, j * k) + 1):
         item = fmpq_poly([fmpq(comb(cells - s, k - i), factorial(i)) for i in range(k + 1)])
         total += (-1) ** s * perm(cells, s) * item.pow_trunc(j, s + 1)[s]
-    return total / comb(cells, k) ** j
+    return total / fmpq(comb(cells, k)) ** j
 
 
 def upper(table: Table) -> fmpq:

@@ -101,15 +101,11 @@ def _by_occupancy(items: int, k: int, most: int, distinct: bool) -> list[tuple[f
     chance[top, 0] = distinct
     take_item = _distinct_item if distinct else _independent_item
     for n in steps(range(k, entries + 1, k)):
-        for stop in range(
-            n, max(0, n - most), -_ROWS_AT_ONCE
-        ):  # downwards, so each block reads old rows only
+        for stop in range(n, max(0, n - most), -_ROWS_AT_ONCE):  # downwards, so each block reads old rows only
             start = max(0, stop - _ROWS_AT_ONCE)
             columns = slice(0, min((stop - 1) // 2, most - (n - stop + 1)) + 1)
             rows, t = slice(start, stop + top), np.arange(start - top, stop, dtype=float)[:, None]
-            updated = take_item(
-                chance[rows, columns], t, S.shrinks[rows, columns], S.breaks[rows, columns], n, k
-            )
+            updated = take_item(chance[rows, columns], t, S.shrinks[rows, columns], S.breaks[rows, columns], n, k)
             chance[top + start : top + stop, columns] = updated
         chance[top + n] = not distinct  # no entry is alone: peeling is stuck
 
@@ -144,11 +140,7 @@ def failure(table: Table) -> arb:
             placements *= table.cells - c
         roundings = (16 + table.k) * entries + 16
         chance = chance * arb(1, (2 * roundings, -53)) + arb(0, (1, _UNDERFLOW))
-        return (
-            chance
-            if table.layout == "independent"
-            else 1 - chance / arb(table.chance_of_no_repeat) ** table.items
-        )
+        return chance if table.layout == "independent" else 1 - chance / arb(table.chance_of_no_repeat) ** table.items
 
 
 def cost(table: Table) -> Cost:

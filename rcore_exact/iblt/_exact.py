@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
 from math import comb, factorial
 
 from flint import fmpq, fmpz
@@ -33,13 +34,11 @@ def _covering_counts(table: Table) -> list[fmpz]:
     counts: list[fmpz] | None = cache.recall(_key(table))
     if counts is None or len(counts) <= cells_used(table):
         ways = two_core.subsets if table.layout == "distinct" else two_core.sequences
-        within = [
-            A[table.items] for A in two_core.truncated(cells_used(table), table.k, table.items + 1, ways)
-        ]
+        within = [A[table.items] for A in two_core.truncated(cells_used(table), table.k, table.items + 1, ways)]
         counts = []
         while within:  # inclusion-exclusion, as repeated differences
             counts.append(within[0])
-            within = [larger - smaller for smaller, larger in zip(within, within[1:])]
+            within = [larger - smaller for smaller, larger in pairwise(within)]
         cache.remember(_key(table), counts, sum(count.bit_length() / 8 + 64 for count in counts))
     return counts
 

@@ -133,9 +133,7 @@ def failure(
     trials, seed = None if trials is None else whole("trials", trials), whole("seed", seed)
     what = f"the failure rate of {table.items} items in {table.cells} cells"
     if method == "enclosure" and layout == "partitioned":
-        raise InputError(
-            "method 'enclosure' covers the distinct and independent layouts; use 'exact' or 'bounds'"
-        )
+        raise InputError("method 'enclosure' covers the distinct and independent layouts; use 'exact' or 'bounds'")
     if table.plain_answer is not None:
         method = "exact"
     elif method == "auto":

@@ -133,9 +133,7 @@ def decodable(items: int, c: int, k: int) -> int:
             D[m + j] -= residues(comb(m + j, j)) * _along_every_axis(S_j, spread, joins, moduli)
             _reduce(D[m + j], moduli)
     modulus = math.prod(primes)
-    terms = (
-        int(residue) * (modulus // p) * pow(modulus // p, -1, p) for residue, p in zip(D[items][:, 0], primes)
-    )
+    terms = (int(residue) * (modulus // p) * pow(modulus // p, -1, p) for residue, p in zip(D[items][:, 0], primes))
     return sum(terms) % modulus
 
 
@@ -146,8 +144,7 @@ def cost(items: int, c: int, k: int) -> Cost:
 
     def entries(source: int, target: int) -> list[float]:
         return [
-            rough_binomial(source + k - d - 1, source) * rough_binomial(target + d, d) * (source + 1)
-            for d in range(k)
+            rough_binomial(source + k - d - 1, source) * rough_binomial(target + d, d) * (source + 1) for d in range(k)
         ]
 
     stride = 1 + items // 8
@@ -161,7 +158,5 @@ def cost(items: int, c: int, k: int) -> Cost:
     stored = sum(rough_binomial(_most_blocked(items, c, m) + k, k) for m in range(items + 1))
     peak = max(entries(largest, largest))
     setup = 3e-8 * k * entries(largest, 0)[0]
-    memory = 8 * (
-        primes * (stored + 2 * entries(largest, 0)[0] + items * (largest + 1) ** 2) + (6 + k) * peak
-    )
+    memory = 8 * (primes * (stored + 2 * entries(largest, 0)[0] + items * (largest + 1) ** 2) + (6 + k) * peak)
     return Cost(pairs * (k * (3e-5 + 1e-6 * largest) + (primes + 1) * mean) + setup, memory)

@@ -70,13 +70,9 @@ class Size:
     def __repr__(self) -> str:
         scope = f" for k = {self.ks[0]}..{self.ks[-1]}" if len(self.ks) > 1 else ""
         minimal = (
-            "proved minimal"
-            if self.proved_minimal
-            else f"not proved minimal (at least {self.at_least} are needed)"
+            "proved minimal" if self.proved_minimal else f"not proved minimal (at least {self.at_least} are needed)"
         )
-        return (
-            f"{self.cells} cells, k = {self.k}: proved sufficient, {minimal}{scope}\nfailure: {self.failure}"
-        )
+        return f"{self.cells} cells, k = {self.k}: proved sufficient, {minimal}{scope}\nfailure: {self.failure}"
 
     def _repr_html_(self) -> str:
         return html_table([f"{self.items} items, {self.layout}:", *repr(self).splitlines()], [], [])
@@ -185,9 +181,7 @@ class _Candidates:
 
     def left_to_rule_out(self, stop: int) -> tuple[list[int], float]:
         """The open tables below `stop`, and the price of deciding them all."""
-        left = [
-            n for n in islice(self.open_below(stop), _MOST_LEFT_TO_RULE_OUT + 1) if self.known(n) is not False
-        ]
+        left = [n for n in islice(self.open_below(stop), _MOST_LEFT_TO_RULE_OUT + 1) if self.known(n) is not False]
         prices = [self.price(n, self.methods[0]) for n in left]
         return left, (sum(prices) if self.layout == "partitioned" else max(prices, default=0.0))
 
@@ -195,9 +189,7 @@ class _Candidates:
 def checked_target(target: Number) -> fmpq:
     number = try_rational("target", target)
     if number is None or not _SMALLEST_TARGET <= number < 1:
-        raise InputError(
-            f"target must be a failure rate from 1e-100 to below 1, such as '1/240'; got {shown(target)}"
-        )
+        raise InputError(f"target must be a failure rate from 1e-100 to below 1, such as '1/240'; got {shown(target)}")
     return number
 
 
@@ -239,9 +231,7 @@ def size(
     budget = _Budget(min(checked_effort(effort), current_limits().seconds))
     with activity(f"sizing a table for {items} items"):
         # Large tables do best with k = 3 or 4, and a good first answer prunes the rest.
-        options = [
-            _Candidates(items, count, layout, goal, budget) for count in sorted(ks, key=lambda n: (n < 4, n))
-        ]
+        options = [_Candidates(items, count, layout, goal, budget) for count in sorted(ks, key=lambda n: (n < 4, n))]
         best, n, at_least = _search(options)
         result = best.result(n)
         if result.exact is None and best.price(n, "exact") <= min(1.0, budget.seconds):
@@ -254,9 +244,7 @@ def _search(options: list[_Candidates]) -> tuple[_Candidates, int, int]:
     bounded: dict[_Candidates, int] = {}
     for option in steps(options):
         fewest = min((n * other.step for other, n in bounded.items()), default=None)
-        if (
-            n := option.first_bounded(None if fewest is None else int(fewest * _HOPELESS) // option.step)
-        ) is not None:
+        if (n := option.first_bounded(None if fewest is None else int(fewest * _HOPELESS) // option.step)) is not None:
             bounded[option] = n
     promising = sorted(bounded, key=lambda option: (bounded[option] * option.step, option.k))
     best, best_n = promising[0], bounded[promising[0]]

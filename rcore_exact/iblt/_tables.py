@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterable
+from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor, as_completed
-from functools import partial
+from dataclasses import dataclass
+
+from flint import fmpq
 
 from ..arithmetic.conversions import Number, Whole, listed, whole
 from ..arithmetic.errors import choice
@@ -15,40 +17,36 @@ from ._layouts import LAYOUTS, checked_k
 from ._sizing import DEFAULT_EFFORT, Size, checked_effort, checked_target, size
 
 
-def _row(items: int, target: Number, k: int | None, layout: str, effort: float, budget: Limits) -> Size:
-    with limits(budget.memory, budget.seconds):
-        return size(items, target, k=k, layout=layout, effort=effort)
+@dataclass(frozen=True)
+class Request:
+    """What the rows share. It carries the limits along to other processes."""
 
+    target: fmpq
+    k: int | None
+    layout: str
+    effort: float
+    budget: Limits
 
-def rows_as_done(
-    items: Iterable[Whole],
-    target: Number,
-    k: Whole | None,
-    layout: str,
-    effort: Number,
-    executor: Executor | None,
-) -> Generator[Size, None, None]:
-    """One row for each different count, in the order in which they finish."""
-    counts = list(dict.fromkeys(whole("items", count) for count in items))
-    row = partial(
-        _row,
-        target=checked_target(target),
-        k=None if k is None else checked_k(k),
-        layout=choice("layout", layout, LAYOUTS),
-        effort=checked_effort(effort),
-        budget=current_limits(),
-    )
-    checked_executor(executor)
-    futures = [] if executor is None else [executor.submit(row, count) for count in counts]
-    try:
-        with activity("sizing tables"):
-            if executor is None:
-                yield from map(row, steps(counts))
-            else:
-                yield from (future.result() for future in steps(as_completed(futures), len(futures)))
-    finally:
-        for future in futures:
-            future.cancel()
+    @classmethod
+    def checked(cls, target: Number, k: Whole | None, layout: str, effort: Number) -> Request:
+        hashes, layout = None if k is None else checked_k(k), choice("layout", layout, LAYOUTS)
+        return cls(checked_target(target), hashes, layout, checked_effort(effort), current_limits())
+
+    def row(self, items: int) -> Size:
+        with limits(self.budget.memory, self.budget.seconds):
+            return size(items, self.target, k=self.k, layout=self.layout, effort=self.effort)
+
+    def rows_as_done(self, counts: list[int], executor: Executor | None) -> Iterator[Size]:
+        futures = [] if executor is None else [executor.submit(self.row, count) for count in counts]
+        try:
+            with activity("sizing tables"):
+                if executor is None:
+                    yield from map(self.row, steps(counts))
+                else:
+                    yield from (future.result() for future in steps(as_completed(futures), len(futures)))
+        finally:
+            for future in futures:
+                future.cancel()
 
 
 def table(
@@ -66,5 +64,7 @@ def table(
     [16, 28, 44]
     """
     counts = [whole("items", count) for count in listed("items", items)]
-    rows = {row.items: row for row in rows_as_done(counts, target, k, layout, effort, executor)}
+    request = Request.checked(target, k, layout, effort)
+    checked_executor(executor)
+    rows = {row.items: row for row in request.rows_as_done(list(dict.fromkeys(counts)), executor)}
     return [rows[count] for count in counts]

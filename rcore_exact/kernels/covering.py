@@ -22,7 +22,7 @@ def covering(ring: Balls, u: int, k: int, r: int, negligible_bits: int) -> arb:
     edges, negligible = comb(u, k), arb(2) ** -negligible_bits
 
     def weight(e: int) -> arb:
-        return all_covered(ring, e, u, k, r)
+        return arb(all_covered(ring, e, u, k, r))
 
     if ring.point == 1:
         return weight(edges)

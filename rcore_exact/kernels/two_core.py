@@ -33,9 +33,7 @@ def sequences(n: int, k: int, i: int) -> int:
     return int(perm(k, i) * n ** (k - i))
 
 
-def _coreless(
-    v: int, k: int, ways: Ways, a: Any, b: Any, one: Any, shifted: Callable[[Any], Any] | None
-) -> list[Any]:
+def _coreless(v: int, k: int, ways: Ways, a: Any, b: Any, one: Any, shifted: Callable[[Any], Any] | None) -> list[Any]:
     """b**n * v!/n! * A_n(x) for n = 0..v.
 
     x is a/b, times whatever `shifted` multiplies by. The short numbers have the type of a and b, fmpz or arb;
@@ -117,9 +115,7 @@ def _cost(v: int, k: int, long_bits: float, short_bits: float) -> Cost:
 
 def ball_cost(ring: Balls, v: int, k: int) -> Cost:
     x = ring.point / (1 - ring.point)
-    return _cost(
-        v, k, ring.bits, clipped(k - 1) * x.height_bits() / 2 if _is_short(x, k, ring.bits) else ring.bits
-    )
+    return _cost(v, k, ring.bits, clipped(k - 1) * x.height_bits() / 2 if _is_short(x, k, ring.bits) else ring.bits)
 
 
 def rational_cost(x: fmpq, v: int, k: int) -> Cost:

@@ -17,7 +17,9 @@ from ..symbolic.text import terms_of
 from .definitions.base import Definition, Route
 from .definitions.event import Event
 
-UNEXPANDED = "Use evaluate() for certified values, series(order) for the lowest terms, to_equations() for the unexpanded form"
+UNEXPANDED = (
+    "Use evaluate() for certified values, series(order) for the lowest terms, to_equations() for the unexpanded form"
+)
 
 
 def run(route: Route, what: str, instead: str) -> Any:
@@ -50,16 +52,14 @@ def ratio(definition: Definition, variable: str, afterwards: Cost | None = None)
     route = ratio_route(definition, RationalFunctions(basis(variable)))
     form = "polynomial" if definition.is_polynomial else "rational function"
     what = f"the {form} of {definition.label()}"
-    result: Ratio = run(
-        route.then(lambda f: f, afterwards if definition.constant is None else None), what, UNEXPANDED
-    )
+    result: Ratio = run(route.then(lambda f: f, afterwards if definition.constant is None else None), what, UNEXPANDED)
     return result
 
 
 def polynomial(definition: Definition, variable: str) -> fmpq_poly:
     if not definition.may_diverge:
         f = ratio(definition, variable)
-        if f.bottom == 1:
+        if f.bottom.is_one():
             return f.top
     raise InputError(f"{definition.label()} is not a polynomial; use rational_function() or series(order)")
 
@@ -68,9 +68,7 @@ def series_route(definition: Definition, order: int) -> Route:
     route = definition.route(TruncatedSeries(order)).then(lambda f: fmpq_poly(f.terms))
     if definition.is_polynomial and 8 * order > definition.shape.degree:
         whole = definition.route(Polynomials()).then(lambda f: f.truncate(min(order, f.length())))
-        if order > definition.shape.degree or (
-            whole.cost.seconds < route.cost.seconds and affordable(whole.cost)
-        ):
+        if order > definition.shape.degree or (whole.cost.seconds < route.cost.seconds and affordable(whole.cost)):
             return whole
     return route
 

@@ -53,9 +53,7 @@ class Comparison:
             "a": self.a.label,
             "b": self.b.label,
             "proved": self.proved,
-            "intervals": [
-                {"low": str(low), "high": str(high), "sign": sign} for low, high, sign in self.intervals
-            ],
+            "intervals": [{"low": str(low), "high": str(high), "sign": sign} for low, high, sign in self.intervals],
             "crossings": list(map(str, self.crossings)),
             "touches": list(map(str, self.touches)),
             "points": [{"p": str(p), "sign": sign} for p, sign in self.points],
@@ -102,9 +100,7 @@ def compare(
     if grid is not None:
         points = _signs_on_grid(gap, grid)
         runs = [(sign, [p for p, _ in run]) for sign, run in groupby(points, key=lambda point: point[1])]
-        intervals = [
-            Interval(exact_value(ps[0], digits), exact_value(ps[-1], digits), sign) for sign, ps in runs
-        ]
+        intervals = [Interval(exact_value(ps[0], digits), exact_value(ps[-1], digits), sign) for sign, ps in runs]
         return Comparison(left, right, False, intervals, [], [], points)
 
     instead = "Use grid=100 (--grid) for certified signs at points, which proves nothing between them"

@@ -51,7 +51,7 @@ def to_sympy(definition: Definition, symbol: object, form: str) -> Any:
             return expressions.by_edge_count(homogenised(part, edges, 1), edges, p)
         return expressions.in_powers(part, 1 - p if form == "q" else p)
 
-    return expressions.printable(written(f.top) if f.bottom == 1 else written(f.top) / written(f.bottom))
+    return expressions.printable(written(f.top) if f.bottom.is_one() else written(f.top) / written(f.bottom))
 
 
 def to_equations(definition: Definition, symbol: object, indexed: bool | None) -> list[Any]:

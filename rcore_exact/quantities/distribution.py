@@ -47,9 +47,7 @@ class CoreSizeDistribution(Sequence[Quantity]):
             require(Cost(3e-5 * clipped(self._v), 400 * clipped(self._v)), repr(self), "Use fewer vertices")
             return [self._size(size).over(ring) for size in range(len(self))]
         route = self._size(self._v).all_sizes(ring)
-        return list(
-            algebra.run(route, repr(self), "Use fewer vertices, or evaluate() in place of the exact forms")
-        )
+        return list(algebra.run(route, repr(self), "Use fewer vertices, or evaluate() in place of the exact forms"))
 
     def evaluate(self, p: Number = None, *, edges: Number = None, digits: Whole = 15) -> list[Value]:
         """The certified probability of each size, for about the price of one."""
@@ -65,10 +63,7 @@ class CoreSizeDistribution(Sequence[Quantity]):
             if len(values) == len(self):
                 break
             bits = 2 * bits + self._size(self._v).loss(chance)
-        return [
-            values.get(size) or evaluation.evaluate(self._size(size), chance, digits)
-            for size in range(len(self))
-        ]
+        return [values.get(size) or evaluation.evaluate(self._size(size), chance, digits) for size in range(len(self))]
 
     def exact(self, p: Number = None, *, edges: Number = None) -> list[fmpq]:
         """The probability of each size as a rational number."""

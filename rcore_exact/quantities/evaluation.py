@@ -16,8 +16,8 @@ from ..arithmetic.limits import Limits, affordable, current_limits, limits, over
 from ..arithmetic.progress import activity, steps
 from ..arithmetic.rings import Balls, Infinity, NearWholes, Rationals, Residues
 from ..arithmetic.rounding import magnitude
-from .definitions.base import Definition, Route
-from .definitions.combinations import difference, total_loss
+from .definitions.base import Definition, Route, total_loss
+from .definitions.combinations import difference
 from .value import Value, bits_for, settled, with_flag
 
 if TYPE_CHECKING:
@@ -45,9 +45,7 @@ def edge_count(definition: Definition) -> int:
 def point(definition: Definition, p: Number, edges: Number) -> fmpq:
     if (p is None) == (edges is None):
         got = "neither" if p is None else "both"
-        raise InputError(
-            f"give exactly one of p (the edge probability) and edges (the expected number); got {got}"
-        )
+        raise InputError(f"give exactly one of p (the edge probability) and edges (the expected number); got {got}")
     if edges is None:
         return probability("p", p)
     possible, expected = edge_count(definition), try_rational("edges", edges)
@@ -92,9 +90,7 @@ def _vanishes_modulo_a_prime(route: Callable[[], Route], seconds: float) -> bool
         return False
 
 
-def certified(
-    definition: Definition, p: fmpq, bits: int, settle: Callable[[Result], Answer | None]
-) -> Answer:
+def certified(definition: Definition, p: fmpq, bits: int, settle: Callable[[Result], Answer | None]) -> Answer:
     """Compute ever tighter balls until `settle` accepts one. It must accept any exact result.
 
     Balls never settle on an exact zero or tie, so exact arithmetic takes over once it is as cheap.
@@ -198,9 +194,7 @@ def at_each(
             ring = Balls(inside[len(inside) // 2], bits_for(digits) + GUARD_BITS)
             definition.share_work(ring, len(inside))
             cost = definition.route(ring).cost.repeated(len(inside))
-            require(
-                cost, f"finding {len(points)} values of {definition.label()}", "Use fewer points or vertices"
-            )
+            require(cost, f"finding {len(points)} values of {definition.label()}", "Use fewer points or vertices")
         return [task(p) for p in steps(points)]
 
 
@@ -208,9 +202,7 @@ def evaluate_many(definition: Definition, points: Sequence[fmpq], digits: int) -
     return at_each(definition, points, digits, lambda p: evaluate(definition, p, digits))
 
 
-def _evaluate_chunk(
-    definition: Definition, points: Sequence[fmpq], digits: int, budget: Limits
-) -> list[Value]:
+def _evaluate_chunk(definition: Definition, points: Sequence[fmpq], digits: int, budget: Limits) -> list[Value]:
     with limits(budget.memory, budget.seconds):
         return evaluate_many(definition, points, digits)
 
@@ -220,9 +212,7 @@ def checked_executor(executor: object) -> None:
         raise InputError(f"executor must be a concurrent.futures executor; got {shown(executor)}")
 
 
-def evaluate_on(
-    executor: Executor, definition: Definition, points: Sequence[fmpq], digits: int
-) -> list[Value]:
+def evaluate_on(executor: Executor, definition: Definition, points: Sequence[fmpq], digits: int) -> list[Value]:
     length = max(1, len(points) // max(32, 4 * (os.cpu_count() or 1)))
     futures = [
         executor.submit(_evaluate_chunk, definition, points[start : start + length], digits, current_limits())

@@ -19,9 +19,7 @@ from .value import bits_for
 
 def naive(definition: Definition, p: fmpq, bits: int | None) -> Any:
     ring = Doubles(to_double(p)) if bits is None else MultiPrecision(p, bits)
-    result = run(
-        definition.route(ring), f"the naive run of {definition.label()}", "Use fewer vertices or bits"
-    )
+    result = run(definition.route(ring), f"the naive run of {definition.label()}", "Use fewer vertices or bits")
     if bits is None:
         return result.sign * math.inf if isinstance(result, Infinity) else result
     import mpmath
@@ -39,9 +37,7 @@ def _keeps(result: Any, truth: Result, digits: int) -> bool:
 def precision_needed(definition: Definition, p: fmpq, digits: int) -> int:
     truth = accurate(definition, p, bits_for(digits) + 10)
     if isinstance(truth, fmpq) and truth == 0 and naive(definition, p, 53) != 0:
-        raise InputError(
-            "the value is exactly 0 here, so rounding noise keeps no significant digit at any precision"
-        )
+        raise InputError("the value is exactly 0 here, so rounding noise keeps no significant digit at any precision")
 
     def suffices(bits: int) -> bool:
         # Rounding errors can cancel by luck at one precision; the next ones must do as well.

@@ -14,9 +14,9 @@ from ..arithmetic.limits import require
 from ..formulas import connectivity as formulas
 from .definitions.algorithm1 import LOCALS, Algorithm1
 from .definitions.base import Definition
-from .definitions.combinations import Geometric, LowerBound
 from .definitions.connectivity import Component, Connectivity, Interleaved
 from .definitions.covering import Covering, PrintedCovering
+from .definitions.transforms import Geometric, LowerBound
 from .quantity import Quantity, definition_of, operand
 
 Local = str | Callable[[int], Quantity]
@@ -121,6 +121,4 @@ def interleaving_bounds(v: Whole, k: Whole, r: Whole, *, local: Local = "connect
     (0.019912, 0.021301)
     """
     estimate = algorithm1(v, k, r, local=local)
-    return Bounds(
-        Quantity(LowerBound(definition_of(estimate), fmpq(1, whole("r", r)))), geometric_bound(estimate)
-    )
+    return Bounds(Quantity(LowerBound(definition_of(estimate), fmpq(1, whole("r", r)))), geometric_bound(estimate))

@@ -11,7 +11,7 @@ from ..arithmetic.conversions import Number, Whole, flag, listed, probability, r
 from ..arithmetic.errors import InputError, shown
 from ..symbolic import text
 from . import algebra, display, evaluation, naive, solving
-from .definitions import combinations
+from .definitions import combinations, transforms
 from .definitions.base import Definition
 from .definitions.combinations import Constant
 from .value import Value, checked_digits
@@ -38,9 +38,7 @@ class Quantity:
 
     def __init__(self, definition: Definition) -> None:
         if not isinstance(definition, Definition):
-            raise InputError(
-                "make a Quantity with a constructor, such as rc.connectivity(u, k) or rc.core(v, k, r)"
-            )
+            raise InputError("make a Quantity with a constructor, such as rc.connectivity(u, k) or rc.core(v, k, r)")
         self._definition = definition
 
     @property
@@ -148,9 +146,7 @@ class Quantity:
         """
         event = algebra.event(self._definition, "given_edges()")
         route = event.share_with(whole("m", m, 0, event.edges))
-        return fmpq(
-            algebra.run(route, f"{self.label} given {shown(m)} edges", "Use evaluate(edges=m) for H(v,p)")
-        )
+        return fmpq(algebra.run(route, f"{self.label} given {shown(m)} edges", "Use evaluate(edges=m) for H(v,p)"))
 
     def solve(
         self,
@@ -180,9 +176,7 @@ class Quantity:
         >>> abs(rc.connectivity(200, 3).naive(edges=200)) > 1e10   # the truth is 0.00013
         True
         """
-        return naive.naive(
-            self._definition, self._point(p, edges), None if bits is None else whole("bits", bits, 2)
-        )
+        return naive.naive(self._definition, self._point(p, edges), None if bits is None else whole("bits", bits, 2))
 
     def precision_needed(self, p: Number = None, *, edges: Number = None, digits: Whole = 15) -> int:
         """The bits at which `naive` keeps `digits` digits at this point, found by trial. It is no bound."""
@@ -208,9 +202,7 @@ class Quantity:
         >>> rc.connectivity(4, 3).to_equations()
         [Eq(f_{3}, p), Eq(f_{4}, -3*f_{3}*(1 - p)**3 - (1 - p)**3 + 1)]
         """
-        return display.to_equations(
-            self._definition, symbol, None if indexed is None else flag("indexed", indexed)
-        )
+        return display.to_equations(self._definition, symbol, None if indexed is None else flag("indexed", indexed))
 
     def latex(self, variable: str = "p") -> str:
         """The whole polynomial or rational function as LaTeX, lowest power first.
@@ -218,23 +210,19 @@ class Quantity:
         >>> rc.connectivity(4, 3).latex()
         '6 p^{2} - 8 p^{3} + 3 p^{4}'
         """
-        f = algebra.ratio(
-            self._definition, variable, display.printing_cost(self._definition, variable, copies=3)
-        )
+        f = algebra.ratio(self._definition, variable, display.printing_cost(self._definition, variable, copies=3))
         return text.quotient(f.top, f.bottom, variable, latex=True)
 
     def derivative(self) -> Quantity:
         """The derivative with respect to p. Its values run the plain formula, so they reach less far."""
-        return Quantity(combinations.Derivative(self._definition))
+        return Quantity(transforms.Derivative(self._definition))
 
     def rescale(self, factor: Number) -> Quantity:
         """The quantity at factor * p, for 0 < factor <= 1. `edges=` still sets p, before the factor."""
         scale = try_rational("factor", factor)
         if scale is None or not 0 < scale <= 1:
-            raise InputError(
-                f"factor must be above 0 and at most 1, to keep p a probability; got {shown(factor)}"
-            )
-        return Quantity(combinations.Rescaled(self._definition, scale))
+            raise InputError(f"factor must be above 0 and at most 1, to keep p a probability; got {shown(factor)}")
+        return Quantity(transforms.Rescaled(self._definition, scale))
 
     def _point(self, p: Number, edges: Number) -> fmpq:
         return evaluation.point(self._definition, p, edges)
@@ -243,9 +231,7 @@ class Quantity:
         if isinstance(other, Quantity):
             return Quantity(build(self._definition, other._definition))
         if getattr(other, "free_symbols", None):
-            raise InputError(
-                "a Quantity combines with numbers and quantities; for symbols, use to_sympy() first"
-            )
+            raise InputError("a Quantity combines with numbers and quantities; for symbols, use to_sympy() first")
         if not isinstance(other, str | float) and try_rational("a constant", other) is None:
             return NotImplemented  # type: ignore[no-any-return]
         return Quantity(build(self._definition, Constant(rational("a constant", other))))
@@ -286,7 +272,7 @@ class Quantity:
             raise InputError(f"the exponent must be a whole number; got {shown(exponent)}")
         if power < 0:
             return 1 / self ** int(-power)
-        return Quantity(combinations.Power(self._definition, int(power)) if power else Constant(fmpq(1)))
+        return Quantity(transforms.Power(self._definition, int(power)) if power else Constant(fmpq(1)))
 
     def __eq__(self, other: object) -> bool:
         """Whether both were built alike. `compare` proves equality as functions."""

@@ -55,13 +55,7 @@ def _sample(definition: Definition, p: fmpq) -> tuple[int | None, bool]:
 def _interesting_part(f: fmpq_poly) -> fmpz_poly:
     """A squarefree polynomial with the same roots in (0,1)."""
     trimmed = fmpz_poly([1]) if f.is_zero() else without_end_roots(f)
-    return (
-        trimmed
-        if trimmed.degree() <= 0
-        else squarefree(trimmed)
-        if descartes_bound(trimmed)
-        else fmpz_poly([1])
-    )
+    return trimmed if trimmed.degree() <= 0 else squarefree(trimmed) if descartes_bound(trimmed) else fmpz_poly([1])
 
 
 def _with_roots_of(f: fmpz_poly, g: fmpz_poly) -> fmpz_poly:
@@ -73,11 +67,7 @@ def sign_chart(definition: Definition, what: str, instead: str) -> SignChart:
         raise InputError(f"{what} is not possible, as it divides by a bound that may be infinite. {instead}")
     ring = RationalFunctions(Polynomials())
     route = ratio_route(definition, ring)
-    one_step = (
-        Cost()
-        if definition.constant is not None
-        else shift_cost(*ring.polynomials.dimensions(definition.shape))
-    )
+    one_step = Cost() if definition.constant is not None else shift_cost(*ring.polynomials.dimensions(definition.shape))
     spent = route.cost.then(one_step.repeated(8))
     require(spent, what, instead)
 

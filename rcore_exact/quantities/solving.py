@@ -61,22 +61,16 @@ def solve(definition: Definition, target: fmpq, digits: int, low: fmpq, high: fm
     if definition.trend or not unique:
         return _by_bracketing(definition, gap, equation, span, digits, low, high)
 
-    instead = (
-        "Use between=(low, high) with unique=False (--between, --any) for a root that is not proved unique"
-    )
+    instead = "Use between=(low, high) with unique=False (--between, --any) for a root that is not proved unique"
     chart = sign_chart(gap, f"proving that {equation} has one solution", instead)
     if 0 in chart.signs:
         raise everywhere
-    roots += [
-        root_value(m.root, digits) for m in chart.marks if m.is_zero and _lies_inside(m.root, low, high)
-    ]
+    roots += [root_value(m.root, digits) for m in chart.marks if m.is_zero and _lies_inside(m.root, low, high)]
     if not roots:
         raise InputError(f"{equation} has no solution in {span}")
     if len(roots) > 1:
         found = ", ".join(map(str, sorted(roots, key=float)))
-        raise InputError(
-            f"{equation} has {len(roots)} solutions, so p is not unique: {found}. Pick one with between="
-        )
+        raise InputError(f"{equation} has {len(roots)} solutions, so p is not unique: {found}. Pick one with between=")
     return roots[0]
 
 
@@ -84,15 +78,11 @@ def _by_bracketing(
     definition: Definition, gap: Definition, equation: str, span: str, digits: int, low: fmpq, high: fmpq
 ) -> Value:
     if any(isinstance(part, Quotient) for part in gap.walk()):
-        raise InputError(
-            "unique=False needs a quantity without division, since a change of sign may be a pole"
-        )
+        raise InputError("unique=False needs a quantity without division, since a change of sign may be a pole")
     if sign_at(gap, low) == sign_at(gap, high):
         if definition.trend:
             raise InputError(f"{equation} has no solution in {span}")
-        raise InputError(
-            f"{equation} shows no change of sign across {span}; choose another between=(low, high)"
-        )
+        raise InputError(f"{equation} shows no change of sign across {span}; choose another between=(low, high)")
     ring = Balls((low + high) / 2, 2 * bits_for(digits))
     with activity(f"solving {equation}"):
         gap.share_work(ring, _TYPICAL_EVALUATIONS)
@@ -101,7 +91,5 @@ def _by_bracketing(
         root = Bracket(_as_function(gap), low, high)
         value = root_value(root, digits)
         if any(isinstance(accurate(gap, end, 2), Infinity) for end in (root.low, root.high)):
-            raise InputError(
-                f"{equation} changes sign at {value} by jumping to infinity; choose another between="
-            )
+            raise InputError(f"{equation} changes sign at {value} by jumping to infinity; choose another between=")
         return value

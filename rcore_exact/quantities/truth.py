@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from flint import fmpq
+
 from ..arithmetic.conversions import Number, Whole, whole
 from ..arithmetic.costs import clipped
 from ..arithmetic.rounding import to_double
@@ -66,7 +68,7 @@ def simulate(
     event = algebra.event(definition_of(quantity), "simulate()")
     chance, trials, seed = evaluation.point(event, p, edges), whole("trials", trials, 1), whole("seed", seed)
     level = confidence_level(confidence)
-    drawn = clipped(to_double(event.edges * min(1, chance * 3 / 2)))
+    drawn = clipped(to_double(event.edges * min(fmpq(1), chance * 3 / 2)))
     entries = sampling.entries_per_trial(event.v, event.k, drawn)
 
     def run() -> int:

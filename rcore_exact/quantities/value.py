@@ -81,9 +81,7 @@ class Value:
         if len(self._text) > 90:
             return None  # plain text wraps, and typeset mathematics does not
         mantissa, _, exponent = self._text.partition("e")
-        text = mantissa.replace("inf", r"\infty") + (
-            rf" \times 10^{{{exponent.lstrip('+')}}}" if exponent else ""
-        )
+        text = mantissa.replace("inf", r"\infty") + (rf" \times 10^{{{exponent.lstrip('+')}}}" if exponent else "")
         return f"${text}" + (r"\quad (\text{outside } [0, 1])$" if self._outside else "$")
 
     def __eq__(self, other: object) -> bool:
@@ -109,9 +107,7 @@ def checked_digits(digits: Whole) -> int:
     count = whole("digits", digits, 1)
     if count > 10_000:
         bits = clipped(count) * rounding.BITS_PER_DIGIT
-        require(
-            Cost(60 * product_seconds(bits), 6 * bits), "a result of that many digits", "Ask for fewer digits"
-        )
+        require(Cost(60 * product_seconds(bits), 6 * bits), "a result of that many digits", "Ask for fewer digits")
     return count
 
 
@@ -131,9 +127,7 @@ def settled(x: arb | fmpq | Infinity, digits: int) -> Value | None:
     bits = bits_for(digits)
     if isinstance(x, fmpq):
         with precision(bits + 32):
-            return Value(
-                arb(x), digits, str(rounding.round_decimal(x, digits)), rounding.to_double(x), _outside(x)
-            )
+            return Value(arb(x), digits, str(rounding.round_decimal(x, digits)), rounding.to_double(x), _outside(x))
     if x.rel_accuracy_bits() < bits:
         return None
     decimal, double = rounding.ball_to_decimal(x, digits), rounding.ball_to_double(x)

@@ -40,7 +40,8 @@ def _without_repeats(edges: Array, v: int, trials: int) -> Array:
     for row in edges[1:]:
         key = key * v + (row - edges[0])
     order = key.argsort(kind="stable")
-    return edges.take(order[np.diff(key.take(order), prepend=-1) != 0], axis=1)
+    firsts: Array = order[np.diff(key.take(order), prepend=-1) != 0]
+    return edges.take(firsts, axis=1)
 
 
 def binomial_hypergraphs(v: int, k: int, p: fmpq) -> Sampler:
@@ -63,9 +64,7 @@ def binomial_hypergraphs(v: int, k: int, p: fmpq) -> Sampler:
         offsets = np.repeat(np.arange(trials) * v, rng.poisson(draws, size=trials))
         if not offsets.size:
             return Batch(trials, v, np.empty((k, 0), dtype=np.int64))
-        return Batch(
-            trials, v, _without_repeats(random_subsets(rng, v, k, offsets.size) + offsets, v, trials)
-        )
+        return Batch(trials, v, _without_repeats(random_subsets(rng, v, k, offsets.size) + offsets, v, trials))
 
     return sparse
 
@@ -79,10 +78,6 @@ def cost(entries: float, k: int, trials: int) -> Cost:
     return Cost(clipped(trials) * entries * per_entry, 90 * max(entries, ENTRIES_PER_BATCH))
 
 
-def count_hits(
-    sample: Sampler, holds: Callable[[Batch], Array], entries: float, trials: int, seed: int
-) -> int:
+def count_hits(sample: Sampler, holds: Callable[[Batch], Array], entries: float, trials: int, seed: int) -> int:
     rng, size = np.random.default_rng(seed), max(1, int(ENTRIES_PER_BATCH / entries))
-    return sum(
-        int(holds(sample(rng, min(size, trials - done))).sum()) for done in steps(range(0, trials, size))
-    )
+    return sum(int(holds(sample(rng, min(size, trials - done))).sum()) for done in steps(range(0, trials, size)))

@@ -76,7 +76,7 @@ class _PrintsLongIntegers:
 
 
 @cache
-def _printable_type(plain: type) -> type:
+def _printable_type(plain: Any) -> type:
     return type(plain.__name__, (_PrintsLongIntegers, plain), {"__slots__": ()})
 
 
@@ -87,6 +87,6 @@ def printable(expression: Any) -> Any:
     numbers = expression.atoms(sympy.Rational)
     if all(max(abs(c.p), c.q).bit_length() < _PRINTABLE_BITS for c in numbers):
         return expression
-    wrapped = sympy.Expr.__new__(_printable_type(type(expression)), *expression.args)
+    wrapped = sympy.Expr.__new__(_printable_type(expression.func), *expression.args)
     wrapped.is_commutative = True
     return wrapped

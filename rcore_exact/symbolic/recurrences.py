@@ -30,9 +30,7 @@ def covering(ring: Equations, c: Any, k: int, r: int) -> Any:
     return total if r <= 2 else sp.Piecewise((total, sp.binomial(c, k) >= r), (0, True))
 
 
-def algorithm1(
-    ring: Equations, local: Local | dict[int, Any], v: int, k: int, least_gap: int, size: int | None
-) -> Any:
+def algorithm1(ring: Equations, local: Local | dict[int, Any], v: int, k: int, least_gap: int, size: int | None) -> Any:
     """State L, G and T, and return T(v) or G(v, size)."""
     sp = ring.sympy
     C, (n, c, y) = sp.binomial, sp.symbols("n c y", integer=True)

@@ -10,11 +10,7 @@ def html_table(lines: Iterable[str], header: Sequence[str], rows: Iterable[Seque
     """Some lines of text, then a table if it has rows."""
 
     def row(tag: str, cells: Sequence[object]) -> str:
-        return (
-            "<tr>"
-            + "".join(f'<{tag} style="text-align:left">{escape(str(c))}</{tag}>' for c in cells)
-            + "</tr>"
-        )
+        return "<tr>" + "".join(f'<{tag} style="text-align:left">{escape(str(c))}</{tag}>' for c in cells) + "</tr>"
 
     body = "".join(row("td", cells) for cells in rows)
     table = f"<table><thead>{row('th', header)}</thead><tbody>{body}</tbody></table>" if body else ""

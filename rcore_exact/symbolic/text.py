@@ -37,9 +37,7 @@ def number(c: fmpq, *, latex: bool = False, short: bool = False) -> str:
 def pieces(terms: Iterable[Term], variable: str, *, latex: bool, short: bool = False) -> Iterator[str]:
     """Each term with the sign that joins it to the one before."""
     for index, (i, c) in enumerate(terms):
-        power = (
-            "" if i == 0 else variable if i == 1 else f"{variable}^{{{i}}}" if latex else f"{variable}^{i}"
-        )
+        power = "" if i == 0 else variable if i == 1 else f"{variable}^{{{i}}}" if latex else f"{variable}^{i}"
         size = "" if power and abs(c) == 1 else number(abs(c), latex=latex, short=short)
         sign = (" - " if c < 0 else " + ") if index else "-" * (c < 0)
         yield sign + (" " if latex else "*").join(filter(None, (size, power)))
@@ -51,7 +49,7 @@ def in_full(f: fmpq_poly, variable: str = "p", *, latex: bool = False) -> str:
 
 def quotient(top: fmpq_poly, bottom: fmpq_poly, variable: str = "p", *, latex: bool = False) -> str:
     above, below = (in_full(f, variable, latex=latex) for f in (top, bottom))
-    return above if bottom == 1 else rf"\frac{{{above}}}{{{below}}}" if latex else f"({above}) / ({below})"
+    return above if bottom.is_one() else rf"\frac{{{above}}}{{{below}}}" if latex else f"({above}) / ({below})"
 
 
 def shortened(f: fmpq_poly, *, latex: bool) -> str:
@@ -70,6 +68,4 @@ def shortened(f: fmpq_poly, *, latex: bool) -> str:
             break
     parts = list(pieces(kept, "p", latex=latex, short=True))
     parts.insert(head, r" + \cdots" if latex else " + ...")
-    return "".join(parts) + (
-        rf"\quad (\text{{degree }} {f.degree()})" if latex else f"  (degree {f.degree()})"
-    )
+    return "".join(parts) + (rf"\quad (\text{{degree }} {f.degree()})" if latex else f"  (degree {f.degree()})")

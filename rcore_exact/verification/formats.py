@@ -11,7 +11,8 @@ from typing import Any
 
 from flint import arb, fmpq
 
-from ..arithmetic.conversions import dyadic, try_rational
+from ..arithmetic.conversions import dyadic, try_rational, whole
+from ..arithmetic.errors import choice
 from ..arithmetic.precision import precision
 from ..arithmetic.rounding import ends, magnitude, round_binary, to_double
 
@@ -53,9 +54,7 @@ class Format:
                 return arb(0)
             mantissa, exponent = x.man_exp()
             x, shift = fmpq(mantissa), int(exponent)
-        rounded = _from_dyadic(
-            round_binary(x, self.bits, None if self.least is None else self.least - shift), shift
-        )
+        rounded = _from_dyadic(round_binary(x, self.bits, None if self.least is None else self.least - shift), shift)
         if self.greatest is not None and not rounded.is_zero() and magnitude(rounded) > self.greatest:
             return arb(math.inf if rounded > 0 else -math.inf)
         return rounded
@@ -93,7 +92,13 @@ class Format:
 
 
 DOUBLE = Format("float64", 53, -1074, 1024)
-SINGLE = Format("float32", 24, -149, 128)
+NAMED = {"float64": DOUBLE, "float32": Format("float32", 24, -149, 128)}
+
+
+def format_named(precision: str | int) -> Format:
+    if isinstance(precision, int):
+        return Format("binary", whole("precision", precision, 2, 10**6))
+    return NAMED[choice("precision", precision, NAMED, also=", or a number of bits")]
 
 
 def read(result: Any) -> tuple[arb, Format]:
@@ -105,9 +110,7 @@ def read(result: Any) -> tuple[arb, Format]:
         # An mpf does not record its precision. One made under workprec is longer than its context says.
         bits = max(getattr(result, "_prec", None) or result.context.prec, length)
         special = not mantissa and exponent
-        return arb(float(result)) if special else _exactly((-1) ** sign * int(mantissa), exponent), Format(
-            "mpf", bits
-        )
+        return arb(float(result)) if special else _exactly((-1) ** sign * int(mantissa), exponent), Format("mpf", bits)
     form = DOUBLE
     if getattr(getattr(result, "dtype", None), "kind", None) == "f" and result.dtype.itemsize != 8:
         import numpy as np

@@ -55,25 +55,25 @@ class Truth:
     rounded: arb
 
 
+def rounded_truth(x: Result, form: Format) -> Truth | None:
+    """None if the ball is too wide."""
+    if isinstance(x, Infinity):
+        return Truth(arb(x.sign * math.inf), arb(x.sign * math.inf))
+    if isinstance(x, fmpq):
+        with precision(form.bits + _EXTRA_BITS):
+            return Truth(arb(x), form.nearest(x))
+    rounded = form.nearest_to_ball(x) if x.rel_accuracy_bits() >= form.bits + _EXTRA_BITS else None
+    return None if rounded is None else Truth(x, rounded)
+
+
 def truth_at(definition: Definition, p: fmpq, form: Format) -> Truth:
-    bits = form.bits + _EXTRA_BITS
     if isinstance(definition, Event) and form.least is not None and p > 0 and definition.constant is None:
-        # An event that needs m edges has chance at most (Np)**m. Far below the format, that is enough to know.
+        # An event that needs m edges has chance at most (Np)**m. Far below the format, that settles it.
         bound = definition.valuation * log2_of(definition.edges * p)
         if bound < form.least - 2 * _EXTRA_BITS:
             tiny = arb((1, form.least - _EXTRA_BITS))
             return Truth(arb(tiny, tiny), arb(0))
-
-    def settle(x: Result) -> Truth | None:
-        if isinstance(x, Infinity):
-            return Truth(arb(x.sign * math.inf), arb(x.sign * math.inf))
-        if isinstance(x, fmpq):
-            with precision(bits):
-                return Truth(arb(x), form.nearest(x))
-        rounded = form.nearest_to_ball(x) if x.rel_accuracy_bits() >= bits else None
-        return None if rounded is None else Truth(x, rounded)
-
-    return certified(definition, p, bits, settle)
+    return certified(definition, p, form.bits + _EXTRA_BITS, lambda x: rounded_truth(x, form))
 
 
 def _errors(result: arb, truth: Truth, form: Format) -> tuple[float, float, float]:
@@ -84,11 +84,7 @@ def _errors(result: arb, truth: Truth, form: Format) -> tuple[float, float, floa
     with precision(form.bits + _EXTRA_BITS):
         # Below the smallest normal number no method can keep its relative accuracy.
         relative = (abs(result - truth.ball) / abs(truth.ball).max(form.smallest_normal)).mid()
-        digits = (
-            form.digits
-            if ulps == 0 or relative.is_zero()
-            else float(-abs(relative).log() / arb.const_log10())
-        )
+        digits = form.digits if ulps == 0 or relative.is_zero() else float(-abs(relative).log() / arb.const_log10())
     return ulps, float(relative), max(0.0, min(digits, form.digits))
 
 
@@ -114,11 +110,7 @@ def judge(
     elif tolerance.allows(ulps, relative):
         verdict = "ok"
     else:
-        verdict = (
-            "too_few_digits"
-            if spread and _could_pass(result, spread, truth, form, tolerance)
-            else "inaccurate"
-        )
+        verdict = "too_few_digits" if spread and _could_pass(result, spread, truth, form, tolerance) else "inaccurate"
     return Check(to_double(p), form.text(result), expected, verdict, ulps, relative, digits)
 
 

@@ -165,9 +165,7 @@ class Report:
         }
         ax.set_xticks(list(marks), list(marks.values()))
         ax.set_yscale("symlog", linthresh=1, linscale=max(1.0, math.log10(top) / 10))
-        ax.set_yticks(
-            [0, *(10.0**e for e in range(0, int(math.log10(top)) + 1, 1 + int(math.log10(top)) // 7))]
-        )
+        ax.set_yticks([0, *(10.0**e for e in range(0, int(math.log10(top)) + 1, 1 + int(math.log10(top)) // 7))])
         ax.set(xlabel="p", ylabel=f"error in ulps ({self.precision})", title=self.label, ylim=(-0.3, 3 * top))
         ax.grid(True, alpha=0.3)
         if inside:

@@ -46,9 +46,7 @@ class Sweep:
     def plot(self, ax: Any = None) -> Any:
         """Draw the correct digits against the size, and return the Axes."""
         ax = axes(ax)
-        ax.plot(
-            [row.size for row in self.rows], [row.digits for row in self.rows], ".-", label="correct digits"
-        )
+        ax.plot([row.size for row in self.rows], [row.digits for row in self.rows], ".-", label="correct digits")
         ax.axhline(self.digits, color="C3", linestyle="--", label=f"{self.digits:g} digits wanted")
         ax.set(xlabel="size", ylabel="correct digits")
         ax.grid(True, alpha=0.3)
@@ -60,11 +58,7 @@ class Sweep:
         lines = [f"The code keeps {self.digits:g} digits at all {len(self.rows)} sizes tried."]
         if first is not None:
             lines = [f"The code first keeps fewer than {self.digits:g} digits at size {first}."]
-        rows = [
-            row
-            for i, row in enumerate(self.rows)
-            if i % stride == 0 or row.size in (first, self.rows[-1].size)
-        ]
+        rows = [row for i, row in enumerate(self.rows) if i % stride == 0 or row.size in (first, self.rows[-1].size)]
         if len(rows) < len(self.rows):
             lines.append(f"{len(rows)} of {len(self.rows)} rows are shown.")
         return (

@@ -12,7 +12,7 @@ from ..arithmetic.errors import InputError, RcoreError, shown
 from ..arithmetic.progress import activity, steps
 from ..arithmetic.rounding import to_double
 from ..quantities.definitions.base import Definition
-from ..quantities.evaluation import at_each
+from ..quantities.evaluation import Answer, at_each
 from ..quantities.quantity import Quantity, definition_of
 from .formats import DOUBLE, Format, read
 from .judge import Tolerance, Truth, judge, report, truth_at
@@ -29,9 +29,7 @@ def call(function: Callable[..., Any], *arguments: object) -> Outcome:
     except Exception as error:
         return error, None
     # A bare 0 or 1, as code returns at the ends, says nothing about its precision.
-    return result, None if type(returned) in (int, float) and (
-        returned in (0, 1) or returned != returned
-    ) else form
+    return result, None if type(returned) in (int, float) and (returned in (0, 1) or returned != returned) else form
 
 
 def common_format(outcomes: Iterable[Outcome]) -> Format:
@@ -44,26 +42,32 @@ def checked_function(name: str, function: object) -> None:
         raise InputError(f"{name} must be callable; got {shown(function)}")
 
 
-def truths(
-    definition: Definition, points: list[fmpq], form: Format, *, optional: bool
-) -> tuple[dict[fmpq, Truth], list[str]]:
-    """The certified values, and a note on the optional points that have none."""
+def wherever_possible(
+    definition: Definition, points: list[fmpq], task: Callable[[fmpq], Answer], *, optional: bool
+) -> tuple[dict[fmpq, Answer], list[str]]:
+    """The task's answer at each point, and a note on the optional points that have none."""
     missed: list[RcoreError] = []
 
-    def truth(p: fmpq) -> Truth | None:
+    def attempt(p: fmpq) -> Answer | None:
         try:
-            return truth_at(definition, p, form)
+            return task(p)
         except RcoreError as error:
             if not optional:
                 raise
             missed.append(error)
             return None
 
-    found = {p: x for p, x in zip(points, at_each(definition, points, 30, truth)) if x is not None}
+    found = {p: x for p, x in zip(points, at_each(definition, points, 30, attempt)) if x is not None}
+    if not missed:
+        return found, []
     left_out = ", ".join(f"{to_double(p):.3g}" for p in points if p not in found)
-    return found, [
-        f"Left out, as they have no certified value: p = {left_out}. First cause: {missed[0]}"
-    ] if missed else []
+    return found, [f"Left out, as they have no certified value: p = {left_out}. First cause: {missed[0]}"]
+
+
+def truths(
+    definition: Definition, points: list[fmpq], form: Format, *, optional: bool
+) -> tuple[dict[fmpq, Truth], list[str]]:
+    return wherever_possible(definition, points, lambda p: truth_at(definition, p, form), optional=optional)
 
 
 def verify(
@@ -91,9 +95,7 @@ def verify(
     bits = None if bits is None else whole("bits", bits, 2)
     if points is None:
         # Code in float32 would round a double on entry, and be blamed for an error that is ours.
-        chosen = default_points(
-            definition, seed, common_format(call(function, p) for p in (0.5, 2**-5, 2**-10))
-        )
+        chosen = default_points(definition, seed, common_format(call(function, p) for p in (0.5, 2**-5, 2**-10)))
     else:
         chosen = [rational("p", to_double(probability("points", p))) for p in listed("points", points)]
     with activity(f"verifying {quantity.label}"):

@@ -57,7 +57,7 @@ class Ring(ABC):
         return self.number(1)
 
     def binomial(self, n: int, k: int) -> Element:
-        return self.number(fmpz.bin_uiui(n, k) if n < 2**32 else fmpz(n - k + 1).rising(k) // fmpz.fac_ui(k))
+        return self.number(fmpz.bin_uiui(n, k) if n < 2**32 else fmpz(n - k + 1).rising(k) // fmpz(1).rising(k))
 
     def power(self, base: Element, exponent: int) -> Element:
         """For a whole exponent >= 0, with 0**0 = 1."""

@@ -50,7 +50,7 @@ class Duals(Ring):
 
     def power(self, base: Dual, exponent: int) -> Dual:
         if not exponent:
-            return self.one
+            return self.number(1)
         lower = self.inner.power(base.value, exponent - 1)
         return Dual(lower * base.value, self.inner.number(exponent) * lower * base.slope)
 
@@ -68,9 +68,7 @@ class Duals(Ring):
         return Dual(value, self.inner.divide(top.slope - value * bottom.slope, bottom.value))
 
     def named(self, name: str, index: tuple[int, ...], value: Dual) -> Dual:
-        return Dual(
-            self.inner.named(name, index, value.value), self.inner.named(f"{name}'", index, value.slope)
-        )
+        return Dual(self.inner.named(name, index, value.value), self.inner.named(f"{name}'", index, value.slope))
 
     def cost(self, work: Work, shape: Shape) -> Cost:
         once = self.inner.cost(work, shape)

@@ -35,11 +35,11 @@ class ExpandedRing(Ring):
         """The number of terms of an element of that shape, and the bits of each."""
 
     @property
-    def p(self) -> Element:  # type: ignore[override]
+    def p(self) -> Element:
         return self.element(self.line)
 
     @property
-    def q(self) -> Element:  # type: ignore[override]
+    def q(self) -> Element:
         return self.element(1 - self.line)
 
     def number(self, value: Exact) -> Element:
@@ -49,9 +49,7 @@ class ExpandedRing(Ring):
         counts = self.polynomial(edge_polynomial)
         degree = max(0, counts.degree())
         dense = homogenised(counts, degree, -1)
-        return self.element(dense if self.line == X else dense(self.line)) * self.power(
-            self.q, edges - degree
-        )
+        return self.element(dense if self.line == X else dense(self.line)) * self.power(self.q, edges - degree)
 
     def from_odds_cost(self, counts: Shape, result: Shape) -> Cost:
         terms = min(counts.degree + 1, self.order)
@@ -178,10 +176,10 @@ class TruncatedSeries(ExpandedRing):
         constant = base.terms[0]
         rest = base.terms - constant
         if rest.is_zero():
-            return self.number(Rationals(fmpq(0)).power(constant, exponent))
+            return self.element(fmpq_poly([Rationals(fmpq(0)).power(constant, exponent)]))
         useful = (self.order - 1) // valuation(rest)
         if constant == 0 and exponent > useful:
-            return self.zero  # type: ignore[no-any-return]
+            return self.element(fmpq_poly(0))
         if constant == 1 and base.terms.degree() == 1:
             terms = [fmpq(1)]
             for j in range(min(exponent, useful)):
@@ -192,10 +190,10 @@ class TruncatedSeries(ExpandedRing):
             for j in reversed(range(useful)):
                 total = 1 + total.mul_low(rest, self.order) * fmpq(exponent - j, j + 1)
             return self.element(total)
-        result = self.one
+        result = self.element(fmpq_poly(1))
         for bit in bin(exponent)[2:]:
             result = result * result * base if bit == "1" else result * result
-        return result  # type: ignore[no-any-return]
+        return result
 
     def converges(self, ratio: Truncated) -> bool:
         if abs(ratio.terms[0]) >= 1:
@@ -272,9 +270,7 @@ class RationalFunctions(Ring):
         return ring
 
     def power(self, base: Ratio, exponent: int) -> Ratio:
-        return Ratio(
-            self.polynomials.power(base.top, exponent), self.polynomials.power(base.bottom, exponent)
-        )
+        return Ratio(self.polynomials.power(base.top, exponent), self.polynomials.power(base.bottom, exponent))
 
     def is_zero(self, x: Ratio) -> bool:
         return x.top.is_zero()

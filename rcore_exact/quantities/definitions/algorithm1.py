@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_left
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -24,7 +25,11 @@ from .connectivity import Interleaved
 from .cores import SpanningCore
 from .covering import Covering
 
-LOCALS = {"connectivity": Interleaved, "covering": Covering, "exact": SpanningCore}
+LOCALS: dict[str, Callable[[int, int, int], Named]] = {
+    "connectivity": Interleaved,
+    "covering": Covering,
+    "exact": SpanningCore,
+}
 _LOCAL_FORMULAS = {
     "connectivity": r"\mathrm{connectivity}(c, k)^r",
     "covering": r"\mathrm{covering}(c, k, r)",
@@ -67,9 +72,7 @@ class Algorithm1(Named):
         return self.v, self.k, self.k + (self.reading == "listing"), self.size
 
     def _local_on(self, c: int) -> Definition:
-        return (
-            LOCALS[self.local](c, self.k, self.r) if isinstance(self.local, str) else self.local[c - self.k]
-        )
+        return LOCALS[self.local](c, self.k, self.r) if isinstance(self.local, str) else self.local[c - self.k]
 
     def _largest_local(self, ring: Ring) -> int:
         """The named local probabilities vanish modulo p**order past some size."""

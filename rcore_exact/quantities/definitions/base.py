@@ -134,9 +134,7 @@ class Definition(ABC):
         return self.kernel(ring) or self.formula_route(ring)
 
     def formula_route(self, ring: Ring) -> Route:
-        return with_loss(
-            ring, self.loss, lambda ring: Route(self.formula_cost(ring), lambda: self.formula(ring))
-        )
+        return with_loss(ring, self.loss, lambda ring: Route(self.formula_cost(ring), lambda: self.formula(ring)))
 
     def over(self, ring: Ring) -> Element:
         return self.route(ring).run()
@@ -149,6 +147,10 @@ class Definition(ABC):
         if ring.point is not None and ring.point in (0, 1) and not isinstance(ring, Duals):
             return self.at_end(ring.point)
         return None
+
+
+def total_loss(definition: Definition, p: fmpq) -> float:
+    return clipped(definition.loss(p)) + max((total_loss(part, p) for part in definition.parts), default=0.0)
 
 
 @dataclass(frozen=True)
@@ -206,9 +208,7 @@ class Named(Definition):
         if self.v < self.k or p == 0:
             return 0.0
         degree = rough_binomial(self.v - 1, self.k - 1)
-        return log2_of(p) + (
-            log2_of(fmpq(int(degree))) if degree < 1e30 else log2_binomial(self.v - 1, self.k - 1)
-        )
+        return log2_of(p) + (log2_of(fmpq(int(degree))) if degree < 1e30 else log2_binomial(self.v - 1, self.k - 1))
 
     def on(self, v: int) -> Named:
         return replace(self, v=v)

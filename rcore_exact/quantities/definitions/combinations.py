@@ -1,4 +1,4 @@
-"""Quantities made from other quantities."""
+"""Constants, and the sums, products and quotients of quantities."""
 
 from __future__ import annotations
 
@@ -12,24 +12,21 @@ from ...arithmetic.costs import Cost, Shape, Work, clipped
 from ...arithmetic.errors import InputError
 from ...arithmetic.limits import require
 from ...arithmetic.rings import (
-    Balls,
-    Duals,
     Element,
     Infinity,
-    Polynomials,
     RationalFunctions,
     Ring,
     TruncatedSeries,
 )
 from ...arithmetic.rings.base import division_by_zero
-from ...arithmetic.rings.functions import ExpandedRing, valuation
+from ...arithmetic.rings.functions import valuation
 from ...symbolic.text import number
-from .base import Definition, Route
+from .base import Definition
 
-_SUM, _PRODUCT, _POWER, _ATOM = range(4)
+SUM, PRODUCT, POWER, ATOM = range(4)
 
 
-def _undefined(what: str) -> InputError:
+def undefined(what: str) -> InputError:
     return InputError(f"the quantity is undefined there: a divergent bound makes it {what}")
 
 
@@ -39,7 +36,7 @@ def _sign(ring: Ring, x: Element) -> int:
 
 class Combination(Definition):
     #: How tightly the label binds, for parentheses.
-    binding: ClassVar[int] = _ATOM
+    binding: ClassVar[int] = ATOM
 
     def formula_cost(self, ring: Ring) -> Cost:
         shape = self.shape
@@ -56,9 +53,9 @@ class Combination(Definition):
     def _operand(part: Definition, binding: int, latex: bool) -> str:
         text = part.label(latex)
         if isinstance(part, Constant):
-            own = _SUM if part.value < 0 else _PRODUCT if part.value.q > 1 else _ATOM
+            own = SUM if part.value < 0 else PRODUCT if part.value.q > 1 else ATOM
         else:
-            own = part.binding if isinstance(part, Combination) else _ATOM
+            own = part.binding if isinstance(part, Combination) else ATOM
         return text if own >= binding else rf"\left({text}\right)" if latex else f"({text})"
 
 
@@ -103,7 +100,7 @@ class Binary(Combination):
 
 @dataclass(frozen=True)
 class Sum(Binary):
-    binding = _SUM
+    binding = SUM
 
     #: 1 for a sum, -1 for a difference.
     sign: int
@@ -112,11 +109,11 @@ class Sum(Binary):
         a, b = self.left.over(ring), self.right.over(ring)
         signs = {x.sign * s for x, s in ((a, 1), (b, self.sign)) if isinstance(x, Infinity)}
         if len(signs) == 2:
-            raise _undefined("infinity minus infinity")
+            raise undefined("infinity minus infinity")
         return Infinity(signs.pop()) if signs else a + b if self.sign > 0 else a - b
 
     def label(self, latex: bool = False) -> str:
-        return f"{self.left.label(latex)} {'+' if self.sign > 0 else '-'} {self._operand(self.right, _PRODUCT, latex)}"
+        return f"{self.left.label(latex)} {'+' if self.sign > 0 else '-'} {self._operand(self.right, PRODUCT, latex)}"
 
     @cached_property
     def constant(self) -> fmpq | None:
@@ -147,7 +144,7 @@ class Sum(Binary):
 
 @dataclass(frozen=True)
 class Product(Binary):
-    binding = _PRODUCT
+    binding = PRODUCT
 
     def formula(self, ring: Ring) -> Element:
         a, b = self.left.over(ring), self.right.over(ring)
@@ -155,15 +152,13 @@ class Product(Binary):
         if not (isinstance(a, Infinity) or isinstance(b, Infinity)):
             return a * b
         if not (sign := _sign(ring, a) * _sign(ring, b)):
-            raise _undefined("zero times infinity")
+            raise undefined("zero times infinity")
         return Infinity(sign)
 
     def label(self, latex: bool = False) -> str:
         if self.left == Constant(fmpq(-1)):
-            return "-" + self._operand(self.right, _PRODUCT, latex)
-        return (r" \cdot " if latex else " * ").join(
-            self._operand(part, _PRODUCT, latex) for part in self.parts
-        )
+            return "-" + self._operand(self.right, PRODUCT, latex)
+        return (r" \cdot " if latex else " * ").join(self._operand(part, PRODUCT, latex) for part in self.parts)
 
     @cached_property
     def constant(self) -> fmpq | None:
@@ -186,7 +181,7 @@ class Product(Binary):
 
 @dataclass(frozen=True)
 class Quotient(Binary):
-    binding = _PRODUCT
+    binding = PRODUCT
 
     def formula(self, ring: Ring) -> Element:
         if isinstance(ring, TruncatedSeries):
@@ -195,7 +190,7 @@ class Quotient(Binary):
         self._note_signs(ring, a)
         if isinstance(b, Infinity):
             if isinstance(a, Infinity):
-                raise _undefined("infinity over infinity")
+                raise undefined("infinity over infinity")
             return ring.zero
         if not isinstance(a, Infinity):
             return ring.divide(a, b)
@@ -219,9 +214,7 @@ class Quotient(Binary):
         shift = valuation(bottom)
         top = terms(self.left, shift + ring.order)
         if not top.truncate(shift).is_zero():
-            raise InputError(
-                "the quantity has no series at p = 0, where it has a pole; use rational_function()"
-            )
+            raise InputError("the quantity has no series at p = 0, where it has a pole; use rational_function()")
         if order < shift + ring.order:
             bottom = terms(self.right, shift + ring.order)
         return ring.divide(ring.element(top.right_shift(shift)), ring.element(bottom.right_shift(shift)))
@@ -229,200 +222,11 @@ class Quotient(Binary):
     def label(self, latex: bool = False) -> str:
         if latex:
             return rf"\frac{{{self.left.label(True)}}}{{{self.right.label(True)}}}"
-        return f"{self._operand(self.left, _PRODUCT, False)} / {self._operand(self.right, _POWER, False)}"
+        return f"{self._operand(self.left, PRODUCT, False)} / {self._operand(self.right, POWER, False)}"
 
     @property
     def is_polynomial(self) -> bool:
         return False
-
-
-@dataclass(frozen=True)
-class Unary(Combination):
-    inner: Definition
-
-    @property
-    def parts(self) -> tuple[Definition, ...]:
-        return (self.inner,)
-
-    @property
-    def shape(self) -> Shape:
-        return self.inner.shape
-
-
-@dataclass(frozen=True)
-class Power(Unary):
-    binding = _POWER
-
-    exponent: int
-
-    def formula(self, ring: Ring) -> Element:
-        base = self.inner.over(ring)
-        if isinstance(base, Infinity):
-            return Infinity(base.sign ** (self.exponent % 2))
-        return ring.power(base, self.exponent)
-
-    def label(self, latex: bool = False) -> str:
-        base, exponent = (
-            self._operand(self.inner, _ATOM, latex),
-            number(fmpq(self.exponent), latex=latex, short=True),
-        )
-        return f"{base}^{{{exponent}}}" if latex else f"{base}**{exponent}"
-
-    @property
-    def valuation(self) -> int:
-        return self.exponent * self.inner.valuation
-
-    @property
-    def trend(self) -> int | None:
-        return self.inner.trend if self.inner.in_unit_interval else None
-
-    @property
-    def shape(self) -> Shape:
-        return self.inner.shape**self.exponent
-
-    @property
-    def _work(self) -> Work:
-        return Work(2 * self.exponent.bit_length(), 3, 1.5, 2)
-
-    def loss(self, p: fmpq) -> float:
-        return self.exponent.bit_length() + 2
-
-
-@dataclass(frozen=True)
-class Derivative(Unary):
-    binding = _PRODUCT
-
-    def formula(self, ring: Ring) -> Element:
-        dual = self.inner.over(Duals(ring))
-        if isinstance(dual, Infinity):
-            raise _undefined("the slope of infinity")
-        return dual.slope
-
-    def formula_cost(self, ring: Ring) -> Cost:
-        return self.inner.route(Duals(ring)).cost
-
-    def kernel(self, ring: Ring) -> Route | None:
-        if isinstance(ring, RationalFunctions):
-            slope = ring.polynomials.line[1]
-            return self.inner.route(ring).then(
-                lambda f: f.derivative(slope), ring.cost(self._work, self.shape)
-            )
-        if isinstance(ring, ExpandedRing):
-            source = (
-                ring if isinstance(ring, Polynomials) else TruncatedSeries(int(ring.order) + 1, ring.line)
-            )
-            return self.inner.route(source).then(
-                lambda f: ring.element(source.polynomial(f).derivative() / ring.line[1])
-            )
-        return None
-
-    def label(self, latex: bool = False) -> str:
-        inner = self._operand(self.inner, _ATOM, latex)
-        return rf"\frac{{d}}{{dp}} {inner}" if latex else f"{inner}.derivative()"
-
-    @property
-    def constant(self) -> fmpq | None:
-        return None if self.inner.constant is None else fmpq(0)
-
-    @property
-    def valuation(self) -> int:
-        return max(0, self.inner.valuation - 1)
-
-    @property
-    def shape(self) -> Shape:
-        return self.inner.shape if self.is_polynomial else self.inner.shape**2
-
-    def loss(self, p: fmpq) -> float:
-        return total_loss(self.inner, p)
-
-    def share_work(self, ring: Balls, points: int) -> None:
-        """Dual numbers run the formula itself."""
-
-
-@dataclass(frozen=True)
-class Rescaled(Unary):
-    binding = _POWER
-
-    factor: fmpq
-
-    def formula(self, ring: Ring) -> Element:
-        return self.inner.over(ring.rescaled(self.factor))
-
-    def formula_cost(self, ring: Ring) -> Cost:
-        return self.inner.route(ring.rescaled(self.factor)).cost
-
-    def label(self, latex: bool = False) -> str:
-        inner, factor = self._operand(self.inner, _ATOM, latex), number(self.factor, latex=latex, short=True)
-        return rf"{inner}\big|_{{p \to {factor} p}}" if latex else f"{inner}.rescale('{factor}')"
-
-    @property
-    def constant(self) -> fmpq | None:
-        return self.inner.constant
-
-    @property
-    def valuation(self) -> int:
-        return self.inner.valuation
-
-    @property
-    def trend(self) -> int | None:
-        return self.inner.trend
-
-    @property
-    def in_unit_interval(self) -> bool:
-        return self.inner.in_unit_interval
-
-    @property
-    def shape(self) -> Shape:
-        inner = self.inner.shape
-        added = inner.degree * self.factor.height_bits()
-        return Shape(inner.degree, inner.bits + added, None, inner.denominator_bits + added)
-
-
-@dataclass(frozen=True)
-class Geometric(Unary):
-    kind = "estimate"
-    meaning = (
-        "S/(1-S), the sum of the powers of S, and +infinity where that diverges. Built on Algorithm 1 it is "
-        "an estimate, not a proved bound: it can fall below the true probability."
-    )
-
-    def formula(self, ring: Ring) -> Element:
-        S = self.inner.over(ring)
-        if isinstance(S, Infinity) or not ring.converges(S):
-            return Infinity(1)
-        return ring.divide(S, ring.one - S)
-
-    def label(self, latex: bool = False) -> str:
-        return (r"\mathrm{geometric\_bound}" if latex else "geometric_bound") + f"({self.inner.label(latex)})"
-
-    @property
-    def defining_formula(self) -> str:
-        return (
-            r"\frac{S}{1-S} \text{ where } |S| < 1, \text{ else } {+\infty}, \quad S = "
-            + self.inner.label(True)
-        )
-
-    @property
-    def valuation(self) -> int:
-        return self.inner.valuation
-
-    @property
-    def is_polynomial(self) -> bool:
-        return False
-
-    @property
-    def may_diverge(self) -> bool:
-        return True
-
-
-@dataclass(frozen=True)
-class LowerBound(Rescaled):
-    kind = "estimate"
-    meaning = "Algorithm 1 at p/r. An estimate, not a proved bound: it can lie above the true probability."
-
-
-def total_loss(definition: Definition, p: fmpq) -> float:
-    return clipped(definition.loss(p)) + max((total_loss(part, p) for part in definition.parts), default=0.0)
 
 
 def difference(a: Definition, b: Definition | fmpq) -> Definition:

@@ -23,9 +23,7 @@ from .event import Event
 if TYPE_CHECKING:
     from ...simulation.batches import Array, Batch
 
-F_RECURRENCE = (
-    r"f(u) = 1 - \sum_{i=1}^{u-1} f(i) \binom{u-1}{i-1} (1-p)^{\binom{u}{k} - \binom{i}{k} - \binom{u-i}{k}}"
-)
+F_RECURRENCE = r"f(u) = 1 - \sum_{i=1}^{u-1} f(i) \binom{u-1}{i-1} (1-p)^{\binom{u}{k} - \binom{i}{k} - \binom{u-i}{k}}"
 
 
 @dataclass(frozen=True)
@@ -84,12 +82,8 @@ class Connectivity(Event):
     def _fast(self, ring: Ring, smallest: int) -> Route | None:
         def by_logarithm(ring: Balls) -> Route:
             size = clipped(self.v) * (ring.bits + 200)
-            seconds = (
-                12 * product_seconds(size) + clipped(self.v) * (clipped(self.k) + 3) * ring.product_seconds
-            )
-            if (
-                self.sparseness(ring.point)[1] > 10
-            ):  # the terms then differ too much in size for block products
+            seconds = 12 * product_seconds(size) + clipped(self.v) * (clipped(self.k) + 3) * ring.product_seconds
+            if self.sparseness(ring.point)[1] > 10:  # the terms then differ too much in size for block products
                 seconds += clipped(self.v) ** 2 * min(ring.product_seconds / 2, 1e-7 + 1e-10 * ring.bits)
             cost = Cost(seconds, 3.5 * size)
             return Route(cost, lambda: kernels.by_logarithm(ring, self.v, self.k, smallest=smallest))
@@ -110,9 +104,7 @@ class Connectivity(Event):
 
     def _in_q(self, smallest: int) -> Route:
         terms = clipped(self.v) * (self.rough_edges + 1) / (clipped(self.k) + 1)
-        cost = Cost(
-            1e-8 * clipped(self.v) * terms + 2e-6 * clipped(self.v) ** 2, (terms + 8 * self.rough_edges) * 40
-        )
+        cost = Cost(1e-8 * clipped(self.v) * terms + 2e-6 * clipped(self.v) ** 2, (terms + 8 * self.rough_edges) * 40)
         return Route(cost, lambda: kernels.in_q(self.v, self.k, smallest=smallest))
 
     def counts(self, ring: ExpandedRing) -> Route:
@@ -141,10 +133,7 @@ class Component(Event):
 
     @property
     def defining_formula(self) -> str:
-        return (
-            r"f(u,i) = f(i) \binom{u-1}{i-1} (1-p)^{\binom{u}{k} - \binom{i}{k} - \binom{u-i}{k}} \\ "
-            + F_RECURRENCE
-        )
+        return r"f(u,i) = f(i) \binom{u-1}{i-1} (1-p)^{\binom{u}{k} - \binom{i}{k} - \binom{u-i}{k}} \\ " + F_RECURRENCE
 
     @property
     def parts(self) -> tuple[Definition, ...]:
@@ -239,9 +228,7 @@ class Interleaved(Named):
 
     def every_size(self, ring: Ring) -> Route:
         powers = ring.cost(self.work, self.shape).repeated(1 + clipped(self.v) / 4)
-        return self._once.every_size(ring).then(
-            lambda values: [ring.power(f, self.r) for f in values], powers
-        )
+        return self._once.every_size(ring).then(lambda values: [ring.power(f, self.r) for f in values], powers)
 
     def indexed(self, ring: Any) -> Callable[[Any], Any]:
         return lambda c: self._once.indexed(ring)(c) ** self.r

@@ -3,25 +3,19 @@
 from __future__ import annotations
 
 import math
-from abc import abstractmethod
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING
 
-from flint import arb_poly, fmpq, fmpq_poly
+from flint import fmpq, fmpq_poly
 
-from ...arithmetic import cache
-from ...arithmetic.conversions import log2_of, possible_edges
-from ...arithmetic.costs import Cost, Shape, Work, clipped, log2_binomial, rough_binomial
-from ...arithmetic.limits import affordable
-from ...arithmetic.polynomials import X, size_in_bytes
-from ...arithmetic.rings import Balls, Element, Polynomials, Rationals, Ring
+from ...arithmetic.costs import Cost, Shape, Work, clipped, rough_binomial
+from ...arithmetic.rings import Balls, Element, Rationals, Ring
 from ...arithmetic.rings.functions import ExpandedRing
 from ...formulas import cores as formulas
-from ...formulas.low_degree import Table, low_degree_table, table_work
+from ...formulas.low_degree import Table
 from ...kernels import two_core
 from .base import Route, with_loss
-from .event import Event
+from .core_event import CoreEvent
 
 if TYPE_CHECKING:
     from ...simulation.batches import Array, Batch
@@ -34,163 +28,6 @@ _W = r"x = p/(1-p); \ W(s,n) \text{ counts the edge sets that leave } s \text{ v
 
 def _lines(*lines: str) -> str:
     return r" \\ ".join((*lines, _W))
-
-
-@dataclass(frozen=True)
-class CoreEvent(Event):
-    """An event whose formula is an edge polynomial in x = p/q, built from the table W."""
-
-    #: True if the edge polynomial counts the hypergraphs that do not have the event.
-    complement: ClassVar[bool] = False
-
-    r: int
-
-    @abstractmethod
-    def edge_polynomial(self, ring: Ring, x: Element, W: Table) -> Element: ...
-
-    def formula(self, ring: Ring) -> Element:
-        return self._probability(ring, self._from_table(ring, self.edge_polynomial))
-
-    def _from_table(self, ring: Ring, formula: Callable[[Ring, Element, Table], Any]) -> Any:
-        odds, x = ring.odds()
-        return formula(odds, x, low_degree_table(odds, x, self.v, self.k, self.r))
-
-    def _probability(self, ring: Ring, edge_polynomial: Element) -> Element:
-        chance = ring.from_odds(edge_polynomial, self.edges)
-        return ring.one - chance if self.complement else chance
-
-    def _admits_core(self, vertices: int) -> bool:
-        """Whether the complete hypergraph on that many vertices is an r-core."""
-        if vertices < self.k:
-            return False
-        ample = log2_binomial(vertices - 1, self.k - 1) > 2 * self.r.bit_length() + 64
-        return ample or possible_edges(vertices - 1, self.k - 1) >= self.r
-
-    def holds_if(self, *, complete: bool) -> bool:
-        return complete and self._admits_core(self.v)
-
-    def _fewest_edges(self, vertices: int) -> int:
-        return -(-self.r * vertices // self.k)
-
-    @property
-    def valuation(self) -> int:
-        return self._fewest_edges(self.k + (self.r > 1))
-
-    # What the routes cost.
-
-    @property
-    def _table_shape(self) -> Shape:
-        degree = min(self.rough_edges, clipped(self.r - 1) * clipped(self.v))
-        return Shape(
-            degree, min(self.rough_edges, degree * math.log2(3 * self.rough_edges / (degree + 1) + 2))
-        )
-
-    @property
-    def odds_shape(self) -> Shape:
-        return self.shape
-
-    @property
-    def work(self) -> Work:
-        """All but the table."""
-        v, k = clipped(self.v), clipped(self.k)
-        return Work(2 * v * v, 4 * v, v * v / (k + 1) ** 2, 3 * v / (k + 1))
-
-    def _odds_cost(self, odds: Ring) -> Cost:
-        return odds.cost(table_work(self.v, self.k, self.r), self._table_shape) + odds.cost(
-            self.work, self.odds_shape
-        )
-
-    def _conversion_cost(self, ring: Ring) -> Cost:
-        if isinstance(ring, ExpandedRing):
-            return ring.from_odds_cost(self.odds_shape, self.shape)
-        return ring.cost(Work(2 * self.power_loss, 3, 1, 3), self.shape)
-
-    def formula_cost(self, ring: Ring) -> Cost:
-        return self._odds_cost(ring.odds()[0] if isinstance(ring, ExpandedRing) else ring).then(
-            self._conversion_cost(ring)
-        )
-
-    def _smallness(self, p: fmpq) -> float:
-        return self.power_loss - (clipped(self._fewest_edges(self.k + 1)) * log2_of(p) if p else 0)
-
-    def _peeling_loss(self, p: fmpq) -> float:
-        return clipped(self.v) * max(1.0, math.log2(self.v + 1) - 0.5) + self._smallness(p)
-
-    def _covering_loss(self, p: fmpq) -> float:
-        smallness, density = self.sparseness(p)
-        r, k = clipped(self.r), clipped(self.k)
-        per_vertex = max(r / k, 1 / (k - 1)) * smallness + (1.2 * r + 0.8) / (1 + density)
-        return clipped(self.v) * per_vertex + smallness + self.power_loss
-
-    def loss(self, p: fmpq) -> float:
-        return max(self._peeling_loss(p), self._covering_loss(p) if self.r > 1 else 0)
-
-    # Routes through the expanded edge polynomial.
-
-    def odds_kernel(self, ring: Ring) -> Route | None:
-        """A faster way to the edge polynomial, as an element of `ring.odds()`."""
-        return None
-
-    def expanded(self, odds: ExpandedRing) -> Route:
-        """The edge polynomial as a FLINT polynomial, cut short as the ring is. Do not change it."""
-        if (stored := cache.recall(self)) is not None:
-            return Route(Cost(), lambda: odds.polynomial(odds.element(stored)))
-
-        def keep(counts: fmpq_poly) -> fmpq_poly:
-            if isinstance(odds, Polynomials):
-                cache.remember(self, counts, size_in_bytes(counts))
-            return counts
-
-        plain = Route(self._odds_cost(odds), lambda: self._from_table(odds, self.edge_polynomial))
-        return (self.odds_kernel(odds) or plain).then(odds.polynomial).then(keep)
-
-    def kernel(self, ring: Ring) -> Route | None:
-        if isinstance(ring, ExpandedRing):
-            odds = ring.odds()[0]
-            counts = self.expanded(odds).then(odds.element)
-            return counts.then(lambda a: self._probability(ring, a), self._conversion_cost(ring))
-        if ring.point == 1:  # x is infinite; only derivatives get here
-            return self.expanded(Polynomials()).then(lambda a: self._at_full_density(ring, a))
-        if isinstance(ring, Balls) and (stored := cache.recall(self)) is not None:
-
-            def by_horner(ring: Balls) -> Route:
-                cost = ring.cost(Work(stored.length() / 4, stored.length(), 0, 0), self.shape)
-                return Route(cost, lambda: self._probability(ring, arb_poly(stored)(ring.p / ring.q)))
-
-            return with_loss(
-                ring, self._smallness if self.complement else lambda p: self.power_loss, by_horner
-            )
-        return None
-
-    def _at_full_density(self, ring: Ring, counts: fmpq_poly) -> Element:
-        chance = ring.sum(
-            ring.number(count) * ring.power(ring.p, m) * ring.power(ring.q, self.edges - m)
-            for m, count in enumerate(counts.coeffs())
-        )
-        return ring.one - chance if self.complement else chance
-
-    def share_work(self, ring: Balls, points: int) -> None:
-        if self.constant is not None:
-            return
-        once, shape = self.expanded(Polynomials()), self.odds_shape
-        each = self.route(ring).cost.seconds - 3e-7 * shape.degree
-        if (
-            once.cost.seconds < points * each
-            and shape.degree * shape.bits < cache.CAPACITY
-            and affordable(once.cost)
-        ):
-            once.run()
-
-    def counts(self, ring: ExpandedRing) -> Route:
-        if self.constant is not None:
-            return super().counts(ring)
-
-        def own(counts: fmpq_poly) -> fmpq_poly:
-            if self.complement:
-                return ring.polynomial(ring.power(ring.element(1 + X), self.edges)) - counts
-            return fmpq_poly(counts)
-
-        return self.expanded(ring).then(own, ring.cost(Work(1, 2, 0.2, 2), self.shape))
 
 
 @dataclass(frozen=True)
@@ -250,11 +87,7 @@ class Core(CoreEvent):
         if self.r == 1:
             return self._smallness(p)
         edges = clipped(self.v) * min(1.0, 3 * self.sparseness(p)[1])
-        return (
-            clipped(self.v) * max(1.7, math.log2(edges) - (2.1 if self.k == 2 else 2.8))
-            + self._smallness(p)
-            + 20
-        )
+        return clipped(self.v) * max(1.7, math.log2(edges) - (2.1 if self.k == 2 else 2.8)) + self._smallness(p) + 20
 
     def kernel(self, ring: Ring) -> Route | None:
         def direct(ring: Ring) -> Route:
@@ -320,9 +153,7 @@ class CoreSize(CoreEvent):
         def route(ring: Ring) -> Route:
             each, count = self._conversion_cost(ring), clipped(self.v) + 1
             cost = self.formula_cost(ring) + Cost(count * each.seconds / 2, count * each.memory / 10)
-            return Route(
-                cost, lambda: [self._probability(ring, a) for a in self._from_table(ring, edge_polynomials)]
-            )
+            return Route(cost, lambda: [self._probability(ring, a) for a in self._from_table(ring, edge_polynomials)])
 
         return with_loss(ring, lambda p: self._peeling_loss(p) + self._covering_loss(p), route)
 
@@ -370,7 +201,7 @@ class MinDegree(CoreEvent):
         return _lines(r"(1-p)^{\binom{u}{k}} M_u", _M)
 
     def holds(self, batch: Batch) -> Array:
-        return (batch.degrees() >= self.r).all(axis=1)
+        return (batch.degrees() < self.r).sum(axis=1) == 0  # type: ignore[no-any-return]
 
     def holds_if(self, *, complete: bool) -> bool:
         return self.v == 0 or super().holds_if(complete=complete)
@@ -415,13 +246,8 @@ class SpanningCore(MinDegree):
             K = self._from_table(ring, self._edge_polynomials)
             # A size with no core gives exactly zero, which a ball would only come near.
             possible = [u == 0 or self._admits_core(u) for u in range(self.v + 1)]
-            return [
-                ring.from_odds(K[u], math.comb(u, self.k)) if possible[u] else ring.zero
-                for u in range(self.v + 1)
-            ]
+            return [ring.from_odds(K[u], math.comb(u, self.k)) if possible[u] else ring.zero for u in range(self.v + 1)]
 
         if ring.point in (0, 1):
             return super().every_size(ring)
-        return with_loss(
-            ring, self.loss, lambda ring: Route(self.formula_cost(ring).repeated(1.3), lambda: run(ring))
-        )
+        return with_loss(ring, self.loss, lambda ring: Route(self.formula_cost(ring).repeated(1.3), lambda: run(ring)))

@@ -47,9 +47,7 @@ class _CoveringSum(Named):
 
 @dataclass(frozen=True)
 class Covering(_CoveringSum):
-    meaning = (
-        "An estimate of the chance that every degree is at least r: it treats the vertices as independent."
-    )
+    meaning = "An estimate of the chance that every degree is at least r: it treats the vertices as independent."
 
     def formula(self, ring: Ring) -> Element:
         return formulas.covering(ring, self.v, self.k, self.r)
@@ -94,10 +92,7 @@ class Covering(_CoveringSum):
 
         def around_the_peak(ring: Balls) -> Route:
             # Past this many edges every vertex is covered to all the bits asked for, and no sum is needed.
-            ample = (
-                2 * clipped(self.v) / clipped(self.k) * (bits + clipped(self.r) * self.v.bit_length())
-                + 6 * bits
-            )
+            ample = 2 * clipped(self.v) / clipped(self.k) * (bits + clipped(self.r) * self.v.bit_length()) + 6 * bits
             mean = 2.0 ** min(100.0, log2_of(ring.point) + math.log2(self.rough_edges))
             spread = math.sqrt(bits * (mean + clipped(self.v) * clipped(self.r) / 8))
             terms = 2 if mean > ample or ring.point == 1 else min(self.rough_edges, 2.5 * spread + 60)

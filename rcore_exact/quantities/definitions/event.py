@@ -79,6 +79,4 @@ class Event(Named):
     def share_with(self, m: int) -> Route:
         """The share of the hypergraphs with m edges that have the event."""
         cheapest = min(map(self.counts, self._rings_reaching(m)), key=lambda route: route.cost.seconds)
-        return cheapest.then(
-            lambda counts: counts[m] / math.comb(self.edges, m), Cost(1e-9 * clipped(m) ** 2)
-        )
+        return cheapest.then(lambda counts: counts[m] / math.comb(self.edges, m), Cost(1e-9 * clipped(m) ** 2))

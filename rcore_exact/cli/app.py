@@ -1,0 +1,67 @@
+"""The list of commands, and the turning of errors into one line and a status."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from .. import __version__
+from ..arithmetic.errors import RcoreError, choice
+from .commands import checking, drawing, iblt, polynomials, values
+from .output import note
+from .parsing import call
+
+BAD_INPUT = 2
+
+COMMANDS: dict[str, Any] = {
+    "eval": values.evaluate,
+    "poly": polynomials.poly,
+    "solve": values.solve,
+    "simulate": values.simulate,
+    "threshold": values.threshold,
+    "compare": checking.compare,
+    "vectors": checking.vectors,
+    "verify": checking.verify,
+    "plot": drawing.plot,
+    "iblt": {"failure": iblt.failure, "size": iblt.size, "table": iblt.table},
+}
+
+
+def _summaries(commands: Mapping[str, Any], prefix: str = "") -> list[str]:
+    lines = []
+    for name, command in commands.items():
+        if isinstance(command, Mapping):
+            lines += _summaries(command, f"{name} ")
+        else:
+            lines.append(f"  {prefix + name:14}{str(inspect.getdoc(command)).splitlines()[0]}")
+    return lines
+
+
+def _dispatch(program: str, command: Any, words: Sequence[str]) -> int:
+    if not isinstance(command, Mapping):
+        return call(command, program, words)
+    if words and words[0] == "--version":
+        print(__version__)
+    elif words and words[0] not in ("-h", "--help"):
+        name = choice("the command", words[0], command)
+        return _dispatch(f"{program} {name}", command[name], words[1:])
+    else:
+        print(f"usage: {program} COMMAND ...\n")
+        print("Exact and certified chances that a random hypergraph is connected or has an r-core.\n")
+        print("\n".join(["commands:", *_summaries(command)]))
+        print("\nEach command has --help, with examples. For a start:")
+        print("  rcore eval core -v 96 -k 3 -r 2 --edges 60 --digits 25")
+    return 0
+
+
+def run(words: Sequence[str]) -> int:
+    try:
+        return _dispatch("rcore", COMMANDS, words)
+    except BrokenPipeError:
+        raise
+    except (RcoreError, OSError) as error:
+        is_file = isinstance(error, OSError) and error.filename
+        message = f"{error.filename}: {error.strerror}" if is_file else str(error)  # type: ignore[union-attr]
+        note("error: " + " ".join(message.splitlines()))
+        return BAD_INPUT

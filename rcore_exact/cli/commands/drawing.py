@@ -1,0 +1,65 @@
+"""plot."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from ...arithmetic.errors import choice, import_extra
+from .. import names, options
+from ..options import Option, integer
+from ..output import described, note_meanings, print_json
+
+_SPAN = "a span LOW:HIGH, a range LOW:HIGH:STEP or a list"
+Span = Annotated[str | None, Option("-p", "--p", metavar="LOW:HIGH", help=f"Edge probability: {_SPAN}.")]
+EdgeSpan = Annotated[str | None, Option("--edges", metavar="LOW:HIGH", help=f"Expected edges: {_SPAN}.")]
+
+
+def _axis(name: str, text: str | None) -> Any:
+    if text is None:
+        return None
+    return options.pair(name, text) if text.count(":") == 1 and "," not in text else options.numbers(name, [text])
+
+
+def plot(
+    given: Annotated[list[str], Option(metavar="QUANTITY", help="As for eval; one or more.", many=True)],
+    parameters: names.Parameters,
+    file: Annotated[str, Option("-o", "--output", metavar="FILE", help="A .png, .svg or .pdf file.")],
+    p: Span = None,
+    edges: EdgeSpan = None,
+    points: Annotated[str, Option("--points", metavar="N", help="Points in a span.")] = "101",
+    log: Annotated[bool, Option("--log", help="Logarithmic values.")] = False,
+    log_x: Annotated[bool, Option("--log-x", help="Logarithmic p or edges.")] = False,
+    trials: Annotated[str | None, Option("--trials", metavar="N", help="Add simulations.")] = None,
+    seed: options.Seed = "0",
+    form: options.TextOrJson = "text",
+) -> None:
+    """Draw certified curves. It needs the plot extra.
+
+    Examples:
+      rcore plot core algorithm1 -v 30 -k 3 -r 2 --edges 0:30 --trials 2000 -o cores.png
+      rcore plot 'core(20,3,2)' 'core(40,3,2)' --edges 1:40 --log -o sizes.svg
+    """
+    from ... import plots
+
+    form, output = choice("format", form, ("text", "json")), Path(file)
+    choice("the ending of --output", output.suffix.lower(), (".png", ".svg", ".pdf"))
+    quantities = [quantity for name in given for quantity in names.members(names.build(name, parameters))]
+    parameters.require_all_used()
+    figure = import_extra("matplotlib.figure", "plot").Figure(**plots.FIGURE)
+    output.parent.stat()  # a missing folder should fail before the work
+    plots.plot(
+        quantities,
+        p=_axis("p", p),
+        edges=_axis("edges", edges),
+        points=integer(points),
+        log=log,
+        log_x=log_x,
+        trials=integer(trials),
+        seed=integer(seed),
+        ax=figure.subplots(),
+    )
+    figure.savefig(output, dpi=150)
+    note_meanings(quantities)
+    if form == "json":
+        print_json({"output": str(output), "quantities": list(map(described, quantities))})
+    else:
+        print(output)

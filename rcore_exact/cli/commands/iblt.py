@@ -1,0 +1,121 @@
+"""iblt failure, iblt size and iblt table."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from ...arithmetic.conversions import whole
+from ...arithmetic.errors import choice
+from .. import options
+from ..options import Option, integer
+from ..output import exact_text, note, print_csv, print_json
+from . import executor_for
+
+FORMATS = ("text", "json", "csv")
+
+Items = Annotated[str, Option("--items", "-m", metavar="N", help="Entries in the table.")]
+Target = Annotated[str, Option("--target", metavar="X", help="Largest failure rate, such as 1/240.")]
+AnyK = Annotated[str | None, Option("-k", metavar="K", help="Hashes; by default the best.")]
+Layout = Annotated[str, Option("--layout", metavar="partitioned|distinct|independent", help="Of hashes.")]
+Effort = Annotated[str, Option("--effort", metavar="SECONDS", help="To spend on exact answers, a row.")]
+
+
+def failure(
+    items: Items,
+    cells: Annotated[str, Option("--cells", metavar="N", help="Cells in the table.")],
+    k: Annotated[str, Option("-k", metavar="K", help="Hashes.")],
+    layout: Layout = "partitioned",
+    method: Annotated[str, Option("--method", metavar="auto|exact|enclosure|bounds", help="How to compute.")] = "auto",
+    trials: Annotated[str | None, Option("--trials", metavar="N", help="To simulate; 0 for none.")] = None,
+    seed: options.Seed = "0",
+    form: options.Tabular = "text",
+) -> None:
+    """The chance that a table does not decode.
+
+    Examples:
+      rcore iblt failure --items 10 --cells 16 -k 4
+      rcore iblt failure --items 30 --cells 61 -k 3 --layout independent --format json
+    """
+    from ... import iblt
+
+    form, sizes = choice("format", form, FORMATS), map(integer, (items, cells, k))
+    result = iblt.failure(*sizes, layout=layout, method=method, trials=integer(trials), seed=integer(seed))
+    if form == "json":
+        print_json(result.as_dict())
+    elif form == "csv":
+        row = {key: x for key, x in result.as_dict().items() if key not in ("exact", "simulation")}
+        run = result.simulation
+        simulated = [run.estimate, *run.interval, run.trials, run.seed] if run else [None] * 5
+        keys = (f"simulation_{key}" for key in ("estimate", "low", "high", "trials", "seed"))
+        print_csv([row | dict(zip(keys, simulated))])
+    else:
+        print(result)
+
+
+def size(
+    items: Items,
+    target: Target,
+    k: AnyK = None,
+    layout: Layout = "partitioned",
+    effort: Effort = "60",
+    form: options.Tabular = "text",
+) -> None:
+    """The fewest cells that meet a target.
+
+    Examples:
+      rcore iblt size --items 10 --target 1/240
+      rcore iblt size --items 30 --target 5% -k 3 --layout independent
+    """
+    from ... import iblt
+    from ..size_tables import row_of
+
+    form = choice("format", form, FORMATS)
+    result = iblt.size(integer(items), target, k=integer(k), layout=layout, effort=effort)
+    if form == "json":
+        print_json(result.as_dict())
+    elif form == "csv":
+        print_csv([row_of(result)])
+    else:
+        print(result)
+
+
+def table(
+    items: Annotated[list[str], Option("--items", "-m", metavar="N", help="A range 1:20, or a list.", many=True)],
+    target: Target,
+    k: AnyK = None,
+    layout: Layout = "partitioned",
+    effort: Effort = "60",
+    output: Annotated[
+        str | None, Option("-o", "--output", metavar="FILE", help="Write here, and resume from it.")
+    ] = None,
+    form: Annotated[
+        str | None, Option("--format", metavar="text|json|csv", help="By default, as --output ends.")
+    ] = None,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+) -> None:
+    """Sizes for a range of item counts, each written as it is done.
+
+    With --output, the same command carries on after an interruption.
+
+    Examples:
+      rcore iblt table --items 1:8 --target 1/240 -k 4
+      rcore iblt table --items 2:12:2 --target 1e-3 --jobs 2 --output sizes.csv
+    """
+    from ...iblt._tables import Request
+    from .. import size_tables
+
+    ending = Path(output).suffix.lower()[1:] if output else ""
+    form = choice("format", form or (ending if ending in FORMATS else "text"), FORMATS)
+    request = Request.checked(target, integer(k), layout, effort)
+    texts: list[Any] = [x if isinstance(x, str) else exact_text(x) for x in options.numbers("items", items, 1)]
+    counts = list(dict.fromkeys(whole("items", integer(text)) for text in texts))
+    if output is None:
+        with executor_for(jobs, scheduler) as executor:
+            size_tables.stream(request.rows_as_done(counts, executor), counts, form)
+        return
+    stored = size_tables.TableFile(Path(output), form, request)
+    missing = [count for count in counts if count not in stored.rows]
+    note(f"{output} has {len(counts) - len(missing)} of the {len(counts)} rows; this command resumes it.")
+    with executor_for(jobs, scheduler) as executor:
+        for result in request.rows_as_done(missing, executor):
+            stored.add(result)

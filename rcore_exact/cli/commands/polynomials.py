@@ -1,0 +1,69 @@
+"""poly."""
+
+import json
+import sys
+from collections.abc import Iterable
+from typing import Annotated
+
+from flint import fmpq_poly
+
+from ...arithmetic.conversions import whole
+from ...arithmetic.errors import InputError, choice
+from ...quantities import algebra, display
+from ...quantities.quantity import definition_of
+from ...symbolic import text
+from .. import names, options
+from ..options import Option, integer
+from ..output import described, note_meanings
+
+
+def _write_polynomial(f: fmpq_poly, variable: str, latex: bool) -> None:
+    """Term by term, as the text can be far larger than the polynomial."""
+    sys.stdout.writelines(["0"] if f.is_zero() else text.pieces(text.terms_of(f), variable, latex=latex))
+
+
+def _coefficients(f: fmpq_poly) -> Iterable[str]:
+    return (f'{", " if i else ""}"{f[i]}"' for i in range(f.length()))
+
+
+def poly(
+    name: options.Name,
+    parameters: names.Parameters,
+    variable: Annotated[str, Option("--variable", metavar="p|q", help="q stands for 1 - p.")] = "p",
+    order: Annotated[str | None, Option("--order", metavar="N", help="Only the terms below p^N.")] = None,
+    terms: Annotated[str | None, Option("--terms", metavar="N", help="Only the first N terms.")] = None,
+    form: Annotated[str, Option("--format", metavar="text|latex|json", help="Output format.")] = "text",
+) -> None:
+    """The exact polynomial, rational function or series of a quantity.
+
+    Examples:
+      rcore poly connectivity -u 5 -k 3 --format latex
+      rcore poly core -v 6 -k 3 -r 2 --variable q
+      rcore poly algorithm1 -v 40 -k 3 -r 2 --order 6
+    """
+    form, quantity = choice("format", form, ("text", "latex", "json")), names.one(names.only(name, parameters))
+    definition, variable = definition_of(quantity), choice("variable", variable, ("p", "q"))
+    bottom, cut = fmpq_poly(1), None
+    if order is None and terms is None:
+        f = algebra.ratio(definition, variable, display.printing_cost(definition, variable, copies=0))
+        top, bottom = f.top, f.bottom
+    elif variable == "q" or (order is not None and terms is not None):
+        raise InputError("give at most one of --order, --terms and --variable q: a series is in powers of p")
+    elif order is None:
+        top, cut = algebra.lowest_terms(definition, whole("terms", integer(terms), 1))
+    else:
+        top, cut = quantity.series(integer(order)), integer(order)
+    note_meanings([quantity])
+    latex = form == "latex"
+    if form == "json":
+        sys.stdout.write(json.dumps({**described(quantity), "variable": variable, "order": cut})[:-1])
+        for key, part in (("coefficients", top), ("denominator", bottom)):
+            sys.stdout.write(f', "{key}": [')
+            sys.stdout.writelines(_coefficients(part))
+            sys.stdout.write("]")
+        print("}")
+    elif bottom.is_one():
+        _write_polynomial(top, variable, latex)
+        print("" if cut is None else f" + O(p^{{{cut}}})" if latex else f" + O(p^{cut})")
+    else:
+        print(text.quotient(top, bottom, variable, latex=latex))

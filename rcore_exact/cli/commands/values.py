@@ -1,0 +1,166 @@
+"""eval, solve, simulate and threshold."""
+
+from typing import Annotated, Any
+
+from ...arithmetic.conversions import rational
+from ...arithmetic.errors import InputError, choice
+from ...quantities import truth
+from ...quantities.distribution import CoreSizeDistribution
+from ...quantities.evaluation import point
+from ...quantities.quantity import Quantity, definition_of
+from ...quantities.threshold import threshold as asymptotic_threshold
+from ...quantities.value import Value
+from ...symbolic.tables import text_table
+from .. import names, options
+from ..options import Option, integer
+from ..output import described, exact_text, note, note_meanings, print_csv, print_json
+from . import executor_for
+
+
+def _place(quantity: Quantity, axis: str, x: Any) -> dict[str, object]:
+    p = point(definition_of(quantity), **{"p": None, "edges": None, axis: x})
+    try:
+        edges = exact_text(p * quantity.possible_edges)
+    except InputError:  # the operands differ in size
+        edges = None
+    return {"quantity": quantity.label, "p": exact_text(p), "edges": edges}
+
+
+def _print_table(rows: list[dict[str, object]], axis: str, columns: list[str]) -> None:
+    header = ["quantity"] * (len({row["quantity"] for row in rows}) > 1) + [axis, *columns]
+    print("\n".join(text_table(header, ([row[name] for name in header] for row in rows))))
+
+
+def _note_outliers(values: list[Value]) -> None:
+    outside = [value for value in values if value.out_of_range]
+    if any(not value.ball.is_finite() for value in outside):
+        note("An infinite value means that the geometric series diverges.")
+    if count := sum(value.ball.is_finite() for value in outside):
+        note(f"{'The value lies' if len(values) == 1 else f'{count} values lie'} outside [0, 1], unclamped.")
+
+
+def evaluate(
+    name: options.Name,
+    parameters: names.Parameters,
+    ps: options.Ps = None,
+    edges: options.Edges = None,
+    digits: options.Digits = "15",
+    form: options.Tabular = "text",
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+) -> None:
+    """Certified values of a quantity.
+
+    Examples:
+      rcore eval connectivity -u 200 -k 3 --edges 200 --digits 25
+      rcore eval core -v 96 -k 3 -r 2 --edges 40:80:10 --format csv
+      rcore eval interleaving-bounds -v 20 -k 3 -r 2 -p 1/200
+      rcore eval 'algorithm1 - one_core' -v 16 -k 3 -r 2 --edges 10
+    """
+    form, built = choice("format", form, ("text", "json", "csv")), names.only(name, parameters)
+    quantities = names.members(built)
+    if isinstance(built, int) and not (ps or edges):  # crossing_edges does not depend on p
+        ps = ["0"]
+        digits = str(max(len(exact_text(rational("a count", built))), 1))
+    axis, xs = options.points(ps, edges)
+    if isinstance(built, CoreSizeDistribution):
+        columns = list(zip(*(built.evaluate(**{axis: x}, digits=integer(digits)) for x in xs)))
+    else:
+        where = {"ps": xs} if axis == "p" else {"edges": xs}
+        with executor_for(jobs, scheduler) as executor:
+            columns = [(*q.evaluate_many(**where, digits=integer(digits), executor=executor),) for q in quantities]
+    rows = [
+        {**_place(quantity, axis, x), "value": str(value), "out_of_range": value.out_of_range}
+        for quantity, column in zip(quantities, columns)
+        for x, value in zip(xs, column)
+    ]
+    if not isinstance(built, int):
+        note_meanings(quantities)
+        _note_outliers([value for column in columns for value in column])
+    if form == "json":
+        print_json({"quantities": list(map(described, quantities)), "digits": integer(digits), "results": rows})
+    elif form == "csv":
+        print_csv(rows)
+    elif len(rows) == 1:
+        print(rows[0]["value"])
+    else:
+        _print_table(rows, axis, ["value"])
+
+
+def solve(
+    name: options.Name,
+    parameters: names.Parameters,
+    target: Annotated[str, Option("--target", metavar="X", help="The value to reach.")],
+    between: Annotated[str, Option("--between", metavar="LOW:HIGH", help="Where p may lie.")] = "0:1",
+    any_root: Annotated[bool, Option("--any", help="Do not prove that the root is unique.")] = False,
+    digits: options.Digits = "15",
+    form: options.TextOrJson = "text",
+) -> None:
+    """The certified p at which a quantity equals a target.
+
+    Examples:
+      rcore solve core -v 60 -k 3 -r 2 --target 1/2
+      rcore solve core-size -v 6 -k 3 -r 2 --size 5 --target 0.05 --between 0:0.2
+    """
+    form, quantity = choice("format", form, ("text", "json")), names.one(names.only(name, parameters))
+    ends = options.pair("between", between)
+    root = quantity.solve(target, digits=integer(digits), between=ends, unique=not any_root)
+    note_meanings([quantity])
+    if form == "json":
+        goal = exact_text(rational("target", target))
+        print_json({**described(quantity), "target": goal, "p": str(root), "proved_unique": not any_root})
+    else:
+        print(root)
+
+
+def simulate(
+    name: options.Name,
+    parameters: names.Parameters,
+    ps: options.Ps = None,
+    edges: options.Edges = None,
+    trials: Annotated[str, Option("--trials", metavar="N", help="Hypergraphs to draw.")] = "100000",
+    seed: options.Seed = "0",
+    confidence: Annotated[str, Option("--confidence", metavar="X", help="Of the interval.")] = "0.95",
+    form: options.Tabular = "text",
+) -> None:
+    """A Monte Carlo estimate of a true event, with its interval.
+
+    Examples:
+      rcore simulate core -v 50 -k 3 -r 2 --edges 35 --trials 20000 --seed 1
+    """
+    form, quantity = choice("format", form, ("text", "json", "csv")), names.one(names.only(name, parameters))
+    axis, xs = options.points(ps, edges)
+    places = [_place(quantity, axis, x) for x in xs]
+    runs = [
+        truth.simulate(quantity, **{axis: x}, trials=integer(trials), seed=integer(seed), confidence=confidence)
+        for x in xs
+    ]
+    rows = [place | run.as_dict() for place, run in zip(places, runs)]
+    if form == "json":
+        print_json({"results": rows})
+    elif form == "csv":
+        flat = [{key: x for key, x in row.items() if key != "interval"} for row in rows]
+        print_csv([row | dict(zip(("low", "high"), run.interval)) for row, run in zip(flat, runs)])
+    elif len(runs) == 1:
+        print(runs[0])
+    else:
+        _print_table([row | {"result": run} for row, run in zip(rows, runs)], axis, ["result"])
+
+
+def threshold(
+    k: Annotated[str, Option("-k", metavar="K", help="Vertices in an edge.")],
+    r: Annotated[str, Option("-r", metavar="R", help="Least degree in the core.")],
+    digits: options.Digits = "15",
+    form: options.TextOrJson = "text",
+) -> None:
+    """The edges per vertex at which a large hypergraph gains an r-core.
+
+    Examples:
+      rcore threshold -k 3 -r 2
+    """
+    form = choice("format", form, ("text", "json"))
+    value = asymptotic_threshold(integer(k), integer(r), digits=integer(digits))
+    if form == "json":
+        print_json({"k": integer(k), "r": integer(r), "value": str(value)})
+    else:
+        print(value)

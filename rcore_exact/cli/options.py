@@ -1,0 +1,94 @@
+"""Options that several commands share, and the reading of numbers and ranges."""
+
+from __future__ import annotations
+
+import re
+from typing import Annotated, Any
+
+from flint import fmpq
+
+from ..arithmetic.conversions import rational, try_rational, whole
+from ..arithmetic.errors import InputError, shown
+from .names import NAMES
+
+MOST_POINTS = 10**6
+
+
+class Option:
+    """An argument of a command: positional if it has no flags, and a switch if it has no metavar.
+
+    Numbers arrive as text, so that they stay exact and the library words the errors.
+    """
+
+    def __init__(self, *flags: str, metavar: str = "", help: str, many: bool = False) -> None:
+        self.flags, self.metavar, self.help, self.many = flags, metavar, help, many
+
+
+_NAMES = f"One of {', '.join(NAMES)}; or an expression such as '1 - core(9,3,2)'."
+Name = Annotated[str, Option(metavar="QUANTITY", help=_NAMES)]
+_SEVERAL = "one value, a list such as 1,2,5, or a range START:STOP:STEP"
+Ps = Annotated[list[str] | None, Option("-p", "--p", metavar="P", help=f"Edge probability: {_SEVERAL}.", many=True)]
+Edges = Annotated[list[str] | None, Option("--edges", metavar="M", help=f"Expected edges: {_SEVERAL}.", many=True)]
+Digits = Annotated[str, Option("--digits", metavar="N", help="Significant digits.")]
+Seed = Annotated[str, Option("--seed", metavar="N", help="Seed of the random numbers.")]
+TextOrJson = Annotated[str, Option("--format", metavar="text|json", help="Output format.")]
+Tabular = Annotated[str, Option("--format", metavar="text|json|csv", help="Output format.")]
+Jobs = Annotated[str | None, Option("--jobs", metavar="N", help="Work in N local processes.")]
+Scheduler = Annotated[str | None, Option("--scheduler", metavar="ADDRESS", help="Work on a Dask cluster.")]
+
+PARAMETERS = {
+    "vertices": Option("-u", "-v", "--vertices", metavar="N", help="Vertices."),
+    "k": Option("-k", metavar="K", help="Vertices in an edge."),
+    "r": Option("-r", metavar="R", help="Least degree in the core."),
+    "i": Option("-i", metavar="I", help="Size of the component."),
+    "size": Option("--size", metavar="N", help="Size of the core."),
+    "local": Option("--local", metavar="connectivity|covering|exact", help="Algorithm 1's local chance."),
+    "reading": Option("--reading", metavar="theorem|listing", help="Which text of Algorithm 1."),
+    "printed": Option("--printed", help="covering as the paper prints it, without the exponent u."),
+}
+LIMITS = {
+    "memory": Option("--memory", metavar="SIZE", help="Memory limit, such as 16GiB. Default: 4GiB."),
+    "seconds": Option("--seconds", metavar="TIME", help="Time limit, such as 90 or 2h. Default: 600."),
+}
+
+
+def integer(text: Any) -> Any:
+    """An int where the text is one, as in 12, 1e6 or 10**9; anything else as it came."""
+    if not isinstance(text, str):
+        return text
+    if power := re.fullmatch(r"(\d{1,9})(?:\*\*|\^)(\d{1,3})", text):
+        return int(power[1]) ** int(power[2])
+    number = try_rational("a size", text) if re.fullmatch(r"[-+]?[\d.]+([eE]\+?\d{1,3})?", text) else None
+    return int(number.p) if number is not None and number.q == 1 else text
+
+
+def numbers(name: str, texts: list[str], step: int | None = None) -> list[Any]:
+    """Values, lists and ranges as one list. A range includes STOP; `step` is its default step."""
+    found: list[Any] = []
+    for text in (piece for entry in texts for piece in entry.split(",")):
+        if ":" not in text:
+            found.append(text)
+            continue
+        parts = [rational(name, part) for part in text.split(":")]
+        if len(parts) == 2:
+            parts.append(fmpq(step) if step else (parts[1] - parts[0]) / 10)
+        if len(parts) != 3 or parts[2] <= 0 or parts[0] > parts[1]:
+            raise InputError(f"a range of {name} is START:STOP:STEP, rising, as in 0:1:0.1; got {shown(text)}")
+        start, stop, stride = parts
+        count = whole(f"the length of a range of {name}", ((stop - start) / stride).floor() + 1, 1, MOST_POINTS)
+        found += [start + index * stride for index in range(count)]
+    return found
+
+
+def pair(name: str, text: str) -> tuple[str, str]:
+    low, colon, high = text.partition(":")
+    if not colon:
+        raise InputError(f"{name} must be LOW:HIGH, as in 0:0.5; got {shown(text)}")
+    return low, high
+
+
+def points(ps: list[str] | None, edges: list[str] | None) -> tuple[str, list[Any]]:
+    """Which of "p" and "edges" was given, and its values."""
+    if bool(ps) == bool(edges):
+        raise InputError(f"give exactly one of -p and --edges; got {'both' if ps else 'neither'}")
+    return ("p", numbers("p", ps)) if ps else ("edges", numbers("edges", edges or []))
