@@ -61,7 +61,7 @@ def table(
     """`size` for each count of items, in the order given. `executor` is any `concurrent.futures` executor.
 
     >>> [row.cells for row in rc.iblt.table([2, 5, 10], "1/240", k=4)]
-    [16, 28, 44]
+    [16, 32, 44]
     """
     counts = [whole("items", count) for count in listed("items", items)]
     request = Request.checked(target, k, layout, effort)

@@ -67,7 +67,7 @@ def algorithm1(ring: Balls, local: Sequence[arb], v: int, k: int, least_gap: int
             sums = (logarithms * arb_mat(width, 1, pascal[d][:d] + [arb(0)] * (width - d))).entries()
             for index, row in enumerate(rows):
                 c = row.n - d
-                if c < k:
+                if c < (size if size and row.n == v else k):
                     continue
                 g = pascal[row.n][c] * local[c] * row.product(sums[index])
                 logarithms[index, d] = row.append(g * (1 - T[d]) if d >= least_gap else g, negligible)

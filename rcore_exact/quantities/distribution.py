@@ -78,6 +78,6 @@ def core_size_distribution(v: Whole, k: Whole, r: Whole) -> CoreSizeDistribution
     """The exact distribution of the number of vertices in the r-core, with the work shared across sizes.
 
     >>> rc.core_size_distribution(5, 2, 2).exact("1/2")
-    [291/1024, 0, 0, 75/512, 165/512, 253/1024]
+    [291/1024, 0, 0, 115/512, 125/512, 253/1024]
     """
     return CoreSizeDistribution(v, k, r)

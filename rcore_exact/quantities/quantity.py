@@ -85,7 +85,7 @@ class Quantity:
         `executor` is any `concurrent.futures` executor; only processes, not threads, make it faster.
 
         >>> rc.core(16, 3, 2).evaluate_many(edges=[5, 10, 15], digits=3)
-        [0.0256, 0.318, 0.780]
+        [0.0205, 0.318, 0.786]
         """
         if (ps is None) == (edges is None):
             raise InputError("give exactly one of ps (edge probabilities) and edges (expected numbers)")

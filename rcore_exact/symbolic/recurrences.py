@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from itertools import count
+from math import comb
 from typing import Any
 
 from ..formulas.covering import at_least
@@ -27,7 +29,8 @@ def covering(ring: Equations, c: Any, k: int, r: int) -> Any:
     sp = ring.sympy
     total = ring.binomial_mean(sp.binomial(c, k), lambda _, e: at_least(ring, r, e, k / c) ** c, start=r)
     # SymPy reads a sum whose range is reversed as minus the terms between.
-    return total if r <= 2 else sp.Piecewise((total, sp.binomial(c, k) >= r), (0, True))
+    least = next(n for n in count(k) if comb(n, k) >= r)
+    return total if r <= 2 else sp.Piecewise((total, c >= least), (0, True))
 
 
 def algorithm1(ring: Equations, local: Local | dict[int, Any], v: int, k: int, least_gap: int, size: int | None) -> Any:

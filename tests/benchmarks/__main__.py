@@ -1,0 +1,209 @@
+"""python -m tests.benchmarks [speed] [reach] [growth] [iblt] [--smoke]. It prints Markdown tables."""
+
+import argparse
+import platform
+import sys
+from decimal import Decimal
+from importlib.util import find_spec
+from math import comb
+
+from . import measuring
+
+# A further baseline is stopped once it has taken this many times as long as the fastest.
+PATIENCE = 2
+
+
+def table(*header):
+    print("\n| " + " | ".join(header) + " |\n|" + "---|" * len(header))
+
+
+def row(*cells):
+    print("| " + " | ".join(cells) + " |", flush=True)
+
+
+def figure(x):
+    return f"{x:,.0f}" if x >= 100 else f"{x:.3g}" if x >= 10 else f"{x:.2g}"
+
+
+def seconds(x):
+    return f"{figure(x)} s" if x >= 1 else f"{figure(1000 * x)} ms"
+
+
+def used(run):
+    return f"{seconds(run.seconds)}, {run.mebibytes:,.0f} MiB"
+
+
+def agree(ours, theirs, digits):
+    if digits is None:
+        return ours == theirs
+    return abs(Decimal(ours) / Decimal(theirs) - 1) < Decimal(10) ** (1 - digits)
+
+
+def races(smoke):
+    """Our expression; the digits that must agree, or None for all; and each baseline with what it imports."""
+    u, large, n, v, edges, many = (12, 30, 5, 40, 25, 12) if smoke else (40, 200, 12, 800, 500, 96)
+    grid = f"[f'{{m * {many}}}/200' for m in range(1, 201)]"
+    tiny = "'eval', 'connectivity', '-u', '4', '-k', '3', '-p', '0.5', '--digits', '4'"
+    graphillion = {f"Graphillion, K{n}": (f"baselines.by_graphillion({n}, 0.25)", "graphillion")}
+    return [
+        (
+            f"connectivity({u}, 3), polynomial",
+            f"rc.connectivity({u}, 3).polynomial()",
+            None,
+            {
+                "the recurrence in fmpq_poly": (f"baselines.in_fmpq_poly({u}, 3)", "flint"),
+                "the recurrence in PARI": (f"baselines.in_pari({u}, 3)", "cypari"),
+                "the recurrence in SymPy Poly": (f"baselines.in_sympy({u}, 3)", "sympy"),
+            },
+        ),
+        (
+            f"connectivity({large}, 3), 30 digits",
+            f"rc.connectivity({large}, 3).evaluate(edges={large}, digits=30)",
+            30,
+            {"the recurrence in mpmath, 80 digits": (f"baselines.in_mpmath({large}, 3, {large})", "mpmath")},
+        ),
+        (f"connectivity({n}, 2), value", f"rc.connectivity({n}, 2).evaluate(0.25)", 10, graphillion),
+        (
+            f"connectivity({n}, 2), polynomial",
+            f"float(rc.connectivity({n}, 2).polynomial()(fmpq(1, 4)))",
+            10,
+            graphillion,
+        ),
+        (
+            "connectivity(7, 2), polynomial",
+            "rc.connectivity(7, 2).polynomial()",
+            None,
+            {"networkx's Tutte polynomial, K7": ("baselines.by_tutte_polynomial(7)", "networkx", "sympy")},
+        ),
+        (
+            f"core({v}, 3, 2), 30 digits",
+            f"rc.core({v}, 3, 2).evaluate(edges={edges}, digits=30)",
+            30,
+            {"plain arb loops, 8,192 bits": (f"baselines.two_core_in_arb({v}, 3, {edges}, 8192)", "flint")},
+        ),
+        (
+            f"200 values of core({many}, 3, 2)",
+            f"rc.core({many}, 3, 2).evaluate_many(edges={grid})",
+            None,
+            {"200 cold calls": (f"[rc.clear_caches() or rc.core({many}, 3, 2).evaluate(edges=m) for m in {grid}]",)},
+        ),
+        (
+            "`rcore eval`, whole process",
+            f"whole_process(sys.executable, '-m', 'rcore_exact', {tiny})",
+            None,
+            {"`import sympy`": ("whole_process(sys.executable, '-c', 'import sympy; print(11 / 16)')",)},
+        ),
+    ]
+
+
+def speed(smoke):
+    table("Job", "Ours", "Baseline", "Its cost", "Ratio")
+    for name, expression, digits, baselines in races(smoke):
+        ours, fastest = measuring.measure(expression), None
+        for label, (theirs, *imports) in baselines.items():
+            is_peer = {"cypari", "graphillion", "networkx"} & set(imports)
+            if is_peer and (smoke or not all(map(find_spec, imports))):
+                row(name, used(ours), label, "skipped", "")
+                continue
+            limit = None if fastest is None else 20 + PATIENCE * fastest
+            if (run := measuring.measure(theirs, imports, limit)) is None:
+                row(name, used(ours), label, f"stopped at {seconds(limit)}", f"over {figure(limit / ours.seconds)}x")
+                continue
+            if not agree(ours.answer, run.answer, digits):
+                sys.exit(f"{name} gives {ours.answer}, but {label} gives {run.answer}")
+            fastest = min(run.seconds, fastest or run.seconds)
+            row(name, used(ours), label, used(run), f"{figure(run.seconds / ours.seconds)}x")
+
+
+VALUES = [
+    ("connectivity(5000, 3)", 14000),
+    ("covering(10000, 3, 2)", 40000),
+    ("core(1500, 3, 2)", 1227),
+    ("core(100, 3, 3)", 155),
+    ("core(30, 3, 4)", 63),
+    ("one_core(200, 3, 2)", 163),
+    ("algorithm1(800, 3, 2, local='covering')", 500),
+    ("algorithm1(300, 3, 2)", 200),
+]
+POLYNOMIALS = [
+    "connectivity(100, 3).polynomial('q')",
+    "connectivity(60, 3).polynomial()",
+    "core(60, 3, 2).polynomial()",
+    "core(200, 3, 2).lowest_terms(10)",
+    "algorithm1(40, 3, 2).lowest_terms(10)",
+    "algorithm1(8, 3, 2).polynomial()",
+]
+
+
+def reach(smoke):
+    table("Job", "Time and peak memory", "Memory added", "Estimate")
+    jobs = []
+    for quantity, edges in [("core(20, 3, 3)", 30)] if smoke else VALUES:
+        v = int(quantity.partition("(")[2].partition(",")[0])
+        jobs += [f"{quantity}.evaluate(edges={edges})", f"{quantity}.evaluate({edges / comb(v, 3):.4g})"]
+    for job in jobs + ([] if smoke else POLYNOMIALS):
+        run = measuring.measure(f"rc.{job}")
+        row(f"`{job}`", used(run), f"{run.added_mebibytes:,.0f} MiB", run.estimate)
+
+
+GROWING = [
+    ("connectivity(n, 3).evaluate(edges=3 * n)", 500),
+    ("covering(n, 3, 2).evaluate(edges=4 * n)", 1000),
+    ("core(n, 3, 2).evaluate(edges=0.8 * n)", 150),
+    ("core(n, 3, 3).evaluate(edges=1.5 * n)", 10),
+    ("one_core(n, 3, 2).evaluate(edges=0.8 * n)", 40),
+    ("algorithm1(n, 3, 2).evaluate(edges=0.6 * n)", 60),
+    ("connectivity(n, 3).polynomial('q')", 10),
+    ("core(n, 3, 2).polynomial()", 6),
+]
+
+
+def growth(smoke):
+    table("Job", "n", "Time, memory added", "10 n", "Time, memory added", "Time grows")
+    for job, n in [(GROWING[0][0], 5)] if smoke else GROWING:
+        usual, tenfold = (measuring.measure(f"(lambda n: rc.{job})({size})") for size in (n, 10 * n))
+        costs = [f"{seconds(run.seconds)}, {run.added_mebibytes:,.0f} MiB" for run in (usual, tenfold)]
+        row(f"`{job}`", str(n), costs[0], str(10 * n), costs[1], f"{figure(tenfold.seconds / usual.seconds)}x")
+
+
+TABLES = [
+    (20, 64, 4, "partitioned"),
+    (20, 48, 6, "partitioned"),
+    (80, 120, 3, "partitioned"),
+    (200, 300, 3, "distinct"),
+    (1000, 1500, 3, "independent"),
+]
+
+
+def iblt(smoke):
+    """Three digits: a 95% interval that reaches 0.1% of the rate to either side."""
+    table("Items, cells, k, layout", "Failure rate", "Proved in", "Trials for three digits", "Simulation", "Ratio")
+    for items, cells, k, layout in [(10, 16, 4, "partitioned")] if smoke else TABLES:
+        call, trials = f"rc.iblt.failure({items}, {cells}, {k}, layout={layout!r}", (10**5 if smoke else 10**7) // items
+        proved = measuring.measure(f"float({call}))")
+        bounds = measuring.measure(f"{call}, method='bounds', trials=0)")
+        sample = measuring.measure(f"{call}, method='bounds', trials={trials}).simulation.estimate")
+        rate = float(proved.answer)
+        if abs(float(sample.answer) - rate) > 5 * (rate / trials) ** 0.5:
+            sys.exit(f"the simulation gives {sample.answer}, but the proof gives {rate}")
+        needed = (1.96 / 1e-3) ** 2 * (1 - rate) / rate
+        projected = (sample.seconds - bounds.seconds) * needed / trials
+        costs = used(proved), f"{needed:.1e}", seconds(projected), f"{figure(projected / proved.seconds)}x"
+        row(f"{items}, {cells}, {k}, {layout}", f"{rate:.6g}", *costs)
+
+
+def main():
+    suites = {suite.__name__: suite for suite in (speed, reach, growth, iblt)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("suites", nargs="*", help=f"any of {', '.join(suites)}; by default all")
+    parser.add_argument("--smoke", action="store_true", help="tiny sizes, and no peer libraries")
+    given = parser.parse_args()
+    if not set(given.suites) <= set(suites):
+        parser.error(f"the suites are {', '.join(suites)}")
+    measuring.repeat_seconds = 0 if given.smoke else measuring.repeat_seconds
+    print(f"Python {platform.python_version()} on {platform.system()} {platform.machine()}")
+    for name in given.suites or suites:
+        suites[name](given.smoke)
+
+
+main()

@@ -1,0 +1,102 @@
+"""SymPy, LaTeX, notebooks and plots."""
+
+import math
+import pickle
+import sys
+
+import matplotlib.pyplot as plt
+import pytest
+import sympy
+from IPython.core.formatters import DisplayFormatter
+
+import rcore_exact as rc
+
+P = sympy.Symbol("p")
+
+
+def test_sympify_gives_an_ordinary_expression():
+    f = sympy.sympify(rc.connectivity(4, 3))
+    assert f == 6 * P**2 - 8 * P**3 + 3 * P**4
+    assert f.diff(P) == rc.connectivity(4, 3).derivative().to_sympy()
+    assert sympy.integrate(f, (P, 0, 1)) == sympy.Rational(3, 5)
+    assert rc.connectivity(4, 3).to_sympy("t") == f.subs(P, sympy.Symbol("t"))
+
+
+def test_the_forms_are_written_as_promised():
+    f = rc.connectivity(4, 3)
+    assert f.to_sympy(form="q") == 1 - 4 * (1 - P) ** 3 + 3 * (1 - P) ** 4
+    assert str(f.to_sympy(form="counts")) == "p**4 + 4*p**3*(1 - p) + 6*p**2*(1 - p)**2"
+    assert rc.geometric_bound(rc.connectivity(3, 3)).latex() == r"\frac{p}{1 - p}"
+
+
+def test_huge_coefficients_print():
+    limit, quantity = sys.get_int_max_str_digits(), rc.connectivity(4, 3) * 10**5000
+    expression = pickle.loads(pickle.dumps(quantity.to_sympy()))
+    for text in (str(expression), repr(expression), sympy.latex(expression), quantity.latex()):
+        assert "6" + "0" * 5000 in text
+    assert expression.subs(P, 1) == 10**5000 and expression.diff(P).subs(P, 1) == 0
+    assert "<4993 digits>" in shown(quantity)["text/plain"]
+    assert sys.get_int_max_str_digits() == limit
+
+
+def shown(thing):
+    return DisplayFormatter().format(thing)[0]
+
+
+def test_a_short_quantity_shows_whole_and_a_long_one_shortened():
+    assert shown(rc.connectivity(4, 3))["text/plain"] == "connectivity(u=4, k=3) = 6*p^2 - 8*p^3 + 3*p^4"
+    long = shown(rc.connectivity(12, 3))["text/latex"]
+    assert r"\cdots" in long and "220" in long and len(long) < 400
+
+
+@pytest.mark.parametrize(
+    "huge",
+    [
+        rc.connectivity(10**9, 3),
+        rc.algorithm1(10**6, 3, 2),
+        rc.core(10**5, 3, 5),
+        rc.covering(10**7, 4, 2),
+        rc.interleaving_bounds(500, 3, 2).upper,
+    ],
+    ids=str,
+)
+def test_a_huge_quantity_shows_its_formula(huge):
+    forms = shown(huge)
+    assert forms["text/plain"] == huge.label
+    assert r"\sum" in forms["text/latex"] or r"\frac{S}" in forms["text/latex"]
+
+
+def test_a_huge_algorithm1_has_a_short_system():
+    equations = rc.algorithm1(10**6, 3, 2).to_equations()
+    assert [str(equation.lhs) for equation in equations] == ["f(u)", "L(c)", "G(n, c)", "T(n)", "P"]
+
+
+def test_results_have_rich_and_plain_forms():
+    assert shown(rc.connectivity(3, 3).evaluate("1e-9", digits=2))["text/latex"] == r"$1.0 \times 10^{-9}$"
+    assert "outside" in shown(rc.algorithm1(6, 3, 2).evaluate(edges=5))["text/latex"]
+    comparison = shown(rc.compare(rc.connectivity(4, 3), "11/16", digits=2))
+    assert "a &lt; b" in comparison["text/html"] and "a < b  from 0 to 0.50" in comparison["text/plain"]
+
+
+def test_a_plot_holds_the_certified_values():
+    _, given = plt.subplots()
+    ax = rc.plot({"four": rc.connectivity(4, 3)}, rc.covering(4, 3, 1), p=(0, 1), points=5, ax=given)
+    assert ax is given
+    assert list(ax.lines[0].get_ydata()) == [6 * p**2 - 8 * p**3 + 3 * p**4 for p in (0, 0.25, 0.5, 0.75, 1)]
+    assert [(line.get_label(), line.get_linestyle()) for line in ax.lines] == [
+        ("four", "-"),
+        ("covering(u=4, k=3, r=1)", "--"),
+    ]
+
+
+def test_a_plot_leaves_gaps_and_adds_intervals():
+    quantities = rc.core(6, 3, 2), rc.interleaving_bounds(6, 3, 2).upper
+    ax = rc.plot(*quantities, edges=[0, 2, 5], log=True, trials=500)
+    assert ax.get_yscale() == "log" and len(ax.containers) == 1
+    assert [math.isnan(y) for y in ax.lines[-1].get_ydata()] == [True, False, True]
+
+
+def test_a_missing_extra_says_how_to_install_it(monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
+    with pytest.raises(rc.MissingExtraError, match=r'pip install "\.\[plot\]"'):
+        rc.plot(rc.core(5, 3, 2))

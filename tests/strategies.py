@@ -1,0 +1,43 @@
+"""Random quantities and points, biased to the corners."""
+
+from fractions import Fraction
+
+from hypothesis import strategies as st
+
+import rcore_exact as rc
+
+CORNERS = [Fraction(0), Fraction(1), Fraction(1, 2), Fraction(1, 10**9), 1 - Fraction(1, 10**9), Fraction(0.1)]
+probabilities = st.sampled_from(CORNERS) | st.fractions(0, 1, max_denominator=200)
+digits = st.sampled_from([1, 2, 3, 15, 17, 40])
+ks, rs = st.integers(2, 4), st.integers(1, 4)
+
+
+@st.composite
+def events(draw, largest=7):
+    v, k, r = draw(st.integers(1, largest)), draw(ks), draw(rs)
+    plain = [f(v, k, r) for f in (rc.core, rc.one_core, rc.min_degree, rc.spanning_core)]
+    sized = [rc.core_size(v, k, r, draw(st.integers(0, v))), rc.component(v, draw(st.integers(1, v)), k)]
+    return draw(st.sampled_from([*plain, *sized, rc.connectivity(v, k)]))
+
+
+@st.composite
+def estimates(draw):
+    v, k, r = draw(st.integers(0, 5)), draw(ks), draw(st.integers(1, 3))
+    local = draw(st.sampled_from(["connectivity", "covering", "exact", lambda u: rc.min_degree(u, k, r)]))
+    size, reading = draw(st.none() | st.integers(0, v)), draw(st.sampled_from(["theorem", "listing"]))
+    options = [
+        rc.algorithm1(v, k, r, local=local, size=size, reading=reading),
+        rc.covering(v + 1, k, r, printed=draw(st.booleans())),
+        rc.interleaved(v + 1, k, r),
+        rc.interleaving_bounds(v, k, r, local=local).lower,
+    ]
+    return draw(st.sampled_from(options))
+
+
+@st.composite
+def combined(draw):
+    a, b, c = draw(events(5)), draw(events(5) | estimates()), draw(st.fractions(-3, 3, max_denominator=7))
+    return draw(st.sampled_from([a + b, a - b, a * b, c - b, a * c, a**3, b.derivative(), (a - b).rescale("2/3")]))
+
+
+polynomial_quantities = events() | estimates() | combined()
