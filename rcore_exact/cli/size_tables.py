@@ -136,6 +136,9 @@ class TableFile:
 
     def add(self, result: Size) -> None:
         self.rows[result.items] = row_of(result)
+        self.save()
+
+    def save(self) -> None:
         lines = (_line(self.rows[items], self.form, index == 0) for index, items in enumerate(sorted(self.rows)))
         draft = self.path.with_name(f".{self.path.name}.part")
         with draft.open("w", encoding="utf-8", newline="") as file:

@@ -12,10 +12,12 @@ from ..arithmetic.conversions import dyadic
 from ..arithmetic.precision import precision
 from ..arithmetic.rings.balls import ball_power
 from ..arithmetic.rounding import magnitude
+from . import _maximal
 from ._layouts import Table
 
 _BITS = 96
 _FEW_ENTRIES = 48
+_SHORT = 200
 _MANY_ENTRIES = 6000
 _MOST_BLOCKS = 3000
 
@@ -36,7 +38,7 @@ def _working_bits(table: Table) -> int:
     return _BITS + 2 * table.items.bit_length() + table.cells.bit_length()
 
 
-# Below: some two items share all their cells, or with independent hashing, cancel in some other way.
+# Below: two items cancel, as when they share all their cells; or peeling cannot even start.
 
 
 def _all_differ(items: int, values: int) -> arb:
@@ -66,6 +68,20 @@ def _none_alone(entries: int, per_cell: arb) -> arb:
 
 def lower(table: Table, smallest: int | None = None) -> fmpq:
     """At most the failure rate of this table, and of each smaller one down to `smallest` cells."""
+    return max(_cancelling(table, smallest), _stuck_at_once(table, smallest)) if table.items else fmpq(0)
+
+
+def _stuck_at_once(table: Table, smallest: int | None) -> fmpq:
+    """No cell holds just one entry."""
+    m, k, v = table.items, table.k, table.cells
+    with precision(_working_bits(table)):
+        if table.layout != "distinct" and smallest in (None, v) and m * (sets := _StoppingSets(table)).each <= _SHORT:
+            return as_range(sets.chances(m)[m])[0]
+        missed, others = (fmpq(v - 1, v), k * m - 1) if table.layout == "independent" else (fmpq(v - k, v), m - 1)
+        return as_range(1 - k * m * ball_power(arb(missed), others))[0]
+
+
+def _cancelling(table: Table, smallest: int | None) -> fmpq:
     m, k = table.items, table.k
     values = comb(table.cells + k - 1, k) if table.layout == "independent" else table.hash_values
     with precision(_working_bits(table) + 2 * values.bit_length()):
@@ -93,8 +109,8 @@ class _StoppingSets:
         # Distinct cells are independent ones, given that none repeats.
         self.inflation = arb(1 / table.chance_of_no_repeat) if table.layout == "distinct" else arb(1)
 
-    def smallest(self, largest: int) -> arb:
-        """The expected number with up to `largest` items, from the series (e**z - z)**c."""
+    def chances(self, largest: int) -> list[arb]:
+        """For j = 0..largest given items with independent entries, from the series (e**z - z)**c."""
         length = self.each * largest + 1
         coefficients = [arb(1), 1 / arb(self.c)]
         for n in range(2, length):
@@ -103,17 +119,20 @@ class _StoppingSets:
         for bit in bin(self.c)[3:]:
             power = (power * power).truncate(length)
             power = (power * base).truncate(length) if bit == "1" else power
-        total, sets = arb(0), arb(1)
+        return [ball_power(power[n] * arb.fac_ui(n), self.parts) for n in range(0, length, self.each)]
+
+    def smallest(self, largest: int) -> arb:
+        """The expected number with up to `largest` items."""
+        total, sets, chances = arb(0), arb(1), self.chances(largest)
         for j in range(1, largest + 1):
             sets = sets * (self.m - j + 1) / j
             if self.table.layout == "distinct" and (j <= 3 or j * self.each <= _FEW_ENTRIES):
                 total += sets * _distinct_stopping_chance(j, self.table.cells, self.table.k)
             else:
-                chance = power[self.each * j] * arb.fac_ui(self.each * j)
-                total += sets * ball_power(chance, self.parts) * self.inflation**j
+                total += sets * chances[j] * self.inflation**j
         return total
 
-    def _saddle(self, j: int) -> float:
+    def saddle(self, j: int) -> float:
         """A good z for Chernoff's bound. Any z > 0 gives a true one."""
         load, low, high = max(self.each * j / self.c, 1e-300), 1e-160, 700.0
         for _ in range(40):
@@ -123,7 +142,7 @@ class _StoppingSets:
 
     def between(self, first: int, last: int) -> arb:
         """A bound for first..last items. With one z, and a tangent for log (m-j)!, its logarithm is convex in j."""
-        z, m = arb(self._saddle((first + last) // 2)), self.m
+        z, m = arb(self.saddle((first + last) // 2)), self.m
         common = arb(m + 1).lgamma() - arb(m - first + 1).lgamma() + self.parts * self.c * (z.expm1() - z).log1p()
         per_item = self.inflation.log() - self.parts * self.each * (self.c * z).log()
 
@@ -156,8 +175,8 @@ def _distinct_stopping_chance(j: int, cells: int, k: int) -> fmpq:
     return total / fmpq(comb(cells, k)) ** j
 
 
-def upper(table: Table) -> fmpq:
-    """At least the failure rate."""
+def upper(table: Table, target: fmpq | None = None) -> fmpq:
+    """At least the failure rate. With a target, it is no sharper than it takes to meet that, if it can."""
     with precision(_working_bits(table)):
         sets = _StoppingSets(table)
         few = min(table.items, max(3, _FEW_ENTRIES // sets.each))
@@ -166,6 +185,10 @@ def upper(table: Table) -> fmpq:
             return fmpq(1)
         tail = sets.largest(few + 1, head * 1e-12)
         # Chernoff's bound overshoots by a power of j, which matters only near where the sum passes 1.
-        if not tail < head * 1e-4 and sets.each * table.items <= _MANY_ENTRIES:
-            return as_range((head + tail).min(sets.smallest(table.items)))[1]
-        return as_range(head + tail)[1]
+        total, settled = head + tail, target is not None and (head > 2 * target or head + tail < target)
+        if not (settled or tail < head * 1e-4):
+            if table.layout == "partitioned" and table.items <= _maximal.MOST_ITEMS:
+                total = total.min(_maximal.expected_number(table, sets.saddle))
+            elif sets.each * table.items <= _MANY_ENTRIES:
+                total = total.min(sets.smallest(table.items))
+        return as_range(total)[1]

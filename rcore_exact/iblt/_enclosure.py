@@ -148,6 +148,6 @@ def cost(table: Table) -> Cost:
     rows = entries / 2 if most == entries else most - most**2 / (2 * entries)
     states = min(entries**2 / 12, most**2 / 2 * (1 - most / entries) + most**3 / (12 * entries))
     passes = 6 * (k - 1) if table.layout == "independent" else k * (k + 1) + 5 * (k - 1)
-    per_item = passes * (8e-10 * states * (1 + k / _ROWS_AT_ONCE) + 3e-6 * (1 + rows / _ROWS_AT_ONCE))
+    per_item = passes * (2e-9 * states * (1 + k / _ROWS_AT_ONCE) + 8e-6 * (1 + rows / _ROWS_AT_ONCE))
     memory = 36 * entries * min(entries / 2, most)
     return Cost(clipped(table.items) * per_item + 2e-9 * memory + 3e-5 * entries, memory)

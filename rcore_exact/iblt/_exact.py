@@ -26,7 +26,7 @@ def cells_used(table: Table) -> int:
 def cost(table: Table) -> Cost:
     if table.layout == "partitioned":
         return _partitioned.cost(table.items, table.cells // table.k, table.k)
-    return two_core.truncated_cost(cells_used(table), table.k, table.items + 1)
+    return two_core.truncated_cost(cells_used(table), table.k, table.items + 1, top_only=True)
 
 
 def _covering_counts(table: Table) -> list[fmpz]:
@@ -34,7 +34,7 @@ def _covering_counts(table: Table) -> list[fmpz]:
     counts: list[fmpz] | None = cache.recall(_key(table))
     if counts is None or len(counts) <= cells_used(table):
         ways = two_core.subsets if table.layout == "distinct" else two_core.sequences
-        within = [A[table.items] for A in two_core.truncated(cells_used(table), table.k, table.items + 1, ways)]
+        within = two_core.with_edges(cells_used(table), table.k, table.items, ways)
         counts = []
         while within:  # inclusion-exclusion, as repeated differences
             counts.append(within[0])

@@ -9,13 +9,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import combinations_with_replacement
 from math import comb
 
 import numpy as np
 from flint import fmpz
 
-from ..arithmetic.costs import ASTRONOMICAL, Cost, rough_binomial
+from ..arithmetic.costs import ASTRONOMICAL, Cost, clipped, rough_binomial
 from ..arithmetic.progress import steps
 from ..simulation.batches import Array
 
@@ -137,8 +138,9 @@ def decodable(items: int, c: int, k: int) -> int:
     return sum(terms) % modulus
 
 
+@lru_cache(maxsize=4096)
 def cost(items: int, c: int, k: int) -> Cost:
-    if items > 3000:
+    if rough_binomial(_most_blocked(items, c, 0) + k, k) * clipped(items) > 1e13:
         return Cost(ASTRONOMICAL, ASTRONOMICAL)
     primes, largest = k * items * math.log2(c) / 24 + 1, _most_blocked(items, c, 0)
 
@@ -154,9 +156,9 @@ def cost(items: int, c: int, k: int) -> Cost:
         for later in range(m + 1 + stride // 2, items + 1, stride)
     ] or [(largest, largest)]
     pairs = items * (items + 1) / 2
-    mean = sum(sum(entries(*pair)) * (2e-9 + 5e-11 * pair[1]) for pair in samples) / len(samples)
+    mean = sum(sum(entries(*pair)) * (4e-9 + 1e-10 * pair[1]) for pair in samples) / len(samples)
     stored = sum(rough_binomial(_most_blocked(items, c, m) + k, k) for m in range(items + 1))
     peak = max(entries(largest, largest))
     setup = 3e-8 * k * entries(largest, 0)[0]
     memory = 8 * (primes * (stored + 2 * entries(largest, 0)[0] + items * (largest + 1) ** 2) + (6 + k) * peak)
-    return Cost(pairs * (k * (3e-5 + 1e-6 * largest) + (primes + 1) * mean) + setup, memory)
+    return Cost(pairs * (k * (6e-5 + 2e-6 * largest) + (primes + 1) * mean) + setup, memory)

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from flint import fmpq
@@ -22,6 +22,7 @@ from ..symbolic.tables import html_table
 from . import _bounds
 from ._failure import Failure, cost, proved
 from ._layouts import LARGEST_K, LAYOUTS, Table, checked_k
+from ._trial_sizing import smaller_table
 
 DEFAULT_EFFORT = 60
 _MOST_LEFT_TO_RULE_OUT = 5000
@@ -32,7 +33,7 @@ _HOPELESS = fmpq(3, 2)
 
 @dataclass(frozen=True, repr=False)
 class Size:
-    """A table of `cells` with `k` hashes for `items`, and its `failure`, which is at most `target`.
+    """A table of `cells` with `k` hashes for `items`, and its `failure`, for a `target`.
 
     `proved_minimal` says that no smaller table meets the target, with any of the hash counts in `ks`.
     In any case none with fewer than `at_least` cells does.
@@ -49,13 +50,13 @@ class Size:
 
     @property
     def proved_sufficient(self) -> bool:
-        """Whether the proved upper bound meets the target. No size rests on a simulation."""
+        """Whether the proved upper bound meets the target. It does, unless the size rests on a simulation."""
         return self.failure.upper <= self.target
 
     @property
     def proved_minimal(self) -> bool:
-        """Whether every smaller table is proved to miss the target."""
-        return self.at_least >= self.cells
+        """Whether it is proved sufficient, and every smaller table is proved to miss the target."""
+        return self.proved_sufficient and self.at_least >= self.cells
 
     def as_dict(self) -> dict[str, object]:
         """Plain data for JSON."""
@@ -72,7 +73,8 @@ class Size:
         minimal = (
             "proved minimal" if self.proved_minimal else f"not proved minimal (at least {self.at_least} are needed)"
         )
-        return f"{self.cells} cells, k = {self.k}: proved sufficient, {minimal}{scope}\nfailure: {self.failure}"
+        sufficient = "proved sufficient" if self.proved_sufficient else "sufficient in a simulation only"
+        return f"{self.cells} cells, k = {self.k}: {sufficient}, {minimal}{scope}\nfailure: {self.failure}"
 
     def _repr_html_(self) -> str:
         return html_table([f"{self.items} items, {self.layout}:", *repr(self).splitlines()], [], [])
@@ -100,6 +102,7 @@ class _Candidates:
         self.items, self.k, self.layout, self.target, self.budget = items, k, layout, target, budget
         self.step = k if layout == "partitioned" else 1
         self._results: dict[int, Failure] = {}
+        self._sufficient: set[int] = set()
         self._paid_up_to = dict.fromkeys(("enclosure", "exact"), 0)
         self._start = k if layout == "distinct" else 1
         #: Cheap bounds rule out every table below this one.
@@ -122,12 +125,17 @@ class _Candidates:
                 n += 1
 
     def result(self, n: int) -> Failure:
-        if n not in self._results:
-            self._results[n] = proved(self.table(n), "bounds")
-        return self._results[n]
+        """The best that is known of a table that meets the target."""
+        known = self._results.get(n)
+        return (
+            known if known and known.exact is not None else proved(self.table(n), known.method if known else "bounds")
+        )
 
     def bounded(self, n: int) -> bool:
-        return self.result(n).upper <= self.target
+        table = self.table(n)
+        if (_bounds.upper(table, self.target) if table.plain_answer is None else table.plain_answer) <= self.target:
+            self._sufficient.add(n)
+        return n in self._sufficient
 
     def first_bounded(self, stop: int | None) -> int | None:
         """A table that cheap bounds prove sufficient; None if the one at `stop` is not."""
@@ -161,7 +169,7 @@ class _Candidates:
     def known(self, n: int) -> bool | None:
         result = self._results.get(n)
         if result is None or result.lower <= self.target < result.upper:
-            return None
+            return True if n in self._sufficient else None
         return result.upper <= self.target
 
     def meets(self, n: int) -> bool | None:
@@ -179,8 +187,11 @@ class _Candidates:
             return stop
         return _first(lambda n: bool(self.meets(n)), self.floor - 1, stop)
 
-    def left_to_rule_out(self, stop: int) -> tuple[list[int], float]:
-        """The open tables below `stop`, and the price of deciding them all."""
+    def left_to_rule_out(self, cells: int) -> tuple[list[int], float]:
+        """The open tables with fewer cells, and the price of deciding them all."""
+        stop = -(-cells // self.step)
+        if self.floor < stop and self.price(self.floor, self.methods[0]) > self.budget.seconds:
+            return [], math.inf
         left = [n for n in islice(self.open_below(stop), _MOST_LEFT_TO_RULE_OUT + 1) if self.known(n) is not False]
         prices = [self.price(n, self.methods[0]) for n in left]
         return left, (sum(prices) if self.layout == "partitioned" else max(prices, default=0.0))
@@ -213,11 +224,14 @@ def size(
     k: Whole | None = None,
     layout: str = "partitioned",
     effort: Number = DEFAULT_EFFORT,
+    trials: Whole | None = None,
+    seed: Whole = 0,
 ) -> Size:
     """The fewest cells that are proved to fail with chance at most `target`, and the best k if none is given.
 
     `effort` is the estimated seconds to spend on exact answers. Where that is too little, the size comes from
-    the union bound: it is safe, but may not be minimal. Ties go to the smaller k.
+    a union bound: it is safe, but may not be minimal. `trials` then lets a seeded simulation pick a smaller
+    table, which is not proved sufficient. Ties go to the smaller k.
 
     >>> rc.iblt.size(30, "5%", k=3, layout="independent").cells
     61
@@ -228,6 +242,7 @@ def size(
         choice("layout", layout, LAYOUTS),
     )
     ks = _hash_counts(items, goal) if k is None else range(checked_k(k), checked_k(k) + 1)
+    trials, seed = None if trials is None else whole("trials", trials), whole("seed", seed)
     budget = _Budget(min(checked_effort(effort), current_limits().seconds))
     with activity(f"sizing a table for {items} items"):
         # Large tables do best with k = 3 or 4, and a good first answer prunes the rest.
@@ -236,7 +251,9 @@ def size(
         result = best.result(n)
         if result.exact is None and best.price(n, "exact") <= min(1.0, budget.seconds):
             result = proved(best.table(n), "exact")
-    return Size(items, goal, layout, n * best.step, best.k, ks, at_least, result)
+        if trials and at_least < result.cells and (found := smaller_table(best.table(n), ks, goal, trials, seed)):
+            result = replace(proved(found[0], "bounds"), simulation=found[1]) if found[0].cells >= at_least else result
+    return Size(items, goal, layout, result.cells, result.k, ks, at_least, result)
 
 
 def _search(options: list[_Candidates]) -> tuple[_Candidates, int, int]:
@@ -244,7 +261,8 @@ def _search(options: list[_Candidates]) -> tuple[_Candidates, int, int]:
     bounded: dict[_Candidates, int] = {}
     for option in steps(options):
         fewest = min((n * other.step for other, n in bounded.items()), default=None)
-        if (n := option.first_bounded(None if fewest is None else int(fewest * _HOPELESS) // option.step)) is not None:
+        slack = _HOPELESS if option.price(option.floor, option.methods[0]) <= option.budget.seconds else 1
+        if (n := option.first_bounded(None if fewest is None else int(fewest * slack) // option.step)) is not None:
             bounded[option] = n
     promising = sorted(bounded, key=lambda option: (bounded[option] * option.step, option.k))
     best, best_n = promising[0], bounded[promising[0]]
@@ -256,13 +274,10 @@ def _search(options: list[_Candidates]) -> tuple[_Candidates, int, int]:
         if (n := option.smallest(largest_better(option))) is not None:
             best, best_n = option, n
 
-    at_least = best_n * best.step
-    for option in sorted(options, key=lambda option: option is not best):
-        left, price = option.left_to_rule_out(-(-best_n * best.step // option.step))
-        if price <= option.budget.seconds and at_least >= best_n * best.step:
-            for n in steps(left[::-1]):
-                if option.meets(n):
-                    best, best_n = option, n
-        first_open = next((n for n in option.open_below(None) if option.known(n) is not False), option.floor)
-        at_least = min(at_least, first_open * option.step)
-    return best, best_n, min(at_least, best_n * best.step)
+    left = [option.left_to_rule_out(best_n * best.step) for option in options]
+    if sum(price for _, price in left) <= best.budget.seconds:
+        for option, n in steps([(option, n) for option, (open_ns, _) in zip(options, left) for n in open_ns[::-1]]):
+            if n <= largest_better(option) and option.meets(n):
+                best, best_n = option, n
+    firsts = (next(n for n in o.open_below(None) if o.known(n) is not False) * o.step for o in options)
+    return best, best_n, min(best_n * best.step, *firsts)

@@ -33,10 +33,12 @@ def sequences(n: int, k: int, i: int) -> int:
     return int(perm(k, i) * n ** (k - i))
 
 
-def _coreless(v: int, k: int, ways: Ways, a: Any, b: Any, one: Any, shifted: Callable[[Any], Any] | None) -> list[Any]:
+def _coreless(
+    v: int, k: int, ways: Ways, a: Any, b: Any, one: Any, shifted: Callable[[Any, int], Any] | None
+) -> list[Any]:
     """b**n * v!/n! * A_n(x) for n = 0..v.
 
-    x is a/b, times whatever `shifted` multiplies by. The short numbers have the type of a and b, fmpz or arb;
+    x is a/b, times whatever `shifted(number, m)` multiplies by. The short numbers have the type of a and b, fmpz or arb;
     the long ones have the type of `one`.
     """
     short = type(a)
@@ -54,13 +56,13 @@ def _coreless(v: int, k: int, ways: Ways, a: Any, b: Any, one: Any, shifted: Cal
         right.append(right[-1] * b)
         if m >= k:
             term = right[m - k] * (whole_edge * comb(m - 1, k - 1))
-            right[m] += shifted(term) if shifted else term
+            right[m] += shifted(term, m) if shifted else term
         diagonal = list(map(mul, diagonals[-1], weights[1]))
         for i in range(2, min(k, m + 1)):
             factors = map(mul, weights[i], reversed(choices[i][i - 1 : m]))
             diagonal[: m - i + 1] = map(add, diagonal, map(mul, diagonals[-i], factors))
         if shifted:
-            diagonal = list(map(shifted, diagonal))
+            diagonal = [shifted(entry, m) for entry in diagonal]
         total = one * 0
         for s, entry in zip(counting, reversed(diagonal)):
             total = total * s + entry
@@ -93,16 +95,29 @@ def _coefficient_bits(v: int, k: int, degree: int) -> float:
 def polynomial(v: int, k: int) -> fmpz_poly:
     """A_v, read off its value at a power of two so large that the coefficients do not overlap."""
     width, one = int(_coefficient_bits(v, k, v)) // 8 + 2, fmpz(1)
-    value = _coreless(v, k, subsets, one, one, one, lambda n: n << 8 * width)[-1]
+    value = _coreless(v, k, subsets, one, one, one, lambda n, _: n << 8 * width)[-1]
     packed = int(value).to_bytes(width * (v + 1), "little")
     return fmpz_poly([int.from_bytes(packed[i : i + width], "little") for i in range(0, len(packed), width)])
 
 
-def truncated(v: int, k: int, order: int, ways: Ways = subsets) -> list[fmpz_poly]:
-    """A_0, ..., A_v modulo x**order."""
+def truncated(v: int, k: int, order: int) -> fmpz_poly:
+    """A_v modulo x**order."""
     one = fmpz(1)
-    scaled = _coreless(v, k, ways, one, one, fmpz_poly([1]), lambda f: f.truncate(order - 1).left_shift(1))
-    return [f // perm(v, v - n) for n, f in enumerate(scaled)]
+    return fmpz_poly(
+        _coreless(v, k, subsets, one, one, fmpz_poly([1]), lambda f, _: f.truncate(order - 1).left_shift(1))[-1]
+    )
+
+
+def with_edges(v: int, k: int, edges: int, ways: Ways) -> list[fmpz]:
+    """The coefficients of x**edges in A_0, ..., A_v."""
+
+    def shifted(f: fmpz_poly, n: int) -> fmpz_poly:
+        # A further vertex brings at most one edge, so lower terms can no longer catch up.
+        lowest = max(1, edges - (v - n))
+        return (f.truncate(edges) if f.length() > edges else f).right_shift(lowest - 1).left_shift(lowest)
+
+    scaled = _coreless(v, k, ways, fmpz(1), fmpz(1), fmpz_poly([1]), shifted)
+    return [f[edges] // perm(v, v - n) for n, f in enumerate(scaled)]
 
 
 def _cost(v: int, k: int, long_bits: float, short_bits: float) -> Cost:
@@ -127,7 +142,9 @@ def polynomial_cost(v: int, k: int) -> Cost:
     return _cost(v, k, clipped(v) * _coefficient_bits(v, k, v), 0)
 
 
-def truncated_cost(v: int, k: int, order: int) -> Cost:
-    terms = min(v + 1, order)
-    bits = clipped(terms) * clipped(k) * v.bit_length() / 2 + clipped(v) * v.bit_length() / 2
-    return _cost(v, k, clipped(terms) * (bits + 4000), 0)
+def truncated_cost(v: int, k: int, order: int, *, top_only: bool = False) -> Cost:
+    terms = clipped(min(v + 1, order))
+    bits = terms * clipped(k) * v.bit_length() / 2 + clipped(v) * v.bit_length() / 2
+    kept = terms * (1.05 - terms / clipped(v + 1)) if top_only else terms
+    once = _cost(v, k, kept * (bits + 4000), 0)
+    return Cost(3 * once.seconds, once.memory)

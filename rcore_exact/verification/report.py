@@ -138,7 +138,7 @@ class Report:
         """Draw the error against p, and return the Axes. The scale spreads out both ends of (0,1)."""
         ax = axes(ax)
         inside = [check for check in self.checks if 0 < check.p < 1]
-        top = 10 * max([10.0, *(check.ulps for check in inside if check.ulps < 1e100)])
+        top = 10 * max([10.0, *(float(check.ulps) for check in inside if check.ulps < 1e100)])
         groups = {
             "within tolerance": ("o", "C0", [c for c in inside if c.verdict == "ok"]),
             "failed": ("x", "C3", [c for c in inside if c.verdict != "ok" and c.ulps < top]),

@@ -116,7 +116,10 @@ def _delimited(text: str, required: Required) -> Table:
             if cells == ["#"] or list(map(_name, cells)) == columns:
                 skipped.append(number)
             elif any(cells):
-                if any(_NUMBERS_ONLY.fullmatch(part) for cell in cells for part in cell.split("\n")[1:]):
+                quoted_lines = (line for cell in cells for line in cell.split("\n")[1:])
+                if any(
+                    sum(bool(re.match(r"\s*[-+.]?\d", x)) for x in line.split(delimiter)) > 1 for line in quoted_lines
+                ):
                     raise InputError(f"line {number} opens a quotation that swallows the rows after it")
                 where = f"line {number}"
                 table.rows.append((where, dict(zip(columns, _fitted(cells, columns, delimiter, where)))))

@@ -57,6 +57,8 @@ def size(
     k: AnyK = None,
     layout: Layout = "partitioned",
     effort: Effort = "60",
+    trials: Annotated[str | None, Option("--trials", metavar="N", help="Simulate, to find a smaller size.")] = None,
+    seed: options.Seed = "0",
     form: options.Tabular = "text",
 ) -> None:
     """The fewest cells that meet a target.
@@ -69,7 +71,9 @@ def size(
     from ..size_tables import row_of
 
     form = choice("format", form, FORMATS)
-    result = iblt.size(integer(items), target, k=integer(k), layout=layout, effort=effort)
+    result = iblt.size(
+        integer(items), target, k=integer(k), layout=layout, effort=effort, trials=integer(trials), seed=integer(seed)
+    )
     if form == "json":
         print_json(result.as_dict())
     elif form == "csv":
@@ -115,6 +119,7 @@ def table(
         return
     stored = size_tables.TableFile(Path(output), form, request)
     missing = [count for count in counts if count not in stored.rows]
+    stored.save()  # mends a torn file, and shows an unwritable one before the work
     note(f"{output} has {len(counts) - len(missing)} of the {len(counts)} rows; this command resumes it.")
     with executor_for(jobs, scheduler) as executor:
         for result in request.rows_as_done(missing, executor):

@@ -79,7 +79,7 @@ class Core(CoreEvent):
         if isinstance(ring, ExpandedRing):
             order = int(min(ring.order, v + 1))
             whole = Route(two_core.polynomial_cost(v, k), lambda: two_core.polynomial(v, k))
-            lowest = Route(two_core.truncated_cost(v, k, order), lambda: two_core.truncated(v, k, order)[-1])
+            lowest = Route(two_core.truncated_cost(v, k, order), lambda: two_core.truncated(v, k, order))
             return min(whole, lowest, key=lambda route: route.cost.seconds).then(fmpq_poly).then(ring.element)
         return None
 

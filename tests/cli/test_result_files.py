@@ -1,0 +1,154 @@
+"""rcore vectors, and rcore verify on files as people save them."""
+
+import csv
+import shutil
+import subprocess
+import sys
+from decimal import Decimal
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from tests import oracles
+
+A, B = (repr(float(oracles.connectivity(4, 3, Fraction(p)))) for p in (0.1, 0.3))
+PLAIN = f"p,value\n0.1,{A}\n0.3,{B}\n"
+DOCS = Path(__file__).parents[2] / "docs"
+
+
+@pytest.fixture
+def verify(rcore):
+    def run(content, flags="-u 4 -k 3 --max-ulps 0", form="json"):
+        Path("results").write_bytes(content if isinstance(content, bytes) else content.encode())
+        return rcore(f"verify connectivity results {flags} --format {form}")
+
+    return run
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        *(PLAIN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")),
+        ("Résultats\n" + PLAIN).encode("cp1252"),
+        *(PLAIN.replace("\n", ending) for ending in ("\r\n", "\r", "\n\n", "\n,\n", ",\n")),
+        *(PLAIN.replace(",", delimiter) for delimiter in (";", "\t", "\t\t", "   ", " , ", " | ")),
+        PLAIN.rstrip(),
+        "sep=;\n" + PLAIN.replace(",", ";").replace(".", ","),
+        PLAIN.replace(",", " ").replace(".", ","),
+        "# " + PLAIN.replace(",", " ") + "# the value at p\n",
+        "The value of f at each p\nrun 7, 2026-01-01\n\n" + PLAIN,
+        f'"P","Value"\n"0,1","{A.replace(".", ",")}"\n"30%","{B}"\n',
+        f',VALUE,note,p\n0,{A},"two, or\nthree",0.1\n1,{B},,0.3\n',
+        f"p,value\n0.1,{A}\np,value\n0.3,{B}\n",
+        f"p value\n{(0.1).hex()} {float(A).hex()}\n0X1.3333333333333P-2 {float(B).hex()}\n",
+        f"  p  value\n  1.0D-1  {float(A):.16E}\n  0.3d0  {float(B):.16E}\n".replace("E", "D"),
+        f"edges,value,U,k\n0.4,{A},4,3\n1.2,{B},4.0,\n",
+        f'[{{"p": 0.1, "value": {A}}}, {{"p": "0.3", "value": {B}}}]',
+    ],
+)
+def test_files_as_people_save_them(verify, content):
+    outcome = verify(content)
+    assert (outcome.status, outcome.json["checked"]) == (0, 2), outcome
+    assert sorted(check["p"] for check in outcome.json["worst"]) == [0.1, 0.3]
+
+
+@pytest.mark.parametrize(
+    ("value", "verdict"),
+    [
+        *((text, "nan") for text in ("NaN", "-nan", "-nan(ind)", "1.#QNAN", "-1.#IND00", "#NUM!")),
+        *((text, "infinite") for text in ("inf", "-Infinity", "+Inf", "1.#INF", "1e999")),
+        *((text, "too_few_digits") for text in ("0.0523", "0.052", "5.2300e-2")),
+        *((text, "inaccurate") for text in ("0.0524", "0", "0.052300000000000100", "0.1-100")),
+        ("-0.0523", "outside"),
+    ],
+)
+def test_verdicts(verify, value, verdict):
+    outcome = verify(f"p,value\n0.1,{value}\n")
+    assert (outcome.status, outcome.json["worst"][0]["verdict"]) == (1, verdict)
+
+
+def test_short_values_pass_a_tolerance_that_they_can_meet(verify):
+    assert "too few digits" in verify("p,value\n0.123,0.076574\n", "-u 4 -k 3 --rtol 1e-9", "text").out
+    assert verify("p,value\n0.123,0.076574\n", "-u 4 -k 3 --rtol 1e-4").status == 0
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "the file is empty"),
+        ("p,value\n", "no rows"),
+        ("0.1,0.2\n", "no header names the columns p or edges and value; line 1"),
+        ("0.1,0.2\n" + PLAIN, "line 1 looks like data"),
+        (PLAIN + "0,1,0,0523\n", "line 4 has 4 cells"),
+        (PLAIN + "0.5\n", "line 4: value is missing"),
+        (PLAIN + "\n0.5,oops\n", "line 5: value is not a number"),
+        (PLAIN + "total,0.5\n", "line 4: p is not a number"),
+        (PLAIN + "1.5,0.5\n", "line 4: p must be a number from 0 to 1"),
+        (PLAIN + "nan,0.5\n", "line 4: p must be finite"),
+        (PLAIN + "0.5,1e-999999999\n", "line 4: value has an exponent"),
+        ('p,value,note\n0.1,0.2,"open\n0.3,0.4,x\n', "line 2 opens a quotation"),
+        ("p value\nbad row\n0.1 0.2\n", "line 2: p is not a number"),
+        ("p,value,Value\n0.1,0.2,0.3\n", "two columns named value"),
+        ("edges;value\n1,000;0.25\n", "line 2: edges '1,000' is ambiguous"),
+        ("p,value,u\n0.1,0.2,5\n", "line 2: u is 5, but its flag is 4"),
+        ("p,value,vectors_version\n0.1,0.2,2\n", "line 2: this release reads vectors of version 1"),
+        (b"PK\x03\x04", "save or unpack it as CSV"),
+        ('[{"p": 0.1', "starts like JSON"),
+    ],
+)
+def test_a_bad_file_gets_its_line_and_cause(verify, content, message):
+    verify(content).assert_refused(message)
+
+
+@given(st.text('pvalue,;\t "#01.e-\n\r', max_size=40))
+def test_any_text_is_read_or_refused(verify, text):
+    assert verify("p,value\n" + text).status in (0, 1, 2)
+
+
+def test_rows_may_differ_in_their_parameters(verify):
+    report = verify(f"u,k,p,value\n4,3,0.1,{A}\n3,3,0.1,0.1\n2,2,0.1,0.2\n", "").json
+    assert report["failures"]["inaccurate"] == 1 and report["worst"][0]["where"] == "line 4"
+
+
+def test_text_from_the_file_stays_text(verify):
+    content = f"p,value,<img src=x>,=1+1\n0.1,{A},<b>,=2+2\n"
+    html, table = verify(content, form="html").out, verify(content, form="csv").out
+    assert "&lt;img" in html and "<img" not in html
+    assert not any(cell.startswith("=") for row in csv.reader(table.splitlines()) for cell in row)
+
+
+def test_vectors_are_exact_and_correctly_rounded(rcore):
+    rows = list(csv.DictReader(rcore("vectors connectivity -u 6 -k 3").out.splitlines()))
+    assert len(rows) > 100
+    for row in rows:
+        exact = Fraction(oracles.connectivity(6, 3, Fraction(float.fromhex(row["p"]))))
+        assert float.fromhex(row["value"]) == float(exact) and float(row["p_decimal"]) == float.fromhex(row["p"])
+        assert Decimal(row["value_decimal"]) == oracles.rounded(exact, 40)
+
+
+@pytest.mark.parametrize("form", ["csv", "json"])
+@pytest.mark.parametrize("precision", ["float64", "float32"])
+def test_vectors_verify_as_they_are(rcore, verify, form, precision):
+    report = verify(rcore(f"vectors connectivity -u 6 -k 3 --format {form} --precision {precision}").out, "").json
+    assert (report["passed"], report["max_ulps"], report["precision"]) == (True, 0, precision)
+
+
+def test_vectors_of_version_1_open(verify):
+    stored = "p,value,p_decimal,value_decimal,u,k,precision,vectors_version,quantity\n"
+    stored += '0x1.0000000000000p-1,0x1.6000000000000p-1,0.5,0.6875,4,3,float32,1,"connectivity(u=4, k=3)"\n'
+    assert verify(stored, "--max-ulps 0").json["passed"]
+
+
+@pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")
+@pytest.mark.parametrize(("define", "status"), [("-DCAREFUL", 0), ("-UCAREFUL", 1)])
+def test_the_c_program_of_the_manual(rcore, define, status):
+    Path("any_edge.c").write_text((DOCS / "verifying.md").read_text().split("```c\n")[1].split("```")[0])
+    subprocess.run(["cc", define, "any_edge.c", "-o", "any_edge", "-lm"], check=True)
+    vectors = rcore("vectors core -v 5 -k 3 -r 1").out.encode()
+    results = subprocess.run(["./any_edge"], input=vectors, capture_output=True, check=True).stdout
+    command = [sys.executable, "-m", "rcore_exact", "verify", "core", "-", "-v", "5", "-k", "3", "-r", "1"]
+    judged = subprocess.run(command, input=results, capture_output=True)
+    assert judged.returncode == status and b"144 points" in judged.stdout

@@ -1,0 +1,98 @@
+"""rcore iblt table: resuming, and working on processes and on Dask."""
+
+import csv
+import json
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+from distributed import Client, LocalCluster
+
+import rcore_exact as rc
+from rcore_exact.iblt._tables import Request
+
+TABLE = "iblt table --target 1/20 -k 3 --items"
+
+
+@pytest.fixture
+def computed(monkeypatch):
+    counts, row = [], Request.row
+    monkeypatch.setattr(Request, "row", lambda self, items: counts.append(items) or row(self, items))
+    return counts
+
+
+@pytest.mark.parametrize("form", ["csv", "json", "text"])
+def test_a_file_cut_anywhere_resumes_to_the_same_table(rcore, computed, form):
+    whole, file = rcore(f"{TABLE} 1:3 --format {form}").out, Path(f"sizes.{form}")
+    for cut in [*range(0, len(whole), 11), len(whole) - 2]:
+        file.write_text(whole[:cut])
+        computed.clear()
+        assert rcore(f"{TABLE} 1:3 -o {file}").status == 0
+        assert file.read_text() == whole, cut
+    assert computed in ([], [3])
+
+
+def test_resuming_keeps_other_rows_and_computes_only_the_new(rcore, computed):
+    rcore(f"{TABLE} 2,9 -o sizes.json")
+    rcore(f"{TABLE} 1:3 -o sizes.json")
+    assert computed == [2, 9, 1, 3]
+    assert [row["items"] for row in json.loads(Path("sizes.json").read_text())] == [1, 2, 3, 9]
+
+
+def test_a_table_of_version_1_opens_after_a_spreadsheet_saved_it(rcore, computed):
+    header = "items;cells;k;proved_sufficient;proved_minimal;at_least;failure_lower;failure_upper;method;layout;"
+    row = "2;9;3;TRUE;TRUE;9;0,037;0,0371;exact;partitioned;0,05;FALSE;1"
+    Path("sizes.csv").write_text(f"{header}target;best_k;version\r\n{row}\r\n", "utf-16")
+    assert rcore(f"{TABLE} 1:2 -o sizes.csv").status == 0 and computed == [1]
+    assert [row["cells"] for row in csv.DictReader(Path("sizes.csv").read_text().splitlines())] == ["3", "9"]
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda text: "my notes\n", "no header"),
+        (lambda text: text.replace("0.05", "0.01"), "another target"),
+        (lambda text: text.replace("false,1", "false,2"), "version '2'"),
+        (lambda text: text.replace("version", "version,mine"), "would be lost"),
+        (lambda text: text.replace("\n1,3,", "\n1,x,"), "line 2 is not a row"),
+    ],
+)
+def test_a_foreign_file_is_left_alone(rcore, change, message):
+    text = change(rcore(f"{TABLE} 1:2 --format csv").out)
+    Path("sizes.csv").write_text(text)
+    rcore(f"{TABLE} 1:3 -o sizes.csv").assert_refused(message)
+    assert Path("sizes.csv").read_text() == text
+
+
+def test_a_killed_run_loses_nothing(rcore, computed):
+    file = Path("sizes.csv")
+    with subprocess.Popen([sys.executable, "-m", "rcore_exact", *f"{TABLE} 1:300 -o {file}".split()]) as child:
+        while child.poll() is None and not (file.exists() and file.read_text().count("\n") > 3):
+            time.sleep(0.01)
+        child.kill()
+    before = file.read_text()
+    following = before.count("\n")
+    rcore(f"{TABLE} 1:{following} -o {file}")
+    assert computed == [following] and file.read_text().startswith(before)
+
+
+def test_local_processes_give_the_serial_rows(rcore):
+    assert rcore(f"{TABLE} 1:8 --jobs 2") == rcore(f"{TABLE} 1:8")
+
+
+def test_a_dask_cluster_gives_the_serial_rows(rcore):
+    settings = {"host": "127.0.0.1", "dashboard_address": None, "n_workers": 2, "threads_per_worker": 1}
+    with LocalCluster(**settings) as cluster, Client(cluster) as client:
+        for line in (f"{TABLE} 1:8", "eval core -v 12 -k 3 -r 2 --edges 0:12:2"):
+            assert rcore(line, "--scheduler", cluster.scheduler_address).out == rcore(line).out != ""
+        assert rc.iblt.table([5, 2, 5], "1%", executor=client.get_executor()) == rc.iblt.table([5, 2, 5], "1%")
+
+
+def test_a_silent_scheduler_is_an_error(rcore, monkeypatch):
+    monkeypatch.setattr("rcore_exact.cli.workers._CONNECT_SECONDS", 0.3)
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))
+        rcore(f"{TABLE} 1 --scheduler tcp://127.0.0.1:{ours.getsockname()[1]}").assert_refused("dask scheduler")

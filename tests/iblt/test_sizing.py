@@ -1,0 +1,64 @@
+"""Sizes against a plain search, and against published figures."""
+
+from fractions import Fraction
+from itertools import count
+
+import pytest
+from flint import fmpq
+from hypothesis import given
+from hypothesis import strategies as st
+
+from rcore_exact.iblt import failure, size
+
+
+def plain_search(items, target, k, layout):
+    step = k if layout == "partitioned" else 1
+    start = 1 if layout == "independent" else k
+    return next(n for n in count(start, step) if failure(items, n, k, layout=layout, method="exact").exact <= target)
+
+
+@given(
+    st.integers(0, 9),
+    st.sampled_from([fmpq(9, 10), fmpq(1, 4), fmpq(1, 27), fmpq(1, 240)]),
+    st.integers(3, 5),
+    st.sampled_from(["partitioned", "distinct", "independent"]),
+)
+def test_a_size_is_the_first_that_a_plain_search_finds(items, target, k, layout):
+    found = size(items, target, k=k, layout=layout)
+    assert found.cells == plain_search(items, target, k, layout)
+    assert found.proved_sufficient and found.proved_minimal
+    hurried = size(items, target, k=k, layout=layout, effort=0)
+    assert hurried.at_least <= found.cells <= hurried.cells and hurried.proved_sufficient
+
+
+@pytest.mark.parametrize("layout", ["partitioned", "distinct", "independent"])
+@pytest.mark.parametrize("items", [2, 6])
+def test_the_best_k(items, layout):
+    found = size(items, "1/50", layout=layout)
+    assert (found.cells, found.k) == min((plain_search(items, fmpq(1, 50), k, layout), k) for k in range(3, 13))
+    assert found.proved_minimal
+
+
+def test_the_size_that_bitcoin_iblt_found_by_simulation():
+    found = size(30, "5%", k=3, layout="independent")
+    assert (found.cells, found.proved_minimal) == (61, True)
+
+
+def test_two_items_need_a_collision_to_be_rare_enough():
+    assert size(2, "1e-30", k=3).cells == 3 * 10**10
+    assert size(2, Fraction(1, 10**30 + 1), k=3).cells == 3 * (10**10 + 1)
+
+
+@pytest.mark.parametrize("items", [20, 10**6])
+def test_a_tiny_target(items):
+    found = size(items, 1e-9, effort=1)
+    assert found.failure.upper <= fmpq(1, 10**9) and found.failure.simulation is None
+    assert items < found.at_least <= found.cells < 6 * items
+    assert ("not proved minimal" in repr(found)) == (not found.proved_minimal)
+
+
+def test_simulation_finds_a_smaller_table_and_says_that_it_is_unproved():
+    safe, found = (size(30, "1/2", k=3, effort=0, trials=trials) for trials in (None, 4000))
+    assert found.cells < safe.cells and not found.proved_sufficient and not found.proved_minimal
+    assert "simulation only" in repr(found) and found.failure.simulation.interval[1] <= 0.5
+    assert failure(30, found.cells, 3).exact <= fmpq(1, 2) < failure(30, found.cells - 6, 3).exact
