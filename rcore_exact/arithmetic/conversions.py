@@ -107,7 +107,8 @@ def rational(name: str, value: Number) -> fmpq:
 def probability(name: str, value: Number) -> fmpq:
     number = try_rational(name, value)
     if number is None or not 0 <= number <= 1:
-        raise InputError(f"{name} must be a number from 0 to 1, such as 0.1, '1/3', '1e-6' or '5%'; got {shown(value)}")
+        got = "a Value, which is not exact; pass its str() or float()" if hasattr(value, "ball") else shown(value)
+        raise InputError(f"{name} must be a number from 0 to 1, such as 0.1, '1/3', '1e-6' or '5%'; got {got}")
     return number
 
 

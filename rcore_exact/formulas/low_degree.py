@@ -15,7 +15,7 @@ Table = list[list[Element]]
 def low_degree_table(ring: Ring, x: Element, v: int, k: int, r: int) -> Table:
     """W[n][s] for s + n <= v."""
     if r == 1:
-        return [[ring.one] * (v - n + 1) for n in range(v + 1)]
+        return [[ring.one] * (v + 1)] * (v + 1)
     if r == 2:
         return [_matchings(ring, x, n, v - n, k) for n in steps(range(v + 1))]
     return general_table(ring, x, v, k, r)
@@ -25,9 +25,9 @@ def table_work(v: int, k: int, r: int) -> Work:
     size, reach = clipped(v) + 1, clipped(min(k, v))
     entries = size * size / 2
     if r == 1:
-        return Work(size, entries / 100, 0, 0)
+        return Work(size, size, 0, 0)
     if r == 2:
-        return Work(entries * reach * 1.5, entries, entries * reach / 40, entries / 6)
+        return Work(entries * reach * 4, entries, entries * reach / 40, entries / 6)
     monomials = count_monomials((r - 1) * v, r - 1)
     # The number of monomials grows as the weight to the power r - 1, which gives the shares below.
     variables = clipped(r - 1)

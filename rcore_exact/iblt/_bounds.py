@@ -135,7 +135,7 @@ class _StoppingSets:
     def saddle(self, j: int) -> float:
         """A good z for Chernoff's bound. Any z > 0 gives a true one."""
         load, low, high = max(self.each * j / self.c, 1e-300), 1e-160, 700.0
-        for _ in range(40):
+        for _ in range(24):
             z = math.sqrt(low * high)
             low, high = (z, high) if z * math.expm1(z) < load * (math.exp(z) - z) else (low, z)
         return low
@@ -176,7 +176,7 @@ def _distinct_stopping_chance(j: int, cells: int, k: int) -> fmpq:
 
 
 def upper(table: Table, target: fmpq | None = None) -> fmpq:
-    """At least the failure rate. With a target, it is no sharper than it takes to meet that, if it can."""
+    """At least the failure rate. With a target, it skips the slow steps that would hardly help to meet it."""
     with precision(_working_bits(table)):
         sets = _StoppingSets(table)
         few = min(table.items, max(3, _FEW_ENTRIES // sets.each))
@@ -189,6 +189,6 @@ def upper(table: Table, target: fmpq | None = None) -> fmpq:
         if not (settled or tail < head * 1e-4):
             if table.layout == "partitioned" and table.items <= _maximal.MOST_ITEMS:
                 total = total.min(_maximal.expected_number(table, sets.saddle))
-            elif sets.each * table.items <= _MANY_ENTRIES:
+            elif target is None and sets.each * table.items <= _MANY_ENTRIES:
                 total = total.min(sets.smallest(table.items))
         return as_range(total)[1]

@@ -24,7 +24,7 @@ from ._failure import Failure, cost, proved
 from ._layouts import LARGEST_K, LAYOUTS, Table, checked_k
 from ._trial_sizing import smaller_table
 
-DEFAULT_EFFORT = 60
+DEFAULT_EFFORT = 30
 _MOST_LEFT_TO_RULE_OUT = 5000
 _SMALLEST_TARGET = fmpq(1, 10**100)
 # A k whose union bound asks for this many times the best one's cells is not expected to win.

@@ -1,4 +1,4 @@
-"""Connectivity as a polynomial in q, and as the logarithm of a series."""
+"""Connectivity as a polynomial in q, as a series in p, and as the logarithm of a series in z."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from flint import arb, arb_series, fmpq_poly, fmpz_poly
 from ..arithmetic.polynomials import reversed_polynomial
 from ..arithmetic.precision import precision
 from ..arithmetic.progress import steps
-from ..arithmetic.rings import Balls
+from ..arithmetic.rings import Balls, Element, TruncatedSeries
 
 
 def in_q(largest: int, k: int, *, smallest: int) -> list[fmpq_poly]:
@@ -26,6 +26,21 @@ def in_q(largest: int, k: int, *, smallest: int) -> list[fmpq_poly]:
             total += (g[i] * comb(u - 1, i - 1)).left_shift(N[u - i])
         g.append(one.left_shift(N[u]) - total)
     return [reversed_polynomial(fmpq_poly(g[u]), N[u]) for u in range(smallest, largest + 1)]
+
+
+def in_series(ring: TruncatedSeries, largest: int, k: int, *, smallest: int) -> list[Element]:
+    """f(smallest..largest) modulo a power of p. The recurrence on f(u)/q**N(u) needs one power for each u."""
+    N, order = [comb(n, k) for n in range(largest + 1)], ring.order
+    inverse = [ring.polynomial(ring.divide(ring.one, ring.power(ring.q, edges))) for edges in N]
+    # A connected hypergraph has at least this many edges, so its series is stored without the zeros before.
+    fewest = [max(0, -((1 - u) // (k - 1))) for u in range(largest + 1)]
+    g = [fmpq_poly(1), fmpq_poly(1)]
+    for u in steps(range(2, largest + 1)):
+        total = inverse[u]
+        for i in (i for i in range(1, u) if fewest[i] < order):
+            total -= (g[i].mul_low(inverse[u - i], order - fewest[i]) * comb(u - 1, i - 1)).left_shift(fewest[i])
+        g.append(total.right_shift(fewest[u]))
+    return [ring.element(g[u].left_shift(fewest[u])) * ring.power(ring.q, N[u]) for u in range(smallest, largest + 1)]
 
 
 def by_logarithm(ring: Balls, largest: int, k: int, *, smallest: int) -> list[arb]:

@@ -38,8 +38,8 @@ def _coreless(
 ) -> list[Any]:
     """b**n * v!/n! * A_n(x) for n = 0..v.
 
-    x is a/b, times whatever `shifted(number, m)` multiplies by. The short numbers have the type of a and b, fmpz or arb;
-    the long ones have the type of `one`.
+    x is a/b, times whatever `shifted(number, m)` multiplies by. The short numbers have the type of a and b,
+    fmpz or arb; the long ones have the type of `one`.
     """
     short = type(a)
     divide = floordiv if short is fmpz else truediv

@@ -214,7 +214,7 @@ class Quantity:
         return text.quotient(f.top, f.bottom, variable, latex=True)
 
     def derivative(self) -> Quantity:
-        """The derivative with respect to p. Its values run the plain formula, so they reach less far."""
+        """The derivative with respect to p. For Algorithm 1 and for combinations, its values reach less far."""
         return Quantity(transforms.Derivative(self._definition))
 
     def rescale(self, factor: Number) -> Quantity:
@@ -292,6 +292,9 @@ class Quantity:
 
     def _repr_latex_(self) -> str:
         return display.typeset(self._definition)
+
+    def _latex(self, printer: Any) -> str:
+        return self.latex()
 
     def _sympy_(self) -> Any:
         return self.to_sympy()

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import math
+import re
+from decimal import Context, Decimal, localcontext
 from typing import Any
 
 from flint import arb, fmpq
 
 from ..arithmetic import rounding
-from ..arithmetic.conversions import Whole, whole
+from ..arithmetic.conversions import Whole, dyadic, whole
 from ..arithmetic.costs import Cost, clipped, product_seconds
+from ..arithmetic.errors import PrecisionError
 from ..arithmetic.limits import require
 from ..arithmetic.precision import precision
 from ..arithmetic.rings import Infinity
@@ -24,7 +27,7 @@ class Value:
     """A real number, known to `digits` significant digits with proof.
 
     `str(value)` is the true value correctly rounded to those digits (ties to even), and `float(value)` is
-    the correctly rounded double. Values are equal when both of those are.
+    the correctly rounded double. Values are equal when both of those are. A format such as `.3e` rounds the true value too.
 
     >>> value = rc.connectivity(4, 3).evaluate("1/3", digits=20)
     >>> print(value)
@@ -74,6 +77,24 @@ class Value:
     def __str__(self) -> str:
         return self._text
 
+    def __format__(self, spec: str) -> str:
+        """As for a Decimal, where the ball settles every digit shown."""
+        if re.fullmatch(r"(.?[<>^])?\d*s?", spec):
+            return format(self._text, spec)
+        if not self._ball.is_finite():
+            return format(self._double, spec)
+        ends = (self._ball,) if self._ball.is_exact() else rounding.ends(self._ball)
+        if self._ball.is_zero() or abs(rounding.magnitude(self._ball.mid())) < 10**6:
+            places = self._digits + 30
+            outward = [rounding.round_decimal(dyadic(end), places, side) for end, side in zip(ends * 2, (-1, 1))]
+            with localcontext(Context()):
+                low, high = (
+                    format(Decimal(str(end)), spec if "." in spec else _with_precision(spec)) for end in outward
+                )
+            if low == high:
+                return low
+        raise PrecisionError(f"{self.digits} digits do not settle the format {spec!r}; ask for more, or use str()")
+
     def __repr__(self) -> str:
         return self._text + (" (outside [0, 1])" if self._outside else "")
 
@@ -101,6 +122,11 @@ class Value:
         _, ball, self._digits, self._text, self._double, self._outside = state
         with precision(ball[0][0].bit_length() + 64 if ball else 64):
             self._ball = arb(*ball) if ball else arb(self._double)
+
+
+def _with_precision(spec: str) -> str:
+    """Six places, as a float has by default."""
+    return f"{spec[:-1]}.6{spec[-1]}" if spec[-1] in "eEfFgG%" else f"{spec}.6g"
 
 
 def checked_digits(digits: Whole) -> int:

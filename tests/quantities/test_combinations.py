@@ -42,6 +42,13 @@ def test_derivatives_and_series_of_quotients_follow_sympy(a, b, p):
     assert (quantity.series(9) * bottom - top).truncate(9) == 0
 
 
+@pytest.mark.parametrize("quantity", [rc.connectivity(14, 3), rc.covering(9, 3, 2), rc.core(20, 3, 2)], ids=str)
+@pytest.mark.parametrize("p", [0, fmpq(1, 10**30), fmpq(1, 50), fmpq(3, 4), 1])
+def test_slopes_from_two_values(quantity, p):
+    value = quantity.derivative().evaluate(p, digits=30)
+    assert_certifies(value, quantity.polynomial().derivative()(p))
+
+
 def test_a_series_cancels_common_powers():
     conditional = rc.one_core(7, 3, 2) / rc.core(7, 3, 2)
     top, bottom = conditional.rational_function()

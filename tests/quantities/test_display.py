@@ -19,6 +19,7 @@ def test_sympify_gives_an_ordinary_expression():
     assert f == 6 * P**2 - 8 * P**3 + 3 * P**4
     assert f.diff(P) == rc.connectivity(4, 3).derivative().to_sympy()
     assert sympy.integrate(f, (P, 0, 1)) == sympy.Rational(3, 5)
+    assert sympy.latex(rc.connectivity(4, 3)) == "6 p^{2} - 8 p^{3} + 3 p^{4}"
     assert rc.connectivity(4, 3).to_sympy("t") == f.subs(P, sympy.Symbol("t"))
 
 

@@ -83,6 +83,13 @@ def test_subnormal_results_round_correctly():
         assert_certifies(quantity.evaluate(f"1e-{exponent}"), quantity.exact(f"1e-{exponent}"))
 
 
+def test_formats_round_the_true_value_or_refuse():
+    value = rc.connectivity(3, 3).evaluate("0.1249", digits=3)
+    assert f"{value} {value:>6} {value:.2f} {value:.1%} {value:e}" == "0.125  0.125 0.12 12.5% 1.249000e-1"
+    with pytest.raises(rc.PrecisionError, match="ask for more"):
+        f"{value:.60f}"
+
+
 def test_exact_zeros():
     assert_certifies((rc.spanning_core(25, 3, 1) - rc.connectivity(25, 3)).evaluate("1/300"), 0)
     assert_certifies((rc.connectivity(9, 3) - rc.connectivity(9, 3).exact("1/7")).evaluate("1/7"), 0)

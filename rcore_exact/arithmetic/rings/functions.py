@@ -123,7 +123,8 @@ class Polynomials(ExpandedRing):
         """The cost where every large product goes through product_of_powers."""
         terms, bits = self.dimensions(shape)
         whole = self.cost(work, shape)
-        return Cost(whole.seconds, min(whole.memory, (2.3 * terms * bits + 7 * BLOCK_BITS) / 8))
+        blocked = max(2.3 * terms * bits, 1.4 * terms * bits + 7 * BLOCK_BITS) / 8
+        return Cost(1.5 * whole.seconds, min(whole.memory, blocked))
 
 
 @dataclass(frozen=True, slots=True)

@@ -56,7 +56,7 @@ def size(
     target: Target,
     k: AnyK = None,
     layout: Layout = "partitioned",
-    effort: Effort = "60",
+    effort: Effort = "30",
     trials: Annotated[str | None, Option("--trials", metavar="N", help="Simulate, to find a smaller size.")] = None,
     seed: options.Seed = "0",
     form: options.Tabular = "text",
@@ -87,7 +87,7 @@ def table(
     target: Target,
     k: AnyK = None,
     layout: Layout = "partitioned",
-    effort: Effort = "60",
+    effort: Effort = "30",
     output: Annotated[
         str | None, Option("-o", "--output", metavar="FILE", help="Write here, and resume from it.")
     ] = None,

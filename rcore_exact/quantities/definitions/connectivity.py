@@ -11,7 +11,7 @@ from flint import fmpq
 
 from ...arithmetic.costs import Cost, Shape, Work, clipped, product_seconds, rough_binomial
 from ...arithmetic.polynomials import X, reversed_polynomial
-from ...arithmetic.rings import Balls, Element, Polynomials, Rationals, Ring
+from ...arithmetic.rings import Balls, Element, Polynomials, Rationals, Ring, TruncatedSeries
 from ...arithmetic.rings.functions import ExpandedRing, shift_cost
 from ...formulas import connectivity as formulas
 from ...kernels import connectivity as kernels
@@ -81,15 +81,18 @@ class Connectivity(Event):
 
     def _fast(self, ring: Ring, smallest: int) -> Route | None:
         def by_logarithm(ring: Balls) -> Route:
-            size = clipped(self.v) * (ring.bits + 200)
+            # The terms differ so much in size that Arb multiplies them in many wide blocks, or one by one.
+            size, is_dense = clipped(self.v) * max(ring.bits + 200, 3200), self.sparseness(ring.point)[1] > 10
             seconds = 12 * product_seconds(size) + clipped(self.v) * (clipped(self.k) + 3) * ring.product_seconds
-            if self.sparseness(ring.point)[1] > 10:  # the terms then differ too much in size for block products
-                seconds += clipped(self.v) ** 2 * min(ring.product_seconds / 2, 1e-7 + 1e-10 * ring.bits)
+            seconds += clipped(self.v) ** 2 * (7e-8 + is_dense * min(ring.product_seconds / 2, 1e-10 * ring.bits))
             cost = Cost(seconds, 3.5 * size)
             return Route(cost, lambda: kernels.by_logarithm(ring, self.v, self.k, smallest=smallest))
 
         if isinstance(ring, Balls):
             return with_loss(ring, self.loss, by_logarithm)
+        if isinstance(ring, TruncatedSeries):
+            cost = ring.cost(Work(clipped(self.v) ** 2 / 2, 4 * clipped(self.v), 0, 0), self.shape)
+            return Route(cost, lambda: kernels.in_series(ring, self.v, self.k, smallest=smallest))
         if not isinstance(ring, Polynomials | Rationals):
             return None
         in_q = self._in_q(smallest)
@@ -104,7 +107,7 @@ class Connectivity(Event):
 
     def _in_q(self, smallest: int) -> Route:
         terms = clipped(self.v) * (self.rough_edges + 1) / (clipped(self.k) + 1)
-        cost = Cost(1e-8 * clipped(self.v) * terms + 2e-6 * clipped(self.v) ** 2, (terms + 8 * self.rough_edges) * 40)
+        cost = Cost(3e-8 * clipped(self.v) * terms + 2e-6 * clipped(self.v) ** 2, (terms + 8 * self.rough_edges) * 40)
         return Route(cost, lambda: kernels.in_q(self.v, self.k, smallest=smallest))
 
     def counts(self, ring: ExpandedRing) -> Route:

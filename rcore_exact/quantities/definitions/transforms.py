@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from flint import fmpq
+from flint import arb, fmpq
 
 from ...arithmetic.costs import Cost, Shape, Work
 from ...arithmetic.rings import (
@@ -19,7 +19,7 @@ from ...arithmetic.rings import (
 )
 from ...arithmetic.rings.functions import ExpandedRing
 from ...symbolic.text import number
-from .base import Definition, Route, total_loss
+from .base import Definition, Named, Route, total_loss
 from .combinations import ATOM, POWER, PRODUCT, Combination, undefined
 
 
@@ -75,6 +75,22 @@ class Power(Unary):
         return self.exponent.bit_length() + 2
 
 
+def _difference_quotient(f: Named, ring: Balls) -> Route:
+    """The slope from two values, which have fast routes.
+
+    By Markov's inequality, a polynomial of degree D from [0,1] to [0,1] has |f''| <= 2 D**4.
+    """
+    degree_bits = (f.edges * getattr(f, "r", 1)).bit_length()
+    step = fmpq(1 if 2 * ring.point < 1 else -1, 2) / fmpq(2) ** (ring.bits + 4 * degree_bits)
+    here, beside = (f.route(Balls(ring.point + shift, 2 * ring.bits + 4 * degree_bits)) for shift in (0, step))
+
+    def run() -> arb:
+        with ring.working():
+            return arb((beside.run() - here.run()) / step) + arb(0, (1, -ring.bits))
+
+    return Route(here.cost.then(beside.cost), run)
+
+
 @dataclass(frozen=True)
 class Derivative(Unary):
     binding = PRODUCT
@@ -97,6 +113,9 @@ class Derivative(Unary):
             return self.inner.route(source).then(
                 lambda f: ring.element(source.polynomial(f).derivative() / ring.line[1])
             )
+        if isinstance(ring, Balls) and isinstance(self.inner, Named) and self.inner.in_unit_interval:
+            routes = self.formula_route(ring), _difference_quotient(self.inner, ring)
+            return min(routes, key=lambda route: route.cost.seconds)
         return None
 
     def label(self, latex: bool = False) -> str:
