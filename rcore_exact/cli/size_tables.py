@@ -98,7 +98,7 @@ def _typed(name: str, text: str) -> Any:
         text = text.replace(",", ".")
         if try_rational(name, text) is None:
             raise ValueError
-    return kind(text)
+    return int(text.removesuffix(".0")) if kind is int else text
 
 
 class TableFile:
@@ -119,10 +119,12 @@ class TableFile:
 
     def _load(self, text: str) -> None:
         table = tabular.read(text, [["items"], ["cells"], ["version"]])
-        if table.rows and (table.notes or set(table.columns) != set(_COLUMNS)):
+        if table.rows and (
+            table.notes or set(table.columns) - {""} != set(_COLUMNS) or any(c.get("") for _, c in table.rows)
+        ):
             raise InputError("its lines or columns differ from those of a size table, and would be lost")
         for where, cells in table.rows:
-            if cells["version"] != str(VERSION):
+            if cells["version"].removesuffix(".0") not in ("", str(VERSION)):
                 raise InputError(f"{where} has version {shown(cells['version'])}, and this release reads {VERSION}")
             try:
                 row = {name: _typed(name, cells[name]) for name in _COLUMNS}

@@ -27,7 +27,8 @@ class Value:
     """A real number, known to `digits` significant digits with proof.
 
     `str(value)` is the true value correctly rounded to those digits (ties to even), and `float(value)` is
-    the correctly rounded double. Values are equal when both of those are. A format such as `.3e` rounds the true value too.
+    the correctly rounded double. Values are equal when both of those are.
+    A format such as `.3e` rounds the true value too.
 
     >>> value = rc.connectivity(4, 3).evaluate("1/3", digits=20)
     >>> print(value)

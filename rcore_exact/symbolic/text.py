@@ -9,7 +9,7 @@ from flint import fmpq, fmpq_poly, fmpz
 
 Term = tuple[int, fmpq]
 
-_LONGEST_NUMBER = 14
+_LONGEST_NUMBER = 20
 _TERMS_IN_FULL = 9
 _LINE = 75
 

@@ -161,7 +161,7 @@ class Report:
             -3: "0.001",
             0: "0.5",
             3: "0.999",
-            10: "1 - 1e-10",
+            16: "1-1e-16",
         }
         ax.set_xticks(list(marks), list(marks.values()))
         ax.set_yscale("symlog", linthresh=1, linscale=max(1.0, math.log10(top) / 10))

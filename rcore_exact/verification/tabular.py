@@ -108,7 +108,8 @@ def _fitted(cells: list[str], columns: list[str], delimiter: str, where: str) ->
 def _delimited(text: str, required: Required) -> Table:
     lines = text.split("\n")
     top, delimiter, columns = _header(lines, required)
-    table, skipped = Table(columns), [n + 1 for n, line in enumerate(lines[:top]) if line.strip(" \t,;")]
+    table = Table(columns)
+    skipped = [n + 1 for n, line in enumerate(lines[:top]) if line.removeprefix("sep=").strip(" \t,;")]
     number = top + 1
     try:
         for offset, cells in _records(lines[top + 1 :], delimiter):

@@ -53,7 +53,7 @@ def stated_precision(table: Table) -> str:
     if VERSION_COLUMN not in table.columns:
         return "float64"
     for where, cells in table.rows:
-        if cells[VERSION_COLUMN] not in ("", str(VERSION)):
+        if cells[VERSION_COLUMN].removesuffix(".0") not in ("", str(VERSION)):
             version = shown(cells[VERSION_COLUMN])
             raise InputError(f"{where}: this release reads vectors of version {VERSION}, not {version}; upgrade")
     stated = {cells.get("precision") or "float64" for _, cells in table.rows}

@@ -160,7 +160,7 @@ GROWING = [
 
 def growth(smoke):
     table("Job", "n", "Time, memory added", "10 n", "Time, memory added", "Time grows")
-    for job, n in [(GROWING[0][0], 5)] if smoke else GROWING:
+    for job, n in [(GROWING[0][0], 8)] if smoke else GROWING:
         usual, tenfold = (measuring.measure(f"(lambda n: rc.{job})({size})") for size in (n, 10 * n))
         costs = [f"{seconds(run.seconds)}, {run.added_mebibytes:,.0f} MiB" for run in (usual, tenfold)]
         row(f"`{job}`", str(n), costs[0], str(10 * n), costs[1], f"{figure(tenfold.seconds / usual.seconds)}x")

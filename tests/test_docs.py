@@ -1,0 +1,75 @@
+"""The manual, the notebooks and the benchmark all run."""
+
+import doctest
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+
+import rcore_exact as rc
+from rcore_exact.cli.app import run
+from tests import reference
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE)
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
+def test_a_notebook_runs_and_has_its_outputs(path, monkeypatch):
+    def shown(notebook):
+        return [
+            [sorted(out.get("data", ())) for out in cell.get("outputs", ()) if "data" in out] for cell in notebook.cells
+        ]
+
+    monkeypatch.delenv("MPLBACKEND")
+    stored = nbformat.read(path, 4)
+    assert shown(NotebookClient(nbformat.read(path, 4), timeout=900).execute()) == shown(stored)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "pycon")], ids=lambda page: page.name)
+def test_python_examples(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    examples = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "pycon")), {}, page.name, str(page), 0)
+    examples.globs["__name__"] = "__main__"
+    assert doctest.DocTestRunner(optionflags=FLAGS).run(examples).failed == 0
+
+
+@pytest.mark.parametrize(
+    "example", [x for page in PAGES for b in blocks(page, "console") for x in b.split("$ rcore ")[1:]]
+)
+def test_command_examples(example, capsys):
+    line, _, expected = example.partition("\n")
+    assert run(shlex.split(line)) == 0
+    assert doctest.OutputChecker().check_output(expected, out := capsys.readouterr().out, FLAGS), out
+
+
+def test_links_lead_somewhere_and_no_example_escapes():
+    for page in PAGES:
+        assert not blocks(page, "python"), "use pycon, which is run"
+        for target in re.findall(r"\]\(([\w./-]+\.\w+)\)", page.read_text("utf-8")):
+            assert (page.parent / target).exists(), (page, target)
+
+
+def test_the_reference_is_current():
+    assert reference.PAGE.read_text("utf-8") == reference.page(), "run python -m tests.reference"
+
+
+def test_every_public_name_loads():
+    assert all(getattr(rc, name).__doc__ for name in rc.__all__)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs the resource module")
+def test_the_benchmark_runs():
+    command = [sys.executable, "-m", "tests.benchmarks", "--smoke"]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode == 0 and done.stdout.count("|---|\n") == 4, done.stderr
