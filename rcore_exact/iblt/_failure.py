@@ -82,6 +82,8 @@ class Failure:
 
 
 def cost(table: Table, method: str) -> Cost:
+    if table.plain_answer is not None:
+        return Cost()
     return _exact.cost(table) if method == "exact" else _enclosure.cost(table)
 
 

@@ -39,6 +39,11 @@ def test_the_best_k(items, layout):
     assert found.proved_minimal
 
 
+@pytest.mark.parametrize(("layout", "cells"), [("partitioned", 3), ("distinct", 3), ("independent", 1)])
+def test_no_items_fit_the_least_table(layout, cells):
+    assert size(0, "1%", k=3, layout=layout).cells == cells
+
+
 def test_the_size_that_bitcoin_iblt_found_by_simulation():
     found = size(30, "5%", k=3, layout="independent")
     assert (found.cells, found.proved_minimal) == (61, True)
