@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
+from functools import reduce
+from operator import add
 from typing import Any
 
 from flint import fmpq, fmpz, nmod
@@ -86,6 +89,9 @@ class Doubles(Ring):
             return sign * math.pow(abs(base), self.number(exponent))
         except OverflowError:
             return sign * math.inf
+
+    def sum(self, terms: Iterable[float]) -> float:
+        return reduce(add, terms, 0.0)  # from Python 3.12 on, sum() compensates for rounding
 
     def divide(self, top: float, bottom: float) -> float:
         return top / bottom if bottom else top * math.inf
