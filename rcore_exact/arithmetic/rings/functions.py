@@ -76,13 +76,13 @@ class ExpandedRing(Ring):
         products = max(work.products / 3, work.full_products) if cut_short else work.full_products
         stored = max(work.stored / 2, work.full_stored) if cut_short else work.full_stored
         seconds = 3e-6 * work.products + products * product_seconds(size)
-        return Cost(seconds, 200 * work.stored + (0.75 * stored + 7) * size / 8)
+        return Cost(seconds, 200 * work.stored + (0.75 * stored + 8.5) * size / 8)
 
 
 def shift_cost(terms: float, bits: float) -> Cost:
     """A Taylor shift whose result has that many terms of that many bits."""
     size = terms * (bits + 64)
-    return Cost(3.5 * product_seconds(size), 9.5 * size / 8)
+    return Cost(3.5 * product_seconds(size), 10.5 * size / 8)
 
 
 class Polynomials(ExpandedRing):
