@@ -80,13 +80,13 @@ def test_bounds_and_enclosures_hold_the_exact_rate(items, part, k, layout):
 
 
 @pytest.mark.parametrize("layout", ["distinct", "independent"])
-@pytest.mark.parametrize("cells", [130, 160, 200, 400])
+@pytest.mark.parametrize("cells", [80, 100, 125, 250])
 def test_block_bounds_hold_the_enclosure(layout, cells, monkeypatch):
     monkeypatch.setattr(rc.iblt._bounds, "_MANY_ENTRIES", 0)
-    bounds = failure(100, cells, 3, layout=layout, method="bounds", trials=0)
-    exact = failure(100, cells, 3, layout=layout, method="exact").exact
+    bounds = failure(60, cells, 3, layout=layout, method="bounds", trials=0)
+    exact = failure(60, cells, 3, layout=layout, method="exact").exact
     assert bounds.lower <= exact <= bounds.upper
-    assert cells < 400 or bounds.upper < 2 * exact
+    assert cells < 250 or bounds.upper < 2 * exact
 
 
 @given(st.integers(0, 12), st.integers(4, 14), st.integers(2, 4))
