@@ -117,7 +117,7 @@ def plot(
     )
     if trials is not None and all(quantity.kind != "probability" for _, quantity, _ in curves):
         raise InputError("trials needs a true event among the quantities; an estimate cannot be simulated")
-    grids = [[evaluation.point(d, *((None, x) if p is None else (x, None))) for x in xs] for _, _, d in curves]
+    grids = [[evaluation.point(d, edges=x) if p is None else evaluation.point(d, x) for x in xs] for _, _, d in curves]
     ax, positions, drawn = axes(ax), list(map(to_double, xs)), []
     for (label, quantity, definition), grid in zip(curves, grids):
         heights = [math.nan if flag("log", log) and y <= 0 else y for y in _heights(definition, grid)]

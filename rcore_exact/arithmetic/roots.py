@@ -78,6 +78,14 @@ class Bracket:
         return False
 
 
+def first_where(holds: Callable[[int], bool], low: int, high: int) -> int:
+    """Bisect for a number in (low, high] where it holds, given that it does at `high`."""
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (low, middle) if holds(middle) else (middle, high)
+    return high
+
+
 def exact_function(f: fmpz_poly) -> Function:
     def value(x: fmpq, bits: int, lost: int) -> arb:
         with precision(bits + 8):

@@ -13,6 +13,11 @@ def crossing_edges(u: int, i: int, k: int) -> int:
     return comb(u, k) - comb(i, k) - comb(u - i, k)
 
 
+def fewest_edges(u: int, k: int) -> int:
+    """That can connect u vertices: each brings in at most k - 1 new ones."""
+    return max(0, -((1 - u) // (k - 1)))
+
+
 def component(ring: Ring, f_i: Element, u: int, i: int, k: int) -> Element:
     """f(u,i) from f(i): a given vertex lies in a component of exactly i vertices."""
     return f_i * ring.binomial(u - 1, i - 1) * ring.power(ring.q, crossing_edges(u, i, k))

@@ -7,7 +7,7 @@ only when every smaller table has been ruled out.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
 
@@ -17,6 +17,7 @@ from ..arithmetic.conversions import Number, Whole, log2_of, try_rational, whole
 from ..arithmetic.errors import InputError, choice, shown
 from ..arithmetic.limits import affordable, current_limits
 from ..arithmetic.progress import activity, steps
+from ..arithmetic.roots import first_where
 from ..arithmetic.rounding import to_double
 from ..symbolic.tables import html_table
 from . import _bounds
@@ -80,14 +81,6 @@ class Size:
         return html_table([f"{self.items} items, {self.layout}:", *repr(self).splitlines()], [], [])
 
 
-def _first(holds: Callable[[int], bool], low: int, high: int) -> int:
-    """Bisect for a number in (low, high] where it holds, given that it does at `high`."""
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (low, middle) if holds(middle) else (middle, high)
-    return high
-
-
 @dataclass
 class _Budget:
     """Estimated seconds, not measured ones, so that the answer is the same on every machine."""
@@ -145,7 +138,7 @@ class _Candidates:
         while not self.bounded(high):
             further = self.floor + 4 * (high - self.floor) + 1 + self.floor // 8
             low, high = high, further if stop is None else min(further, stop)
-        return _first(self.bounded, low, high)
+        return first_where(self.bounded, low, high)
 
     def price(self, n: int, method: str) -> float:
         if n <= self._paid_up_to[method]:
@@ -157,14 +150,13 @@ class _Candidates:
     def methods(self) -> tuple[str, ...]:
         return ("exact",) if self.layout == "partitioned" else ("enclosure", "exact")
 
-    def compute(self, n: int, method: str) -> bool:
+    def compute(self, n: int, method: str) -> None:
         if (price := self.price(n, method)) > self.budget.seconds:
-            return False
+            return
         self.budget.seconds -= price
         if self.layout != "partitioned":  # there one run serves every smaller table
             self._paid_up_to[method] = max(n, self._paid_up_to[method])
         self._results[n] = proved(self.table(n), method, with_bounds=False)
-        return True
 
     def known(self, n: int) -> bool | None:
         result = self._results.get(n)
@@ -185,7 +177,7 @@ class _Candidates:
             return None
         if stop > self.floor and not self.meets(stop - 1):
             return stop
-        return _first(lambda n: bool(self.meets(n)), self.floor - 1, stop)
+        return first_where(lambda n: bool(self.meets(n)), self.floor - 1, stop)
 
     def left_to_rule_out(self, cells: int) -> tuple[list[int], float]:
         """The open tables with fewer cells, and the price of deciding them all."""

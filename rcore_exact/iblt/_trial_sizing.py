@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 from flint import fmpq
 
 from ..arithmetic.errors import InputError
 from ..arithmetic.limits import require
 from ..arithmetic.progress import steps
+from ..arithmetic.roots import first_where
 from ..arithmetic.rounding import to_double
 from ..simulation.result import Simulation
 from . import _bounds, _simulation
@@ -30,25 +32,24 @@ def smaller_table(proved: Table, ks: range, target: fmpq, trials: int, seed: int
         raise InputError(f"trials must be well over {5.3 / goal:.3g} to show that target; or leave it out for a proof")
     require(_simulation.cost(proved, trials).repeated(_TYPICAL_RUNS), "sizing by simulation", "Use fewer trials")
 
-    def seems_to_meet(table: Table) -> bool:
+    def stride(k: int) -> int:
+        return k if proved.layout == "partitioned" else 1
+
+    def numbered(k: int, n: int) -> Table:
+        return replace(proved, cells=n * stride(k), k=k)
+
+    def seems_to_meet(k: int, n: int) -> bool:
+        table = numbered(k, n)
         if table.plain_answer == 1 or _bounds.lower(table) > target:
             return False
         low, high = _run(table, max(1, trials // _PILOT_SHARE), seed).interval
         return low <= goal and (high <= goal or _run(table, trials, seed).interval[1] <= goal)
 
-    def stride(k: int) -> int:
-        return k if proved.layout == "partitioned" else 1
-
     best = proved
     for k in steps(sorted((k for k in ks if abs(k - proved.k) <= 2), key=lambda k: abs(k - proved.k))):
         low, high = max(k, proved.items) // stride(k), (best.cells - 1) // stride(k)
-        if low >= high or not seems_to_meet(replace(proved, cells=high * stride(k), k=k)):
-            continue
-        while high - low > 1:
-            middle = (low + high) // 2
-            meets = seems_to_meet(replace(proved, cells=middle * stride(k), k=k))
-            low, high = (low, middle) if meets else (middle, high)
-        best = replace(proved, cells=high * stride(k), k=k)
+        if low < high and seems_to_meet(k, high):
+            best = numbered(k, first_where(partial(seems_to_meet, k), low, high))
     step = stride(best.k)
     while best.cells < proved.cells:
         seed += 1

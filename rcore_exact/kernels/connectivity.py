@@ -10,6 +10,7 @@ from ..arithmetic.polynomials import reversed_polynomial
 from ..arithmetic.precision import precision
 from ..arithmetic.progress import steps
 from ..arithmetic.rings import Balls, Element, TruncatedSeries
+from ..formulas.connectivity import fewest_edges
 
 
 def in_q(largest: int, k: int, *, smallest: int) -> list[fmpq_poly]:
@@ -33,7 +34,7 @@ def in_series(ring: TruncatedSeries, largest: int, k: int, *, smallest: int) -> 
     N, order = [comb(n, k) for n in range(largest + 1)], ring.order
     inverse = [ring.polynomial(ring.divide(ring.one, ring.power(ring.q, edges))) for edges in N]
     # A connected hypergraph has at least this many edges, so its series is stored without the zeros before.
-    fewest = [max(0, -((1 - u) // (k - 1))) for u in range(largest + 1)]
+    fewest = [fewest_edges(u, k) for u in range(largest + 1)]
     g = [fmpq_poly(1), fmpq_poly(1)]
     for u in steps(range(2, largest + 1)):
         total = inverse[u]

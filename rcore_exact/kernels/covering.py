@@ -9,6 +9,7 @@ from flint import arb
 from ..arithmetic.precision import precision
 from ..arithmetic.progress import steps
 from ..arithmetic.rings import Balls
+from ..arithmetic.roots import first_where
 from ..formulas.covering import all_covered
 
 
@@ -41,9 +42,7 @@ def covering(ring: Balls, u: int, k: int, r: int, negligible_bits: int) -> arb:
     low, peak = r - 1, r
     while not falls_after(peak):
         low, peak = peak, min(2 * peak, edges)
-    while peak - low > 1:
-        middle = (low + peak) // 2
-        low, peak = (low, middle) if falls_after(middle) else (middle, peak)
+    peak = first_where(falls_after, low, peak)
 
     peak_mass = _binomial_mass(ring, edges, peak)
     total = peak_term = peak_mass * weight(peak)

@@ -42,7 +42,7 @@ def edge_count(definition: Definition) -> int:
     return counts.pop()
 
 
-def point(definition: Definition, p: Number, edges: Number) -> fmpq:
+def point(definition: Definition, p: Number = None, edges: Number = None) -> fmpq:
     if (p is None) == (edges is None):
         got = "neither" if p is None else "both"
         raise InputError(f"give exactly one of p (the edge probability) and edges (the expected number); got {got}")

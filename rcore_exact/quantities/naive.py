@@ -10,6 +10,7 @@ from flint import arb, fmpq
 from ..arithmetic.errors import InputError
 from ..arithmetic.precision import precision
 from ..arithmetic.rings import Doubles, Infinity, MultiPrecision
+from ..arithmetic.roots import first_where
 from ..arithmetic.rounding import BITS_PER_DIGIT, to_double
 from .algebra import run
 from .definitions.base import Definition
@@ -46,7 +47,4 @@ def precision_needed(definition: Definition, p: fmpq, digits: int) -> int:
     low = high = math.ceil(digits * BITS_PER_DIGIT)
     while not suffices(high):
         low, high = high, 2 * high
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (low, middle) if suffices(middle) else (middle, high)
-    return high
+    return first_where(suffices, low, high)

@@ -91,7 +91,7 @@ def _rows(
                 built[given] = definition_of(quantity_for(flags | own))
             axis = "p" if "p" in cells and (cells["p"] or not cells.get("edges")) else "edges"
             x = _Shown(_finite(axis, cells[axis], decimal_mark), cells[axis])
-            p = point(built[given], *((x, None) if axis == "p" else (None, x)))
+            p = point(built[given], **{axis: x})
             yield _Row(where, built[given], dyadic(form.nearest(p)), printed.parse("value", cells["value"]))
 
 

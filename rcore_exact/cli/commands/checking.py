@@ -67,7 +67,7 @@ def vectors(
     definition, chosen = definition_of(quantity), None
     if ps or edges:
         axis, xs = options.points(ps, edges)
-        chosen = [point(definition, **{"p": None, "edges": None, axis: x}) for x in xs]
+        chosen = [point(definition, **{axis: x}) for x in xs]
     rows, notes = source.vectors(definition, chosen, precision, integer(digits), integer(seed))
     note_meanings([quantity])
     for text in notes:

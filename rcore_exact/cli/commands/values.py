@@ -18,7 +18,7 @@ from . import executor_for
 
 
 def _place(quantity: Quantity, axis: str, x: Any) -> dict[str, object]:
-    p = point(definition_of(quantity), **{"p": None, "edges": None, axis: x})
+    p = point(definition_of(quantity), **{axis: x})
     try:
         edges = exact_text(p * quantity.possible_edges)
     except InputError:  # the operands differ in size

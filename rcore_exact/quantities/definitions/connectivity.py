@@ -46,7 +46,7 @@ class Connectivity(Event):
 
     @property
     def valuation(self) -> int:
-        return max(0, -((1 - self.v) // (self.k - 1)))
+        return formulas.fewest_edges(self.v, self.k)
 
     @property
     def shape(self) -> Shape:
