@@ -10,119 +10,88 @@ The public interface is `__all__`, which includes the modules `iblt` and `testin
 import importlib as _importlib
 import typing as _typing
 
+from ._old_modules import serve_old_modules as _serve_old_modules
+
 if _typing.TYPE_CHECKING:
-    from . import iblt, testing
-    from .arithmetic.cache import clear_caches
-    from .arithmetic.errors import InputError, MissingExtraError, PrecisionError, RcoreError, TooLargeError
-    from .arithmetic.limits import Limits, limits
-    from .plots import plot
-    from .quantities.comparison import Comparison, Interval, compare
-    from .quantities.distribution import CoreSizeDistribution, core_size_distribution
-    from .quantities.paper import (
-        Bounds,
-        algorithm1,
-        component,
-        connectivity,
-        covering,
-        crossing_edges,
-        geometric_bound,
-        interleaved,
-        interleaving_bounds,
+    from . import iblt as iblt, testing as testing
+    from .plots import plot as plot
+    from .quantities.comparison import Comparison as Comparison, Interval as Interval, compare as compare
+    from .quantities.constructors import *  # noqa: F403
+    from .quantities.constructors import Bounds as Bounds
+    from .quantities.distribution import CoreSizeDistribution as CoreSizeDistribution
+    from .quantities.explanation import Explanation as Explanation, RouteEstimate as RouteEstimate
+    from .quantities.quantity import Quantity as Quantity
+    from .quantities.simulating import simulate as simulate
+    from .quantities.threshold import threshold as threshold
+    from .quantities.value import Value as Value
+    from .runtime.cache import clear_caches as clear_caches
+    from .runtime.errors import (
+        InputError as InputError,
+        MissingExtraError as MissingExtraError,
+        PrecisionError as PrecisionError,
+        RcoreError as RcoreError,
+        TooLargeError as TooLargeError,
     )
-    from .quantities.quantity import Quantity
-    from .quantities.threshold import threshold
-    from .quantities.truth import core, core_size, min_degree, one_core, simulate, spanning_core
-    from .quantities.value import Value
-    from .simulation.peeling import peel
-    from .simulation.result import Simulation
-    from .symbolic.long_integers import long_integers
-    from .verification.report import Check, Report
-    from .verification.sweep import Sweep, SweepRow, sweep
-    from .verification.verify import verify
+    from .runtime.limits import Limits as Limits, limits as limits
+    from .simulation.peeling import peel as peel
+    from .simulation.result import Simulation as Simulation
+    from .symbolic.long_integers import long_integers as long_integers, printable as printable
+    from .verification.report import Check as Check, Report as Report
+    from .verification.sweep import Sweep as Sweep, SweepRow as SweepRow, sweep as sweep
+    from .verification.verify import verify as verify
 
 __version__ = "0.1.0"
 
-__all__ = [
-    "Bounds",
-    "Check",
-    "Comparison",
-    "CoreSizeDistribution",
-    "InputError",
-    "Interval",
-    "Limits",
-    "MissingExtraError",
-    "PrecisionError",
-    "Quantity",
-    "RcoreError",
-    "Report",
-    "Simulation",
-    "Sweep",
-    "SweepRow",
-    "TooLargeError",
-    "Value",
-    "algorithm1",
-    "clear_caches",
-    "compare",
-    "component",
-    "connectivity",
-    "core",
-    "core_size",
-    "core_size_distribution",
-    "covering",
-    "crossing_edges",
-    "geometric_bound",
-    "iblt",
-    "interleaved",
-    "interleaving_bounds",
-    "limits",
-    "long_integers",
-    "min_degree",
-    "one_core",
-    "peel",
-    "plot",
-    "simulate",
-    "spanning_core",
-    "sweep",
-    "testing",
-    "threshold",
-    "verify",
-]
-
 # Everything loads on first use, so the command starts quickly and can take charge of Ctrl-C first.
+_SUBMODULES = ("iblt", "testing")
+#: This module lists the constructors itself.
+_CONSTRUCTORS = ".quantities.constructors"
 _HOMES = {
-    ".arithmetic.cache": "clear_caches",
-    ".arithmetic.errors": "InputError MissingExtraError PrecisionError RcoreError TooLargeError",
-    ".arithmetic.limits": "Limits limits",
     ".plots": "plot",
     ".quantities.comparison": "Comparison Interval compare",
-    ".quantities.distribution": "CoreSizeDistribution core_size_distribution",
-    ".quantities.paper": (
-        "Bounds algorithm1 component connectivity covering crossing_edges geometric_bound interleaved "
-        "interleaving_bounds"
-    ),
+    ".quantities.constructors": "Bounds",
+    ".quantities.distribution": "CoreSizeDistribution",
+    ".quantities.explanation": "Explanation RouteEstimate",
     ".quantities.quantity": "Quantity",
+    ".quantities.simulating": "simulate",
     ".quantities.threshold": "threshold",
-    ".quantities.truth": "core core_size min_degree one_core simulate spanning_core",
     ".quantities.value": "Value",
+    ".runtime.cache": "clear_caches",
+    ".runtime.errors": "InputError MissingExtraError PrecisionError RcoreError TooLargeError",
+    ".runtime.limits": "Limits limits",
     ".simulation.peeling": "peel",
     ".simulation.result": "Simulation",
-    ".symbolic.long_integers": "long_integers",
+    ".symbolic.long_integers": "long_integers printable",
     ".verification.report": "Check Report",
     ".verification.sweep": "Sweep SweepRow sweep",
     ".verification.verify": "verify",
 }
+_HOME_OF = {name: home for home, names in _HOMES.items() for name in names.split()}
+
+
+def _constructor_names() -> list[str]:
+    return list(_importlib.import_module(_CONSTRUCTORS, __name__).__all__)
+
+
+def _public_names() -> list[str]:
+    return sorted([*_SUBMODULES, *_HOME_OF, *_constructor_names()])
+
 
 if not _typing.TYPE_CHECKING:
 
     def __getattr__(name):
-        if name in ("iblt", "testing"):
+        if name == "__all__":
+            return _public_names()
+        if name in _SUBMODULES:
             return _importlib.import_module(f".{name}", __name__)
-        for home, names in _HOMES.items():
-            if name in names.split():
-                globals()[name] = getattr(_importlib.import_module(home, __name__), name)
-                return globals()[name]
+        if name in _HOME_OF or (not name.startswith("_") and name in _constructor_names()):
+            globals()[name] = getattr(_importlib.import_module(_HOME_OF.get(name, _CONSTRUCTORS), __name__), name)
+            return globals()[name]
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "__version__"]
+    return [*_public_names(), "__version__"]
+
+
+_serve_old_modules()

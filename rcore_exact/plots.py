@@ -10,12 +10,13 @@ from typing import Any
 from flint import fmpq
 
 from .arithmetic.conversions import Number, Whole, flag, listed, rational, whole
-from .arithmetic.errors import InputError, import_extra, shown
 from .arithmetic.rounding import to_double
+from .definitions.base import Definition, Named
 from .quantities import evaluation
-from .quantities.definitions.base import Definition
 from .quantities.quantity import Quantity, definition_of
-from .quantities.truth import simulate
+from .quantities.simulating import simulate
+from .runtime.errors import InputError, import_extra, shown
+from .runtime.public import public
 
 FIGURE = {"figsize": (7, 4.2), "layout": "constrained"}
 _DIGITS = 6
@@ -35,10 +36,10 @@ def busy_range(definition: Definition) -> fmpq:
     """A p by which the hypergraphs of this quantity are well past their thresholds."""
     reaches = []
     for part in definition.walk():
-        if not part.parts or hasattr(part, "r"):
-            for v, k in part.sizes:
-                edges = math.ceil(v * (math.log(v + 1) + 3 * getattr(part, "r", 1)) / k)
-                reaches.append(fmpq(edges, max(1, math.comb(v, k))))
+        if isinstance(part, Named) and (not part.parts or hasattr(part, "r")):
+            v, k = part.v, part.k
+            edges = math.ceil(v * (math.log(v + 1) + 3 * getattr(part, "r", 1)) / k)
+            reaches.append(fmpq(edges, max(1, math.comb(v, k))))
     reach = min(reaches, default=fmpq(1))
     return reach if 3 * reach < 1 else fmpq(1)
 
@@ -82,6 +83,7 @@ def _labelled(quantities: tuple[Any, ...]) -> list[tuple[str | None, Quantity]]:
     return curves
 
 
+@public
 def plot(
     *quantities: Quantity | Iterable[Quantity] | Mapping[str, Quantity],
     p: Iterable[Number] | None = None,

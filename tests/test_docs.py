@@ -1,6 +1,7 @@
 """The manual, the notebooks and the benchmark all run."""
 
 import doctest
+import inspect
 import re
 import shlex
 import subprocess
@@ -51,6 +52,18 @@ def test_command_examples(example, capsys):
     line, _, expected = example.partition("\n")
     assert run(shlex.split(line)) == 0
     assert doctest.OutputChecker().check_output(expected, out := capsys.readouterr().out, FLAGS), out
+
+
+@pytest.mark.parametrize("name", rc.__all__)
+def test_docstring_examples(name):
+    """pytest finds a docstring by its `__module__`, which for these is the package and not their file."""
+    runner, thing = doctest.DocTestRunner(optionflags=FLAGS), getattr(rc, name)
+    for examples in (
+        [] if inspect.ismodule(thing) else doctest.DocTestFinder().find(thing, module=False, globs={"rc": rc})
+    ):
+        runner.run(examples)
+    assert runner.failures == 0
+    assert runner.tries or inspect.ismodule(thing) or ">>>" not in thing.__doc__
 
 
 def test_links_lead_somewhere_and_no_example_escapes():

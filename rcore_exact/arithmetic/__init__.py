@@ -1,1 +1,1 @@
-"""Rings, precision, conversions, size limits, progress and errors. Internal."""
+"""Rings, precision, rounding, roots and conversions. Internal."""

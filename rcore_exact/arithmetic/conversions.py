@@ -11,9 +11,8 @@ from typing import Any, SupportsIndex, TypeAlias
 
 from flint import arb, fmpq, fmpz
 
-from .costs import Cost, clipped, log2_binomial, product_seconds
-from .errors import InputError, shown
-from .limits import require
+from ..runtime.errors import InputError, shown
+from ..runtime.limits import require_room
 
 # An int, Fraction, Decimal, fmpq, SymPy rational, mpf, string, or a Python or NumPy float.
 Number: TypeAlias = Any
@@ -22,6 +21,9 @@ Whole: TypeAlias = SupportsIndex
 _DECIMAL = re.compile(r"([-+]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:e([-+]?\d+))?", re.ASCII)
 _HEX = re.compile(r"([-+]?)0x(?=\.?[\da-f])([\da-f]*)(?:\.([\da-f]*))?(?:p([-+]?\d+))?", re.ASCII)
 _LARGEST_EXPONENT = 10**7
+# A number longer than this is built only if memory would hold this many like it, as any formula needs.
+_LONG_BITS = 10**6
+_COPIES = 192
 
 
 def whole(name: str, value: object, minimum: int = 0, maximum: int | None = None) -> int:
@@ -42,19 +44,13 @@ def flag(name: str, value: object) -> bool:
     return bool(value)
 
 
-def _require_usable(bits: float, what: str, instead: str) -> None:
-    # A number is only worth building if a formula could then multiply by it some thousands of times.
-    require(Cost(2000 * product_seconds(bits), 4 * bits), what, instead)
-
-
 def _scaled(name: str, mantissa: fmpz, base: int, exponent: int) -> fmpq | None:
     if mantissa == 0:
         return fmpq(0)
     if exponent > _LARGEST_EXPONENT:
         return None
-    if exponent < -10_000:
-        bits = clipped(-exponent) * math.log2(base)
-        _require_usable(bits, f"holding {name} exactly", "Use series(order) for the behaviour near 0")
+    if (bits := -exponent * (base - 1).bit_length()) > _LONG_BITS:
+        require_room(_COPIES * bits // 8, f"holding {name} exactly", "Use series(order) for the behaviour near 0")
     return fmpq(mantissa) * fmpq(base) ** exponent
 
 
@@ -124,13 +120,25 @@ def listed(name: str, values: Any) -> list[Any]:
 
 
 def possible_edges(v: int, k: int) -> int:
-    """C(v,k), refused where the number alone would take too long to write down."""
-    bits = log2_binomial(v, k)
-    if bits < 10_000:
-        return math.comb(v, k)
-    _require_usable(bits, f"working with C({shown(v)}, {shown(k)}) possible edges", "Use a smaller k")
+    """C(v,k), refused where the number alone is too long to work with."""
     smaller = min(k, v - k)
+    if smaller * v.bit_length() < 10_000:
+        return math.comb(v, k)
+    if (bits := smaller * (3 * v // smaller).bit_length()) > _LONG_BITS:  # C(v,k) <= (3v/k)**k
+        require_room(_COPIES * bits // 8, f"working with C({shown(v)}, {shown(k)}) possible edges", "Use a smaller k")
     return int(fmpz(v - smaller + 1).rising(smaller) // fmpz(1).rising(smaller))
+
+
+def binomial_reaches(n: int, k: int, least: int) -> bool:
+    """Whether C(n,k) >= least, for least >= 1. It is exact, and quick however large C(n,k) is."""
+    if k > n:
+        return False
+    binomial = 1
+    for j in range(min(k, n - k)):  # C(n,j) >= 2**j here, so the loop ends early
+        if binomial >= least:
+            break
+        binomial = binomial * (n - j) // (j + 1)
+    return binomial >= least
 
 
 def dyadic(exact: arb) -> fmpq:

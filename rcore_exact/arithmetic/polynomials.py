@@ -6,12 +6,17 @@ from collections.abc import Iterable
 
 from flint import fmpq_poly, fmpz, fmpz_poly
 
-from .progress import steps
+from ..runtime.progress import steps
 
 X = fmpq_poly([0, 1])
 
 # FLINT's scratch space is about six times the size of a product; larger ones are made in blocks.
 BLOCK_BITS = 2.2e9
+
+
+def valuation(f: fmpq_poly) -> int:
+    """The lowest power in a non-zero polynomial."""
+    return next(i for i in range(f.length()) if f[i] != 0)
 
 
 def reversed_polynomial(f: fmpq_poly, degree: int) -> fmpq_poly:

@@ -8,16 +8,14 @@ from itertools import pairwise
 
 from flint import arb, fmpq, fmpq_poly, fmpz_poly
 
+from ..runtime.progress import steps
 from .conversions import dyadic
-from .costs import Cost
-from .polynomials import X
+from .polynomials import X, valuation
 from .precision import precision
-from .progress import steps
-from .rings.functions import shift_cost, valuation
 from .rounding import floor_log2
 
-#: function(x, bits, lost) is a ball that is exactly zero, or has `bits` of relative accuracy.
-#: `lost` is a guess at the bits that cancel because x is near the root.
+#: function(x, bits, known) is a ball that is exactly zero, or has `bits` of relative accuracy.
+#: `known` is the number of leading bits in which x is known to agree with the root.
 Function = Callable[[fmpq, int, int], arb]
 
 
@@ -32,13 +30,13 @@ class Bracket:
     def __post_init__(self) -> None:
         self._rising = self.low == self.high or self.function(self.low, 8, 0) < 0
 
-    def _lost(self) -> int:
+    def _known_bits(self) -> int:
         return max(0, floor_log2(self.high / (self.high - self.low)))
 
     def cut(self, x: fmpq) -> None:
         """Keep the side of x that holds the root."""
         if self.low < x < self.high:
-            value = self.function(x, 8, self._lost())
+            value = self.function(x, 8, self._known_bits())
             if value.is_zero():
                 self.low = self.high = x
             elif (value < 0) == self._rising:
@@ -58,14 +56,14 @@ class Bracket:
         while self.high > 4 * self.low:
             self.cut(self.low * fmpq(2) ** (floor_log2(self.high / self.low) // 2))
         gain = 2
-        while self.low < self.high and self._lost() < bits:
-            gain = min(gain, bits - self._lost() + 2)
+        while self.low < self.high and self._known_bits() < bits:
+            gain = min(gain, bits - self._known_bits() + 2)
             gain = 2 * gain if self._secant_step(gain) else max(2, gain // 2)
 
     def _secant_step(self, gain: int) -> bool:
         """Abbott's quadratic refinement: guess which of 2**gain cells holds the root, and check."""
         start, cell = self.low, (self.high - self.low) / fmpq(2) ** gain
-        left, right = (self.function(end, gain + 8, self._lost()) for end in (self.low, self.high))
+        left, right = (self.function(end, gain + 8, self._known_bits()) for end in (self.low, self.high))
         with precision(gain + 16):
             share = left / (left - right)
             index = (dyadic((share.mid() + 4).mid()) - 4) * fmpq(2) ** gain if share.is_finite() else fmpq(1)
@@ -87,7 +85,7 @@ def first_where(holds: Callable[[int], bool], low: int, high: int) -> int:
 
 
 def exact_function(f: fmpz_poly) -> Function:
-    def value(x: fmpq, bits: int, lost: int) -> arb:
+    def value(x: fmpq, bits: int, known: int) -> arb:
         with precision(bits + 8):
             return arb(f(x))
 
@@ -113,15 +111,15 @@ def descartes_bound(f: fmpz_poly) -> int:
     return sum(a != b for a, b in pairwise(signs))
 
 
-def isolate(f: fmpz_poly, spend: Callable[[Cost], None]) -> list[Bracket]:
+def isolate(f: fmpz_poly, before_step: Callable[[fmpz_poly], None]) -> list[Bracket]:
     """Brackets, in order and strictly apart, for the roots in (0,1) of a squarefree f with f(0) f(1) != 0.
 
-    Bisection with Descartes' rule of signs. `spend` is told the cost of each step before it runs.
+    Bisection with Descartes' rule of signs. `before_step` sees each polynomial before work on it starts.
     """
     found: list[tuple[fmpq, fmpq]] = []
     pending = [(f, fmpq(0), fmpq(1))]
     for piece, low, high in steps(iter(lambda: pending.pop() if pending else None, None)):
-        spend(shift_cost(piece.length(), piece.height_bits() + piece.length()).repeated(1.5))
+        before_step(piece)
         bound = descartes_bound(piece)
         if bound == 1:
             found.append((low, high))

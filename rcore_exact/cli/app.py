@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from .. import __version__
-from ..arithmetic.errors import RcoreError, choice
+from ..runtime.errors import RcoreError, choice
 from .commands import checking, drawing, iblt, polynomials, values
 from .output import note
 from .parsing import call

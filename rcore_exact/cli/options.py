@@ -8,8 +8,8 @@ from typing import Annotated, Any
 from flint import fmpq
 
 from ..arithmetic.conversions import rational, try_rational, whole
-from ..arithmetic.errors import InputError, shown
-from .names import NAMES
+from ..quantities.constructors import CONSTRUCTORS
+from ..runtime.errors import InputError, shown
 
 MOST_POINTS = 10**6
 
@@ -24,7 +24,7 @@ class Option:
         self.flags, self.metavar, self.help, self.many = flags, metavar, help, many
 
 
-_NAMES = f"One of {', '.join(NAMES)}; or an expression such as '1 - core(9,3,2)'."
+_NAMES = f"One of {', '.join(CONSTRUCTORS)}; or an expression such as '1 - core(9,3,2)'."
 Name = Annotated[str, Option(metavar="QUANTITY", help=_NAMES)]
 _SEVERAL = "one value, a list such as 1,2,5, or a range START:STOP:STEP"
 Ps = Annotated[list[str] | None, Option("-p", "--p", metavar="P", help=f"Edge probability: {_SEVERAL}.", many=True)]

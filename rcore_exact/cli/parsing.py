@@ -11,8 +11,8 @@ import re
 from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
-from ..arithmetic.errors import InputError
-from ..arithmetic.limits import limits
+from ..runtime.errors import InputError
+from ..runtime.limits import limits
 from .names import Parameters
 from .options import LIMITS, PARAMETERS, Option, integer
 

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from ..arithmetic.conversions import try_rational
-from ..arithmetic.errors import InputError, shown
 from ..iblt import Size
 from ..iblt._tables import Request
+from ..runtime.errors import InputError, shown
 from ..verification import tabular
 from .output import cell_text, csv_line, exact_text
 

@@ -11,7 +11,7 @@ from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExec
 from contextlib import contextmanager
 from typing import Any
 
-from ..arithmetic.errors import InputError, TooLargeError, import_extra, shown
+from ..runtime.errors import InputError, TooLargeError, import_extra, shown
 
 _CONNECT_SECONDS = 5
 

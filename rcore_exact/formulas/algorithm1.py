@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from math import comb
 
-from ..arithmetic.progress import steps
-from ..arithmetic.rings import Element, Ring
+from ..arithmetic.rings import E, Ring
+from ..runtime.progress import steps
 
 
 def rows_needed(v: int, k: int, size: int | None) -> list[int]:
@@ -14,14 +14,14 @@ def rows_needed(v: int, k: int, size: int | None) -> list[int]:
     return [*range(k, v - (size or k) + 1), v]
 
 
-def algorithm1(ring: Ring, local: Sequence[Element], v: int, k: int, least_gap: int, size: int | None) -> Element:
+def algorithm1(ring: Ring[E], local: Sequence[E], v: int, k: int, least_gap: int, size: int | None) -> E:
     """T[v], or G[v][size], from the local probabilities L(c) = local[c]; any past the end are zero.
 
     The last factor applies where n - c >= least_gap: k in the theorem, k + 1 in the listing.
     """
     L = {c: ring.named("L", (c,), local[c]) for c in range(k, len(local)) if not ring.is_zero(local[c])}
-    T: dict[int, Element] = {}
-    G: dict[int, Element] = {}
+    T: dict[int, E] = {}
+    G: dict[int, E] = {}
     for n in steps(rows_needed(v, k, size)):
         G = {}
         for c in reversed(L):

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from math import comb
 
-from ..arithmetic.progress import steps
-from ..arithmetic.rings import Element, Ring
+from ..arithmetic.rings import E, Ring
+from ..runtime.progress import steps
 
 
 def crossing_edges(u: int, i: int, k: int) -> int:
@@ -18,12 +18,12 @@ def fewest_edges(u: int, k: int) -> int:
     return max(0, -((1 - u) // (k - 1)))
 
 
-def component(ring: Ring, f_i: Element, u: int, i: int, k: int) -> Element:
+def component(ring: Ring[E], f_i: E, u: int, i: int, k: int) -> E:
     """f(u,i) from f(i): a given vertex lies in a component of exactly i vertices."""
     return f_i * ring.binomial(u - 1, i - 1) * ring.power(ring.q, crossing_edges(u, i, k))
 
 
-def connectivities(ring: Ring, largest: int, k: int) -> list[Element]:
+def connectivities(ring: Ring[E], largest: int, k: int) -> list[E]:
     """f(0), ..., f(largest)."""
     f = [ring.one, ring.one]
     for u in steps(range(2, largest + 1)):

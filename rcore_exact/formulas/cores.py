@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from math import comb
 
-from ..arithmetic.progress import steps
-from ..arithmetic.rings import Element, Ring
+from ..arithmetic.rings import E, Ring
+from ..runtime.progress import steps
 from .low_degree import Table
 
 
-def _signed_binomial(ring: Ring, n: int, s: int) -> Element:
+def _signed_binomial(ring: Ring[E], n: int, s: int) -> E:
     return -ring.binomial(n, s) if s % 2 else ring.binomial(n, s)
 
 
-def peelings(ring: Ring, W: Table, v: int) -> list[Element]:
+def peelings(ring: Ring[E], W: Table[E], v: int) -> list[E]:
     """B_u(v-u) for u = 0..v: all but u fixed vertices peel away. The first is A_v, no r-core."""
     B = [ring.one] * (v + 1)
     for u in steps(range(v - 1, -1, -1)):
@@ -22,22 +22,22 @@ def peelings(ring: Ring, W: Table, v: int) -> list[Element]:
     return B
 
 
-def all_hypergraphs(ring: Ring, x: Element, largest: int, k: int) -> list[Element]:
+def all_hypergraphs(ring: Ring[E], x: E, largest: int, k: int) -> list[E]:
     return [ring.power(ring.one + x, comb(n, k)) for n in range(largest + 1)]
 
 
-def min_degree(ring: Ring, W: Table, everything: list[Element], u: int) -> Element:
+def min_degree(ring: Ring[E], W: Table[E], everything: list[E], u: int) -> E:
     """M_u: every degree is at least r."""
     terms = (_signed_binomial(ring, u, s) * W[u - s][s] * everything[u - s] for s in range(u + 1))
     return ring.named("M", (u,), ring.sum(terms))
 
 
-def min_degrees(ring: Ring, x: Element, W: Table, largest: int, k: int) -> list[Element]:
+def min_degrees(ring: Ring[E], x: E, W: Table[E], largest: int, k: int) -> list[E]:
     everything = all_hypergraphs(ring, x, largest, k)
     return [min_degree(ring, W, everything, u) for u in steps(range(largest + 1))]
 
 
-def spanning_cores(ring: Ring, M: list[Element]) -> list[Element]:
+def spanning_cores(ring: Ring[E], M: list[E]) -> list[E]:
     """K_u for each M_u: every degree is at least r, and the hypergraph is connected."""
     K = [ring.one]
     for u in steps(range(1, len(M))):
@@ -46,6 +46,6 @@ def spanning_cores(ring: Ring, M: list[Element]) -> list[Element]:
     return K
 
 
-def core_on(ring: Ring, inside: Element, B: list[Element], u: int) -> Element:
+def core_on(ring: Ring[E], inside: E, B: list[E], u: int) -> E:
     """The core has u vertices, and `inside` counts what it may look like."""
     return ring.binomial(len(B) - 1, u) * inside * B[u]

@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 from math import comb
+from typing import TypeVar
 
 from flint import fmpq
 
-from ..arithmetic.rings import Element, Ring
+from ..arithmetic.rings import E, Ring
+from ..arithmetic.rings.base import Element
+
+Scalar = TypeVar("Scalar", bound=Element)
 
 
-def at_least(ring: Ring, r: int, trials: int, success: Element) -> Element:
+def at_least(ring: Ring[E], r: int, trials: int, success: E) -> E:
     """1 - B(r-1; trials, success), for trials >= r."""
     failure = ring.one - success
     return ring.one - ring.sum(
@@ -17,18 +21,22 @@ def at_least(ring: Ring, r: int, trials: int, success: Element) -> Element:
     )
 
 
-def all_covered(ring: Ring, e: int, u: int, k: int, r: int) -> Element:
+def all_covered(ring: Ring[E], e: int, u: int, k: int, r: int) -> E:
     """The chance that e >= r edges cover each vertex r times, were the vertices independent."""
     return ring.power(at_least(ring, r, e, ring.number(fmpq(k, u))), u)
 
 
-def covering(ring: Ring, u: int, k: int, r: int) -> Element:
+def covering(ring: Ring[E], u: int, k: int, r: int) -> E:
     if u == 0:
         return ring.one
-    return ring.binomial_mean(comb(u, k), lambda scalars, e: all_covered(scalars, e, u, k, r), start=r)
+
+    def weight(scalars: Ring[Scalar], e: int) -> Scalar:
+        return all_covered(scalars, e, u, k, r)
+
+    return ring.binomial_mean(comb(u, k), weight, start=r)
 
 
-def printed_covering(ring: Ring, u: int, k: int, r: int) -> Element:
+def printed_covering(ring: Ring[E], u: int, k: int, r: int) -> E:
     """The equation without its exponent u. Thinning the binomial sums it in closed form."""
     edges = comb(u, k)
     return at_least(ring, r, edges, ring.p * ring.number(fmpq(k, u))) if edges >= r else ring.zero

@@ -4,15 +4,14 @@ from __future__ import annotations
 
 from flint import fmpq
 
-from ..arithmetic.costs import Work, clipped
-from ..arithmetic.progress import steps
-from ..arithmetic.rings import Element, Ring
-from .power_sums import PowerSums, count_monomials
+from ..arithmetic.rings import E, Ring
+from ..runtime.progress import steps
+from .power_sums import PowerSums
 
-Table = list[list[Element]]
+Table = list[list[E]]
 
 
-def low_degree_table(ring: Ring, x: Element, v: int, k: int, r: int) -> Table:
+def low_degree_table(ring: Ring[E], x: E, v: int, k: int, r: int) -> Table[E]:
     """W[n][s] for s + n <= v."""
     if r == 1:
         return [[ring.one] * (v + 1)] * (v + 1)
@@ -21,23 +20,7 @@ def low_degree_table(ring: Ring, x: Element, v: int, k: int, r: int) -> Table:
     return general_table(ring, x, v, k, r)
 
 
-def table_work(v: int, k: int, r: int) -> Work:
-    size, reach = clipped(v) + 1, clipped(min(k, v))
-    entries = size * size / 2
-    if r == 1:
-        return Work(size, size, 0, 0)
-    if r == 2:
-        return Work(entries * reach * 4, entries, entries * reach / 40, entries / 6)
-    monomials = count_monomials((r - 1) * v, r - 1)
-    # The number of monomials grows as the weight to the power r - 1, which gives the shares below.
-    variables = clipped(r - 1)
-    in_all_rows = monomials * (1 + size / (variables + 1))
-    stencil = 1.5 * reach * variables
-    products = in_all_rows * (stencil + 6 + size / (variables + 2))
-    return Work(products, in_all_rows + monomials * 4 + entries, products / 60, monomials / 2 + entries / 6)
-
-
-def _matchings(ring: Ring, x: Element, n: int, largest: int, k: int) -> list[Element]:
+def _matchings(ring: Ring[E], x: E, n: int, largest: int, k: int) -> list[E]:
     c = {i: x * ring.binomial(n, k - i) for i in range(1, min(k, largest + 1) + 1)}
     c[1] = c[1] + ring.one
     W = [ring.one]
@@ -47,7 +30,7 @@ def _matchings(ring: Ring, x: Element, n: int, largest: int, k: int) -> list[Ele
     return W
 
 
-def general_table(ring: Ring, x: Element, v: int, k: int, r: int) -> Table:
+def general_table(ring: Ring[E], x: E, v: int, k: int, r: int) -> Table[E]:
     """W(s,n) as the sum of L_s(a) F_n(a), for any r >= 2."""
     basis = PowerSums(v, k, r)
     L = [[ring.number(count) for count in row] for row in basis.extractions()]

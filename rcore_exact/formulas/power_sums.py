@@ -9,8 +9,7 @@ from operator import sub
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz, fmpz_mpoly_ctx
 
-from ..arithmetic.costs import ASTRONOMICAL
-from ..arithmetic.progress import steps
+from ..runtime.progress import steps
 
 Monomial = tuple[int, ...]
 
@@ -23,22 +22,6 @@ def monomials_of_weight(weight: int, variables: int) -> Iterator[Monomial]:
     for last in range(weight // variables + 1):
         for rest in monomials_of_weight(weight - last * variables, variables - 1):
             yield (*rest, last)
-
-
-def count_monomials(weight: int, variables: int) -> float:
-    """About how many monomials have at most that weight."""
-    count, shifted = 1.0, min(weight + variables * (variables + 1) / 4, ASTRONOMICAL)
-    if variables > 40:
-        return ASTRONOMICAL
-    if weight <= 2000:
-        ways = [1.0] * (weight + 1)
-        for j in range(1, variables + 1):
-            for w in range(j, weight + 1):
-                ways[w] += ways[w - j]
-        return ways[weight]
-    for j in range(1, variables + 1):
-        count = min(count * shifted / j**2, ASTRONOMICAL)
-    return count
 
 
 class PowerSums:

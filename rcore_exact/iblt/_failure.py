@@ -7,27 +7,24 @@ from dataclasses import dataclass, replace
 from flint import fmpq
 
 from ..arithmetic.conversions import Whole, whole
-from ..arithmetic.costs import Cost
-from ..arithmetic.errors import InputError, choice
-from ..arithmetic.limits import affordable, require
-from ..arithmetic.progress import activity
 from ..arithmetic.rounding import round_decimal, to_double
+from ..definitions.iblt import Table
+from ..routes import iblt as routes
+from ..routes.budget import affordable, require
+from ..routes.simulation import default_trials, table_failures
+from ..runtime.errors import InputError, choice
+from ..runtime.progress import activity
+from ..runtime.public import public_in
+from ..simulation.hashing import LARGEST_TABLE
 from ..simulation.result import Simulation
 from ..symbolic.tables import html_table
-from . import _bounds, _enclosure, _exact, _simulation
-from ._layouts import Table
 
-METHODS = ("auto", "exact", "enclosure", "bounds")
-
-# "auto" takes the best method that is estimated to need no more seconds than this.
-_PATIENCE = 60.0
-_PATIENCE_WITH_AN_ENCLOSURE_AT_HAND = 5.0
-# It goes further, up to the limits, for tables of these sizes.
-_ALWAYS_EXACT_CELLS = 300
-_ALWAYS_ENCLOSED_ITEMS = 1000
+METHODS = ("auto", *routes.METHODS)
+_CONFIDENCE = 0.95
 _DIGITS = 15
 
 
+@public_in("rcore_exact.iblt")
 @dataclass(frozen=True, repr=False)
 class Failure:
     """The failure rate of a table lies between `lower` and `upper`, with proof.
@@ -81,37 +78,17 @@ class Failure:
         return html_table([heading, *repr(self).splitlines()], [], [])
 
 
-def cost(table: Table, method: str) -> Cost:
-    if table.plain_answer is not None:
-        return Cost()
-    return _exact.cost(table) if method == "exact" else _enclosure.cost(table)
-
-
 def proved(table: Table, method: str, *, with_bounds: bool = True) -> Failure:
-    """By that method, whatever it costs."""
-    if (answer := table.plain_answer) is not None:
-        method, lower, upper = "exact", answer, answer
-    elif method == "exact":
-        lower = upper = _exact.failure(table)
-    else:
-        lower, upper = (_bounds.lower(table), _bounds.upper(table)) if with_bounds else (fmpq(0), fmpq(1))
-        if method == "enclosure":
-            low, high = _bounds.as_range(_enclosure.failure(table))
-            lower, upper = max(lower, low), min(upper, high)
+    """By that method, whatever it costs. An enclosure is narrowed by the bounds, unless they are left out."""
+    method = method if table.plain_answer is None else "exact"
+    lower, upper = routes.failure_range(table, method).run()
+    if method == "enclosure" and with_bounds:
+        low, high = routes.bounds(table).run()
+        lower, upper = max(lower, low), min(upper, high)
     return Failure(table.items, table.cells, table.k, table.layout, method, lower, upper)
 
 
-def _best_method(table: Table) -> str:
-    def within(method: str, seconds: float, always: bool) -> bool:
-        return affordable(cost(table, method)) and (always or cost(table, method).seconds <= seconds)
-
-    if table.layout == "partitioned":
-        return "exact" if within("exact", _PATIENCE, False) else "bounds"
-    if within("exact", _PATIENCE_WITH_AN_ENCLOSURE_AT_HAND, table.cells <= _ALWAYS_EXACT_CELLS):
-        return "exact"
-    return "enclosure" if within("enclosure", _PATIENCE, table.items <= _ALWAYS_ENCLOSED_ITEMS) else "bounds"
-
-
+@public_in("rcore_exact.iblt")
 def failure(
     items: Whole,
     cells: Whole,
@@ -139,15 +116,18 @@ def failure(
     if table.plain_answer is not None:
         method = "exact"
     elif method == "auto":
-        method = _best_method(table)
-    elif method != "bounds":
-        require(cost(table, method), what, "Use method='auto' for proved bounds and a simulation")
+        method = routes.best_method(table)
+    require(routes.failure_range(table, method).cost, what, "Use method='auto' for proved bounds and a simulation")
     if trials is None and method == "bounds":
-        trials = _simulation.default_trials(table)
-        trials *= affordable(_simulation.cost(table, trials)) and table.cells <= _simulation.LARGEST_TABLE
+        trials = default_trials(table)
+        trials *= affordable(table_failures(table, trials, seed).cost) and table.cells <= LARGEST_TABLE
     if trials:
-        whole("cells, for a simulation,", table.cells, 1, _simulation.LARGEST_TABLE)
-        require(_simulation.cost(table, trials), f"simulating {what}", "Use fewer trials, or trials=0")
+        whole("cells, for a simulation,", table.cells, 1, LARGEST_TABLE)
+        require(table_failures(table, trials, seed).cost, f"simulating {what}", "Use fewer trials, or trials=0")
     with activity(what):
         result = proved(table, method)
-        return replace(result, simulation=_simulation.simulate(table, trials, seed)) if trials else result
+        if not trials:
+            return result
+        return replace(
+            result, simulation=Simulation(table_failures(table, trials, seed).run(), trials, seed, _CONFIDENCE)
+        )

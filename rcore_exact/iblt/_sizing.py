@@ -14,15 +14,17 @@ from itertools import islice
 from flint import fmpq
 
 from ..arithmetic.conversions import Number, Whole, log2_of, try_rational, whole
-from ..arithmetic.errors import InputError, choice, shown
-from ..arithmetic.limits import affordable, current_limits
-from ..arithmetic.progress import activity, steps
 from ..arithmetic.roots import first_where
 from ..arithmetic.rounding import to_double
+from ..definitions.iblt import LARGEST_K, LAYOUTS, Table, checked_k
+from ..routes import iblt as routes, iblt_bounds
+from ..routes.budget import affordable
+from ..runtime.errors import InputError, choice, shown
+from ..runtime.limits import current_limits
+from ..runtime.progress import activity, steps
+from ..runtime.public import public_in
 from ..symbolic.tables import html_table
-from . import _bounds
-from ._failure import Failure, cost, proved
-from ._layouts import LARGEST_K, LAYOUTS, Table, checked_k
+from ._failure import Failure, proved
 from ._trial_sizing import smaller_table
 
 DEFAULT_EFFORT = 30
@@ -32,6 +34,7 @@ _SMALLEST_TARGET = fmpq(1, 10**100)
 _HOPELESS = fmpq(3, 2)
 
 
+@public_in("rcore_exact.iblt")
 @dataclass(frozen=True, repr=False)
 class Size:
     """A table of `cells` with `k` hashes for `items`, and its `failure`, for a `target`.
@@ -109,7 +112,7 @@ class _Candidates:
         n, stride = self._start, 1
         while stop is None or n < stop:
             last = self.table(n + stride - 1)
-            if last.plain_answer == 1 or _bounds.lower(last, n * self.step) > self.target:
+            if last.plain_answer == 1 or iblt_bounds.lower(last, n * self.step) > self.target:
                 n, stride = n + stride, 2 * stride
             elif stride > 1:
                 stride //= 2
@@ -126,7 +129,7 @@ class _Candidates:
 
     def bounded(self, n: int) -> bool:
         table = self.table(n)
-        if (_bounds.upper(table, self.target) if table.plain_answer is None else table.plain_answer) <= self.target:
+        if (iblt_bounds.upper(table, self.target) if table.plain_answer is None else table.plain_answer) <= self.target:
             self._sufficient.add(n)
         return n in self._sufficient
 
@@ -142,8 +145,8 @@ class _Candidates:
 
     def price(self, n: int, method: str) -> float:
         if n <= self._paid_up_to[method]:
-            return 2e-6 * min(n, self.k * self.items)
-        estimate = cost(self.table(n), method)
+            return routes.reading_seconds(self.table(n))
+        estimate = routes.failure_range(self.table(n), method).cost
         return estimate.seconds if affordable(estimate) else math.inf
 
     @property
@@ -209,6 +212,7 @@ def _hash_counts(items: int, target: fmpq) -> range:
     return range(2, min(max(12, useful + 2), LARGEST_K) + 1)
 
 
+@public_in("rcore_exact.iblt")
 def size(
     items: Whole,
     target: Number,

@@ -9,11 +9,12 @@ from dataclasses import dataclass
 from flint import fmpq
 
 from ..arithmetic.conversions import Number, Whole, listed, whole
-from ..arithmetic.errors import choice
-from ..arithmetic.limits import Limits, current_limits, limits
-from ..arithmetic.progress import activity, steps
+from ..definitions.iblt import LAYOUTS, checked_k
 from ..quantities.evaluation import checked_executor
-from ._layouts import LAYOUTS, checked_k
+from ..runtime.errors import choice
+from ..runtime.limits import Limits, current_limits, limits
+from ..runtime.progress import activity, steps
+from ..runtime.public import public_in
 from ._sizing import DEFAULT_EFFORT, Size, checked_effort, checked_target, size
 
 
@@ -49,6 +50,7 @@ class Request:
                 future.cancel()
 
 
+@public_in("rcore_exact.iblt")
 def table(
     items: Iterable[Whole],
     target: Number,

@@ -7,14 +7,15 @@ from functools import partial
 
 from flint import fmpq
 
-from ..arithmetic.errors import InputError
-from ..arithmetic.limits import require
-from ..arithmetic.progress import steps
 from ..arithmetic.roots import first_where
 from ..arithmetic.rounding import to_double
+from ..definitions.iblt import Table
+from ..routes import iblt_bounds
+from ..routes.budget import require
+from ..routes.simulation import table_failures
+from ..runtime.errors import InputError
+from ..runtime.progress import steps
 from ..simulation.result import Simulation
-from . import _bounds, _simulation
-from ._layouts import Table
 
 CONFIDENCE = 0.99
 _PILOT_SHARE = 16
@@ -22,7 +23,7 @@ _TYPICAL_RUNS = 12
 
 
 def _run(table: Table, trials: int, seed: int) -> Simulation:
-    return replace(_simulation.simulate(table, trials, seed), confidence=CONFIDENCE)
+    return Simulation(table_failures(table, trials, seed).run(), trials, seed, CONFIDENCE)
 
 
 def smaller_table(proved: Table, ks: range, target: fmpq, trials: int, seed: int) -> tuple[Table, Simulation] | None:
@@ -30,7 +31,9 @@ def smaller_table(proved: Table, ks: range, target: fmpq, trials: int, seed: int
     goal = to_double(target)
     if Simulation(0, trials, seed, CONFIDENCE).interval[1] > goal:
         raise InputError(f"trials must be well over {5.3 / goal:.3g} to show that target; or leave it out for a proof")
-    require(_simulation.cost(proved, trials).repeated(_TYPICAL_RUNS), "sizing by simulation", "Use fewer trials")
+    require(
+        table_failures(proved, trials, seed).cost.repeated(_TYPICAL_RUNS), "sizing by simulation", "Use fewer trials"
+    )
 
     def stride(k: int) -> int:
         return k if proved.layout == "partitioned" else 1
@@ -40,7 +43,7 @@ def smaller_table(proved: Table, ks: range, target: fmpq, trials: int, seed: int
 
     def seems_to_meet(k: int, n: int) -> bool:
         table = numbered(k, n)
-        if table.plain_answer == 1 or _bounds.lower(table) > target:
+        if table.plain_answer == 1 or iblt_bounds.lower(table) > target:
             return False
         low, high = _run(table, max(1, trials // _PILOT_SHARE), seed).interval
         return low <= goal and (high <= goal or _run(table, trials, seed).interval[1] <= goal)

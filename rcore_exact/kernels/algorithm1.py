@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 from flint import arb, arb_mat
 
-from ..arithmetic.progress import steps
 from ..arithmetic.rings import Balls
 from ..formulas.algorithm1 import rows_needed
+from ..runtime.progress import steps
 
 ROWS_PER_BLOCK = 48
 

@@ -8,9 +8,9 @@ from flint import arb, arb_series, fmpq_poly, fmpz_poly
 
 from ..arithmetic.polynomials import reversed_polynomial
 from ..arithmetic.precision import precision
-from ..arithmetic.progress import steps
-from ..arithmetic.rings import Balls, Element, TruncatedSeries
+from ..arithmetic.rings import Balls, Truncated, TruncatedSeries
 from ..formulas.connectivity import fewest_edges
+from ..runtime.progress import steps
 
 
 def in_q(largest: int, k: int, *, smallest: int) -> list[fmpq_poly]:
@@ -29,7 +29,7 @@ def in_q(largest: int, k: int, *, smallest: int) -> list[fmpq_poly]:
     return [reversed_polynomial(fmpq_poly(g[u]), N[u]) for u in range(smallest, largest + 1)]
 
 
-def in_series(ring: TruncatedSeries, largest: int, k: int, *, smallest: int) -> list[Element]:
+def in_series(ring: TruncatedSeries, largest: int, k: int, *, smallest: int) -> list[Truncated]:
     """f(smallest..largest) modulo a power of p. The recurrence on f(u)/q**N(u) needs one power for each u."""
     N, order = [comb(n, k) for n in range(largest + 1)], ring.order
     inverse = [ring.polynomial(ring.divide(ring.one, ring.power(ring.q, edges))) for edges in N]

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from math import comb
 
-from flint import arb
+from flint import arb, fmpq
 
 from ..arithmetic.precision import precision
-from ..arithmetic.progress import steps
 from ..arithmetic.rings import Balls
 from ..arithmetic.roots import first_where
 from ..formulas.covering import all_covered
+from ..runtime.progress import steps
 
 
 def covering(ring: Balls, u: int, k: int, r: int, negligible_bits: int) -> arb:
@@ -23,7 +24,7 @@ def covering(ring: Balls, u: int, k: int, r: int, negligible_bits: int) -> arb:
     edges, negligible = comb(u, k), arb(2) ** -negligible_bits
 
     def weight(e: int) -> arb:
-        return arb(all_covered(ring, e, u, k, r))
+        return all_covered(ring, e, u, k, r)
 
     if ring.point == 1:
         return weight(edges)
@@ -66,4 +67,25 @@ def _binomial_mass(ring: Balls, trials: int, e: int) -> arb:
     else:
         with precision(ring.bits + 2 * trials.bit_length()):
             ways = (arb(trials + 1).lgamma() - arb(e + 1).lgamma() - arb(trials - e + 1).lgamma()).exp()
-    return arb(ways * ring.power(ring.p, e) * ring.power(ring.q, trials - e))
+    return ways * ring.power(ring.p, e) * ring.power(ring.q, trials - e)
+
+
+def _upper_tail(ring: Balls, r: int, trials: int, success: arb, failure: arb, weight: Callable[[int], arb]) -> arb:
+    """The sum of b(e; trials, success) * weight(e) over e >= r. It has few terms where r is near the trials."""
+    return ring.sum(
+        ring.binomial(trials, missing)
+        * ring.power(success, trials - missing)
+        * ring.power(failure, missing)
+        * weight(trials - missing)
+        for missing in steps(range(trials - r + 1))
+    )
+
+
+def from_the_top(ring: Balls, u: int, k: int, r: int, exponent: int) -> arb:
+    """Equation 1 with that exponent, by upper tails alone, so that nothing cancels."""
+    hit, missed = ring.number(fmpq(k, u)), ring.number(fmpq(u - k, u))
+
+    def weight(e: int) -> arb:
+        return ring.power(_upper_tail(ring, r, e, hit, missed, lambda _: ring.one), exponent)
+
+    return _upper_tail(ring, r, comb(u, k), ring.p, ring.q, weight)

@@ -16,9 +16,8 @@ from typing import Any
 from flint import arb, fmpq, fmpz, fmpz_poly
 
 from ..arithmetic.conversions import possible_edges
-from ..arithmetic.costs import Cost, clipped, log2_binomial, product_seconds
-from ..arithmetic.progress import steps
 from ..arithmetic.rings import Balls
+from ..runtime.progress import steps
 
 #: ways(n, k, i): the edges that take i given vertices and have the rest among n others.
 Ways = Callable[[int, int, int], int]
@@ -72,13 +71,10 @@ def _coreless(
     return results
 
 
-def _is_short(x: fmpq, k: int, bits: float) -> bool:
-    return (k - 1) * x.height_bits() < bits / 2
-
-
-def in_balls(ring: Balls, v: int, k: int) -> arb:
+def in_balls(ring: Balls, v: int, k: int, *, as_fraction: bool) -> arb:
+    """With `as_fraction` the numerator and denominator of x are kept apart, which pays if they are short."""
     x = ring.point / (1 - ring.point)
-    a, b = (arb(x.p), arb(x.q)) if _is_short(x, k, ring.bits) else (arb(x), arb(1))
+    a, b = (arb(x.p), arb(x.q)) if as_fraction else (arb(x), arb(1))
     return arb(_coreless(v, k, subsets, a, b, arb(1), None)[-1] / b**v)
 
 
@@ -86,15 +82,11 @@ def at_rational(x: fmpq, v: int, k: int) -> fmpq:
     return fmpq(_coreless(v, k, subsets, x.p, x.q, fmpz(1), None)[-1], x.q**v)
 
 
-def _coefficient_bits(v: int, k: int, degree: int) -> float:
-    """A bound for the coefficients up to that degree, which count some of the sets of so many edges."""
-    possible = possible_edges(v, k)
-    return log2_binomial(possible, min(degree, possible // 2)) * (1 + 1e-9)
-
-
 def polynomial(v: int, k: int) -> fmpz_poly:
     """A_v, read off its value at a power of two so large that the coefficients do not overlap."""
-    width, one = int(_coefficient_bits(v, k, v)) // 8 + 2, fmpz(1)
+    possible = possible_edges(v, k)
+    most = comb(possible, min(v, possible // 2))  # a coefficient counts some of the sets of at most v edges
+    width, one = most.bit_length() // 8 + 1, fmpz(1)
     value = _coreless(v, k, subsets, one, one, one, lambda n, _: n << 8 * width)[-1]
     packed = int(value).to_bytes(width * (v + 1), "little")
     return fmpz_poly([int.from_bytes(packed[i : i + width], "little") for i in range(0, len(packed), width)])
@@ -118,33 +110,3 @@ def with_edges(v: int, k: int, edges: int, ways: Ways) -> list[fmpz]:
 
     scaled = _coreless(v, k, ways, fmpz(1), fmpz(1), fmpz_poly([1]), shifted)
     return [f[edges] // perm(v, v - n) for n, f in enumerate(scaled)]
-
-
-def _cost(v: int, k: int, long_bits: float, short_bits: float) -> Cost:
-    size, reach = clipped(v), clipped(min(k, v))
-    short = min(short_bits, long_bits) + 64
-    product = long_bits / short * max(product_seconds(short), short / 64 * 1.1e-9)
-    seconds = size * size / 2 * reach * (4.5e-7 + product)
-    return Cost(seconds, size * (reach + 3) * (long_bits / 8 + 200))
-
-
-def ball_cost(ring: Balls, v: int, k: int) -> Cost:
-    x = ring.point / (1 - ring.point)
-    return _cost(v, k, ring.bits, clipped(k - 1) * x.height_bits() / 2 if _is_short(x, k, ring.bits) else ring.bits)
-
-
-def rational_cost(x: fmpq, v: int, k: int) -> Cost:
-    bits = clipped(v) * (x.height_bits() + 2 * v.bit_length())
-    return _cost(v, k, bits, clipped(k - 1) * x.height_bits() / 2) + Cost(20 * product_seconds(bits))
-
-
-def polynomial_cost(v: int, k: int) -> Cost:
-    return _cost(v, k, clipped(v) * _coefficient_bits(v, k, v), 0)
-
-
-def truncated_cost(v: int, k: int, order: int, *, top_only: bool = False) -> Cost:
-    terms = clipped(min(v + 1, order))
-    bits = terms * clipped(k) * v.bit_length() / 2 + clipped(v) * v.bit_length() / 2
-    kept = terms * (1.05 - terms / clipped(v + 1)) if top_only else terms
-    once = _cost(v, k, kept * (bits + 4000), 0)
-    return Cost(3 * once.seconds, once.memory)

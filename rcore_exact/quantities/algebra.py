@@ -2,35 +2,28 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from flint import fmpq, fmpq_poly
 
-from ..arithmetic.costs import Cost, Work
-from ..arithmetic.errors import InputError, choice
-from ..arithmetic.limits import affordable, require
 from ..arithmetic.polynomials import X
-from ..arithmetic.progress import activity
-from ..arithmetic.rings import Infinity, Polynomials, RationalFunctions, Rationals, TruncatedSeries
-from ..arithmetic.rings.functions import Ratio
+from ..arithmetic.rings import Infinity, Polynomials, Ratio, RationalFunctions, Rationals, TruncatedSeries
+from ..definitions.base import Definition
+from ..definitions.event import Event
+from ..routes import finishing, ways
+from ..routes.budget import Job
+from ..routes.costs import Cost
+from ..routes.planning import finite_plan, plan, value_plan
+from ..routes.series import series
+from ..runtime.errors import InputError, choice, shown
 from ..symbolic.text import terms_of
-from .definitions.base import Definition, Route
-from .definitions.event import Event
 
 UNEXPANDED = (
     "Use evaluate() for certified values, series(order) for the lowest terms, to_equations() for the unexpanded form"
 )
 
 
-def run(route: Route, what: str, instead: str) -> Any:
-    require(route.cost, what, instead)
-    with activity(what, route.cost.seconds):
-        return route.run()
-
-
 def exact(definition: Definition, p: fmpq) -> fmpq:
     what = f"the exact value of {definition.label()}"
-    result: fmpq | Infinity = run(definition.route(Rationals(p)), what, "Use evaluate() for certified digits")
+    result = value_plan(definition, Rationals(p)).start(what, "Use evaluate() for certified digits")
     if isinstance(result, Infinity):
         raise InputError(f"{definition.label()} is infinite at this p, which no fmpq holds; use evaluate()")
     return result
@@ -40,57 +33,41 @@ def basis(variable: str) -> Polynomials:
     return Polynomials(X if choice("variable", variable, ("p", "q")) == "p" else 1 - X)
 
 
-def ratio_route(definition: Definition, ring: RationalFunctions) -> Route:
+def ratio_job(definition: Definition, ring: RationalFunctions) -> Job[Ratio]:
     """The quantity in lowest terms."""
     if definition.is_polynomial:
-        return definition.route(ring)
-    return definition.route(ring).then(Ratio.reduced, ring.cost(Work(1, 2, 3, 2), definition.shape))
+        return finite_plan(definition, ring.polynomials).then(ring.lift)
+    return finite_plan(definition, ring).then(Ratio.reduced, finishing.reduction_cost(definition, ring))
 
 
 def ratio(definition: Definition, variable: str, afterwards: Cost | None = None) -> Ratio:
     """`afterwards` is what the caller will spend on the result, so that a refusal comes first."""
-    route = ratio_route(definition, RationalFunctions(basis(variable)))
+    job = ratio_job(definition, RationalFunctions(basis(variable)))
+    if afterwards is not None and definition.constant is None:
+        job = job.then(lambda f: f, afterwards)
     form = "polynomial" if definition.is_polynomial else "rational function"
-    what = f"the {form} of {definition.label()}"
-    result: Ratio = run(route.then(lambda f: f, afterwards if definition.constant is None else None), what, UNEXPANDED)
-    return result
+    return job.start(f"the {form} of {definition.label()}", UNEXPANDED)
 
 
 def polynomial(definition: Definition, variable: str) -> fmpq_poly:
-    if not definition.may_diverge:
-        f = ratio(definition, variable)
-        if f.bottom.is_one():
-            return f.top
+    if definition.is_polynomial:
+        return finite_plan(definition, basis(variable)).start(f"the polynomial of {definition.label()}", UNEXPANDED)
+    if not definition.may_diverge and (f := ratio(definition, variable)).bottom.is_one():
+        return f.top
     raise InputError(f"{definition.label()} is not a polynomial; use rational_function() or series(order)")
-
-
-def series_route(definition: Definition, order: int) -> Route:
-    route = definition.route(TruncatedSeries(order)).then(lambda f: fmpq_poly(f.terms))
-    if definition.is_polynomial and 8 * order > definition.shape.degree:
-        whole = definition.route(Polynomials()).then(lambda f: f.truncate(min(order, f.length())))
-        if order > definition.shape.degree or (whole.cost.seconds < route.cost.seconds and affordable(whole.cost)):
-            return whole
-    return route
-
-
-def series(definition: Definition, order: int) -> fmpq_poly:
-    if order == 0 or definition.valuation >= order:
-        return fmpq_poly(0)
-    what = f"the series of {definition.label()}"
-    return run(series_route(definition, order), what, "Ask for a lower order, or use evaluate()")  # type: ignore[no-any-return]
 
 
 def lowest_terms(definition: Definition, count: int) -> tuple[fmpq_poly, int]:
     """The first non-zero terms, and the order up to which they are all there is."""
-    extra = count
+    extra, degrees = count, definition.degrees
     while True:
         order = definition.valuation + extra
         f = series(definition, order)
         powers = [power for power, _ in terms_of(f)]
         if len(powers) >= count:
             return f.truncate(powers[count - 1] + 1), powers[count - 1] + 1
-        # A rational series that stays zero for longer than its degree has ended.
-        if order > definition.shape.degree + (0 if definition.is_polynomial else f.length()):
+        # The polynomial top - f * bottom is a multiple of p**order. If its degree is lower, it is zero.
+        if order > degrees.top and order - f.degree() > degrees.bottom:
             return f, order
         extra += max(count - len(powers) + 2, extra // 2)
 
@@ -106,7 +83,11 @@ def event(definition: Definition, asked: str) -> Event:
 
 def counts(definition: Definition) -> list[int]:
     chosen = event(definition, "counts()")
-    size = chosen.rough_edges**2
-    route = chosen.counts(Polynomials()).then(fmpq_poly.numer, Cost(4e-10 * size, size / 2))
-    f = run(route, f"counting {chosen.label()}", "Use given_edges(m) for one number of edges")
+    job = plan(ways.counts.of(chosen, Polynomials())).then(fmpq_poly.numer, finishing.listing_cost(chosen))
+    f = job.start(f"counting {chosen.label()}", "Use given_edges(m) for one number of edges")
     return [int(f[m]) for m in range(chosen.edges + 1)]
+
+
+def given_edges(chosen: Event, m: int) -> fmpq:
+    job: Job[fmpq] = plan(ways.share_given_edges.of(chosen, TruncatedSeries(m + 1)))
+    return job.start(f"{chosen.label()} given {shown(m)} edges", "Use evaluate(edges=m) for H(v,p)")

@@ -10,11 +10,13 @@ from typing import NamedTuple
 from flint import fmpq
 
 from ..arithmetic.conversions import Number, Whole, listed, probability, whole
-from ..arithmetic.errors import InputError
+from ..definitions.base import Definition
+from ..definitions.combinations import difference
+from ..routes.precision_loop import sign_at
+from ..runtime.errors import InputError
+from ..runtime.public import public
 from ..symbolic.tables import html_table
-from .definitions.base import Definition
-from .definitions.combinations import difference
-from .evaluation import at_each, sign_at
+from .evaluation import at_each
 from .quantity import Quantity, definition_of, operand
 from .signs import sign_chart
 from .value import Value, checked_digits, exact_value, root_value
@@ -22,6 +24,7 @@ from .value import Value, checked_digits, exact_value, root_value
 _RELATIONS = {1: "a > b", -1: "a < b", 0: "a = b", None: "undefined"}
 
 
+@public
 class Interval(NamedTuple):
     """From `low` to `high`, a - b has this `sign`: 1, -1, 0, or None where it is undefined."""
 
@@ -30,6 +33,7 @@ class Interval(NamedTuple):
     sign: int | None
 
 
+@public
 @dataclass(frozen=True, repr=False)
 class Comparison:
     """The sign of a - b. If `proved`, it holds on each open interval, except that a = b at the `touches`.
@@ -79,6 +83,7 @@ class Comparison:
         return html_table(heading, ["relation", "from p", "to p"], rows)
 
 
+@public
 def compare(
     a: Quantity | Number,
     b: Quantity | Number,

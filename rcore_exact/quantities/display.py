@@ -6,17 +6,19 @@ from typing import Any
 
 from flint import fmpq_poly
 
-from ..arithmetic.costs import Cost, product_seconds
-from ..arithmetic.errors import RcoreError, choice
-from ..arithmetic.limits import affordable
 from ..arithmetic.polynomials import homogenised
 from ..arithmetic.rings import Polynomials
-from ..arithmetic.rings.functions import shift_cost
+from ..definitions.base import Definition
+from ..definitions.event import Event
+from ..routes.budget import affordable
+from ..routes.costs import Cost
+from ..routes.finishing import sympy_cost
+from ..routes.planning import finite_plan
+from ..runtime.errors import RcoreError, choice
 from ..symbolic import text
 from ..symbolic.equations import Equations
+from ..symbolic.labels import label
 from . import algebra
-from .definitions.base import Definition
-from .definitions.event import Event
 
 FORMS = ("expanded", "q", "factored", "counts")
 
@@ -25,23 +27,11 @@ _GLANCE = Cost(0.15, 2**26)
 _EXPLICIT_SECONDS = 15.0
 
 
-def printing_cost(definition: Definition, variable: str, copies: float) -> Cost:
-    """Turning every coefficient into digits, and holding that many copies of the text."""
-    terms, bits = algebra.basis(variable).dimensions(definition.shape)
-    return Cost(terms * (3e-6 + 4 * product_seconds(bits)), terms * bits * (0.13 + 0.25 * copies))
-
-
 def to_sympy(definition: Definition, symbol: object, form: str) -> Any:
     from ..symbolic import expressions
 
     p, variable = expressions.as_symbol(symbol), "q" if choice("form", form, FORMS) == "q" else "p"
-    terms, bits = algebra.basis(variable).dimensions(definition.shape)
-    cost = Cost(4e-4 * terms + 1e-9 * terms * bits, terms * (1500 + bits / 3))
-    if form == "factored":
-        cost += Cost(2e-9 * terms**2 * bits, 6 * terms * bits)
-    elif form == "counts":
-        cost += shift_cost(terms, bits)
-    f = algebra.ratio(definition, variable, cost)
+    f = algebra.ratio(definition, variable, sympy_cost(definition, algebra.basis(variable), form))
     edges = definition.edges if isinstance(definition, Event) else max(f.top.degree(), f.bottom.degree())
 
     def written(part: fmpq_poly) -> Any:
@@ -59,11 +49,11 @@ def to_equations(definition: Definition, symbol: object, indexed: bool | None) -
 
     p = expressions.as_symbol(symbol)
     if indexed is None:
-        explicit = definition.route(Equations(p, indexed=False)).cost
+        explicit = finite_plan(definition, Equations(p, indexed=False)).cost
         indexed = explicit.seconds > _EXPLICIT_SECONDS or not affordable(explicit)
     ring = Equations(p, indexed=indexed)
     what = f"the system of equations for {definition.label()}"
-    result = algebra.run(definition.route(ring), what, "Use indexed=True, evaluate() or series(order)")
+    result = finite_plan(definition, ring).start(what, "Use indexed=True, evaluate() or series(order)")
     if not ring.equations or result != ring.equations[-1].lhs:
         ring.state(ring.sympy.Symbol(ring.free_name("P", "", result)[0]), result)
     return ring.equations
@@ -73,9 +63,9 @@ def _at_a_glance(definition: Definition) -> fmpq_poly | None:
     if not definition.is_polynomial:
         return None
     try:
-        route = definition.route(Polynomials())
-        quick = route.cost.seconds <= _GLANCE.seconds and route.cost.memory <= _GLANCE.memory
-        return route.run() if quick and affordable(route.cost) else None
+        job = finite_plan(definition, Polynomials())
+        quick = job.cost.seconds <= _GLANCE.seconds and job.cost.memory <= _GLANCE.memory
+        return job.run() if quick and affordable(job.cost) else None
     except RcoreError:
         return None
 
@@ -86,15 +76,17 @@ def plain(definition: Definition) -> str:
 
 
 def typeset(definition: Definition) -> str:
-    label = definition.label(latex=True)
+    from ..symbolic.notation import defining_formula
+
+    left = label(definition, latex=True)
     if (f := _at_a_glance(definition)) is not None:
         right, details = text.shortened(f, latex=True), []
-    elif definition.defining_formula:
-        right, *details = definition.defining_formula.split(r" \\ ")
+    elif formula := defining_formula(definition):
+        right, *details = formula
     else:
-        return _aligned([label])  # a combination's label is its formula
+        return _aligned([left])  # a combination's label is its formula
     short = len(right) + len(definition.label()) < 95
-    return _aligned([f"{label} = {right}", *details] if short else [label, rf"\quad = {right}", *details])
+    return _aligned([f"{left} = {right}", *details] if short else [left, rf"\quad = {right}", *details])
 
 
 def _aligned(lines: list[str]) -> str:

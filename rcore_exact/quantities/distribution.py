@@ -3,22 +3,29 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, overload
+from typing import TYPE_CHECKING, Any, overload
 
 from flint import fmpq, fmpq_poly
 
 from ..arithmetic.conversions import Number, Whole, whole
-from ..arithmetic.costs import Cost, clipped
-from ..arithmetic.limits import require
-from ..arithmetic.rings import Balls, Rationals, Ring
+from ..arithmetic.rings import Balls, E, Rationals, Ring
+from ..definitions.cores import CoreSize
+from ..routes.guesses import loss
+from ..routes.planning import Plan, plan
+from ..routes.precision_loop import GUARD_BITS, normalised
+from ..routes.ways import every_size
+from ..runtime.public import public
 from . import algebra, evaluation
-from .definitions.cores import CoreSize
 from .quantity import Quantity
 from .value import Value, bits_for, checked_digits, settled
+
+if TYPE_CHECKING:
+    from .explanation import Explanation
 
 _SHARED_ATTEMPTS = 3
 
 
+@public
 class CoreSizeDistribution(Sequence[Quantity]):
     """The quantities `core_size(v, k, r, size)` for size = 0..v, with methods that compute them together."""
 
@@ -42,28 +49,37 @@ class CoreSizeDistribution(Sequence[Quantity]):
     def __repr__(self) -> str:
         return f"core_size_distribution(v={self._v}, k={self._k}, r={self._r})"
 
-    def _together(self, ring: Ring) -> list[Any]:
-        if ring.point in (0, 1) or self._size(0).constant is not None:
-            require(Cost(3e-5 * clipped(self._v), 400 * clipped(self._v)), repr(self), "Use fewer vertices")
-            return [self._size(size).over(ring) for size in range(len(self))]
-        route = self._size(self._v).all_sizes(ring)
-        return list(algebra.run(route, repr(self), "Use fewer vertices, or evaluate() in place of the exact forms"))
+    def __reduce__(self) -> tuple[Any, ...]:
+        return CoreSizeDistribution, (self._v, self._k, self._r)
+
+    def _plan(self, ring: Ring[E]) -> Plan[list[E]]:
+        return plan(every_size.of(self._size(self._v), ring))
+
+    def _together(self, ring: Ring[E]) -> list[E]:
+        return self._plan(ring).start(repr(self), "Use fewer vertices, or evaluate() in place of the exact forms")
 
     def evaluate(self, p: Number = None, *, edges: Number = None, digits: Whole = 15) -> list[Value]:
         """The certified probability of each size, for about the price of one."""
         chance, digits = evaluation.point(self._size(0), p, edges), checked_digits(digits)
         values: dict[int, Value] = {}
-        bits = float(bits_for(digits) + evaluation.GUARD_BITS)
+        bits = float(bits_for(digits) + GUARD_BITS)
         for _ in range(_SHARED_ATTEMPTS):
             for size, ball in enumerate(self._together(Balls(chance, bits))):
                 constant = self._size(size).constant
-                result = evaluation.normalised(ball) if constant is None else constant
+                result = normalised(ball) if constant is None else constant
                 if result is not None and (value := settled(result, digits)) is not None:
                     values[size] = evaluation.flagged(self._size(size), chance, value)
             if len(values) == len(self):
                 break
-            bits = 2 * bits + self._size(self._v).loss(chance)
+            bits = 2 * bits + loss(self._size(self._v), chance)
         return [values.get(size) or evaluation.evaluate(self._size(size), chance, digits) for size in range(len(self))]
+
+    def explain(self, p: Number = None, *, edges: Number = None, digits: Whole = 15) -> Explanation:
+        """The routes that `evaluate` could take, their estimated time and memory, and its choice. None is run."""
+        from .explanation import of_plans
+
+        chance, bits = evaluation.point(self._size(0), p, edges), bits_for(checked_digits(digits)) + GUARD_BITS
+        return of_plans(repr(self), self._plan(Balls(chance, bits)))
 
     def exact(self, p: Number = None, *, edges: Number = None) -> list[fmpq]:
         """The probability of each size as a rational number."""

@@ -7,20 +7,20 @@ from typing import Any
 
 from flint import arb, fmpq
 
-from ..arithmetic.errors import InputError
 from ..arithmetic.precision import precision
-from ..arithmetic.rings import Doubles, Infinity, MultiPrecision
+from ..arithmetic.rings import Doubles, Infinity, MultiPrecision, Ring
 from ..arithmetic.roots import first_where
 from ..arithmetic.rounding import BITS_PER_DIGIT, to_double
-from .algebra import run
-from .definitions.base import Definition
-from .evaluation import Result, accurate
+from ..definitions.base import Definition
+from ..routes.planning import value_plan
+from ..routes.precision_loop import Result, accurate
+from ..runtime.errors import InputError
 from .value import bits_for
 
 
 def naive(definition: Definition, p: fmpq, bits: int | None) -> Any:
-    ring = Doubles(to_double(p)) if bits is None else MultiPrecision(p, bits)
-    result = run(definition.route(ring), f"the naive run of {definition.label()}", "Use fewer vertices or bits")
+    ring: Ring[Any] = Doubles(to_double(p)) if bits is None else MultiPrecision(p, bits)
+    result = value_plan(definition, ring).start(f"the naive run of {definition.label()}", "Use fewer vertices or bits")
     if bits is None:
         return result.sign * math.inf if isinstance(result, Infinity) else result
     import mpmath

@@ -8,18 +8,23 @@ from typing import TYPE_CHECKING, Any
 from flint import fmpq, fmpq_poly
 
 from ..arithmetic.conversions import Number, Whole, flag, listed, probability, rational, try_rational, whole
-from ..arithmetic.errors import InputError, shown
+from ..definitions import combinations, transforms
+from ..definitions.base import Definition
+from ..definitions.combinations import Constant
+from ..routes import finishing, series
+from ..runtime.errors import InputError, shown
+from ..runtime.public import public
 from ..symbolic import text
 from . import algebra, display, evaluation, naive, solving
-from .definitions import combinations, transforms
-from .definitions.base import Definition
-from .definitions.combinations import Constant
 from .value import Value, checked_digits
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
+    from .explanation import Explanation
 
+
+@public
 class Quantity:
     """An exact function of the edge probability p. It is lazy, immutable, hashable and picklable.
 
@@ -37,13 +42,14 @@ class Quantity:
     _op_priority = 100.0  # and a SymPy number too
 
     def __init__(self, definition: Definition) -> None:
+        definition = getattr(definition, "migrated", definition)  # from a pickle of version 1
         if not isinstance(definition, Definition):
             raise InputError("make a Quantity with a constructor, such as rc.connectivity(u, k) or rc.core(v, k, r)")
         self._definition = definition
 
     @property
     def label(self) -> str:
-        """The name and parameters, as text."""
+        """The name and parameters, as text. That of a long combination shows only its first and last operands."""
         return self._definition.label()
 
     @property
@@ -96,7 +102,18 @@ class Quantity:
         evaluation.checked_executor(executor)
         if executor is None:
             return evaluation.evaluate_many(self._definition, points, checked_digits(digits))
-        return evaluation.evaluate_on(executor, self._definition, points, checked_digits(digits))
+        return evaluation.evaluate_on(executor, self, points, checked_digits(digits))
+
+    def explain(self, p: Number = None, *, edges: Number = None, digits: Whole = 15) -> Explanation:
+        """The routes that `evaluate` could take, their estimated time and memory, and its choice. None is run.
+
+        >>> explanation = rc.core(1500, 3, 2).explain(edges=1200)
+        >>> explanation.route, explanation.within_limits
+        ('merged recurrence', True)
+        """
+        from .explanation import explain
+
+        return explain(self._definition, self._point(p, edges), checked_digits(digits))
 
     def exact(self, p: Number = None, *, edges: Number = None) -> fmpq:
         """The value as a rational number. Its length is about the degree times the length of p."""
@@ -124,7 +141,7 @@ class Quantity:
         >>> rc.algorithm1(40, 3, 2).series(3)
         9880*x^2
         """
-        return algebra.series(self._definition, whole("order", order))
+        return series.series(self._definition, whole("order", order))
 
     def lowest_terms(self, count: Whole) -> fmpq_poly:
         """The first `count` non-zero terms of the series, or all of them if there are fewer."""
@@ -145,8 +162,7 @@ class Quantity:
         4/5
         """
         event = algebra.event(self._definition, "given_edges()")
-        route = event.share_with(whole("m", m, 0, event.edges))
-        return fmpq(algebra.run(route, f"{self.label} given {shown(m)} edges", "Use evaluate(edges=m) for H(v,p)"))
+        return algebra.given_edges(event, whole("m", m, 0, event.edges))
 
     def solve(
         self,
@@ -210,12 +226,20 @@ class Quantity:
         >>> rc.connectivity(4, 3).latex()
         '6 p^{2} - 8 p^{3} + 3 p^{4}'
         """
-        f = algebra.ratio(self._definition, variable, display.printing_cost(self._definition, variable, copies=3))
+        printing = finishing.printing_cost(self._definition, algebra.basis(variable), copies=3)
+        f = algebra.ratio(self._definition, variable, printing)
         return text.quotient(f.top, f.bottom, variable, latex=True)
 
-    def derivative(self) -> Quantity:
-        """The derivative with respect to p. For Algorithm 1 and for combinations, its values reach less far."""
-        return Quantity(transforms.Derivative(self._definition))
+    def derivative(self, order: Whole = 1) -> Quantity:
+        """The derivative of that order with respect to p. Order 0 gives the quantity itself.
+
+        A value takes about order**2 / 2 times the work of the plain formula, so it reaches fewer vertices than the
+        quantity's own values do. The first derivative of a named probability has a faster route.
+
+        >>> rc.core(4, 3, 2).derivative(3).to_sympy()
+        24 - 72*p
+        """
+        return Quantity(transforms.derivative(self._definition, whole("order", order)))
 
     def rescale(self, factor: Number) -> Quantity:
         """The quantity at factor * p, for 0 < factor <= 1. `edges=` still sets p, before the factor."""
@@ -237,10 +261,10 @@ class Quantity:
         return Quantity(build(self._definition, Constant(rational("a constant", other))))
 
     def __add__(self, other: Quantity | Number) -> Quantity:
-        return self._combined(other, lambda a, b: combinations.Sum(a, b, 1))
+        return self._combined(other, combinations.Sum)
 
     def __radd__(self, other: Number) -> Quantity:
-        return self._combined(other, lambda a, b: combinations.Sum(b, a, 1))
+        return self._combined(other, lambda a, b: combinations.Sum(b, a))
 
     def __sub__(self, other: Quantity | Number) -> Quantity:
         return self._combined(other, combinations.difference)
@@ -281,8 +305,15 @@ class Quantity:
     def __hash__(self) -> int:
         return hash(self._definition)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Quantity, (self._definition,)
+    def __getstate__(self) -> Any:
+        from .pickling import state_of
+
+        return state_of(self._definition)
+
+    def __setstate__(self, state: Any) -> None:
+        from .pickling import from_state
+
+        self._definition = definition_of(from_state(state))
 
     def __repr__(self) -> str:
         return self.label

@@ -7,20 +7,15 @@ from functools import reduce
 
 from flint import fmpq, fmpq_poly, fmpz_poly
 
-from ..arithmetic.costs import Cost
-from ..arithmetic.errors import InputError
-from ..arithmetic.limits import require
-from ..arithmetic.progress import activity
 from ..arithmetic.rings import Infinity, Polynomials, RationalFunctions
-from ..arithmetic.rings.functions import shift_cost
 from ..arithmetic.roots import Bracket, descartes_bound, isolate, squarefree, without_end_roots
-from .algebra import ratio_route
-from .definitions.base import Definition
-from .definitions.combinations import Quotient
-from .evaluation import accurate
-
-# Bisection steps that separating two or more roots typically takes, counting the growth of the coefficients.
-_TYPICAL_STEPS = 100
+from ..definitions.base import Definition
+from ..definitions.combinations import Quotient
+from ..routes.budget import require, running
+from ..routes.finishing import bisection_cost, least_sign_chart_cost, separation_cost
+from ..routes.precision_loop import accurate
+from ..runtime.errors import InputError
+from .algebra import ratio_job
 
 
 @dataclass(frozen=True)
@@ -66,24 +61,22 @@ def sign_chart(definition: Definition, what: str, instead: str) -> SignChart:
     if any(isinstance(part, Quotient) and part.right.may_diverge for part in definition.walk()):
         raise InputError(f"{what} is not possible, as it divides by a bound that may be infinite. {instead}")
     ring = RationalFunctions(Polynomials())
-    route = ratio_route(definition, ring)
-    one_step = Cost() if definition.constant is not None else shift_cost(*ring.polynomials.dimensions(definition.shape))
-    spent = route.cost.then(one_step.repeated(8))
+    job = ratio_job(definition, ring)
+    spent = job.cost.then(least_sign_chart_cost(definition))
     require(spent, what, instead)
 
-    def spend(cost: Cost) -> None:
+    def pay_to_bisect(f: fmpz_poly) -> None:
         nonlocal spent
-        spent = spent.then(cost)
+        spent = spent.then(bisection_cost(f))
         require(spent, what, instead)
 
-    with activity(what, spent.seconds):
-        zeros = _interesting_part(route.run().top)
+    with running(what, spent):
+        zeros = _interesting_part(job.run().top)
         jumps = reduce(_with_roots_of, map(_interesting_part, ring.breaks), fmpz_poly([1]))
         both = reduce(_with_roots_of, [jumps, *map(_interesting_part, ring.turns)], zeros)
         if descartes_bound(both) > 1:
-            ahead = shift_cost(both.length(), both.height_bits() + both.length()).repeated(_TYPICAL_STEPS)
-            require(spent.then(ahead), what, instead)
-        roots = isolate(both, spend)
+            require(spent.then(separation_cost(both)), what, instead)
+        roots = isolate(both, pay_to_bisect)
         walls = [fmpq(0), *(end for root in roots for end in (root.low, root.high)), fmpq(1)]
         samples = [_sample(definition, (low + high) / 2) for low, high in zip(walls[::2], walls[1::2])]
     marks = [

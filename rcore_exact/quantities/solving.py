@@ -6,16 +6,16 @@ from functools import lru_cache
 
 from flint import arb, fmpq
 
-from ..arithmetic.errors import InputError
-from ..arithmetic.limits import require
 from ..arithmetic.precision import precision
-from ..arithmetic.progress import activity
-from ..arithmetic.rings import Balls, Infinity
+from ..arithmetic.rings import Infinity
 from ..arithmetic.roots import Bracket, Function
+from ..definitions.base import Definition
+from ..definitions.combinations import Quotient, difference
+from ..routes import many_points
+from ..routes.precision_loop import accurate, sign_at
+from ..runtime.errors import InputError
+from ..runtime.progress import activity
 from ..symbolic.text import number
-from .definitions.base import Definition
-from .definitions.combinations import Quotient, difference
-from .evaluation import accurate, sign_at
 from .signs import sign_chart
 from .value import Value, bits_for, exact_value, root_value
 
@@ -83,11 +83,9 @@ def _by_bracketing(
         if definition.trend:
             raise InputError(f"{equation} has no solution in {span}")
         raise InputError(f"{equation} shows no change of sign across {span}; choose another between=(low, high)")
-    ring = Balls((low + high) / 2, 2 * bits_for(digits))
-    with activity(f"solving {equation}"):
-        gap.share_work(ring, _TYPICAL_EVALUATIONS)
-        cost = gap.route(ring).cost.repeated(_TYPICAL_EVALUATIONS)
-        require(cost, f"solving {equation}", "Use fewer vertices or digits")
+    what, instead = f"solving {equation}", "Use fewer vertices or digits"
+    with activity(what):
+        many_points.prepare(gap, (low + high) / 2, 2 * bits_for(digits), _TYPICAL_EVALUATIONS, what, instead)
         root = Bracket(_as_function(gap), low, high)
         value = root_value(root, digits)
         if any(isinstance(accurate(gap, end, 2), Infinity) for end in (root.low, root.high)):

@@ -5,10 +5,11 @@ from __future__ import annotations
 from flint import arb, fmpq
 
 from ..arithmetic.conversions import Whole, whole
-from ..arithmetic.costs import Cost, clipped, product_seconds
-from ..arithmetic.limits import require
 from ..arithmetic.precision import precision
 from ..arithmetic.roots import Bracket
+from ..routes.budget import require
+from ..routes.finishing import threshold_cost
+from ..runtime.public import public
 from .value import Value, bits_for, checked_digits, exact_value, settled, with_flag
 
 
@@ -17,6 +18,7 @@ def _tail_over_mass(mean: arb, r: int) -> arb:
     return mean.hypgeom_1f1(1, r)
 
 
+@public
 def threshold(k: Whole, r: Whole, *, digits: Whole = 15) -> Value:
     """The edges per vertex at which an r-core appears as v grows without bound.
 
@@ -29,12 +31,7 @@ def threshold(k: Whole, r: Whole, *, digits: Whole = 15) -> Value:
     if r == 1 or k == r == 2:  # the least value is approached as m goes to 0
         return exact_value(fmpq(r - 1, 2), digits)
     bits = bits_for(digits) + 20 + (k * r).bit_length()
-    terms = bits / 4 + clipped(r) + k.bit_length()
-    require(
-        Cost(200 * terms * (1e-6 + product_seconds(bits) / 20), 100 * bits),
-        "that threshold",
-        "Use a smaller r or fewer digits",
-    )
+    require(threshold_cost(k, r, bits), "that threshold", "Use a smaller r or fewer digits")
 
     def slope(mean: fmpq, accuracy: int, lost: int) -> arb:
         # It has the sign of the derivative, and rises with the mean: so there is one minimum.

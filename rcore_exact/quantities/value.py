@@ -11,18 +11,21 @@ from flint import arb, fmpq
 
 from ..arithmetic import rounding
 from ..arithmetic.conversions import Whole, dyadic, whole
-from ..arithmetic.costs import Cost, clipped, product_seconds
-from ..arithmetic.errors import PrecisionError
-from ..arithmetic.limits import require
 from ..arithmetic.precision import precision
 from ..arithmetic.rings import Infinity
 from ..arithmetic.rings.numbers import global_mpf
 from ..arithmetic.roots import Bracket
+from ..routes.budget import require
+from ..routes.costs import clipped
+from ..routes.finishing import digits_cost
+from ..runtime.errors import PrecisionError
+from ..runtime.public import public
 
 _DOUBLE_BITS = 53
 _PICKLE_VERSION = 1
 
 
+@public
 class Value:
     """A real number, known to `digits` significant digits with proof.
 
@@ -134,7 +137,7 @@ def checked_digits(digits: Whole) -> int:
     count = whole("digits", digits, 1)
     if count > 10_000:
         bits = clipped(count) * rounding.BITS_PER_DIGIT
-        require(Cost(60 * product_seconds(bits), 6 * bits), "a result of that many digits", "Ask for fewer digits")
+        require(digits_cost(bits), "a result of that many digits", "Ask for fewer digits")
     return count
 
 

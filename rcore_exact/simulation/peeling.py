@@ -7,9 +7,11 @@ from collections.abc import Hashable, Iterable, Iterator
 from typing import Any
 
 from ..arithmetic.conversions import Whole, listed, whole
-from ..arithmetic.errors import InputError, shown
+from ..runtime.errors import InputError, shown
+from ..runtime.public import public
 
 
+@public
 def peel(edges: Iterable[Iterable[Hashable]], r: Whole) -> list[Any]:
     """The edges of the r-core: what is left when vertices of degree below r are removed, again and again.
 

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ..arithmetic.conversions import Number, probability
-from ..arithmetic.errors import InputError
 from ..arithmetic.rounding import to_double
+from ..runtime.errors import InputError
+from ..runtime.public import public
 
 
 def confidence_level(confidence: Number) -> float:
@@ -34,6 +35,7 @@ def _lower_limit(hits: int, trials: int, tail: float) -> float:
     return low
 
 
+@public
 @dataclass(frozen=True)
 class Simulation:
     """A Monte Carlo result: `hits` of `trials` had the event. It is an estimate, and nothing in it is proved."""

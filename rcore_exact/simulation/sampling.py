@@ -9,13 +9,10 @@ from itertools import combinations
 import numpy as np
 from flint import fmpq
 
-from ..arithmetic.costs import Cost, clipped
-from ..arithmetic.progress import steps
+from ..arithmetic.arrays import Array
 from ..arithmetic.rounding import to_double
-from .batches import Array, Batch
-
-# Small enough for the processor's cache. Changing it changes what a seed gives.
-ENTRIES_PER_BATCH = 200_000
+from ..runtime.progress import steps
+from .batches import Batch
 
 Sampler = Callable[[np.random.Generator, int], Batch]
 
@@ -69,15 +66,7 @@ def binomial_hypergraphs(v: int, k: int, p: fmpq) -> Sampler:
     return sparse
 
 
-def entries_per_trial(v: int, k: int, edges: float) -> float:
-    return clipped(v) + clipped(k) * clipped(edges) + 1
-
-
-def cost(entries: float, k: int, trials: int) -> Cost:
-    per_entry = (5e-8 + 2e-9 * clipped(k)) * (1 if entries < ENTRIES_PER_BATCH else 4)
-    return Cost(clipped(trials) * entries * per_entry, 90 * max(entries, ENTRIES_PER_BATCH))
-
-
-def count_hits(sample: Sampler, holds: Callable[[Batch], Array], entries: float, trials: int, seed: int) -> int:
-    rng, size = np.random.default_rng(seed), max(1, int(ENTRIES_PER_BATCH / entries))
-    return sum(int(holds(sample(rng, min(size, trials - done))).sum()) for done in steps(range(0, trials, size)))
+def count_hits(sample: Sampler, holds: Callable[[Batch], Array], trials: int, seed: int, *, at_once: int) -> int:
+    rng = np.random.default_rng(seed)
+    batches = (sample(rng, min(at_once, trials - done)) for done in steps(range(0, trials, at_once)))
+    return sum(int(holds(batch).sum()) for batch in batches)

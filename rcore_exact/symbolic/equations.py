@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from copy import copy
+from itertools import islice
 from typing import Any
 
 from flint import fmpq
 
-from ..arithmetic.costs import Cost, Shape, Work
-from ..arithmetic.rings import Element, Ring
-from ..arithmetic.rings.base import Exact
+from ..arithmetic.rings import Ring
+from ..arithmetic.rings.base import Exact, Weight, division_by_zero
+
+# SymPy slows down on longer expressions, and fails on deeper ones.
+_MOST_NODES = 300
 
 
-class Equations(Ring):
+class Equations(Ring[Any]):
     """Each named part becomes a symbol, and its definition joins `equations`.
 
     With `indexed`, a recurrence is written once, with sums and products over its indices.
@@ -24,6 +27,7 @@ class Equations(Ring):
 
         self.sympy: Any = sympy
         self.p, self.q, self.indexed = symbol, 1 - symbol, indexed
+        self.settings = symbol
         self.equations: list[Any] = []
         self._definitions: dict[str, Any] = {str(symbol): None}
 
@@ -34,22 +38,30 @@ class Equations(Ring):
     def rescaled(self, factor: fmpq) -> Equations:
         ring = copy(self)  # shares the equations
         ring.p = self.p * self.number(factor)
-        ring.q = 1 - ring.p
+        ring.q, ring.settings, ring._hash = 1 - ring.p, ring.p, None
         return ring
 
     def binomial(self, n: Any, k: Any) -> Any:
         return self.sympy.binomial(n, k)
 
-    def sum(self, terms: Iterable[Element]) -> Any:
+    def power(self, base: Any, exponent: int) -> Any:
+        return base**exponent
+
+    def divide(self, top: Any, bottom: Any) -> Any:
+        if self.is_zero(bottom):
+            raise division_by_zero()
+        return top / bottom
+
+    def sum(self, terms: Iterable[Any]) -> Any:
         return self.sympy.Add(*terms)
 
-    def product_of_powers(self, factors: Iterable[tuple[Element, int]]) -> Any:
+    def product_of_powers(self, factors: Iterable[tuple[Any, int]]) -> Any:
         return self.sympy.Mul(*(base**exponent for base, exponent in factors))
 
-    def converges(self, ratio: Element) -> bool:
+    def converges(self, ratio: Any) -> bool:
         return True
 
-    def binomial_mean(self, trials: Any, weight: Callable[[Ring, int], Element], start: int) -> Any:
+    def binomial_mean(self, trials: Any, weight: Weight, start: int) -> Any:
         if isinstance(trials, int) and trials <= 1:
             return super().binomial_mean(trials, weight, start)
         e = self.sympy.Symbol("e", integer=True)
@@ -67,7 +79,7 @@ class Equations(Ring):
     def state(self, left: Any, right: Any) -> None:
         self.equations.append(self.sympy.Eq(left, right, evaluate=False))
 
-    def named(self, name: str, index: tuple[int, ...], value: Element) -> Any:
+    def named(self, name: str, index: tuple[int, ...], value: Any) -> Any:
         if value.is_Number:
             return value
         text, is_new = self.free_name(name, f"_{{{','.join(map(str, index))}}}" if index else "", value)
@@ -76,5 +88,7 @@ class Equations(Ring):
             self.state(symbol, value)
         return symbol
 
-    def cost(self, work: Work, shape: Shape) -> Cost:
-        return Cost(2e-4 * work.products, 800 * work.products)
+    def named_if_long(self, value: Any) -> Any:
+        """Cuts a long combination into pieces E_1, E_2, ..., each named for the number of its equation."""
+        is_short = next(islice(self.sympy.preorder_traversal(value), _MOST_NODES, None), None) is None
+        return value if is_short else self.named("E", (len(self.equations) + 1,), value)

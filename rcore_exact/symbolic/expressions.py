@@ -8,8 +8,8 @@ from typing import Any
 import sympy
 from flint import fmpq, fmpq_poly
 
-from ..arithmetic.errors import InputError, shown
-from .long_integers import long_integers
+from ..runtime.errors import InputError, shown
+from .long_integers import long_integers, printable as public_printable
 from .text import terms_of
 
 _PRINTABLE_BITS = 2000  # under 640 digits, the lowest limit Python accepts
@@ -72,7 +72,7 @@ class _PrintsLongIntegers:
         return hash(self._plain())
 
     def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
-        return printable, (self._plain(),)
+        return public_printable, (self._plain(),)
 
 
 @cache

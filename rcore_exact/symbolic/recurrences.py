@@ -27,7 +27,9 @@ def connectivity(ring: Equations, k: int) -> Any:
 
 def covering(ring: Equations, c: Any, k: int, r: int) -> Any:
     sp = ring.sympy
-    total = ring.binomial_mean(sp.binomial(c, k), lambda _, e: at_least(ring, r, e, k / c) ** c, start=r)
+    total = ring.binomial_mean(
+        sp.binomial(c, k), lambda scalars, e: scalars.power(at_least(scalars, r, e, k / c), c), start=r
+    )
     # SymPy reads a sum whose range is reversed as minus the terms between.
     least = next(n for n in count(k) if comb(n, k) >= r)
     return total if r <= 2 else sp.Piecewise((total, c >= least), (0, True))

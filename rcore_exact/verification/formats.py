@@ -12,9 +12,9 @@ from typing import Any
 from flint import arb, fmpq
 
 from ..arithmetic.conversions import dyadic, try_rational, whole
-from ..arithmetic.errors import choice
 from ..arithmetic.precision import precision
 from ..arithmetic.rounding import ends, magnitude, round_binary, to_double
+from ..runtime.errors import choice
 
 
 def _exactly(mantissa: int, exponent: int) -> arb:

@@ -7,15 +7,15 @@ from dataclasses import dataclass, replace
 
 from flint import arb, fmpq
 
-from ..arithmetic.conversions import Number, log2_of, try_rational
-from ..arithmetic.errors import InputError, RcoreError, shown
-from ..arithmetic.limits import current_limits, limits
+from ..arithmetic.conversions import Number, try_rational
 from ..arithmetic.precision import precision
-from ..arithmetic.rings import Balls, Infinity
+from ..arithmetic.rings import Infinity
 from ..arithmetic.rounding import to_double
-from ..quantities.definitions.base import Definition
-from ..quantities.definitions.event import Event
-from ..quantities.evaluation import Result, accurate, certified
+from ..definitions.base import Definition
+from ..definitions.event import Event
+from ..routes.precision_loop import Result, accurate, certified, first_try
+from ..runtime.errors import InputError, RcoreError, shown
+from ..runtime.limits import current_limits, limits
 from .formats import Format
 from .report import Check, Report
 
@@ -69,8 +69,9 @@ def rounded_truth(x: Result, form: Format) -> Truth | None:
 def truth_at(definition: Definition, p: fmpq, form: Format) -> Truth:
     if isinstance(definition, Event) and form.least is not None and p > 0 and definition.constant is None:
         # An event that needs m edges has chance at most (Np)**m. Far below the format, that settles it.
-        bound = definition.valuation * log2_of(definition.edges * p)
-        if bound < form.least - 2 * _EXTRA_BITS:
+        with precision(64):
+            is_negligible = arb(definition.edges * p) ** definition.valuation < arb((1, form.least - 2 * _EXTRA_BITS))
+        if is_negligible:
             tiny = arb((1, form.least - _EXTRA_BITS))
             return Truth(arb(tiny, tiny), arb(0))
     return certified(definition, p, form.bits + _EXTRA_BITS, lambda x: rounded_truth(x, form))
@@ -126,7 +127,7 @@ def condition_number(definition: Definition, p: fmpq) -> float | None:
     """|p f'(p) / f(p)| from two certified values; None where f is 0 or infinite, or they take too long."""
     step, bits = fmpq(1, 2**90), 130
     try:
-        usual = definition.route(Balls(fmpq(1, 1000), bits)).cost.seconds
+        usual = first_try(definition, fmpq(1, 1000), bits).cost.seconds
         with limits(seconds=min(current_limits().seconds, 3 + 10 * usual)):
             here, below = accurate(definition, p, bits), accurate(definition, p * (1 - step), bits)
     except RcoreError:

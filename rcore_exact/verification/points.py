@@ -9,8 +9,8 @@ from flint import fmpq
 
 from ..arithmetic.conversions import dyadic, rational
 from ..arithmetic.rounding import to_double
+from ..definitions.base import Definition
 from ..plots import busy_range
-from ..quantities.definitions.base import Definition
 from .formats import DOUBLE, Format
 
 

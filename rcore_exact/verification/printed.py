@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from flint import fmpq
 
 from ..arithmetic.conversions import try_rational
-from ..arithmetic.errors import InputError, shown
+from ..runtime.errors import InputError, shown
 
 _NAN = re.compile(r"[-+]?([qs]?nan[qs]?(\(\w*\))?|1[.,]#(qnan|snan|ind)\d*|#num!|#n/a|n/?a|indeterminate)")
 _INFINITY = re.compile(r"([-+]?)(inf|infinity|∞|1[.,]#inf\d*)")

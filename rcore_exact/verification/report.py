@@ -10,6 +10,7 @@ from statistics import median_high, median_low
 from typing import Any
 
 from ..plots import axes
+from ..runtime.public import public
 from ..symbolic.tables import html_table, text_table
 
 FAILURES = {
@@ -42,6 +43,7 @@ def _count(ulps: float) -> str:
     return f"{ulps:.0f}" if ulps < 1e6 else f"{ulps:.2g}"
 
 
+@public
 @dataclass(frozen=True)
 class Check:
     """One result beside the correctly rounded value.
@@ -71,6 +73,7 @@ class Check:
         return {"p_hex": self.p_hex, **{name: finite(x) for name, x in asdict(self).items()}}
 
 
+@public
 @dataclass(frozen=True, repr=False)
 class Report:
     """The outcome of `verify`: all its `checks`, the `worst` of them, and summaries. It is true if it passed."""

@@ -12,10 +12,10 @@ from typing import Any
 from flint import arb, fmpq
 
 from ..arithmetic.conversions import dyadic
-from ..arithmetic.errors import InputError, shown
-from ..quantities.definitions.base import Definition
+from ..definitions.base import Definition
 from ..quantities.evaluation import point
 from ..quantities.quantity import Quantity, definition_of
+from ..runtime.errors import InputError, shown
 from . import printed, tabular, vectors
 from .formats import Format, format_named
 from .judge import Tolerance, judge, report

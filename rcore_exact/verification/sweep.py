@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ..arithmetic.conversions import Number, Whole, listed, rational, whole
-from ..arithmetic.errors import InputError, shown
-from ..arithmetic.progress import activity, steps
 from ..arithmetic.rounding import to_double
 from ..plots import axes
 from ..quantities.evaluation import point
 from ..quantities.quantity import Quantity, definition_of
+from ..runtime.errors import InputError, shown
+from ..runtime.progress import activity, steps
+from ..runtime.public import public
 from ..symbolic.tables import html_table, text_table
 from .formats import DOUBLE
 from .judge import Tolerance, judge, truth_at
@@ -21,6 +22,7 @@ from .verify import call, checked_function
 _ROWS_SHOWN = 12
 
 
+@public
 class SweepRow(NamedTuple):
     """At this `size` and `p` the code gave `result`, with this many correct `digits`."""
 
@@ -31,6 +33,7 @@ class SweepRow(NamedTuple):
     digits: float
 
 
+@public
 @dataclass(frozen=True, repr=False)
 class Sweep:
     """The outcome of `sweep`: one of `rows` for each size, and the `digits` that were asked for."""
@@ -75,6 +78,7 @@ class Sweep:
         return html_table(*self._parts())
 
 
+@public
 def sweep(
     function: Callable[[int, float], object],
     family: Callable[[int], Quantity],

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..arithmetic.errors import InputError, shown
+from ..runtime.errors import InputError, shown
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

@@ -5,11 +5,11 @@ from __future__ import annotations
 from flint import arb, fmpq
 
 from ..arithmetic.conversions import Whole, dyadic, whole
-from ..arithmetic.errors import InputError, choice, shown
 from ..arithmetic.rounding import to_double
-from ..quantities.definitions.base import Definition
-from ..quantities.evaluation import Result, certified
+from ..definitions.base import Definition
 from ..quantities.value import bits_for, checked_digits, settled
+from ..routes.precision_loop import Result, certified
+from ..runtime.errors import InputError, choice, shown
 from .formats import NAMED
 from .judge import rounded_truth
 from .points import default_points

@@ -8,12 +8,14 @@ from typing import Any
 from flint import arb, fmpq
 
 from ..arithmetic.conversions import Number, Whole, listed, probability, rational, whole
-from ..arithmetic.errors import InputError, RcoreError, shown
-from ..arithmetic.progress import activity, steps
 from ..arithmetic.rounding import to_double
-from ..quantities.definitions.base import Definition
-from ..quantities.evaluation import Answer, at_each
+from ..definitions.base import Definition
+from ..quantities.evaluation import at_each
 from ..quantities.quantity import Quantity, definition_of
+from ..routes.precision_loop import Answer
+from ..runtime.errors import InputError, RcoreError, shown
+from ..runtime.progress import activity, steps
+from ..runtime.public import public
 from .formats import DOUBLE, Format, read
 from .judge import Tolerance, Truth, judge, report, truth_at
 from .points import default_points
@@ -70,6 +72,7 @@ def truths(
     return wherever_possible(definition, points, lambda p: truth_at(definition, p, form), optional=optional)
 
 
+@public
 def verify(
     function: Callable[[float], object],
     quantity: Quantity,

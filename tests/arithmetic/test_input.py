@@ -8,8 +8,7 @@ import numpy as np
 import pytest
 import sympy
 from flint import fmpq, fmpz
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import rcore_exact as rc
 from tests import strategies

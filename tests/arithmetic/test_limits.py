@@ -7,7 +7,7 @@ import sys
 import pytest
 
 import rcore_exact as rc
-from rcore_exact.arithmetic import cache, progress
+from rcore_exact.runtime import cache, progress
 from tests.oracles import assert_certifies
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs RLIMIT_AS")

@@ -5,12 +5,16 @@ from math import comb
 
 import pytest
 from flint import fmpq
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from scipy.stats import binomtest
 
 import rcore_exact as rc
+from rcore_exact.definitions.iblt import Table
 from rcore_exact.iblt import failure
+from rcore_exact.kernels import maximal_sets
+from rcore_exact.kernels.stopping_sets import StoppingSets
+from rcore_exact.routes import iblt_bounds
+from rcore_exact.routes.iblt import best_method
 from tests import oracles
 
 LAYOUTS = ["partitioned", "distinct", "independent"]
@@ -64,7 +68,7 @@ def test_a_large_enclosure():
     ],
 )
 def test_the_promised_reach_picks_its_method(arguments, layout, method):
-    assert rc.iblt._failure._best_method(rc.iblt._layouts.Table(*arguments, layout)) == method
+    assert best_method(Table(*arguments, layout)) == method
 
 
 @given(
@@ -82,7 +86,7 @@ def test_bounds_and_enclosures_hold_the_exact_rate(items, part, k, layout):
 @pytest.mark.parametrize("layout", ["distinct", "independent"])
 @pytest.mark.parametrize("cells", [80, 100, 125, 250])
 def test_block_bounds_hold_the_enclosure(layout, cells, monkeypatch):
-    monkeypatch.setattr(rc.iblt._bounds, "_MANY_ENTRIES", 0)
+    monkeypatch.setattr(iblt_bounds, "_MANY_ENTRIES", 0)
     bounds = failure(60, cells, 3, layout=layout, method="bounds", trials=0)
     exact = failure(60, cells, 3, layout=layout, method="exact").exact
     assert bounds.lower <= exact <= bounds.upper
@@ -167,7 +171,6 @@ def test_bad_input(call, message):
     ("items", "part", "k"), [(2, 1, 3), (7, 2, 2), (12, 6, 3), (36, 22, 3), (20, 9, 4), (20, 99, 4)]
 )
 def test_the_bound_from_maximal_sets_lies_between_the_truth_and_the_union_bound(items, part, k):
-    table = rc.iblt._layouts.Table(items, part * k, k, "partitioned")
-    sets = rc.iblt._bounds._StoppingSets(table)
-    bound = rc.iblt._maximal.expected_number(table, sets.saddle)
+    sets = StoppingSets(items, part * k, k, "partitioned")
+    bound = maximal_sets.expected_number(items, part, k, sets.saddle)
     assert not bound < failure(items, part * k, k).exact and bound < sets.smallest(items) * 1.000001

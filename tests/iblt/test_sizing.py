@@ -5,8 +5,7 @@ from itertools import count
 
 import pytest
 from flint import fmpq
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from rcore_exact.iblt import failure, size
 

@@ -7,8 +7,7 @@ from fractions import Fraction
 import pytest
 import sympy
 from flint import fmpq, fmpq_poly
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import rcore_exact as rc
 from rcore_exact.arithmetic.polynomials import product_of_powers

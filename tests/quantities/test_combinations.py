@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 import sympy
 from flint import fmpq
-from hypothesis import assume, given
-from hypothesis import strategies as st
+from hypothesis import assume, given, strategies as st
 
 import rcore_exact as rc
 from tests import strategies

@@ -4,8 +4,7 @@ from math import comb
 
 import pytest
 from flint import fmpq, fmpq_poly
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import rcore_exact as rc
 from tests import oracles, strategies

@@ -6,8 +6,7 @@ from fractions import Fraction
 import mpmath
 import pytest
 from flint import fmpq, fmpq_poly
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import rcore_exact as rc
 from tests import oracles

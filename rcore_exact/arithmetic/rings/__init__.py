@@ -1,23 +1,31 @@
 """The rings that formulas run over."""
 
 from .balls import Balls, NearWholes
-from .base import Element, Infinity, Ring
-from .duals import Duals
-from .functions import Polynomials, RationalFunctions, TruncatedSeries
+from .base import DifferentialRing, E, Infinity, Ring
+from .degrees import DegreeBounds, Degrees
+from .expanded import ExpandedRing, Polynomials, Truncated, TruncatedSeries
+from .jets import Jets
 from .numbers import Doubles, MultiPrecision, Rationals, Residues
+from .ratios import Ratio, RationalFunctions
 
 __all__ = [
     "Balls",
+    "DegreeBounds",
+    "Degrees",
+    "DifferentialRing",
     "Doubles",
-    "Duals",
-    "Element",
+    "E",
+    "ExpandedRing",
     "Infinity",
+    "Jets",
     "MultiPrecision",
     "NearWholes",
     "Polynomials",
+    "Ratio",
     "RationalFunctions",
     "Rationals",
     "Residues",
     "Ring",
+    "Truncated",
     "TruncatedSeries",
 ]

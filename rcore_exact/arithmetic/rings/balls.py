@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import cached_property
 
 from flint import arb, fmpq
 
-from ..costs import Cost, Shape, Work, product_seconds
-from ..errors import Undecided
+from ...runtime.errors import Undecided
 from ..precision import precision
 from .base import Exact, Ring, division_by_zero
 
@@ -27,31 +25,26 @@ def ball_power(base: arb, exponent: int) -> arb:
     return base if base.is_zero() else arb(0, base.abs_upper() ** exponent)
 
 
-class Balls(Ring):
-    """Balls at the point p. `bits` is the accuracy aimed at; a formula adds what it expects to lose."""
+class Balls(Ring[arb]):
+    """Balls at the point p, with midpoints of that many bits."""
 
     point: fmpq
 
     def __init__(self, point: fmpq, bits: float) -> None:
-        self.point, self.bits = point, math.ceil(bits)
+        self.point, self.bits = self.settings = point, math.ceil(bits)
 
     @cached_property
-    def p(self) -> arb:
+    def p(self) -> arb:  # type: ignore[override]
         with precision(self.bits):
             return arb(self.point)
 
     @cached_property
-    def q(self) -> arb:
+    def q(self) -> arb:  # type: ignore[override]
         with precision(self.bits):
             return arb(1 - self.point)
 
-    def finer(self, extra_bits: float) -> Balls:
-        return Balls(self.point, self.bits + extra_bits)
-
-    @contextmanager
-    def working(self) -> Iterator[Balls]:
-        with precision(self.bits):
-            yield self
+    def working(self) -> AbstractContextManager[None]:
+        return precision(self.bits)
 
     def number(self, value: Exact) -> arb:
         return arb(value)
@@ -71,17 +64,6 @@ class Balls(Ring):
         if not self.sign(bottom):
             raise division_by_zero()
         return top / bottom
-
-    @property
-    def product_seconds(self) -> float:
-        return 3e-7 + product_seconds(self.bits)
-
-    @property
-    def element_bytes(self) -> float:
-        return 100 + self.bits / 8
-
-    def cost(self, work: Work, shape: Shape) -> Cost:
-        return Cost(work.products * (5e-7 + self.product_seconds), (work.stored + 30) * self.element_bytes)
 
 
 @dataclass(frozen=True, slots=True)
@@ -105,28 +87,31 @@ class NearWhole:
         return NearWhole(self.whole * other.whole, self.rest * other.collapsed() + self.whole * other.rest)
 
 
-class NearWholes(Ring):
+class NearWholes(Ring[NearWhole]):
     """An exact integer plus a ball, so that 1 - (1 - 1e-1000000) costs no precision.
 
     Dense hypergraphs need it: there a probability is 1 to millions of digits.
     """
 
     def __init__(self, balls: Balls) -> None:
-        self.balls, self.point = balls, balls.point
+        self.balls, self.point, self.settings = balls, balls.point, balls
+
+    def working(self) -> AbstractContextManager[None]:
+        return self.balls.working()
 
     @cached_property
-    def p(self) -> NearWhole:
+    def p(self) -> NearWhole:  # type: ignore[override]
         return self.one - self.q if 2 * self.balls.point > 1 else NearWhole(0, self.balls.p)
 
     @cached_property
-    def q(self) -> NearWhole:
+    def q(self) -> NearWhole:  # type: ignore[override]
         return NearWhole(0, self.balls.q)
 
     def number(self, value: Exact) -> NearWhole:
         value = fmpq(value)
         return NearWhole(int(value.p), arb(0)) if value.q == 1 else NearWhole(0, arb(value))
 
-    def rescaled(self, factor: fmpq) -> Ring:
+    def rescaled(self, factor: fmpq) -> NearWholes:
         return NearWholes(self.balls.rescaled(factor))
 
     def power(self, base: NearWhole, exponent: int) -> NearWhole:
@@ -144,6 +129,3 @@ class NearWholes(Ring):
 
     def divide(self, top: NearWhole, bottom: NearWhole) -> NearWhole:
         return NearWhole(0, self.balls.divide(top.collapsed(), bottom.collapsed()))
-
-    def cost(self, work: Work, shape: Shape) -> Cost:
-        return self.balls.cost(work, shape).repeated(12)

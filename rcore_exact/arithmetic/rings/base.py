@@ -1,21 +1,39 @@
-"""What a formula may ask of a ring. Elements themselves support +, - and *."""
+"""What a formula may ask of a ring, and of its elements."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Hashable, Iterable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from operator import mul
-from typing import Any, TypeAlias
+from typing import Generic, Protocol, TypeAlias, TypeVar
 
 from flint import fmpq, fmpz
 
-from ..costs import Cost, Shape, Work
-from ..errors import InputError
-from ..progress import steps
+from ...runtime.errors import InputError
+from ...runtime.progress import steps
 
-Element: TypeAlias = Any
 Exact: TypeAlias = int | fmpz | fmpq
+_Same = TypeVar("_Same")
+
+
+class Element(Protocol):
+    """Elements of one ring have +, - and * with each other. For all else, even the number 1, ask the ring."""
+
+    def __add__(self: _Same, other: _Same, /) -> _Same: ...
+    def __sub__(self: _Same, other: _Same, /) -> _Same: ...
+    def __mul__(self: _Same, other: _Same, /) -> _Same: ...
+    def __neg__(self: _Same) -> _Same: ...
+
+
+E = TypeVar("E", bound=Element)
+
+
+class Weight(Protocol):
+    """A number that depends on a count of edges but not on p, written over any ring."""
+
+    def __call__(self, ring: Ring[E], edges: int, /) -> E: ...
 
 
 @dataclass(frozen=True)
@@ -29,85 +47,107 @@ def division_by_zero() -> InputError:
     return InputError("the quantity is undefined there: it divides by zero")
 
 
-class Ring(ABC):
+class Ring(ABC, Generic[E]):
     """A commutative ring with one element that stands for the edge probability."""
 
-    p: Element
-    q: Element
+    p: E
+    q: E
     #: The number that p stands for; None where p is a variable.
     point: fmpq | None = None
+    #: Rings of one class with equal settings are equal, so what is computed in one serves the other.
+    settings: Hashable
+    _hash: int | None = None
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and other.settings == self.settings
+
+    def __hash__(self) -> int:
+        if self._hash is None:
+            self._hash = hash(self.settings)
+        return self._hash
 
     @abstractmethod
-    def number(self, value: Exact) -> Element: ...
+    def number(self, value: Exact) -> E: ...
 
     @abstractmethod
-    def rescaled(self, factor: fmpq) -> Ring:
+    def rescaled(self, factor: fmpq) -> Ring[E]:
         """The same ring, in which p stands for factor * p."""
 
     @abstractmethod
-    def cost(self, work: Work, shape: Shape) -> Cost:
-        """What that work costs here, when its result as a polynomial has that shape."""
+    def power(self, base: E, exponent: int) -> E:
+        """For a whole exponent >= 0, with 0**0 = 1."""
+
+    @abstractmethod
+    def divide(self, top: E, bottom: E) -> E: ...
+
+    def working(self) -> AbstractContextManager[None]:
+        """The block inside which to compute with the elements."""
+        return nullcontext()
 
     @property
-    def zero(self) -> Element:
+    def zero(self) -> E:
         return self.number(0)
 
     @property
-    def one(self) -> Element:
+    def one(self) -> E:
         return self.number(1)
 
-    def binomial(self, n: int, k: int) -> Element:
+    def binomial(self, n: int, k: int) -> E:
         return self.number(fmpz.bin_uiui(n, k) if n < 2**32 else fmpz(n - k + 1).rising(k) // fmpz(1).rising(k))
 
-    def power(self, base: Element, exponent: int) -> Element:
-        """For a whole exponent >= 0, with 0**0 = 1."""
-        return base**exponent
-
-    def sum(self, terms: Iterable[Element]) -> Element:
+    def sum(self, terms: Iterable[E]) -> E:
         return sum(terms, self.zero)
 
-    def dot(self, left: Iterable[Element], right: Iterable[Element]) -> Element:
+    def dot(self, left: Iterable[E], right: Iterable[E]) -> E:
         return self.sum(map(mul, left, right))
 
-    def product_of_powers(self, factors: Iterable[tuple[Element, int]]) -> Element:
+    def product_of_powers(self, factors: Iterable[tuple[E, int]]) -> E:
         result = self.one
         for base, exponent in factors:
             result = result * self.power(base, exponent)
         return result
 
-    def is_zero(self, x: Element) -> bool:
+    def is_zero(self, x: E) -> bool:
         """True only if x is certainly zero."""
         return bool(x == 0)
 
-    def sign(self, x: Element) -> int:
-        return int(x > 0) - int(x < 0)
+    def sign(self, x: E) -> int:
+        """In the rings whose elements are ordered."""
+        return int(x > 0) - int(x < 0)  # type: ignore[operator]
 
-    def divide(self, top: Element, bottom: Element) -> Element:
-        if self.is_zero(bottom):
-            raise division_by_zero()
-        return top / bottom
-
-    def converges(self, ratio: Element) -> bool:
+    def converges(self, ratio: E) -> bool:
         """Whether the geometric series of this ratio does."""
         return self.sign(self.one - ratio) > 0 and self.sign(self.one + ratio) > 0
 
-    def named(self, name: str, index: tuple[int, ...], value: Element) -> Element:
+    def named(self, name: str, index: tuple[int, ...], value: E) -> E:
         """Mark a part worth a name. Only the ring of equations does anything with it."""
         return value
 
-    def odds(self) -> tuple[Ring, Element]:
+    def odds(self) -> tuple[Ring[E], E]:
         """A ring in which to build edge polynomials, and its x = p/q."""
         return self, self.named("x", (), self.divide(self.p, self.q))
 
-    def from_odds(self, edge_polynomial: Element, edges: int) -> Element:
+    def from_odds(self, edge_polynomial: E, edges: int) -> E:
         """The probability q**edges * a(p/q) of an edge polynomial built in `odds()`."""
         return self.power(self.q, edges) * edge_polynomial
 
-    def binomial_mean(self, trials: int, weight: Callable[[Ring, int], Element], start: int) -> Element:
-        """The sum of b(e; trials, p) * weight(scalars, e) over e >= start."""
+    def binomial_mean(self, trials: int, weight: Weight, start: int) -> E:
+        """The sum of b(e; trials, p) * weight(e) over e >= start."""
         total, ways = self.zero, self.one  # ways is C(trials, e) * p**e
         for e in steps(range(trials + 1)):
             if e >= start:
                 total = total + ways * self.power(self.q, trials - e) * weight(self, e)
             ways = ways * self.p * self.number(fmpq(trials - e, e + 1))
         return total
+
+
+class DifferentialRing(Ring[E]):
+    """A ring whose elements are functions of p, and so have derivatives."""
+
+    def longer(self, order: int) -> Ring[E]:
+        """The ring whose elements hold enough to give a derivative of that order in this one."""
+        return self
+
+    @abstractmethod
+    def derivative(self, f: E, order: int) -> E:
+        """Of an element of `longer(order)`, with respect to this ring's p."""

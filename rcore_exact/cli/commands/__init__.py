@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING
 
 from ...arithmetic.conversions import whole
-from ...arithmetic.errors import InputError
+from ...runtime.errors import InputError
 from ..options import integer
 
 if TYPE_CHECKING:

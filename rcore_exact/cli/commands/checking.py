@@ -4,9 +4,9 @@ import sys
 from pathlib import Path
 from typing import Annotated, Any
 
-from ...arithmetic.errors import choice
 from ...quantities.evaluation import point
 from ...quantities.quantity import Quantity, definition_of
+from ...runtime.errors import choice
 from .. import names, options
 from ..options import Option, integer
 from ..output import described, note, note_meanings, print_csv, print_json

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-from ...arithmetic.errors import choice, import_extra
+from ...runtime.errors import choice, import_extra
 from .. import names, options
 from ..options import Option, integer
 from ..output import described, note_meanings, print_json

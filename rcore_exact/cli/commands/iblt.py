@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from ...arithmetic.conversions import whole
-from ...arithmetic.errors import choice
+from ...runtime.errors import choice
 from .. import options
 from ..options import Option, integer
 from ..output import exact_text, note, print_csv, print_json

@@ -8,9 +8,10 @@ from typing import Annotated
 from flint import fmpq_poly
 
 from ...arithmetic.conversions import whole
-from ...arithmetic.errors import InputError, choice
-from ...quantities import algebra, display
+from ...quantities import algebra
 from ...quantities.quantity import definition_of
+from ...routes.finishing import printing_cost
+from ...runtime.errors import InputError, choice
 from ...symbolic import text
 from .. import names, options
 from ..options import Option, integer
@@ -45,7 +46,7 @@ def poly(
     definition, variable = definition_of(quantity), choice("variable", variable, ("p", "q"))
     bottom, cut = fmpq_poly(1), None
     if order is None and terms is None:
-        f = algebra.ratio(definition, variable, display.printing_cost(definition, variable, copies=0))
+        f = algebra.ratio(definition, variable, printing_cost(definition, algebra.basis(variable), copies=0))
         top, bottom = f.top, f.bottom
     elif variable == "q" or (order is not None and terms is not None):
         raise InputError("give at most one of --order, --terms and --variable q: a series is in powers of p")

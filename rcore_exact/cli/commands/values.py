@@ -3,13 +3,13 @@
 from typing import Annotated, Any
 
 from ...arithmetic.conversions import rational
-from ...arithmetic.errors import InputError, choice
-from ...quantities import truth
+from ...quantities import simulating
 from ...quantities.distribution import CoreSizeDistribution
 from ...quantities.evaluation import point
 from ...quantities.quantity import Quantity, definition_of
 from ...quantities.threshold import threshold as asymptotic_threshold
 from ...quantities.value import Value
+from ...runtime.errors import InputError, choice
 from ...symbolic.tables import text_table
 from .. import names, options
 from ..options import Option, integer
@@ -39,12 +39,33 @@ def _note_outliers(values: list[Value]) -> None:
         note(f"{'The value lies' if len(values) == 1 else f'{count} values lie'} outside [0, 1], unclamped.")
 
 
+def _explain(built: Any, axis: str, xs: list[Any], digits: Any, form: str) -> None:
+    is_distribution = isinstance(built, CoreSizeDistribution)
+    explained = [
+        (_place(built[0] if is_distribution else subject, axis, x), subject.explain(**{axis: x}, digits=digits))
+        for subject in ([built] if is_distribution else names.members(built))
+        for x in xs
+    ]
+    if len(xs) > 1:
+        note("Each point is priced alone. Together they may share work, and cost less.")
+    if form == "json":
+        print_json({"digits": digits, "explanations": [place | each.as_dict() for place, each in explained]})
+    elif form == "csv":
+        places = [(place | {"quantity": each.label}, each.routes) for place, each in explained]
+        print_csv([place | route._asdict() for place, routes in places for route in routes])
+    else:
+        print("\n\n".join(f"At {axis} = {place[axis]}: {each}" for place, each in explained))
+
+
 def evaluate(
     name: options.Name,
     parameters: names.Parameters,
     ps: options.Ps = None,
     edges: options.Edges = None,
     digits: options.Digits = "15",
+    explain: Annotated[
+        bool, Option("--explain", help="List the routes, their estimates and the choice, and compute nothing.")
+    ] = False,
     form: options.Tabular = "text",
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
@@ -56,13 +77,17 @@ def evaluate(
       rcore eval core -v 96 -k 3 -r 2 --edges 40:80:10 --format csv
       rcore eval interleaving-bounds -v 20 -k 3 -r 2 -p 1/200
       rcore eval 'algorithm1 - one_core' -v 16 -k 3 -r 2 --edges 10
+      rcore eval core -v 100000 -k 3 -r 2 --edges 80000 --explain
     """
     form, built = choice("format", form, ("text", "json", "csv")), names.only(name, parameters)
-    quantities = names.members(built)
     if isinstance(built, int) and not (ps or edges):  # crossing_edges does not depend on p
         ps = ["0"]
         digits = str(max(len(exact_text(rational("a count", built))), 1))
     axis, xs = options.points(ps, edges)
+    if explain:
+        _explain(built, axis, xs, integer(digits), form)
+        return
+    quantities = names.members(built)
     if isinstance(built, CoreSizeDistribution):
         columns = list(zip(*(built.evaluate(**{axis: x}, digits=integer(digits)) for x in xs)))
     else:
@@ -132,7 +157,7 @@ def simulate(
     axis, xs = options.points(ps, edges)
     places = [_place(quantity, axis, x) for x in xs]
     runs = [
-        truth.simulate(quantity, **{axis: x}, trials=integer(trials), seed=integer(seed), confidence=confidence)
+        simulating.simulate(quantity, **{axis: x}, trials=integer(trials), seed=integer(seed), confidence=confidence)
         for x in xs
     ]
     rows = [place | run.as_dict() for place, run in zip(places, runs)]

@@ -1,0 +1,213 @@
+"""The rings of polynomials and of truncated series."""
+
+from __future__ import annotations
+
+import math
+from abc import abstractmethod
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from flint import fmpq, fmpq_poly, fmpz
+
+from ...runtime.errors import InputError, Undecided
+from ...runtime.progress import steps
+from ..polynomials import X, homogenised, product_of_powers, valuation
+from .base import DifferentialRing, E, Exact, Weight
+from .numbers import Rationals
+
+_SCALARS = Rationals(fmpq(0))
+
+
+class ExpandedRing(DifferentialRing[E]):
+    """What polynomials and series share. In both, p stands for a linear polynomial, `line`."""
+
+    line: fmpq_poly
+    #: Terms from this power on are dropped.
+    order: float
+
+    @abstractmethod
+    def element(self, polynomial: fmpq_poly) -> E: ...
+
+    @abstractmethod
+    def polynomial(self, element: E) -> fmpq_poly: ...
+
+    @abstractmethod
+    def odds(self) -> tuple[ExpandedRing[E], E]: ...
+
+    @property
+    def p(self) -> E:  # type: ignore[override]
+        return self.element(self.line)
+
+    @property
+    def q(self) -> E:  # type: ignore[override]
+        return self.element(1 - self.line)
+
+    @property
+    def slope(self) -> fmpq:
+        return self.line[1]
+
+    def number(self, value: Exact) -> E:
+        return self.element(fmpq_poly([value]))
+
+    def from_odds(self, edge_polynomial: E, edges: int) -> E:
+        counts = self.polynomial(edge_polynomial)
+        degree = max(0, counts.degree())
+        dense = homogenised(counts, degree, -1)
+        return self.element(dense if self.line == X else dense(self.line)) * self.power(self.q, edges - degree)
+
+    def binomial_mean(self, trials: int, weight: Weight, start: int) -> E:
+        ways, terms = fmpz(1), []
+        for e in steps(range(int(min(trials + 1, self.order)))):
+            terms.append(ways * weight(_SCALARS, e) if e >= start else 0)
+            ways = ways * (trials - e) // (e + 1)
+        return self.from_odds(self.odds()[0].element(fmpq_poly(terms)), trials)
+
+    def _differentiated(self, f: fmpq_poly, order: int) -> fmpq_poly:
+        if order > f.degree():
+            return fmpq_poly(0)
+        for _ in range(order):
+            f = f.derivative()
+        return f / self.slope**order
+
+
+class Polynomials(ExpandedRing[fmpq_poly]):
+    order = math.inf
+
+    def __init__(self, line: fmpq_poly = X) -> None:
+        self.line, self.settings = line, None if line is X else tuple(line.coeffs())
+
+    def element(self, polynomial: fmpq_poly) -> fmpq_poly:
+        return fmpq_poly(polynomial) if polynomial is self.line else polynomial
+
+    def polynomial(self, element: fmpq_poly) -> fmpq_poly:
+        return element
+
+    def rescaled(self, factor: fmpq) -> Polynomials:
+        return Polynomials(self.line * factor)
+
+    @property
+    def is_q_basis(self) -> bool:
+        return self.line is not X and self.line == 1 - X
+
+    def odds(self) -> tuple[Polynomials, fmpq_poly]:
+        return Polynomials(), fmpq_poly(X)
+
+    def power(self, base: fmpq_poly, exponent: int) -> fmpq_poly:
+        if base.degree() <= 0:
+            return fmpq_poly([_SCALARS.power(base[0], exponent)])
+        return fmpq_poly(1).left_shift(exponent) if base == X else base**exponent
+
+    def product_of_powers(self, factors: Iterable[tuple[fmpq_poly, int]]) -> fmpq_poly:
+        return product_of_powers(list(factors))
+
+    def divide(self, top: fmpq_poly, bottom: fmpq_poly) -> fmpq_poly:
+        """Where the bottom divides the top."""
+        return top / bottom
+
+    def derivative(self, f: fmpq_poly, order: int) -> fmpq_poly:
+        return self._differentiated(f, order)
+
+
+@dataclass(frozen=True, slots=True)
+class Truncated:
+    """A series that is known modulo p**order. Dividing by a multiple of p leaves fewer terms known."""
+
+    terms: fmpq_poly
+    order: int
+
+    def __add__(self, other: Truncated) -> Truncated:
+        return self._with(other, self.terms + other.terms)
+
+    def __neg__(self) -> Truncated:
+        return Truncated(-self.terms, self.order)
+
+    def __sub__(self, other: Truncated) -> Truncated:
+        return self._with(other, self.terms - other.terms)
+
+    def __mul__(self, other: Truncated) -> Truncated:
+        order = self.order if self.order <= other.order else other.order
+        return Truncated(self.terms.mul_low(other.terms, order), order)
+
+    def _with(self, other: Truncated, terms: fmpq_poly) -> Truncated:
+        if self.order == other.order:
+            return Truncated(terms, self.order)
+        return _known_below(min(self.order, other.order), terms)
+
+
+def _known_below(order: int, terms: fmpq_poly) -> Truncated:
+    if order < 1:
+        raise Undecided
+    return Truncated(terms.truncate(order), order)
+
+
+class TruncatedSeries(ExpandedRing[Truncated]):
+    """Power series about p = 0, modulo p**order for order >= 1."""
+
+    order: int
+
+    def __init__(self, order: int, line: fmpq_poly = X) -> None:
+        self.order, self.line = order, line
+        self.settings = order, None if line is X else tuple(line.coeffs())
+
+    def element(self, polynomial: fmpq_poly) -> Truncated:
+        return Truncated(polynomial.truncate(self.order), self.order)
+
+    def polynomial(self, element: Truncated) -> fmpq_poly:
+        return element.terms
+
+    def rescaled(self, factor: fmpq) -> TruncatedSeries:
+        return TruncatedSeries(self.order, self.line * factor)
+
+    def odds(self) -> tuple[TruncatedSeries, Truncated]:
+        return TruncatedSeries(self.order), self.element(X)
+
+    def is_zero(self, x: Truncated) -> bool:
+        return x.terms.is_zero() and x.order >= self.order
+
+    def power(self, base: Truncated, exponent: int) -> Truncated:
+        order, constant = base.order, base.terms[0]
+        rest = base.terms - constant
+        if rest.is_zero():
+            return Truncated(fmpq_poly([_SCALARS.power(constant, exponent)]), order)
+        useful = (order - 1) // valuation(rest)
+        if constant == 0 and exponent > useful:
+            return Truncated(fmpq_poly(0), order)
+        if constant == 1 and base.terms.degree() == 1:
+            terms = [fmpq(1)]
+            for j in range(min(exponent, useful)):
+                terms.append(terms[-1] * rest[1] * (exponent - j) / (j + 1))
+            return Truncated(fmpq_poly(terms), order)
+        if constant == 1 and useful < exponent.bit_length():  # the binomial series is the shorter way
+            total = fmpq_poly(1)
+            for j in reversed(range(useful)):
+                total = 1 + total.mul_low(rest, order) * fmpq(exponent - j, j + 1)
+            return Truncated(total, order)
+        result = self.one
+        for bit in bin(exponent)[2:]:
+            result = result * result * base if bit == "1" else result * result
+        return result
+
+    def converges(self, ratio: Truncated) -> bool:
+        if abs(ratio.terms[0]) >= 1:
+            raise InputError("the quantity has no series at p = 0: its geometric bound diverges there")
+        return True
+
+    def divide(self, top: Truncated, bottom: Truncated) -> Truncated:
+        """The power of p that divides the bottom is cancelled first."""
+        if bottom.terms.is_zero():
+            raise Undecided
+        shift = valuation(bottom.terms)
+        if not top.terms.truncate(shift).is_zero():
+            raise InputError("the quantity has no series at p = 0, where it has a pole; use rational_function()")
+        top, bottom = (_known_below(f.order - shift, f.terms.right_shift(shift)) for f in (top, bottom))
+        inverse, known = fmpq_poly([1 / bottom.terms[0]]), 1
+        while known < bottom.order:  # Newton's method
+            known *= 2
+            inverse = inverse.mul_low(2 - bottom.terms.mul_low(inverse, known), known)
+        return top * _known_below(bottom.order, inverse)
+
+    def longer(self, order: int) -> TruncatedSeries:
+        return TruncatedSeries(self.order + order, self.line)
+
+    def derivative(self, f: Truncated, order: int) -> Truncated:
+        return _known_below(f.order - order, self._differentiated(f.terms, order))

@@ -1,0 +1,89 @@
+"""The ring of rational functions."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from flint import fmpq, fmpq_poly
+
+from ..polynomials import valuation
+from .base import DifferentialRing, Exact, division_by_zero
+from .expanded import Polynomials
+
+
+@dataclass(frozen=True, slots=True)
+class Ratio:
+    top: fmpq_poly
+    bottom: fmpq_poly
+
+    def __add__(self, other: Ratio) -> Ratio:
+        return Ratio(self.top * other.bottom + other.top * self.bottom, self.bottom * other.bottom)
+
+    def __neg__(self) -> Ratio:
+        return Ratio(-self.top, self.bottom)
+
+    def __sub__(self, other: Ratio) -> Ratio:
+        return self + -other
+
+    def __mul__(self, other: Ratio) -> Ratio:
+        return Ratio(self.top * other.top, self.bottom * other.bottom)
+
+    def derivative(self) -> Ratio:
+        """The quotient rule, less the repeated factors of the bottom, which would double its degree each time."""
+        slope = self.bottom.derivative()
+        repeated = self.bottom.gcd(slope) * self.bottom.leading_coefficient()
+        simple = self.bottom // repeated
+        return Ratio(self.top.derivative() * simple - self.top * (slope // repeated), self.bottom * simple)
+
+    def reduced(self) -> Ratio:
+        """In lowest terms, with 1 as the denominator's lowest coefficient."""
+        top, bottom = self.top, self.bottom
+        if bottom.degree() > 0:
+            common = top.gcd(bottom)
+            top, bottom = top // common, bottom // common
+        lowest = bottom[valuation(bottom)]
+        return Ratio(top / lowest, bottom / lowest)
+
+
+class RationalFunctions(DifferentialRing[Ratio]):
+    """Formal quotients, with a record of where the quantity may not equal its quotient."""
+
+    def __init__(self, polynomials: Polynomials) -> None:
+        self.polynomials = self.settings = polynomials
+        self.p, self.q = self.lift(polynomials.p), self.lift(polynomials.q)
+        #: At the roots of these the quantity is infinite or undefined.
+        self.breaks: list[fmpq_poly] = []
+        #: At the roots of these an infinite value may change its sign.
+        self.turns: list[fmpq_poly] = []
+
+    def lift(self, polynomial: fmpq_poly) -> Ratio:
+        return Ratio(polynomial, fmpq_poly(1))
+
+    def number(self, value: Exact) -> Ratio:
+        return self.lift(fmpq_poly([value]))
+
+    def rescaled(self, factor: fmpq) -> RationalFunctions:
+        ring = RationalFunctions(self.polynomials.rescaled(factor))
+        ring.breaks, ring.turns = self.breaks, self.turns
+        return ring
+
+    def power(self, base: Ratio, exponent: int) -> Ratio:
+        return Ratio(self.polynomials.power(base.top, exponent), self.polynomials.power(base.bottom, exponent))
+
+    def is_zero(self, x: Ratio) -> bool:
+        return x.top.is_zero()
+
+    def converges(self, ratio: Ratio) -> bool:
+        self.breaks += [ratio.bottom - ratio.top, ratio.bottom + ratio.top]
+        return True
+
+    def divide(self, top: Ratio, bottom: Ratio) -> Ratio:
+        if self.is_zero(bottom):
+            raise division_by_zero()
+        self.breaks.append(bottom.top)
+        return top * Ratio(bottom.bottom, bottom.top)
+
+    def derivative(self, f: Ratio, order: int) -> Ratio:
+        for _ in range(order):
+            f = f.derivative()
+        return Ratio(f.top / self.polynomials.slope**order, f.bottom)

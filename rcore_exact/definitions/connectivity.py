@@ -1,0 +1,125 @@
+"""connectivity, component and interleaved."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from flint import fmpq
+
+from ..arithmetic.rings import Degrees, E, Ring
+from ..arithmetic.rings.degrees import binomial_bound
+from ..formulas import connectivity as formulas
+from .base import Named
+from .event import Event
+
+if TYPE_CHECKING:
+    from ..arithmetic.arrays import Array
+    from ..simulation.batches import Batch
+
+
+class Connectivity(Event):
+    name, letter, increasing = "connectivity", "u", True
+    meaning = "The exact probability that the hypergraph is connected."
+
+    def formula(self, ring: Ring[E], *parts: E) -> E:
+        return self.every_size(ring)[-1]
+
+    def every_size(self, ring: Ring[E]) -> list[E]:
+        """The values on 0, 1, ..., v vertices."""
+        return formulas.connectivities(ring, self.v, self.k)
+
+    def holds(self, batch: Batch) -> Array:
+        return (batch.components() == 0).all(axis=1)  # type: ignore[no-any-return]
+
+    def holds_if(self, *, complete: bool) -> bool:
+        return self.v <= 1 or (complete and self.v >= self.k)
+
+    @property
+    def valuation(self) -> int:
+        return formulas.fewest_edges(self.v, self.k)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Component(Event):
+    name, letter = "component", "u"
+    meaning = "The exact probability that a given vertex lies in a component of exactly i vertices."
+
+    i: int
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        return {"u": self.v, "i": self.i, "k": self.k}
+
+    @cached_property
+    def parts(self) -> tuple[Connectivity]:
+        return (Connectivity(self.i, self.k),)
+
+    def formula(self, ring: Ring[E], *parts: E) -> E:
+        (f_i,) = parts
+        return formulas.component(ring, f_i, self.v, self.i, self.k)
+
+    def holds(self, batch: Batch) -> Array:
+        return (batch.components() == 0).sum(axis=1) == self.i  # type: ignore[no-any-return]
+
+    def holds_if(self, *, complete: bool) -> bool:
+        return self.i == (self.v if complete and self.v >= self.k else 1)
+
+    @property
+    def degrees(self) -> Degrees:
+        """Only the edges that touch the component matter."""
+        touching = Degrees(binomial_bound(self.v - 1, self.k - 1)) ** self.i
+        return Degrees(min(touching.top, super().degrees.top))
+
+    @property
+    def constant(self) -> fmpq | None:
+        return fmpq(0) if 1 < self.i < self.k else super().constant
+
+    @property
+    def trend(self) -> int | None:
+        return 1 if self.i == self.v else -1 if self.i == 1 else None
+
+    @property
+    def valuation(self) -> int:
+        return formulas.fewest_edges(self.i, self.k)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Interleaved(Named):
+    name, letter, kind = "interleaved", "u", "estimate"
+    meaning = "Exact for r independent rounds that are each connected; only an estimate of a spanning r-core."
+
+    r: int
+
+    @cached_property
+    def one_round(self) -> Connectivity:
+        return Connectivity(self.v, self.k)
+
+    @property
+    def parts(self) -> tuple[Connectivity]:
+        return (self.one_round,)
+
+    def formula(self, ring: Ring[E], *parts: E) -> E:
+        (f,) = parts
+        return ring.power(f, self.r)
+
+    @property
+    def degrees(self) -> Degrees:
+        return self.one_round.degrees**self.r
+
+    @property
+    def constant(self) -> fmpq | None:
+        return self.one_round.constant
+
+    @property
+    def valuation(self) -> int:
+        return self.r * self.one_round.valuation
+
+    @property
+    def trend(self) -> int:
+        return 1
+
+    @property
+    def in_unit_interval(self) -> bool:
+        return True

@@ -1,0 +1,69 @@
+"""What the r-core events share: the table W, and the way from an edge polynomial to a probability."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar
+
+from flint import fmpq_poly
+
+from ..arithmetic.conversions import binomial_reaches
+from ..arithmetic.polynomials import X
+from ..arithmetic.rings import E, ExpandedRing, Ring
+from ..formulas.low_degree import Table, low_degree_table
+from .event import Event
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CoreEvent(Event):
+    """An event whose formula is an edge polynomial in x = p/q, built from the table W. So it needs p < 1."""
+
+    #: True if the edge polynomial counts the hypergraphs that do not have the event.
+    complement: ClassVar[bool] = False
+
+    r: int
+
+    @abstractmethod
+    def edge_polynomial(self, odds: Ring[E], x: E, W: Table[E]) -> E: ...
+
+    def formula(self, ring: Ring[E], *parts: E) -> E:
+        return self.probability(ring, self.edge_polynomial(*self.table(ring)))
+
+    def table(self, ring: Ring[E]) -> tuple[Ring[E], E, Table[E]]:
+        """The ring in which edge polynomials are built, its x, and W."""
+        odds, x = ring.odds()
+        return odds, x, low_degree_table(odds, x, self.v, self.k, self.r)
+
+    def probability(self, ring: Ring[E], edge_polynomial: E) -> E:
+        chance = ring.from_odds(edge_polynomial, self.edges)
+        return ring.one - chance if self.complement else chance
+
+    def probability_by_terms(self, ring: Ring[E], edge_polynomial: fmpq_poly) -> E:
+        """The same without x, so also at p = 1."""
+        chance = ring.sum(
+            ring.number(count) * ring.power(ring.p, m) * ring.power(ring.q, self.edges - m)
+            for m, count in enumerate(edge_polynomial.coeffs())
+        )
+        return ring.one - chance if self.complement else chance
+
+    def own_counts(self, ring: ExpandedRing[E], edge_polynomial: fmpq_poly) -> fmpq_poly:
+        """Of the hypergraphs that do have the event, cut short as the ring is."""
+        if self.complement:
+            return ring.polynomial(ring.power(ring.element(1 + X), self.edges)) - edge_polynomial
+        return fmpq_poly(edge_polynomial)
+
+    def admits_core(self, vertices: int) -> bool:
+        """Whether the complete hypergraph on that many vertices is an r-core."""
+        return vertices >= self.k and binomial_reaches(vertices - 1, self.k - 1, self.r)
+
+    def holds_if(self, *, complete: bool) -> bool:
+        return complete and self.admits_core(self.v)
+
+    def fewest_edges(self, vertices: int) -> int:
+        """That give so many vertices degree r."""
+        return -(-self.r * vertices // self.k)
+
+    @property
+    def valuation(self) -> int:
+        return self.fewest_edges(self.k + (self.r > 1))

@@ -1,0 +1,130 @@
+"""The true r-core events: core, one_core, core_size, min_degree and spanning_core."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from math import comb
+from typing import TYPE_CHECKING
+
+from flint import fmpq
+
+from ..arithmetic.rings import E, Ring
+from ..formulas import cores as formulas
+from ..formulas.low_degree import Table
+from .core_event import CoreEvent
+
+if TYPE_CHECKING:
+    from ..arithmetic.arrays import Array
+    from ..simulation.batches import Batch
+
+
+class Core(CoreEvent):
+    name, increasing, complement = "core", True, True
+    meaning = "The exact probability that an r-core forms."
+
+    def edge_polynomial(self, odds: Ring[E], x: E, W: Table[E]) -> E:
+        return formulas.peelings(odds, W, self.v)[0]
+
+    def holds(self, batch: Batch) -> Array:
+        return batch.core(self.r).touched() > 0
+
+    @property
+    def most_edges_without(self) -> int:
+        """Each vertex that peels takes fewer than r edges with it."""
+        return (self.r - 1) * self.v
+
+
+class OneCore(CoreEvent):
+    name = "one_core"
+    meaning = "The exact probability that the r-core is not empty, and is connected."
+
+    def edge_polynomial(self, odds: Ring[E], x: E, W: Table[E]) -> E:
+        K = formulas.spanning_cores(odds, formulas.min_degrees(odds, x, W, self.v, self.k))
+        B = formulas.peelings(odds, W, self.v)
+        return odds.sum(formulas.core_on(odds, K[u], B, u) for u in range(1, self.v + 1))
+
+    def holds(self, batch: Batch) -> Array:
+        return batch.core(self.r).pieces() == 1  # type: ignore[no-any-return]
+
+    @property
+    def constant(self) -> fmpq | None:
+        return None if self.admits_core(self.v) else fmpq(0)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CoreSize(CoreEvent):
+    name = "core_size"
+    meaning = "The exact probability that the r-core has exactly this many vertices."
+
+    size: int
+
+    def edge_polynomial(self, odds: Ring[E], x: E, W: Table[E]) -> E:
+        M = formulas.min_degree(odds, W, formulas.all_hypergraphs(odds, x, self.size, self.k), self.size)
+        return formulas.core_on(odds, M, formulas.peelings(odds, W, self.v), self.size)
+
+    def every_size(self, ring: Ring[E]) -> list[E]:
+        """The probabilities of cores of 0, 1, ..., size vertices."""
+        odds, x, W = self.table(ring)
+        M, B = formulas.min_degrees(odds, x, W, self.size, self.k), formulas.peelings(odds, W, self.v)
+        return [self.probability(ring, formulas.core_on(odds, M[u], B, u)) for u in range(self.size + 1)]
+
+    def holds(self, batch: Batch) -> Array:
+        return batch.core(self.r).touched() == self.size  # type: ignore[no-any-return]
+
+    def holds_if(self, *, complete: bool) -> bool:
+        return self.size == (self.v if super().holds_if(complete=complete) else 0)
+
+    @property
+    def constant(self) -> fmpq | None:
+        return None if self.admits_core(self.size or self.v) else fmpq(int(self.size == 0))
+
+    @property
+    def trend(self) -> int | None:
+        return -1 if self.size == 0 else 1 if self.size == self.v else None
+
+    @property
+    def valuation(self) -> int:
+        return self.fewest_edges(self.size)
+
+
+class MinDegree(CoreEvent):
+    name, letter, increasing = "min_degree", "u", True
+    meaning = "The exact probability that every vertex has degree at least r."
+
+    def edge_polynomial(self, odds: Ring[E], x: E, W: Table[E]) -> E:
+        return formulas.min_degree(odds, W, formulas.all_hypergraphs(odds, x, self.v, self.k), self.v)
+
+    def edge_polynomials(self, odds: Ring[E], x: E, W: Table[E]) -> list[E]:
+        """On 0, 1, ..., v vertices."""
+        return formulas.min_degrees(odds, x, W, self.v, self.k)
+
+    def every_size(self, ring: Ring[E]) -> list[E]:
+        """The values on 0, 1, ..., v vertices. A size with no core gives exactly zero, which a ball would only near."""
+        return [
+            ring.from_odds(counts, comb(u, self.k)) if u == 0 or self.admits_core(u) else ring.zero
+            for u, counts in enumerate(self.edge_polynomials(*self.table(ring)))
+        ]
+
+    def holds(self, batch: Batch) -> Array:
+        return (batch.degrees() < self.r).sum(axis=1) == 0  # type: ignore[no-any-return]
+
+    def holds_if(self, *, complete: bool) -> bool:
+        return self.v == 0 or super().holds_if(complete=complete)
+
+    @property
+    def valuation(self) -> int:
+        return self.fewest_edges(self.v)
+
+
+class SpanningCore(MinDegree):
+    name = "spanning_core"
+    meaning = "The exact probability that the hypergraph is connected and every degree is at least r."
+
+    def edge_polynomial(self, odds: Ring[E], x: E, W: Table[E]) -> E:
+        return self.edge_polynomials(odds, x, W)[-1]
+
+    def edge_polynomials(self, odds: Ring[E], x: E, W: Table[E]) -> list[E]:
+        return formulas.spanning_cores(odds, super().edge_polynomials(odds, x, W))
+
+    def holds(self, batch: Batch) -> Array:
+        return super().holds(batch) & (batch.components() == 0).all(axis=1)  # type: ignore[no-any-return]

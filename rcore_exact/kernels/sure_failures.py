@@ -1,0 +1,76 @@
+"""Events that make an IBLT fail, whose chances bound its failure rate from below at any size.
+
+Each bound holds for every table of `smallest` to `cells` cells.
+"""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from math import comb
+
+from flint import arb, fmpq
+
+from ..arithmetic.precision import precision
+from ..arithmetic.rings.balls import ball_power
+from ..arithmetic.rounding import as_range
+from ..formulas.hashing import hash_values
+from .stopping_sets import StoppingSets, working_bits
+
+# Up to this many entries in a part, the chance that none is alone is found exactly.
+_SHORT = 200
+
+
+def _all_differ(items: int, values: int) -> arb:
+    """The chance that uniform items differ. With uneven chances it is smaller still."""
+    if items > values:
+        return arb(0)
+    return (arb(values + 1).lgamma() - arb(values - items + 1).lgamma() - items * arb(values).log()).exp()
+
+
+@lru_cache(maxsize=256)
+def _partitions_without_singles(entries: int) -> tuple[int, ...]:
+    """By the number of blocks."""
+    before, now = [0] * (entries + 1), [1] + [0] * entries
+    for t in range(1, entries + 1):
+        before, now = now, [0] + [b * now[b] + (t - 1) * before[b - 1] for b in range(1, entries + 1)]
+    return tuple(now[: entries // 2 + 1])
+
+
+def _none_alone(entries: int, per_cell: arb) -> arb:
+    """For independent entries; `per_cell` is 1/cells, and may be a wide ball."""
+    total, different = arb(0), arb(1)
+    for blocks, count in enumerate(_partitions_without_singles(entries)):
+        total += count * different * ball_power(per_cell, entries - blocks)
+        different *= 1 - blocks * per_cell
+    return total
+
+
+def stuck_at_once(m: int, cells: int, k: int, layout: str, smallest: int) -> fmpq:
+    """No cell holds just one of the entries of the m items."""
+    with precision(working_bits(m, cells)):
+        if (
+            layout != "distinct"
+            and smallest == cells
+            and m * (sets := StoppingSets(m, cells, k, layout)).each <= _SHORT
+        ):
+            return as_range(sets.chances(m)[m])[0]
+        if layout == "independent":
+            missed, others = fmpq(cells - 1, cells), k * m - 1
+        else:
+            missed, others = fmpq(cells - k, cells), m - 1
+        return as_range(1 - k * m * ball_power(arb(missed), others))[0]
+
+
+def cancelling(m: int, cells: int, k: int, layout: str, smallest: int) -> fmpq:
+    """Two of the m items cancel, as when they share all their cells; or one cancels itself."""
+    values = comb(cells + k - 1, k) if layout == "independent" else hash_values(cells, k, layout)
+    with precision(working_bits(m, cells) + 2 * values.bit_length()):
+        survives = _all_differ(m, values)
+        if layout != "independent":
+            return as_range(1 - survives)[0]
+        per_cell = (1 / arb(cells)).union(1 / arb(smallest))
+        one, two, three = (_none_alone(j * k, per_cell) for j in (1, 2, 3))
+        # The second moment method, on the pairs of items that are stopping sets.
+        pairs = comb(m, 2) * two.lower() ** 2 / (two + 2 * (m - 2) * three + comb(max(0, m - 2), 2) * two * two).upper()
+        alone = 1 - survives * ball_power(1 - one.lower().max(arb(0)), m)
+        return max(as_range(alone)[0], as_range(pairs)[0] if m > 1 and two > 0 else fmpq(0))

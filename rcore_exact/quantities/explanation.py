@@ -1,0 +1,142 @@
+"""What `explain` returns: the routes to a value, their estimates, and the choice."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from flint import fmpq
+
+from ..arithmetic.rings import Balls, Jets, Polynomials, Rationals, Ring
+from ..definitions.base import Definition
+from ..routes.budget import affordable
+from ..routes.planning import Plan, Step, value_plan
+from ..routes.precision_loop import predict_precision, turn_to_fractions
+from ..routes.ways import value
+from ..runtime.errors import TooLargeError
+from ..runtime.limits import current_limits, memory_text, time_text
+from ..runtime.public import public
+from ..symbolic.tables import html_table, text_table
+from .value import bits_for
+
+_ROWS_SHOWN = 24
+
+
+@public
+class RouteEstimate(NamedTuple):
+    """One `route` to the quantity or to a `part` of it, in some `arithmetic`, and whether it is `chosen`.
+
+    `seconds` and `memory` (in bytes) are estimates, and include whatever the route needs.
+    """
+
+    part: str
+    route: str
+    arithmetic: str
+    seconds: float
+    memory: float
+    chosen: bool
+
+
+@public
+@dataclass(frozen=True, repr=False)
+class Explanation:
+    """How a value would be computed. Its `routes` are those to the whole, and then to the parts, dearest first.
+
+    `route` names the choice for the whole, and `seconds` and `memory` estimate it. Unless that is `within_limits`,
+    `evaluate` refuses. The estimate is of the first try: a value near zero or near a rounding tie takes more.
+    """
+
+    label: str
+    route: str
+    seconds: float
+    memory: float
+    within_limits: bool
+    routes: list[RouteEstimate]
+    #: The limits that it was held to, as text.
+    limits: str
+
+    def as_dict(self) -> dict[str, object]:
+        """Plain data for JSON."""
+        choice = {name: getattr(self, name) for name in ("route", "seconds", "memory", "within_limits")}
+        return {"quantity": self.label, **choice, "routes": [row._asdict() for row in self.routes]}
+
+    def _parts(self) -> tuple[list[str], list[str], list[list[str]]]:
+        verdict = f"within the limits of {self.limits}"
+        if not self.within_limits:
+            verdict = f"past the limits of {self.limits}, so it would be refused"
+        estimate = f"{time_text(self.seconds)} and {memory_text(self.memory)}"
+        lines = [self.label, f"Choice: {self.route}. It needs about {estimate}, {verdict}."]
+        if len(self.routes) > _ROWS_SHOWN:
+            lines.append(f"The first {_ROWS_SHOWN} of {len(self.routes)} routes are shown.")
+        rows = [
+            [
+                "yes" if row.chosen else "no",
+                row.route,
+                row.arithmetic,
+                time_text(row.seconds),
+                memory_text(row.memory),
+                "the whole" if row.part == self.label else row.part,
+            ]
+            for row in self.routes[:_ROWS_SHOWN]
+        ]
+        return lines, ["chosen", "route", "arithmetic", "time", "memory", "for"], rows
+
+    def __repr__(self) -> str:
+        lines, header, rows = self._parts()
+        return "\n".join([*lines, *text_table(header, rows)])
+
+    def _repr_html_(self) -> str:
+        return html_table(*self._parts())
+
+
+def _arithmetic(ring: Ring[Any]) -> str:
+    if isinstance(ring, Jets):
+        return f"derivatives to order {ring.order} in {_arithmetic(ring.inner)}"
+    if isinstance(ring, Balls):
+        return f"balls of {ring.bits} bits"
+    return "polynomials" if isinstance(ring, Polynomials) else "fractions"
+
+
+def _estimates(step: Step, part: str, *, is_used: bool) -> Iterator[RouteEstimate]:
+    for route, cost in sorted(step.offers, key=lambda offer: offer[1].seconds):
+        arithmetic = _arithmetic(route.ring or step.task.ring)
+        yield RouteEstimate(part, route.name, arithmetic, cost.seconds, cost.memory, is_used and route is step.route)
+
+
+def _for_the_whole(plan: Plan[Any], label: str, *, is_used: bool) -> Iterator[RouteEstimate]:
+    """The plan's own price is the better one for its choice, as it counts shared parts once."""
+    last = plan.steps[-1]
+    for row in _estimates(last, label, is_used=is_used):
+        yield row._replace(seconds=plan.cost.seconds, memory=plan.cost.memory) if row.route == last.route.name else row
+
+
+def _part_label(step: Step) -> str:
+    question, definition, _ = step.task
+    return definition.label() if question is value else f"{definition.label()}, {question.name}"
+
+
+def _is_of_interest(step: Step) -> bool:
+    """Constants, and the steps that only join or pick out other results, offer no choice and cost little."""
+    return len(step.offers) > 1 or (step.price.seconds > 0 and not step.route.needs)
+
+
+def of_plans(label: str, chosen: Plan[Any], *others: Plan[Any]) -> Explanation:
+    rows = [row for plan in (chosen, *others) for row in _for_the_whole(plan, label, is_used=plan is chosen)]
+    parts = filter(_is_of_interest, chosen.steps[:-1])
+    for step in sorted(parts, key=lambda step: -step.price.seconds):
+        rows += _estimates(step, _part_label(step), is_used=True)
+    cost, budget = chosen.cost, current_limits()
+    limits = f"{time_text(budget.seconds)} and {memory_text(budget.memory)}"
+    return Explanation(label, chosen.steps[-1].route.name, cost.seconds, cost.memory, affordable(cost), rows, limits)
+
+
+def explain(definition: Definition, p: fmpq, digits: int) -> Explanation:
+    search = predict_precision(definition, p, bits_for(digits))
+    try:
+        exact = turn_to_fractions(search)
+    except TooLargeError:
+        exact = None
+    if exact is not None:
+        return of_plans(definition.label(), exact, search.balls)
+    return of_plans(definition.label(), search.balls, value_plan(definition, Rationals(p)))

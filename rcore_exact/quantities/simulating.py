@@ -1,0 +1,36 @@
+"""Monte Carlo estimates of true events."""
+
+from __future__ import annotations
+
+from ..arithmetic.conversions import Number, Whole, whole
+from ..runtime.public import public
+from ..simulation.result import Simulation, confidence_level
+from . import algebra, evaluation
+from .quantity import Quantity, definition_of
+
+
+@public
+def simulate(
+    quantity: Quantity,
+    p: Number = None,
+    *,
+    edges: Number = None,
+    trials: Whole,
+    seed: Whole,
+    confidence: Number = 0.95,
+) -> Simulation:
+    """A Monte Carlo estimate of a true event, with a Clopper-Pearson interval. It is a simulation, not a proof.
+
+    Trials run in batches of bounded size. A seed repeats its result under the same version of NumPy.
+
+    >>> low, high = rc.simulate(rc.core(16, 3, 2), edges=10, trials=20_000, seed=1, confidence=0.999).interval
+    >>> low < 0.31803 < high
+    True
+    """
+    from ..routes.simulation import event_hits
+
+    event = algebra.event(definition_of(quantity), "simulate()")
+    chance, trials, seed = evaluation.point(event, p, edges), whole("trials", trials, 1), whole("seed", seed)
+    level = confidence_level(confidence)
+    hits = event_hits(event, chance, trials, seed).start(f"simulating {event.label()}", "Use fewer trials or edges")
+    return Simulation(hits, trials, seed, level)

@@ -1,0 +1,9 @@
+"""How each quantity is computed, and at what price. Internal; docs/architecture.md explains it.
+
+A price only chooses among routes that give the same answer, or refuses the work. No digit depends on one.
+Importing a family's module registers its routes.
+"""
+
+from . import algorithm1, combinations, connectivity, cores, covering, events, general, series, two_core
+
+__all__ = ["algorithm1", "combinations", "connectivity", "cores", "covering", "events", "general", "series", "two_core"]

@@ -1,0 +1,59 @@
+"""Work that is priced before it runs, and held to the limits."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from typing import Generic, TypeVar
+
+from ..arithmetic.precision import several_threads
+from ..runtime.errors import TooLargeError
+from ..runtime.limits import current_limits, memory_text, refusal, time_text
+from ..runtime.progress import activity
+from . import machine
+from .costs import Cost
+
+Result = TypeVar("Result", covariant=True)
+Later = TypeVar("Later")
+
+
+def affordable(cost: Cost) -> bool:
+    budget = current_limits()
+    return cost.memory <= budget.memory and cost.seconds <= budget.seconds
+
+
+def over_budget(cost: Cost, what: str, instead: str) -> str:
+    return refusal(what, f"{memory_text(cost.memory)} and {time_text(cost.seconds)}", instead)
+
+
+def require(cost: Cost, what: str, instead: str) -> None:
+    """Raise TooLargeError unless the cost is within the budget."""
+    if not affordable(cost):
+        raise TooLargeError(over_budget(cost, what, instead))
+
+
+@contextmanager
+def _large_activity(what: str, seconds: float) -> Iterator[None]:
+    with activity(what, seconds), several_threads():
+        yield
+
+
+def running(what: str, cost: Cost) -> AbstractContextManager[None]:
+    """The block in which to do work of that cost: it shows progress, and has more cores if it is large."""
+    return (_large_activity if cost.memory >= machine.THREADED_BYTES else activity)(what, cost.seconds)
+
+
+class Job(Generic[Result]):
+    """Work that has not started, and its whole price."""
+
+    def __init__(self, cost: Cost, run: Callable[[], Result]) -> None:
+        self.cost, self.run = cost, run
+
+    def then(self, step: Callable[[Result], Later], cost: Cost | None = None) -> Job[Later]:
+        return Job(self.cost if cost is None else self.cost.then(cost), lambda: step(self.run()))
+
+    def start(self, what: str, instead: str) -> Result:
+        """Run it, or refuse with the advice to do that instead."""
+        require(self.cost, what, instead)
+        with running(what, self.cost):
+            return self.run()

@@ -1,0 +1,147 @@
+"""The routes to sums, products, quotients, powers, derivatives, rescalings and the geometric bound."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from flint import arb, fmpq
+
+from ..arithmetic.rings import Balls, Polynomials, RationalFunctions, Rationals, Ring, TruncatedSeries
+from ..definitions.base import Definition, Named
+from ..definitions.combinations import Binary, Constant, Product, Quotient, Sum
+from ..definitions.transforms import Derivative, Geometric, Power, Rescaled, Unary
+from ..kernels import slopes
+from ..symbolic.equations import Equations
+from . import general, machine
+from .costs import Cost, Shape, Work, clipped
+from .guesses import degree, formula_cost, loss, magnification, own_shape, shape, shape_in, work
+from .ring_costs import ball_cost, ring_cost
+from .ways import Route, value
+
+
+@own_shape.register(Constant)
+def _constant_shape(c: Constant) -> Shape:
+    bits = c.value.height_bits()
+    return Shape(0, bits, bits, bits)
+
+
+@own_shape.register(Binary)
+def _binary_shape(f: Binary) -> Shape:
+    a, b = shape(f.left), shape(f.right)
+    return a + b if isinstance(f, Sum) and f.is_polynomial else a * b
+
+
+@own_shape.register(Geometric)
+def _geometric_shape(f: Geometric) -> Shape:
+    return shape(f.inner)
+
+
+@own_shape.register(Power)
+def _power_shape(f: Power) -> Shape:
+    return shape(f.inner) ** f.exponent
+
+
+@own_shape.register(Rescaled)
+def _rescaled_shape(f: Rescaled) -> Shape:
+    inner = shape(f.inner)
+    added = inner.degree * f.factor.height_bits()
+    return Shape(inner.degree, clipped(inner.bits + added), denominator_bits=clipped(inner.denominator_bits + added))
+
+
+@own_shape.register(Derivative)
+def _derivative_shape(f: Derivative) -> Shape:
+    """A quotient's denominator grows with each derivative, and each brings the exponents down as factors."""
+    inner = shape(f.inner)
+    grown = inner if f.is_polynomial else inner ** max(1.0, degree(f) / max(1.0, degree(f.inner)))
+    return grown * Shape(0, clipped(f.order) * math.log2(grown.degree + 2))
+
+
+@work.register(Geometric)
+@work.register(Quotient)
+def _one_division(f: Definition) -> Work:
+    return Work(products=4, stored=3, full_products=1, full_stored=2)
+
+
+@work.register(Product)
+def _one_product(f: Product) -> Work:
+    terms = min(degree(f.left), degree(f.right)) + 1
+    share = terms * machine.PRODUCTS_PER_PASS if terms <= machine.SCHOOLBOOK_TERMS else 1
+    return Work(products=4, stored=3, full_products=share, full_stored=2)
+
+
+@work.register(Sum)
+def _one_sum(f: Sum) -> Work:
+    return Work(products=1, stored=3, full_products=0.1 if f.is_polynomial else 1, full_stored=1)
+
+
+@work.register(Power)
+def _one_power(f: Power) -> Work:
+    return Work(2 * f.exponent.bit_length(), stored=3, full_products=1.5, full_stored=2)
+
+
+@formula_cost.register(Binary)
+@formula_cost.register(Unary)
+def _combination_cost(f: Definition, ring: Ring[Any]) -> Cost:
+    size = shape_in(ring, f)
+    if isinstance(ring, TruncatedSeries) and not f.is_polynomial:  # such a series never ends
+        endless = 4 * clipped(ring.order)
+        size = Shape(max(size.degree, endless), size.bits * endless, denominator_bits=size.denominator_bits)
+    return ring_cost(ring, work(f), size)
+
+
+@formula_cost.register(Rescaled)
+def _rescaling_cost(f: Rescaled, ring: Ring[Any]) -> Cost:
+    """Its part does all the work, in a ring of its own."""
+    return Cost()
+
+
+@formula_cost.register(Derivative)
+def _derivative_cost(f: Derivative, ring: Ring[Any]) -> Cost:
+    order = clipped(f.order)
+    if isinstance(ring, RationalFunctions):  # a gcd and the quotient rule, each time
+        return ring_cost(ring, Work(order, stored=3, full_products=order, full_stored=2), shape(f))
+    passes = order if isinstance(ring, Polynomials | TruncatedSeries) else 1
+    return ring_cost(ring, Work(passes, stored=2, full_products=passes * machine.PRODUCTS_PER_PASS), shape_in(ring, f))
+
+
+@loss.register(Binary)
+@loss.register(Unary)
+def _loss_is_counted_for_the_whole(f: Definition, p: fmpq) -> float:
+    """By `combined_loss`. So all the parts work at one precision, and equal ones are computed once."""
+    return 0
+
+
+@magnification.register(Power)
+def _power_magnification(f: Power) -> float:
+    return math.log2(f.exponent)
+
+
+@value.way("formula, in named pieces", Binary, Equations, only=True)
+@value.way("formula, in named pieces", Unary, Equations, only=True)
+def in_named_pieces(f: Definition, ring: Equations) -> Route:
+    return general.formula(f, ring).then(ring.named_if_long)
+
+
+@value.way("two close values", Derivative, Balls)
+def two_close_values(f: Derivative, ring: Balls) -> Route | None:
+    """Values have faster routes than Taylor coefficients do."""
+    bound = f.inner.degrees.top
+    if not (f.order == 1 and isinstance(f.inner, Named) and f.inner.in_unit_interval and isinstance(bound, int)):
+        return None
+    here, beside = slopes.two_points(ring, bound)
+
+    def run(first: arb, second: arb) -> arb:
+        return slopes.slope(ring, beside.point - here.point, first, second)
+
+    return Route(ball_cost(here, Work(2, stored=2)), run, (value.of(f.inner, here), value.of(f.inner, beside)))
+
+
+@value.way("from the polynomial", Derivative, (Balls, Rationals))
+def from_the_polynomial(f: Derivative, ring: Balls | Rationals) -> Route | None:
+    """Its price hardly depends on the order."""
+    if f.order == 1 or not f.is_polynomial:
+        return None
+    substitution = Work(degree(f), stored=2, full_products=2, full_stored=2)
+    cost = ring_cost(Rationals(ring.point), substitution, shape(f))
+    return Route(cost, lambda polynomial: ring.number(polynomial(ring.point)), (value.of(f, Polynomials()),))

@@ -1,0 +1,163 @@
+"""The routes to the r-core events, for any r. Those for the 2-core alone are in `two_core`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from flint import arb_poly, fmpq, fmpq_poly
+
+from ..arithmetic.polynomials import size_in_bytes
+from ..arithmetic.rings import Balls, ExpandedRing, Jets, Polynomials, Rationals, Ring, TruncatedSeries
+from ..definitions.core_event import CoreEvent
+from ..definitions.cores import Core, CoreSize, MinDegree, SpanningCore
+from ..runtime import cache
+from . import general, machine
+from .budget import affordable, running
+from .core_guesses import conversion_cost, odds_cost, odds_shape, smallness
+from .costs import Cost, Work, clipped
+from .events import share_from
+from .guesses import finer, formula_cost, loss, power_loss, shape, shape_in
+from .planning import Plan, plan
+from .ring_costs import ball_cost, ring_cost
+from .ways import SHARED_ALONG, Route, counts, edge_polynomial, every_size, share_given_edges, value
+
+SHARED_ALONG |= {MinDegree: "v", SpanningCore: "v", CoreSize: "size"}
+
+# The edge polynomial.
+
+
+def kept(event: CoreEvent, odds: ExpandedRing[Any], counted: fmpq_poly) -> fmpq_poly:
+    """Every route to the edge polynomial ends here. A whole one is cached, as it makes later values cheap."""
+    if isinstance(odds, Polynomials):
+        cache.remember(event, counted, size_in_bytes(counted))
+    return counted
+
+
+@edge_polynomial.way("stored", CoreEvent, only=True)
+def stored(event: CoreEvent, odds: ExpandedRing[Any]) -> Route | None:
+    whole = cache.recall(event)
+    return None if whole is None else Route(Cost(), lambda: odds.polynomial(odds.element(whole)))
+
+
+@edge_polynomial.way("no edges", Core, only=True)
+def no_edges(event: Core, odds: ExpandedRing[Any]) -> Route | None:
+    """Only the empty hypergraph has no 1-core."""
+    return Route(Cost(), lambda: fmpq_poly(1)) if event.r == 1 else None
+
+
+@edge_polynomial.way("formula", CoreEvent)
+def formula_for_edge_polynomial(event: CoreEvent, odds: ExpandedRing[Any]) -> Route:
+    def run() -> fmpq_poly:
+        return kept(event, odds, odds.polynomial(event.edge_polynomial(*event.table(odds))))
+
+    return Route(odds_cost(event, odds), run)
+
+
+# Values.
+
+
+@value.way("from the edge polynomial", CoreEvent, ExpandedRing, only=True)
+def from_the_edge_polynomial(event: CoreEvent, ring: ExpandedRing[Any]) -> Route:
+    odds = ring.odds()[0]
+    need = edge_polynomial.of(event, odds)
+    return Route(conversion_cost(event, ring), lambda counted: event.probability(ring, odds.element(counted)), (need,))
+
+
+@value.way("term by term", CoreEvent, Jets, only=True)
+def term_by_term(event: CoreEvent, ring: Jets[Any]) -> Route | None:
+    """At p = 1 the formula's x is infinite. The value is known there, so only derivatives need this."""
+    if ring.point != 1:
+        return None
+    ring, terms = finer(ring, loss, event), odds_shape(event).degree + 1
+    cost = ring_cost(ring, Work(4 * terms, stored=4), shape_in(ring, event))
+    need = edge_polynomial.of(event, Polynomials())
+    return Route(cost, lambda counted: event.probability_by_terms(ring, counted), (need,), ring)
+
+
+def _horner_loss(event: CoreEvent, p: fmpq) -> float:
+    return smallness(event, p) if event.complement else power_loss(event)
+
+
+@value.way("stored edge polynomial", CoreEvent, Balls, only=True)
+def stored_edge_polynomial(event: CoreEvent, ring: Balls) -> Route | None:
+    """Its coefficients are counts, so nothing cancels in it."""
+    if (whole := cache.recall(event)) is None:
+        return None
+    ring = finer(ring, _horner_loss, event)
+    cost = ball_cost(ring, Work(whole.length() / 4, stored=whole.length()))
+    return Route(cost, lambda: event.probability(ring, arb_poly(whole)(ring.p / ring.q)), ring=ring)
+
+
+@value.way("any edge", Core, (Balls, Rationals))
+def any_edge(event: Core, ring: Balls | Rationals) -> Route | None:
+    """Any edge is a 1-core."""
+    if event.r != 1:
+        return None
+    working: Ring[Any] = finer(ring, smallness, event)
+    return Route(conversion_cost(event, working), lambda: event.probability(working, working.one), ring=working)
+
+
+def prepare(typical: Plan[Any], points: int) -> None:
+    """Before that many plans like this one, store each edge polynomial that will pay for itself."""
+    for step in typical.steps:
+        question, event, ring = step.task
+        if not (question is value and isinstance(event, CoreEvent) and isinstance(ring, Balls)):
+            continue
+        if event.constant is None:
+            once, size = plan(edge_polynomial.of(event, Polynomials())), odds_shape(event)
+            saved = step.route.cost.seconds - machine.HORNER_TERM_SECONDS * size.degree
+            pays = once.cost.seconds < points * saved and size.degree * size.bits < cache.CAPACITY
+            if pays and affordable(once.cost):
+                with running(event.label(), once.cost):
+                    once.run()
+
+
+# Every size, from one table W.
+
+
+@every_size.way("formula", MinDegree)
+@every_size.way("formula", CoreSize)
+def formula_for_every_size(event: MinDegree | CoreSize, ring: Ring[Any]) -> Route | None:
+    if ring.point == 1:
+        return None
+    ring = finer(ring, loss, event)
+    most_work: CoreEvent
+    if isinstance(event, CoreSize):
+        sizes, most_work = clipped(event.size) + 1, event
+    else:
+        sizes, most_work = (clipped(event.v) + 1) / 2, SpanningCore(event.v, event.k, event.r)
+    each = conversion_cost(event, ring)
+    cost = formula_cost(most_work, ring) + Cost(sizes * each.seconds / 2, sizes * each.memory / 10)
+    return Route(cost, lambda: event.every_size(ring), ring=ring)
+
+
+@every_size.way("no core fits", CoreSize, only=True)
+def no_core_fits(event: CoreSize, ring: Ring[Any]) -> Route | None:
+    return None if event.admits_core(event.v) else general.size_by_size(event, ring)
+
+
+# Counts.
+
+
+@counts.way("from the edge polynomial", CoreEvent, only=True)
+def counts_from_the_edge_polynomial(event: CoreEvent, ring: ExpandedRing[Any]) -> Route | None:
+    if event.constant is not None:
+        return None
+    cost = ring_cost(ring, Work(products=1, stored=2, full_products=0.2, full_stored=2), shape(event))
+    return Route(cost, lambda counted: event.own_counts(ring, counted), (edge_polynomial.of(event, ring),))
+
+
+@share_given_edges.way("known value", Core, only=True)
+def known_share(event: Core, ring: TruncatedSeries) -> Route | None:
+    is_plain = event.constant is not None or ring.order - 1 > event.most_edges_without
+    return Route(Cost(), lambda: fmpq(event.holds_if(complete=True))) if is_plain else None
+
+
+@share_given_edges.way("from all counts", Core)
+def from_all_counts(event: Core, ring: TruncatedSeries) -> Route:
+    return share_from(edge_polynomial.of(event, Polynomials()), event, ring.order - 1, lambda without: 1 - without)
+
+
+@share_given_edges.way("from the first counts", Core)
+def from_the_first_counts(event: Core, ring: TruncatedSeries) -> Route:
+    return share_from(edge_polynomial.of(event, ring), event, ring.order - 1, lambda without: 1 - without)

@@ -1,0 +1,102 @@
+"""The terms in which prices are worked out. They are plain floats, so they are instant at any size."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from ..runtime.limits import ASTRONOMICAL
+from . import machine
+
+
+def clipped(size: float) -> float:
+    """No larger than ASTRONOMICAL, so that products of a few sizes stay finite."""
+    return float(size) if size < ASTRONOMICAL else ASTRONOMICAL
+
+
+def log2_binomial(n: int, k: int) -> float:
+    """About log2 C(n,k), from the entropy bound; 0 where C(n,k) <= 1."""
+    k = min(k, n - k)
+    if k <= 0:
+        return 0.0
+    share = k / n
+    others = -(1 - share) * math.log1p(-share) / share if share else 1.0
+    return clipped(k) * (math.log2(n) - math.log2(k) + others / math.log(2))
+
+
+def rough_binomial(n: int, k: int) -> float:
+    """C(n,k) as a clipped float."""
+    if not 0 <= k <= n:
+        return 0.0
+    is_short = k * n.bit_length() < 200 or log2_binomial(n, k) < 200
+    return clipped(math.comb(n, k)) if is_short else ASTRONOMICAL
+
+
+def product_seconds(bits: float) -> float:
+    """One product of two integers of this size: Toom's method, then the FFT."""
+    limbs = clipped(bits) / machine.LIMB_BITS + 1
+    toom: float = machine.TOOM_SECONDS * limbs**machine.TOOM_EXPONENT
+    return min(toom, machine.FFT_SECONDS * limbs * math.log2(limbs + 1))
+
+
+@dataclass(slots=True)
+class Cost:
+    seconds: float = 0.0
+    memory: float = 0.0
+
+    def __add__(self, other: Cost) -> Cost:
+        return Cost(self.seconds + other.seconds, self.memory + other.memory)
+
+    def then(self, other: Cost) -> Cost:
+        """Two steps, the first of which frees its memory."""
+        return Cost(self.seconds + other.seconds, max(self.memory, other.memory))
+
+    def repeated(self, times: float) -> Cost:
+        return Cost(self.seconds * times, self.memory)
+
+
+@dataclass(slots=True)
+class Shape:
+    """The size of a polynomial: its degree, and the bits of its largest coefficient."""
+
+    degree: float
+    bits: float
+    bits_in_q: float | None = None
+    #: What rational constants add to the size of an exact value.
+    denominator_bits: float = 0.0
+
+    @property
+    def q_bits(self) -> float:
+        return self.bits if self.bits_in_q is None else self.bits_in_q
+
+    @property
+    def _sizes(self) -> tuple[float, ...]:
+        return self.degree, self.bits, self.q_bits, self.denominator_bits
+
+    def __add__(self, other: Shape) -> Shape:
+        return Shape(*map(max, self._sizes, other._sizes))
+
+    __sub__ = __add__
+
+    def __neg__(self) -> Shape:
+        return self
+
+    def __mul__(self, other: Shape) -> Shape:
+        return Shape(*(clipped(a + b) for a, b in zip(self._sizes, other._sizes)))
+
+    def __pow__(self, exponent: float) -> Shape:
+        return Shape(*(clipped(clipped(exponent) * size) for size in self._sizes))
+
+
+@dataclass(slots=True)
+class Work:
+    """What a formula does, whatever the ring.
+
+    In rings whose elements grow, most operations are on small elements. There the same work counts
+    as `full_products` products, and `full_stored` stored elements, of the size of the result.
+    """
+
+    products: float
+    stored: float
+    full_products: float = 0.0
+    full_stored: float = 0.0

@@ -1,0 +1,94 @@
+"""Every measured time and size that a price rests on.
+
+They are fixed, so that a request is admitted, and an IBLT sized, alike on every machine. They come from a slow
+cloud core; `python -m tests.benchmarks routes` sets the prices that they give beside your own measurements.
+"""
+
+# Long integers. A limb is one machine word.
+LIMB_BITS = 64
+TOOM_SECONDS, TOOM_EXPONENT = 1.2e-9, 1.65  # times limbs**exponent
+FFT_SECONDS = 6e-9  # times limbs * log2(limbs)
+LONG_BY_SHORT_SECONDS = 1.1e-9  # for each pair of limbs
+PRODUCTS_PER_GCD = 20
+BINOMIAL_SECONDS = 1e-9  # for C(n,m), times m**2
+
+# One product or sum in a formula, with Python's overhead but without the arithmetic on long numbers.
+OPERATION_SECONDS = 3e-6
+FRACTION_OPERATION_SECONDS = 2e-6
+BALL_OPERATION_SECONDS = 5e-7
+BALL_PRODUCT_SECONDS = 3e-7
+NEAR_WHOLE_SLOWDOWN = 12  # against balls
+MPMATH_SECONDS, MPMATH_LIMB_SECONDS, MPMATH_EXPONENT = 2e-5, 1e-7, 1.6
+SYMPY_OPERATION_SECONDS = 2e-4
+#: Planning and running one step of a combination.
+STEP_SECONDS = 5e-5
+
+# The bytes that one stored element takes, beyond its digits.
+DOUBLE_BYTES = 40
+RESIDUE_BYTES = 60
+BALL_BYTES = 100
+FRACTION_BYTES = 150
+OBJECT_BYTES = 200  # a polynomial, a long integer or an mpmath number
+LISTED_RESULT_BYTES = 300
+QUANTITY_BYTES = 500
+SYMPY_OPERATION_BYTES = 800
+COEFFICIENT_BITS = 200  # for each term of a polynomial
+
+# Polynomials. The scratch space is in multiples of the result's size.
+PRODUCT_SCRATCH = 8.5
+SHIFT_SCRATCH = 10.5
+PRODUCTS_PER_SHIFT = 3.5
+PRODUCTS_PER_PASS = 0.05  # multiplying every coefficient by a short number
+SCHOOLBOOK_TERMS = 6  # FLINT multiplies by so short a polynomial in one pass a term
+#: A job that needs this much memory makes FLINT calls long enough to gain from threads.
+THREADED_BYTES = 64 * 2**20
+
+# Connectivity.
+SHIFTED_TERM_SECONDS = 3e-8  # adding one term of a polynomial in q
+SHIFTED_TERM_BYTES = 40
+SHIFT_CALL_SECONDS = 2e-6
+PRODUCTS_PER_LOGARITHM = 12
+LOGARITHM_PAIR_SECONDS = 7e-8  # for each pair of terms in Arb's series logarithm
+LOGARITHM_PAIR_BIT_SECONDS = 1e-10  # and for each bit, where it multiplies them one by one
+LOGARITHM_TERM_BITS, LOGARITHM_BLOCK_BITS = 16, 3200  # what each term widens Arb's blocks by, and up to
+LOGARITHM_BIT_BYTES = 3.5
+
+# Covering, Algorithm 1 and the 2-core.
+COVERING_WEIGHT_SECONDS = 1e-5  # for each of the r terms of one exact weight
+PRODUCTS_PER_COVERING_WEIGHT = 15
+MATRIX_PRODUCT_SECONDS = 4e-8  # for a product of balls inside a matrix product
+FUNCTION_PRODUCT_SECONDS = 3e-8  # and inside a logarithm or an exponential
+TWO_CORE_ENTRY_SECONDS = 4.5e-7
+TWO_CORE_TERM_BITS = 4000  # for each term of a truncated entry
+HORNER_TERM_SECONDS = 3e-7
+
+# Results on their way out.
+PRINTED_TERM_SECONDS = 3e-6
+PRODUCTS_PER_PRINTED_NUMBER = 4
+PRINTED_BIT_BYTES, TEXT_COPY_BIT_BYTES = 0.13, 0.25
+SYMPY_TERM_SECONDS, SYMPY_TERM_BYTES = 4e-4, 1500
+SYMPY_BIT_SECONDS, SYMPY_BIT_BYTES = 1e-9, 1 / 3
+FACTORING_SECONDS = 2e-9  # times terms**2 * bits
+FACTORING_BIT_BYTES = 6
+PRODUCTS_PER_ROUNDING, ROUNDING_BIT_BYTES = 60, 6
+PYTHON_INT_BIT_SECONDS = 4e-10
+HYPERGEOMETRIC_TERM_SECONDS, HYPERGEOMETRIC_BIT_BYTES = 1e-6, 100
+CALLBACK_PAIR_SECONDS = 1e-8  # calling a user's function for n sizes, times n**2
+
+# Simulation. An entry is a vertex, or one end of an edge.
+ENTRY_SECONDS, ENTRY_SORTING_SECONDS = 5e-8, 2e-9  # the second is times k
+ENTRY_BYTES = 90
+#: Small enough for the processor's cache. Changing it changes what a seed gives.
+ENTRIES_PER_BATCH = 200_000
+UNCACHED_SLOWDOWN = 4
+
+# IBLTs, in NumPy.
+CHAIN_STATE_SECONDS = 2e-9  # one pass over one state
+CHAIN_BLOCK_SECONDS = 8e-6  # starting a pass over a block of rows
+CHAIN_ROW_SECONDS = 3e-5  # building a row of the table of partitions
+CHAIN_BYTE_SECONDS = 2e-9
+CHAIN_STATE_BYTES = 36
+CHAIN_READING_SECONDS = 2e-6  # for each cell, reading a smaller table off a finished run
+TENSOR_ENTRY_SECONDS, TENSOR_PRODUCT_SECONDS = 4e-9, 1e-10  # moving an entry; multiplying by it
+TENSOR_AXIS_SECONDS, TENSOR_SLICE_SECONDS = 6e-5, 2e-6  # starting on an axis; on a slice of it
+TENSOR_INDEX_SECONDS = 3e-8

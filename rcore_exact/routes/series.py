@@ -1,0 +1,59 @@
+"""The routes to the first terms of any quantity."""
+
+from __future__ import annotations
+
+from flint import fmpq_poly
+
+from ..arithmetic.rings import Polynomials, Truncated, TruncatedSeries
+from ..definitions.base import Definition
+from ..definitions.combinations import Quotient
+from ..runtime.errors import Undecided
+from .costs import Cost
+from .planning import plan
+from .ways import Route, first_terms, value
+
+# With fewer terms than this share of the degree, the whole polynomial is not worth pricing.
+_LEAST_SHARE = 8
+
+
+@first_terms.way("truncated arithmetic", Definition)
+def truncated_arithmetic(definition: Definition, ring: TruncatedSeries) -> Route | None:
+    is_whole = definition.is_polynomial and ring.order > definition.degrees.top
+    return None if is_whole else Route(Cost(), lambda f: f, (value.of(definition, ring),))
+
+
+@first_terms.way("whole polynomial", Definition)
+def whole_polynomial(definition: Definition, ring: TruncatedSeries) -> Route | None:
+    if not definition.is_polynomial or _LEAST_SHARE * ring.order <= definition.degrees.top:
+        return None
+    return Route(Cost(), lambda f: Truncated(_cut(f, ring.order), ring.order), (value.of(definition, Polynomials()),))
+
+
+def _cut(f: fmpq_poly, order: int) -> fmpq_poly:
+    return f.truncate(min(order, f.length()))  # FLINT takes only word-sized lengths
+
+
+def _terms_cancelled(definition: Definition) -> int:
+    """A guess at the terms that its quotients lose, from the powers of p known to divide their denominators."""
+    lost: dict[Definition, int] = {}
+    for node in definition.walk():
+        own = node.right.valuation if isinstance(node, Quotient) else 0
+        lost[node] = own + max((lost[part] for part in node.parts), default=0)
+    return lost[definition]
+
+
+def series(definition: Definition, order: int) -> fmpq_poly:
+    """Modulo p**order. A quotient may leave fewer terms known than were computed; then more are computed."""
+    if order == 0 or definition.valuation >= order:
+        return fmpq_poly(0)
+    what, length = f"the series of {definition.label()}", order + _terms_cancelled(definition)
+    while True:
+        job = plan(first_terms.of(definition, TruncatedSeries(length)))
+        try:
+            f: Truncated = job.start(what, "Ask for a lower order, or use evaluate()")
+        except Undecided:
+            length *= 2
+            continue
+        if f.order >= order:
+            return _cut(f.terms, order)
+        length += order - f.order

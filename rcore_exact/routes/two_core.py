@@ -1,0 +1,90 @@
+"""The routes to core for r = 2, whose two recurrences merge into one."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from flint import fmpq, fmpq_poly
+
+from ..arithmetic.rings import Balls, ExpandedRing, Rationals
+from ..definitions.cores import Core
+from ..kernels import two_core as kernels
+from . import machine
+from .core_guesses import conversion_cost, smallness
+from .cores import kept
+from .costs import Cost, clipped, log2_binomial, product_seconds
+from .guesses import finer, sparseness
+from .ways import Route, edge_polynomial, value
+
+
+def _merged_cost(v: int, k: int, long_bits: float, short_bits: float) -> Cost:
+    """Each entry multiplies a long number by a short one."""
+    size, reach = clipped(v), clipped(min(k, v))
+    short = min(short_bits, long_bits) + machine.LIMB_BITS
+    by_limbs = short / machine.LIMB_BITS * machine.LONG_BY_SHORT_SECONDS
+    product = long_bits / short * max(product_seconds(short), by_limbs)
+    seconds = size * size / 2 * reach * (machine.TWO_CORE_ENTRY_SECONDS + product)
+    return Cost(seconds, size * (reach + 3) * (long_bits / 8 + machine.OBJECT_BYTES))
+
+
+def _weight_bits(event: Core, x: fmpq) -> float:
+    """Of a typical short number, when x is kept as a fraction."""
+    return clipped(event.k - 1) * x.height_bits() / 2
+
+
+def _merged_loss(event: Core, p: fmpq) -> float:
+    edges = clipped(event.v) * min(1.0, 3 * sparseness(event, p)[1])
+    per_vertex = max(1.7, math.log2(edges) - (2.1 if event.k == 2 else 2.8))  # fitted
+    return clipped(event.v) * per_vertex + smallness(event, p) + 20
+
+
+@value.way("merged recurrence", Core, Balls)
+def merged_in_balls(event: Core, ring: Balls) -> Route | None:
+    if event.r != 2:
+        return None
+    ring, v, k = finer(ring, _merged_loss, event), event.v, event.k
+    weight_bits = _weight_bits(event, ring.point / (1 - ring.point))
+    is_short = 4 * weight_bits < ring.bits
+    cost = _merged_cost(v, k, ring.bits, weight_bits if is_short else ring.bits).then(conversion_cost(event, ring))
+    return Route(cost, lambda: event.probability(ring, kernels.in_balls(ring, v, k, as_fraction=is_short)), ring=ring)
+
+
+@value.way("merged recurrence in integers", Core, Rationals)
+def merged_in_integers(event: Core, ring: Rationals) -> Route | None:
+    if event.r != 2:
+        return None
+    x, v, k = ring.p / ring.q, event.v, event.k
+    bits = clipped(v) * (x.height_bits() + 2 * v.bit_length())
+    cost = _merged_cost(v, k, bits, _weight_bits(event, x)) + Cost(machine.PRODUCTS_PER_GCD * product_seconds(bits))
+    return Route(cost.then(conversion_cost(event, ring)), lambda: event.probability(ring, kernels.at_rational(x, v, k)))
+
+
+@edge_polynomial.way("merged recurrence, packed", Core)
+def packed(event: Core, odds: ExpandedRing[Any]) -> Route | None:
+    if event.r != 2:
+        return None
+    v, k, edges = event.v, event.k, event.edges
+    coefficient_bits = log2_binomial(edges, min(v, edges // 2))
+
+    def run() -> fmpq_poly:
+        return kept(event, odds, odds.polynomial(odds.element(fmpq_poly(kernels.polynomial(v, k)))))
+
+    return Route(_merged_cost(v, k, clipped(v) * coefficient_bits, 0), run)
+
+
+def truncated_cost(v: int, k: int, order: int, *, top_only: bool = False) -> Cost:
+    """Of the recurrence on polynomials modulo x**order; with `top_only`, on just the terms that reach the last."""
+    terms = clipped(min(v + 1, order))
+    bits = terms * clipped(k) * v.bit_length() / 2 + clipped(v) * v.bit_length() / 2
+    kept_terms = terms * (1.05 - terms / clipped(v + 1)) if top_only else terms
+    operations_an_entry = 3
+    return _merged_cost(v, k, kept_terms * (bits + machine.TWO_CORE_TERM_BITS), 0).repeated(operations_an_entry)
+
+
+@edge_polynomial.way("merged recurrence, truncated", Core)
+def truncated(event: Core, odds: ExpandedRing[Any]) -> Route | None:
+    if event.r != 2:
+        return None
+    v, k, order = event.v, event.k, int(min(odds.order, event.v + 1))
+    return Route(truncated_cost(v, k, order), lambda: kept(event, odds, fmpq_poly(kernels.truncated(v, k, order))))

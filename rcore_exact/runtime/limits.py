@@ -1,0 +1,107 @@
+"""The memory and time budget. FLINT aborts the process when memory runs out, so we refuse first."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+
+from .errors import InputError, TooLargeError, shown
+from .public import public
+
+#: More bytes or seconds than any machine has.
+ASTRONOMICAL = 1e30
+
+
+@public
+@dataclass(frozen=True)
+class Limits:
+    """A budget for one request: bytes of memory and seconds of work."""
+
+    memory: float = 4.0 * 2**30
+    seconds: float = 600.0
+
+
+_DEFAULT = Limits()
+_current = ContextVar("limits", default=_DEFAULT)
+
+_BYTES = {"": 1.0, "b": 1.0}
+for _power, _prefix in enumerate("kmgt", start=1):
+    _BYTES |= {_prefix: 1024.0**_power, f"{_prefix}ib": 1024.0**_power, f"{_prefix}b": 1000.0**_power}
+_SECONDS = {"": 1.0, "ms": 1e-3, "s": 1.0, "m": 60.0, "min": 60.0, "h": 3600.0}
+
+
+def _amount(name: str, value: object, units: dict[str, float], example: str) -> float:
+    amount = math.nan
+    if isinstance(value, str):
+        match = re.fullmatch(r"\s*(inf|(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*([a-z]*)\s*", value.lower())
+        if match and match[2] in units:
+            amount = float(match[1]) * units[match[2]]
+    elif isinstance(value, numbers.Real) and not isinstance(value, bool):
+        amount = math.inf if value >= ASTRONOMICAL else float(value)  # type: ignore[operator]
+    if not amount > 0:
+        raise InputError(f"{name} must be a positive number, or text such as {example}; got {shown(value)}")
+    return amount
+
+
+@public
+@contextmanager
+def limits(memory: float | str | None = None, seconds: float | str | None = None) -> Iterator[Limits]:
+    """Change the budget inside a `with` block, for the current thread.
+
+    `memory` is in bytes, or text such as "16GiB" (default 4 GiB). `seconds` is a number, or text
+    such as "2h" (default 10 minutes). Both limit the estimate made before the work starts.
+
+    >>> with rc.limits(memory="1MiB"):
+    ...     rc.connectivity(40, 3).polynomial()
+    Traceback (most recent call last):
+    rcore_exact.TooLargeError: the polynomial of connectivity(u=40, k=3) needs about ...
+    """
+    outer = _current.get()
+    inner = Limits(
+        outer.memory if memory is None else _amount("memory", memory, _BYTES, "'8GiB'"),
+        outer.seconds if seconds is None else _amount("seconds", seconds, _SECONDS, "'30min'"),
+    )
+    token = _current.set(inner)
+    try:
+        yield inner
+    finally:
+        _current.reset(token)
+
+
+def current_limits() -> Limits:
+    return _current.get()
+
+
+def _in_units(amount: float, units: list[tuple[str, float]]) -> str:
+    if amount >= ASTRONOMICAL:
+        return f"{ASTRONOMICAL / units[-1][1]:.0e} {units[-1][0]} or more"
+    name, size = next((unit for unit in reversed(units) if amount >= unit[1]), units[0])
+    return f"{amount / size:.0f} {name}" if 100 <= amount / size < 1e4 else f"{amount / size:.3g} {name}"
+
+
+def memory_text(amount: float) -> str:
+    return _in_units(amount, [("KiB", 2**10), ("MiB", 2**20), ("GiB", 2**30), ("TiB", 2**40)])
+
+
+def time_text(seconds: float) -> str:
+    return _in_units(seconds, [("s", 1), ("min", 60), ("h", 3600), ("days", 86400), ("years", 3.15e7)])
+
+
+def refusal(what: str, needs: str, instead: str) -> str:
+    budget = _current.get()
+    return (
+        f"{what} needs about {needs}, past the limits of "
+        f"{memory_text(budget.memory)} and {time_text(budget.seconds)}. {instead}, or raise the limits with "
+        "rc.limits(memory=..., seconds=...) or --memory and --seconds."
+    )
+
+
+def require_room(size: int, what: str, instead: str) -> None:
+    """Refuse to build a number whose known length takes that many bytes, if they pass the memory limit."""
+    if size > _current.get().memory:
+        raise TooLargeError(refusal(what, memory_text(min(size, ASTRONOMICAL)), instead))
