@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 from flint import fmpq
 
-from ..arithmetic.rings import Degrees, E, Infinity, Ratio, RationalFunctions, Ring, Truncated
+from ..arithmetic.rings import Degrees, E, Infinity, Ratio, RationalFunctions, Ring, Truncated, TruncatedSeries
 from ..arithmetic.rings.base import division_by_zero
 from ..runtime.errors import InputError
 from .base import Composite, Definition
@@ -147,6 +147,10 @@ class Product(Binary):
 
 class Quotient(Binary):
     name = "/"
+
+    def ring_of_parts(self, ring: Ring[E]) -> Ring[Any]:
+        """Cancelling a power of p uses up that many terms of a series."""
+        return ring.longer(self.right.valuation) if isinstance(ring, TruncatedSeries) else ring
 
     def formula(self, ring: Ring[E], *parts: E) -> E:
         a, b = parts

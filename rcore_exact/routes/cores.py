@@ -18,7 +18,7 @@ from .costs import Cost, Work, clipped
 from .events import share_from
 from .guesses import finer, formula_cost, loss, power_loss, shape, shape_in
 from .planning import Plan, plan
-from .ring_costs import ball_cost, ring_cost
+from .ring_costs import ball_cost, element_bytes, ring_cost
 from .ways import SHARED_ALONG, Route, counts, edge_polynomial, every_size, share_given_edges, value
 
 SHARED_ALONG |= {MinDegree: "v", SpanningCore: "v", CoreSize: "size"}
@@ -126,8 +126,8 @@ def formula_for_every_size(event: MinDegree | CoreSize, ring: Ring[Any]) -> Rout
         sizes, most_work = clipped(event.size) + 1, event
     else:
         sizes, most_work = (clipped(event.v) + 1) / 2, SpanningCore(event.v, event.k, event.r)
-    each = conversion_cost(event, ring)
-    cost = formula_cost(most_work, ring) + Cost(sizes * each.seconds / 2, sizes * each.memory / 10)
+    each = Cost(conversion_cost(event, ring).seconds / 2, element_bytes(ring, shape_in(ring, event)))
+    cost = formula_cost(most_work, ring) + Cost(sizes * each.seconds, sizes * each.memory)
     return Route(cost, lambda: event.every_size(ring), ring=ring)
 
 

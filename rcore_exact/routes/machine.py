@@ -60,6 +60,7 @@ MATRIX_PRODUCT_SECONDS = 4e-8  # for a product of balls inside a matrix product
 FUNCTION_PRODUCT_SECONDS = 3e-8  # and inside a logarithm or an exponential
 TWO_CORE_ENTRY_SECONDS = 4.5e-7
 TWO_CORE_TERM_BITS = 4000  # for each term of a truncated entry
+TWO_CORE_PASSES, TWO_CORE_TOP_PASSES = 0.75, 3  # over such an entry; and where its low terms are cut off too
 HORNER_TERM_SECONDS = 3e-7
 
 # Results on their way out.

@@ -12,6 +12,7 @@ from ..arithmetic.rings import E, Infinity, Ring
 from ..definitions.base import Definition
 from ..definitions.graph import parts_first
 from ..runtime import progress
+from ..symbolic.equations import Equations
 from . import machine
 from .budget import Job, affordable
 from .costs import Cost
@@ -57,7 +58,9 @@ class Plan(Job[Result]):
         sizes: dict[Task, float] = {}
         for step in self.steps:
             seconds += step.route.cost.seconds + machine.STEP_SECONDS
-            peak = max(peak, held + step.route.cost.memory)
+            # A route's own price has room for its operands, but not for a whole list of them.
+            operands = sum(sizes[need] for need in set(step.route.needs) if need.question is not every_size)
+            peak = max(peak, held - operands + step.route.cost.memory)
             sizes[step.task] = _answer_bytes(step)
             held += sizes[step.task] - sum(sizes[task] for task in self._spent_after[step.task])
         return Cost(seconds, peak)
@@ -144,6 +147,8 @@ def plan(task: Task, *, forced: str | None = None) -> Plan[Any]:
     if not last.route.needs:
         return Plan([last])
     steps = planner.in_order(task)
+    if isinstance(task.ring, Equations):  # they share their parts by name, in the order of first use
+        return Plan(steps)
     shared = [planner.share_a_pass(members) for members in _differing_only_in_size(steps)]
     return Plan(planner.in_order(task) if any(shared) else steps)
 

@@ -6,7 +6,6 @@ from flint import fmpq_poly
 
 from ..arithmetic.rings import Polynomials, Truncated, TruncatedSeries
 from ..definitions.base import Definition
-from ..definitions.combinations import Quotient
 from ..runtime.errors import Undecided
 from .costs import Cost
 from .planning import plan
@@ -33,20 +32,11 @@ def _cut(f: fmpq_poly, order: int) -> fmpq_poly:
     return f.truncate(min(order, f.length()))  # FLINT takes only word-sized lengths
 
 
-def _terms_cancelled(definition: Definition) -> int:
-    """A guess at the terms that its quotients lose, from the powers of p known to divide their denominators."""
-    lost: dict[Definition, int] = {}
-    for node in definition.walk():
-        own = node.right.valuation if isinstance(node, Quotient) else 0
-        lost[node] = own + max((lost[part] for part in node.parts), default=0)
-    return lost[definition]
-
-
 def series(definition: Definition, order: int) -> fmpq_poly:
-    """Modulo p**order. A quotient may leave fewer terms known than were computed; then more are computed."""
+    """Modulo p**order. A denominator that starts later than its facts say leaves terms unknown; then more are tried."""
     if order == 0 or definition.valuation >= order:
         return fmpq_poly(0)
-    what, length = f"the series of {definition.label()}", order + _terms_cancelled(definition)
+    what, length = f"the series of {definition.label()}", order
     while True:
         job = plan(first_terms.of(definition, TruncatedSeries(length)))
         try:

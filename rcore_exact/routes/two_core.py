@@ -78,8 +78,8 @@ def truncated_cost(v: int, k: int, order: int, *, top_only: bool = False) -> Cos
     terms = clipped(min(v + 1, order))
     bits = terms * clipped(k) * v.bit_length() / 2 + clipped(v) * v.bit_length() / 2
     kept_terms = terms * (1.05 - terms / clipped(v + 1)) if top_only else terms
-    operations_an_entry = 3
-    return _merged_cost(v, k, kept_terms * (bits + machine.TWO_CORE_TERM_BITS), 0).repeated(operations_an_entry)
+    passes = machine.TWO_CORE_TOP_PASSES if top_only else machine.TWO_CORE_PASSES
+    return _merged_cost(v, k, kept_terms * (bits + machine.TWO_CORE_TERM_BITS), 0).repeated(passes)
 
 
 @edge_polynomial.way("merged recurrence, truncated", Core)
