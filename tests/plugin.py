@@ -23,8 +23,8 @@ settings.load_profile("seeded")
 def clean_state(doctest_namespace):
     doctest_namespace["rc"] = rc
     rc.clear_caches()
-    before = ctx.prec, ctx.cap
+    before = ctx.prec, ctx.cap, ctx.threads
     yield
-    assert (ctx.prec, ctx.cap) == before, "FLINT's settings leaked"
+    assert (ctx.prec, ctx.cap, ctx.threads) == before, "FLINT's settings leaked"
     if "matplotlib.pyplot" in sys.modules:
         sys.modules["matplotlib.pyplot"].close("all")

@@ -1,6 +1,7 @@
-"""python -m tests.benchmarks [speed] [reach] [growth] [iblt] [--smoke]. It prints Markdown tables."""
+"""python -m tests.benchmarks [speed] [limit] [reach] [growth] [iblt] [routes] [--smoke]. It prints Markdown tables."""
 
 import argparse
+import os
 import platform
 import sys
 from decimal import Decimal
@@ -8,6 +9,7 @@ from importlib.util import find_spec
 from math import comb
 
 from . import measuring
+from .routes import JOBS, OTHERS
 
 # A further baseline is stopped once it has taken this many times as long as the fastest.
 PATIENCE = 2
@@ -115,6 +117,19 @@ def speed(smoke):
             row(name, used(ours), label, used(run), f"{figure(run.seconds / ours.seconds)}x")
 
 
+def limit(smoke):
+    """No method is likely to beat one product of two polynomials whose result is as large as the answer."""
+    table("Job", "Threads", "Ours", "One product of that size", "Ours over that")
+    u = 12 if smoke else 40
+    for threads in (1, 2):
+        os.environ["RCORE_THREADS"] = str(threads)
+        ours = measuring.measure(f"rc.connectivity({u}, 3).polynomial()")
+        product = measuring.measure(f"baselines.one_product({comb(u, 3)}, {threads})", ["flint"])
+        costs = seconds(ours.seconds), seconds(product.seconds), f"{figure(ours.seconds / product.seconds)}x"
+        row(f"connectivity({u}, 3), polynomial", str(threads), *costs)
+    del os.environ["RCORE_THREADS"]
+
+
 VALUES = [
     ("connectivity(5000, 3)", 14000),
     ("covering(10000, 3, 2)", 40000),
@@ -192,8 +207,27 @@ def iblt(smoke):
         row(f"{items}, {cells}, {k}, {layout}", f"{rate:.6g}", *costs)
 
 
+def routes(smoke):
+    """Each route is forced, whether or not it would be chosen."""
+    table("Route", "Job", "Estimated time", "Measured", "Estimated memory", "Added")
+    jobs = [
+        (
+            job.route if job.question == "value" else f"{job.question}: {job.route}",
+            f"`{job.quantity}` in {job.ring}, n = {job.n:,}",
+            f"JOBS[{index}].priced({10 if smoke else job.n})",
+        )
+        for index, job in enumerate(JOBS)
+    ]
+    jobs += [(name, f"`{call.partition('.')[2]}`", f"other({call!r})") for name, call in OTHERS]
+    for name, description, expression in jobs[2:4] if smoke else jobs:
+        run = measuring.measure_route(expression)
+        estimated_seconds, estimated_bytes = run.price
+        memory = f"{estimated_bytes / 2**20:,.0f} MiB", f"{run.added_mebibytes:,.0f} MiB"
+        row(name, description, seconds(estimated_seconds), seconds(run.seconds), *memory)
+
+
 def main():
-    suites = {suite.__name__: suite for suite in (speed, reach, growth, iblt)}
+    suites = {suite.__name__: suite for suite in (speed, limit, reach, growth, iblt, routes)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("suites", nargs="*", help=f"any of {', '.join(suites)}; by default all")
     parser.add_argument("--smoke", action="store_true", help="tiny sizes, and no peer libraries")

@@ -1,5 +1,6 @@
 """What a user would write, or pick, instead."""
 
+from functools import cache
 from itertools import combinations
 from math import comb
 
@@ -18,6 +19,23 @@ def in_fmpq_poly(u, k):
     from flint import fmpq_poly
 
     return recurrence(u, k, fmpq_poly([1]), fmpq_poly([1, -1]))
+
+
+@cache
+def _halves(degree):
+    from flint import fmpz_poly
+
+    half = fmpz_poly([1, -1]) ** (degree // 2)
+    return half, half + 1  # FLINT squares faster than it multiplies
+
+
+def one_product(degree, threads):
+    """Its result has that degree and as many bits, as our answer does. The factors are built on the first call."""
+    from flint import ctx
+
+    ctx.threads = threads
+    a, b = _halves(degree)
+    return (a * b).degree()
 
 
 def in_sympy(u, k):

@@ -25,6 +25,8 @@ class Measured:
     added_mebibytes: float
     answer: str
     estimate: str
+    #: For a route, its own estimate in seconds and bytes.
+    price: tuple = ()
 
 
 def measure(expression, imports=(), timeout=None):
@@ -35,6 +37,11 @@ def measure(expression, imports=(), timeout=None):
     except subprocess.TimeoutExpired:
         return None
     return Measured(**json.loads(child.stdout.splitlines()[-1]))
+
+
+def measure_route(expression):
+    """The expression, over the names in `routes`, gives a priced job. Only running it is timed."""
+    return measure(expression, ["tests.benchmarks.routes"])
 
 
 def whole_process(*command):
@@ -91,5 +98,21 @@ def _run(patience, expression, imports):
     return Measured(min(times), peak, peak - before, _comparable(result), estimate)
 
 
+def _run_route(patience, expression):
+    rc, routes = import_module("rcore_exact"), import_module("tests.benchmarks.routes")
+    budget, times, added = import_module("rcore_exact.routes.budget"), [], []
+    while not times or (sum(times) < patience / 2 and len(times) < 5):
+        rc.clear_caches()
+        job = eval(expression, vars(routes))
+        before, start = _peak(), time.perf_counter()
+        with budget.running("", job.cost):
+            job.run()
+        times.append(time.perf_counter() - start)
+        added.append(_peak() - before)
+    return Measured(min(times), _peak(), added[0], "", "", (job.cost.seconds, job.cost.memory))
+
+
 if __name__ == "__main__":
-    print(json.dumps(vars(_run(float(sys.argv[1]), sys.argv[2], sys.argv[3:]))))
+    patience, expression, imports = float(sys.argv[1]), sys.argv[2], sys.argv[3:]
+    is_route = imports == ["tests.benchmarks.routes"]
+    print(json.dumps(vars(_run_route(patience, expression) if is_route else _run(patience, expression, imports))))

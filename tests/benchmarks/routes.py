@@ -1,0 +1,134 @@
+"""A job for every route, to force it: at a size for the tests, and at one for the benchmark."""
+
+from math import comb
+from typing import NamedTuple
+
+import sympy
+from flint import fmpq
+
+import rcore_exact as rc
+from rcore_exact.arithmetic.rings import Balls, Jets, Polynomials, RationalFunctions, Rationals, TruncatedSeries
+from rcore_exact.quantities.quantity import definition_of
+from rcore_exact.routes import ways
+from rcore_exact.routes.planning import plan
+from rcore_exact.symbolic.equations import Equations
+
+BITS = 80
+QUESTIONS = {question.name: question for question in ways.QUESTIONS}
+
+
+def busy(n):
+    """About one expected edge a vertex, for k = 3."""
+    return fmpq(n, comb(n, 3) + n)
+
+
+RINGS = {
+    "balls": lambda n: Balls(busy(n), BITS),
+    "balls at p = 1": lambda n: Balls(fmpq(1), BITS),
+    "fractions": lambda n: Rationals(fmpq(1, 7)),
+    "fractions at p = 1": lambda n: Rationals(fmpq(1)),
+    "slopes at p = 1": lambda n: Jets(Rationals(fmpq(1)), 1),
+    "polynomials": lambda n: Polynomials(),
+    "rational functions": lambda n: RationalFunctions(Polynomials()),
+    "6 terms": lambda n: TruncatedSeries(6),
+    "n terms": lambda n: TruncatedSeries(n),
+    "2n terms": lambda n: TruncatedSeries(2 * n),
+    "n^3 / 12 terms": lambda n: TruncatedSeries(n**3 // 12),
+    "equations": lambda n: Equations(sympy.Symbol("p"), indexed=False),
+    "indexed equations": lambda n: Equations(sympy.Symbol("p"), indexed=True),
+}
+
+
+class Job(NamedTuple):
+    question: str
+    route: str
+    #: In terms of the size n.
+    quantity: str
+    ring: str
+    n: int
+
+    def task(self, n):
+        definition = definition_of(eval(self.quantity, {**{name: getattr(rc, name) for name in rc.__all__}, "n": n}))
+        if self.route.startswith("stored"):
+            plan(ways.edge_polynomial.of(definition, Polynomials())).run()
+        return QUESTIONS[self.question].of(definition, RINGS[self.ring](n))
+
+    def priced(self, n):
+        return plan(self.task(n), forced=self.route)
+
+
+JOBS = [
+    Job("value", "known value", "core(n, 3, 2)", "balls at p = 1", 1000),
+    Job("value", "as a polynomial", "connectivity(n, 3)", "rational functions", 35),
+    Job("value", "formula", "connectivity(n, 3)", "balls", 500),
+    Job("value", "series logarithm", "connectivity(n, 3)", "balls", 3000),
+    Job("value", "scaled series", "connectivity(n, 3)", "n terms", 150),
+    Job("value", "powers of q", "connectivity(n, 3)", "polynomials", 45),
+    Job("value", "powers of q", "connectivity(n, 3)", "fractions", 60),
+    Job("value", "indexed recurrence", "connectivity(n, 3)", "indexed equations", 1000),
+    Job("value", "formula", "covering(n, 3, 2)", "polynomials", 18),
+    Job("value", "last term", "covering(n, 3, 2)", "fractions at p = 1", 60),
+    Job("value", "terms around the peak", "covering(n, 3, 2)", "balls", 1_000_000),
+    Job("value", "terms from the top", "covering(n, 3, n * (n - 1) * (n - 2) // 6 - n)", "balls", 400),
+    Job("value", "terms from the top", "covering(n, 3, n * (n - 1) * (n - 2) // 6 - n, printed=True)", "balls", 400),
+    Job("value", "formula", "algorithm1(n, 3, 2)", "balls", 100),
+    Job("value", "formula", "algorithm1(n, 3, 2)", "6 terms", 1000),
+    Job("value", "sums of logarithms", "algorithm1(n, 3, 2)", "balls", 500),
+    Job("value", "indexed recurrence", "algorithm1(n, 3, 2)", "indexed equations", 1000),
+    Job("value", "formula", "core(n, 3, 3)", "balls", 50),
+    Job("value", "any edge", "core(n, 3, 1)", "fractions", 200),
+    Job("value", "merged recurrence", "core(n, 3, 2)", "balls", 1000),
+    Job("value", "merged recurrence in integers", "core(n, 3, 2)", "fractions", 150),
+    Job("value", "stored edge polynomial", "core(n, 3, 2)", "balls", 200),
+    Job("value", "from the edge polynomial", "core(n, 3, 2)", "polynomials", 45),
+    Job("value", "term by term", "min_degree(n, 3, 2)", "slopes at p = 1", 30),
+    Job("value", "formula", "sum(i * component(n, i, 3) for i in range(1, n + 1))", "balls", 1000),
+    Job("value", "formula, in named pieces", "sum(connectivity(4, 3) ** i for i in range(n))", "equations", 1000),
+    Job("value", "formula, in named pieces", "connectivity(n, 3) ** 2", "equations", 40),
+    Job("value", "formula", "core(n, 3, 2).derivative(4)", "balls", 100),
+    Job("value", "two close values", "core(n, 3, 2).derivative()", "balls", 500),
+    Job("value", "from the polynomial", "core(n, 3, 2).derivative(4)", "balls", 40),
+    Job("every size", "size by size", "covering(n, 3, 2)", "balls", 300),
+    Job("every size", "known values", "connectivity(n, 3)", "balls at p = 1", 10_000),
+    Job("every size", "formula", "connectivity(n, 3)", "balls", 500),
+    Job("every size", "series logarithm", "connectivity(n, 3)", "balls", 3000),
+    Job("every size", "scaled series", "connectivity(n, 3)", "n terms", 150),
+    Job("every size", "powers of q", "connectivity(n, 3)", "polynomials", 35),
+    Job("every size", "powers of connectivity", "interleaved(n, 3, 2)", "balls", 3000),
+    Job("every size", "formula", "spanning_core(n, 3, 2)", "balls", 300),
+    Job("every size", "formula", "core_size(n, 3, 2, n)", "balls", 300),
+    Job("every size", "no core fits", "core_size(n, 3, n * n, n)", "balls", 10_000),
+    Job("first terms", "truncated arithmetic", "one_core(n, 3, 2)", "6 terms", 150),
+    Job("first terms", "whole polynomial", "connectivity(n, 3)", "n^3 / 12 terms", 35),
+    Job("edge polynomial", "stored", "core(n, 3, 2)", "polynomials", 200),
+    Job("edge polynomial", "no edges", "core(n, 3, 1)", "polynomials", 1000),
+    Job("edge polynomial", "formula", "one_core(n, 3, 2)", "polynomials", 25),
+    Job("edge polynomial", "merged recurrence, packed", "core(n, 3, 2)", "polynomials", 200),
+    Job("edge polynomial", "merged recurrence, truncated", "core(n, 3, 2)", "6 terms", 500),
+    Job("counts", "from the probability", "component(n, n // 2, 3)", "polynomials", 35),
+    Job("counts", "powers of q", "connectivity(n, 3)", "polynomials", 45),
+    Job("counts", "from the edge polynomial", "min_degree(n, 3, 2)", "polynomials", 35),
+    Job("share given edges", "from all counts", "connectivity(n, 3)", "n terms", 45),
+    Job("share given edges", "from the first counts", "connectivity(n, 3)", "n terms", 150),
+    Job("share given edges", "known value", "core(n, 3, 2)", "2n terms", 1000),
+    Job("share given edges", "from all counts", "core(n, 3, 2)", "n terms", 200),
+    Job("share given edges", "from the first counts", "core(n, 3, 2)", "n terms", 100),
+]
+
+#: Routes with a choice of their own: a name, and the priced job.
+OTHERS = [
+    ("IBLT, exact", "iblt.exact(Table(50, 75, 3, 'partitioned'))"),
+    ("IBLT, exact", "iblt.exact(Table(100, 150, 3, 'distinct'))"),
+    ("IBLT, enclosure", "iblt.enclosure(Table(500, 750, 3, 'independent'))"),
+    ("IBLT, bounds", "iblt.bounds(Table(1000, 1500, 3, 'partitioned'))"),
+    ("IBLT, simulation", "simulation.table_failures(Table(1000, 1500, 3, 'partitioned'), 5000, 0)"),
+    ("simulation", "simulation.event_hits(Core(100, 3, 2), busy(100), 50_000, 0)"),
+]
+
+
+def other(expression):
+    from rcore_exact.definitions.cores import Core
+    from rcore_exact.definitions.iblt import Table
+    from rcore_exact.routes import iblt, simulation
+
+    return eval(expression, {"iblt": iblt, "simulation": simulation, "Table": Table, "Core": Core, "busy": busy})
