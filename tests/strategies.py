@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 
+import sympy
 from hypothesis import strategies as st
 
 import rcore_exact as rc
@@ -41,3 +42,20 @@ def combined(draw):
 
 
 polynomial_quantities = events() | estimates() | combined()
+
+
+@st.composite
+def quotients(draw):
+    """A rational function with its value in SymPy's field of them. Parts repeat, and denominators may vanish at 0."""
+    field, p = sympy.field("p", sympy.QQ)
+    pool = [(rc.connectivity(2, 2), p), (rc.connectivity(3, 2), 3 * p**2 - 2 * p**3)]
+    pool += [(rc.core(4, 3, 2), 4 * p**3 - 3 * p**4), (rc.connectivity(2, 2) ** 0 / 3, field(1) / 3)]
+    for _ in range(draw(st.integers(1, 5))):
+        (a, x), (b, y) = pool[-1], draw(st.sampled_from(pool))
+        options = [(a + b, x + y), (b - a, y - x), (a * b, x * y), (a**2, x**2), (a.derivative(), x.diff(p))]
+        top, bottom = (field(part.compose(p.numer, p.numer / 2)) for part in (x.numer, x.denom))
+        options.append((a.rescale("1/2"), top / bottom))
+        options += [(a / b, x / y)] * 2 if y != 0 else []
+        options += [(b / a, y / x)] * 2 if x != 0 else []
+        pool.append(draw(st.sampled_from(options)))
+    return pool[-1]

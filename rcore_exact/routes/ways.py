@@ -72,7 +72,7 @@ class Question:
 
         return register
 
-    def _ways_for(self, family: type, ring: type) -> list[Way]:
+    def ways_for(self, family: type, ring: type) -> list[Way]:
         fitting = [way for way in self.ways if issubclass(family, way.family) and issubclass(ring, way.rings)]
         widest_first = sorted(fitting, key=lambda way: len(way.family.__mro__))
         return sorted({way.name: way for way in widest_first}.values(), key=lambda way: not way.only)
@@ -81,7 +81,7 @@ class Question:
         """Those that apply."""
         types = type(definition), type(ring)
         if (ways := self._ways_by_type.get(types)) is None:
-            ways = self._ways_by_type[types] = self._ways_for(*types)
+            ways = self._ways_by_type[types] = self.ways_for(*types)
         found = []
         for way in ways:
             if (route := way.offer(definition, ring)) is not None:

@@ -1,11 +1,21 @@
-"""What users stored with a release still opens."""
+"""Pickles name public things only, and those of the first release still open."""
 
 import base64
 import pickle
+import pickletools
+import typing
 import zlib
 from fractions import Fraction
 
+import pytest
+from hypothesis import given
+
+import rcore_exact as rc
+from rcore_exact.quantities.pickling import VERSION
 from tests.oracles import assert_certifies
+from tests.strategies import polynomial_quantities
+
+from . import samples
 
 # Release 0.1: a quantity whose polynomial is the derivative of 4p^3 - 3p^4, and the value of the latter at 1/3.
 STORED = """
@@ -21,3 +31,48 @@ def test_pickles_of_the_first_release():
     quantity, value = pickle.loads(zlib.decompress(base64.b64decode(STORED)))
     assert_certifies(quantity.evaluate("1/2"), Fraction(3, 2))
     assert_certifies(value, Fraction(1, 9))
+
+
+def internal_names(thing):
+    """Protocol 2 writes each class or function as one "module name"."""
+    named = {name for code, name, _ in pickletools.genops(pickle.dumps(thing, 2)) if code.name == "GLOBAL"}
+    public = {f"{module.__name__} {name}" for module in (rc, rc.iblt, rc.testing) for name in module.__all__}
+    return {name for name in named if name.startswith("rcore_exact")} - public
+
+
+def test_every_public_object_pickles_by_public_names():
+    results = samples.results() | {"explanation": rc.core(5, 3, 2).explain(0.5), "quantities": samples.quantities()}
+    results["functions"] = [getattr(rc, name) for name in rc.__all__ if name not in ("iblt", "testing")]
+    results["functions"] += [getattr(module, name) for module in (rc.iblt, rc.testing) for name in module.__all__]
+    assert internal_names(results) == set()
+
+
+@given(polynomial_quantities)
+def test_a_quantity_is_stored_as_public_calls(quantity):
+    version, steps = quantity.__getstate__()
+    operations = {"+", "-", "*", "/", "**", "constant", "derivative", "rescale", "interleaving_bounds.lower"}
+    assert version == 2 and {name for name, _, _ in steps} <= operations | set(rc.__all__)
+    assert {type(x) for _, _, arguments in steps for x in arguments.values()} <= {int, bool, str}
+
+
+@pytest.mark.parametrize("protocol", range(pickle.HIGHEST_PROTOCOL + 1))
+def test_every_protocol_keeps_every_quantity(protocol):
+    quantities = [*samples.quantities(), rc.core(5, 3, 2) * 10**5000]
+    assert pickle.loads(pickle.dumps(quantities, protocol)) == quantities
+
+
+def test_version_2_written_by_hand():
+    steps = [("core", (), {"v": 4, "k": 3, "r": 2}), ("constant", (), {"value": "1/5"}), ("*", (0, 1), {})]
+    quantity = rc.Quantity.__new__(rc.Quantity)
+    quantity.__setstate__((2, steps))
+    assert_certifies(quantity.evaluate("1/2"), Fraction(1, 16))
+
+
+@pytest.mark.parametrize("state", [(VERSION + 1, []), (VERSION, [("a_later_quantity", (), {})])])
+def test_a_pickle_from_a_later_release_says_to_upgrade(state):
+    with pytest.raises(rc.InputError, match="upgrade"):
+        rc.Quantity.__new__(rc.Quantity).__setstate__(state)
+
+
+def test_annotations_survive_the_public_path():
+    assert typing.get_type_hints(rc.Comparison)["a"] is typing.get_type_hints(rc.Bounds)["lower"] is rc.Quantity

@@ -1,0 +1,107 @@
+"""FLINT's threads: used for large work, given back, and never in the way of a fork."""
+
+import os
+import subprocess
+import sys
+import threading
+
+import pytest
+from flint import ctx
+
+import rcore_exact as rc
+from rcore_exact.arithmetic import precision
+from rcore_exact.kernels import connectivity as kernels
+from rcore_exact.routes import machine
+from tests import oracles
+
+needs_fork = pytest.mark.skipif(sys.platform != "linux", reason="needs fork and /proc")
+
+
+@pytest.fixture
+def threads_seen(monkeypatch):
+    """FLINT's setting inside each run of the kernel, on a machine of four cores."""
+    seen, kernel = [], kernels.in_q
+    monkeypatch.setattr(kernels, "in_q", lambda *given, **more: seen.append(ctx.threads) or kernel(*given, **more))
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(4), raising=False)
+    monkeypatch.delenv("RCORE_THREADS", raising=False)
+    return seen
+
+
+def test_only_large_work_gets_threads(threads_seen):
+    rc.connectivity(10, 3).polynomial()
+    large = rc.connectivity(38, 3).polynomial()
+    assert threads_seen == [1, 2] and ctx.threads == 1
+    assert large(2) == oracles.connectivity(38, 3, 2)
+
+
+@pytest.mark.parametrize(("asked", "used"), [("1", 1), ("0", 1), ("3", 3), ("99", 4), ("", 2)])
+def test_the_environment_sets_the_count(threads_seen, monkeypatch, asked, used):
+    monkeypatch.setattr(machine, "THREADED_BYTES", 0)
+    monkeypatch.setenv("RCORE_THREADS", asked)
+    rc.connectivity(10, 3).polynomial()
+    assert threads_seen == [used]
+
+
+def test_the_users_own_setting_is_left_alone(threads_seen, monkeypatch):
+    monkeypatch.setattr(machine, "THREADED_BYTES", 0)
+    ctx.threads = 3
+    try:
+        rc.connectivity(10, 3).polynomial()
+        assert threads_seen == [ctx.threads] == [3]
+    finally:
+        ctx.threads = 1
+
+
+def test_no_threads_where_the_system_refuses_them(threads_seen, monkeypatch):
+    def refuse(thread):
+        raise RuntimeError("can't start new thread")
+
+    monkeypatch.setattr(machine, "THREADED_BYTES", 0)
+    monkeypatch.setattr(threading.Thread, "start", refuse)
+    rc.connectivity(10, 3).polynomial()
+    assert threads_seen == [1]
+
+
+def test_an_interrupt_gives_the_threads_back(threads_seen):
+    for _ in range(2):
+        with pytest.raises(KeyboardInterrupt), precision.several_threads():
+            assert ctx.threads == 2
+            raise KeyboardInterrupt
+        assert ctx.threads == 1
+
+
+PRELUDE = """
+import os, signal, threading, rcore_exact as rc
+from rcore_exact.arithmetic.precision import precision, several_threads
+os.sched_getaffinity = lambda _: range(2)
+def work():
+    return rc.connectivity(38, 3).polynomial()(1), str(rc.core(9, 3, 2).evaluate("1/9"))
+def in_a_child():
+    if (child := os.fork()) == 0:
+        signal.alarm(60)
+        os._exit(work() != expected)
+    assert os.waitpid(child, 0)[1] == 0
+expected = work()
+"""
+AFTERWARDS = """
+assert len(os.listdir("/proc/self/task")) == 1
+in_a_child()
+"""
+MEANWHILE = """
+inside, done = threading.Event(), threading.Event()
+def hold():
+    with several_threads(), precision(99):
+        inside.set()
+        done.wait()
+threading.Thread(target=hold).start()
+inside.wait()
+try: in_a_child()
+finally: done.set()
+"""
+
+
+@needs_fork
+@pytest.mark.parametrize("when", [AFTERWARDS, MEANWHILE], ids=["afterwards", "meanwhile"])
+def test_a_forked_child_computes(when):
+    done = subprocess.run([sys.executable, "-c", PRELUDE + when], capture_output=True, text=True, timeout=200)
+    assert done.returncode == 0, done.stderr

@@ -1,0 +1,46 @@
+"""Rules of the layout that the import contracts cannot express."""
+
+import ast
+import re
+from pathlib import Path
+
+import pytest
+
+import rcore_exact as rc
+from rcore_exact.quantities import constructors
+
+PACKAGE = Path(rc.__file__).parent
+
+FORMULAS = """
+from rcore_exact.arithmetic.rings import E, Ring
+def right(ring: Ring[E]) -> E: return ring.one - ring.power(ring.q, 3)
+def bare_number(ring: Ring[E]) -> E: return 1 - ring.p
+def bare_power(ring: Ring[E]) -> E: return ring.q**3
+"""
+
+
+def test_mypy_rejects_a_formula_that_assumes_too_much(tmp_path, monkeypatch):
+    mypy = pytest.importorskip("mypy.api")
+    monkeypatch.setenv("MYPYPATH", str(PACKAGE.parent))
+    report = mypy.run(["--cache-dir", str(tmp_path), "--config-file", "", "--ignore-missing-imports", "-c", FORMULAS])[
+        0
+    ]
+    assert set(re.findall(r"^<string>:(\d+): error", report, re.MULTILINE)) == {"4", "5"}
+
+
+def test_type_checkers_see_the_names_that_load_lazily():
+    tree = ast.parse((PACKAGE / "__init__.py").read_text("utf-8"))
+    imports = [node for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)]
+    exported = {alias.name for node in imports for alias in node.names if alias.asname == alias.name}
+    assert exported | set(constructors.__all__) == set(rc.__all__)
+
+
+def test_timings_stand_in_one_file():
+    """A time in seconds for one operation is a tiny float. Elsewhere such a number must have a name of its own."""
+    bare = []
+    for path in [*PACKAGE.glob("routes/*.py"), *PACKAGE.glob("quantities/*.py"), *PACKAGE.glob("iblt/*.py")]:
+        for function in ast.walk(ast.parse(path.read_text("utf-8"))):
+            numbers = ast.walk(function) if isinstance(function, ast.FunctionDef) else ()
+            floats = [n for n in numbers if isinstance(n, ast.Constant) and isinstance(n.value, float)]
+            bare += [(path.name, n.lineno) for n in floats if 0 < n.value < 0.01]
+    assert bare == []
