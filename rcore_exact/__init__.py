@@ -15,7 +15,12 @@ from ._old_modules import serve_old_modules as _serve_old_modules
 if _typing.TYPE_CHECKING:
     from . import iblt as iblt, testing as testing
     from .plots import plot as plot
-    from .quantities.comparison import Comparison as Comparison, Interval as Interval, compare as compare
+    from .quantities.comparison import (
+        Comparison as Comparison,
+        Interval as Interval,
+        SpecialPoint as SpecialPoint,
+        compare as compare,
+    )
     from .quantities.constructors import *  # noqa: F403
     from .quantities.constructors import Bounds as Bounds
     from .quantities.distribution import CoreSizeDistribution as CoreSizeDistribution
@@ -48,7 +53,7 @@ _SUBMODULES = ("iblt", "testing")
 _CONSTRUCTORS = ".quantities.constructors"
 _HOMES = {
     ".plots": "plot",
-    ".quantities.comparison": "Comparison Interval compare",
+    ".quantities.comparison": "Comparison Interval SpecialPoint compare",
     ".quantities.constructors": "Bounds",
     ".quantities.distribution": "CoreSizeDistribution",
     ".quantities.explanation": "Explanation RouteEstimate",

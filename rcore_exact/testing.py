@@ -23,6 +23,7 @@ def assert_accurate(
     *,
     max_ulps: Number = None,
     rtol: Number = None,
+    atol: Number = None,
     seed: Whole = 0,
     bits: Whole | None = None,
 ) -> Report:
@@ -31,7 +32,7 @@ def assert_accurate(
     >>> report = rc.testing.assert_accurate(lambda p: p, rc.connectivity(3, 3), max_ulps=0)
     """
     __tracebackhide__ = True  # pytest then points at the caller's line
-    report = _verify(function, quantity, points, max_ulps=max_ulps, rtol=rtol, seed=seed, bits=bits)
+    report = _verify(function, quantity, points, max_ulps=max_ulps, rtol=rtol, atol=atol, seed=seed, bits=bits)
     if not report.passed:
         name = getattr(function, "__name__", "function").replace("<lambda>", "function")
         again = f"\nTo repeat the worst case: {name}(float.fromhex('{report.worst[0].p_hex}'))" if report.worst else ""

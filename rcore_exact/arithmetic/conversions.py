@@ -6,13 +6,16 @@ import math
 import numbers
 import operator
 import re
+from collections.abc import Sized
 from decimal import Decimal
+from itertools import islice
 from typing import Any, SupportsIndex, TypeAlias
 
 from flint import arb, fmpq, fmpz
 
 from ..runtime.errors import InputError, shown
 from ..runtime.limits import require_room
+from ..runtime.wording import worded
 
 # An int, Fraction, Decimal, fmpq, SymPy rational, mpf, string, or a Python or NumPy float.
 Number: TypeAlias = Any
@@ -24,6 +27,8 @@ _LARGEST_EXPONENT = 10**7
 # A number longer than this is built only if memory would hold this many like it, as any formula needs.
 _LONG_BITS = 10**6
 _COPIES = 192
+# Room for each listed item and what is made from it. An iterator may be endless, so it is stopped well short.
+_ITEM_BYTES, _UNSEEN_ITEM_BYTES, _CHUNK = 100, 1000, 10_000
 
 
 def whole(name: str, value: object, minimum: int = 0, maximum: int | None = None) -> int:
@@ -50,7 +55,8 @@ def _scaled(name: str, mantissa: fmpz, base: int, exponent: int) -> fmpq | None:
     if exponent > _LARGEST_EXPONENT:
         return None
     if (bits := -exponent * (base - 1).bit_length()) > _LONG_BITS:
-        require_room(_COPIES * bits // 8, f"holding {name} exactly", "Use series(order) for the behaviour near 0")
+        instead = f"Use {worded('series(order)', 'rcore poly --order')} for the behaviour near 0"
+        require_room(_COPIES * bits // 8, f"holding {name} exactly", instead)
     return fmpq(mantissa) * fmpq(base) ** exponent
 
 
@@ -72,6 +78,20 @@ def _from_text(name: str, text: str) -> fmpq | None:
     return _scaled(name, fmpz(sign.lstrip("+") + before + after), 10, power - len(after))
 
 
+def _is_a_lazy_constant(value: object) -> bool:
+    """As mpmath.pi is. It has no digits of its own, and would give those of the global precision."""
+    return callable(value) and hasattr(value, "_mpf_")
+
+
+def described(value: object) -> str:
+    """A value that is no exact number, with the way to make it one."""
+    if hasattr(value, "ball"):
+        return "a Value, which is not exact; pass its str() or float()"
+    if _is_a_lazy_constant(value):
+        return f"{shown(value)}, which is not exact; pass mpmath.mpf() of it, at the precision that you want"
+    return shown(value)
+
+
 def try_rational(name: str, value: Any) -> fmpq | None:
     """The exact value of a finite real number; None for anything else."""
     if isinstance(value, bool):
@@ -87,6 +107,8 @@ def try_rational(name: str, value: Any) -> fmpq | None:
         if not mantissa and exponent:  # mpmath's infinities and NaN
             return None
         return _scaled(name, fmpz((-1) ** sign * int(mantissa)), 2, int(exponent))
+    if _is_a_lazy_constant(value):
+        return None
     try:
         return fmpq(*map(int, value.as_integer_ratio()))
     except (AttributeError, ValueError, OverflowError):
@@ -96,26 +118,38 @@ def try_rational(name: str, value: Any) -> fmpq | None:
 def rational(name: str, value: Number) -> fmpq:
     number = try_rational(name, value)
     if number is None:
-        raise InputError(f"{name} must be a finite number such as 0.1, '1/3' or '1e-6'; got {shown(value)}")
+        raise InputError(f"{name} must be a finite number such as 0.1, '1/3' or '1e-6'; got {described(value)}")
     return number
 
 
 def probability(name: str, value: Number) -> fmpq:
     number = try_rational(name, value)
     if number is None or not 0 <= number <= 1:
-        got = "a Value, which is not exact; pass its str() or float()" if hasattr(value, "ball") else shown(value)
-        raise InputError(f"{name} must be a number from 0 to 1, such as 0.1, '1/3', '1e-6' or '5%'; got {got}")
+        raise InputError(
+            f"{name} must be a number from 0 to 1, such as 0.1, '1/3', '1e-6' or '5%'; got {described(value)}"
+        )
     return number
 
 
 def listed(name: str, values: Any) -> list[Any]:
-    """The items of an iterable that is not a string."""
+    """The items of an iterable that is not a string. More than memory would hold are refused."""
     try:
         items = None if isinstance(values, str | bytes) else iter(values)
     except TypeError:
         items = None
     if items is None:
         raise InputError(f"{name} must be a list or other iterable; got {shown(values)}")
+    what, instead = f"listing {name}", "Give fewer at a time"
+    if isinstance(values, range):  # len() fails on the longest
+        require_room(_ITEM_BYTES * ((values.stop - values.start) // values.step), what, instead)
+    elif isinstance(values, Sized):
+        require_room(_ITEM_BYTES * len(values), what, instead)
+    else:
+        found: list[Any] = []
+        while chunk := list(islice(items, _CHUNK)):
+            found += chunk
+            require_room(_UNSEEN_ITEM_BYTES * len(found), f"listing the first {len(found):,} of {name}", instead)
+        return found
     return list(items)
 
 

@@ -15,7 +15,6 @@ from ..runtime.locks import ForkSafeLock, in_forked_children
 DEFAULT_THREADS = 2
 
 _lock = ForkSafeLock()
-_pool_in_use = threading.Lock()
 _was_forked = threading.Event()
 in_forked_children(_was_forked.set)
 
@@ -43,6 +42,9 @@ def _thread_count() -> int:
     # A forked child may have inherited a pool without its threads, and FLINT would wait for them for ever.
     if _was_forked.is_set():
         return 1
+    # The pool is shared by the process, but a thread cannot see whether another one has set it up.
+    if threading.current_thread() is not threading.main_thread():
+        return 1
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     asked = os.environ.get("RCORE_THREADS", "")
     if asked.isdecimal():
@@ -52,7 +54,7 @@ def _thread_count() -> int:
 
 def _can_start_a_thread() -> bool:
     """Where the system refuses one, FLINT hangs and Python raises."""
-    trial = threading.Thread()
+    trial = threading.Thread(daemon=True)
     try:
         trial.start()
     except RuntimeError:
@@ -63,9 +65,9 @@ def _can_start_a_thread() -> bool:
 
 @contextmanager
 def several_threads() -> Iterator[None]:
-    """Let FLINT use more cores, unless the user or another thread already does. No thread outlives the block."""
+    """Let FLINT use more cores, unless the user already does. No thread outlives the block."""
     count = _thread_count()
-    if count <= 1 or ctx.threads != 1 or not _can_start_a_thread() or not _pool_in_use.acquire(blocking=False):
+    if count <= 1 or ctx.threads != 1 or not _can_start_a_thread():
         yield
         return
     try:
@@ -73,4 +75,3 @@ def several_threads() -> Iterator[None]:
         yield
     finally:
         ctx.threads = 1
-        _pool_in_use.release()

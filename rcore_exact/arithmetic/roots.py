@@ -44,6 +44,11 @@ class Bracket:
             else:
                 self.high = x
 
+    def side_of(self, x: fmpq) -> int:
+        """The sign of the root less x."""
+        self.cut(x)
+        return int(self.high > x) - int(self.low < x)
+
     def halve(self) -> None:
         self.cut((self.low + self.high) / 2)
 

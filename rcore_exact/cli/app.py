@@ -8,7 +8,8 @@ from typing import Any
 
 from .. import __version__
 from ..runtime.errors import RcoreError, choice
-from .commands import checking, drawing, iblt, polynomials, values
+from ..runtime.wording import advising
+from .commands import comparing, drawing, iblt, polynomials, values, verifying
 from .output import note
 from .parsing import call
 
@@ -20,9 +21,9 @@ COMMANDS: dict[str, Any] = {
     "solve": values.solve,
     "simulate": values.simulate,
     "threshold": values.threshold,
-    "compare": checking.compare,
-    "vectors": checking.vectors,
-    "verify": checking.verify,
+    "compare": comparing.compare,
+    "vectors": verifying.vectors,
+    "verify": verifying.verify,
     "plot": drawing.plot,
     "iblt": {"failure": iblt.failure, "size": iblt.size, "table": iblt.table},
 }
@@ -57,7 +58,8 @@ def _dispatch(program: str, command: Any, words: Sequence[str]) -> int:
 
 def run(words: Sequence[str]) -> int:
     try:
-        return _dispatch("rcore", COMMANDS, words)
+        with advising(the_command=True):
+            return _dispatch("rcore", COMMANDS, words)
     except BrokenPipeError:
         raise
     except (RcoreError, OSError) as error:

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import ast
 import re
+import unicodedata
 from collections import deque
 from dataclasses import dataclass, field
 from typing import TypeAlias
@@ -49,10 +50,10 @@ Instruction: TypeAlias = Literal | Name | Attribute | Operator | Call
 
 NEGATE = "negate"
 _PRECEDENCE = {"+": 1, "-": 1, "*": 2, "/": 2, NEGATE: 3, "**": 4}
-_TOKEN = re.compile(
-    r"""0[xob]\w+ | (?:\d[\d_]*\.?\d* | \.\d+)(?:e[-+]?\d+)? | \w+ | '[^']*' | "[^"]*" | \*\* | \S""",
-    re.VERBOSE | re.IGNORECASE,
-)
+_NUMBER = r"0[xob]\w+|(?:\d[\d_]*\.?\d*|\.\d+)(?:e[-+]?\d+)?"
+_STRINGS = r"""(?:[ru]?(?:'[^']*'|"[^"]*") *)+"""
+# Comments and line continuations match outside the group.
+_TOKEN = re.compile(rf"#.*|\\\n|({_NUMBER}|{_STRINGS}|\w+|\*\*|\S)", re.IGNORECASE)
 _END = ""
 
 
@@ -65,7 +66,7 @@ def unreadable(text: str) -> InputError:
 class _Reader:
     def __init__(self, text: str) -> None:
         self.text = text
-        self.tokens = deque([*_TOKEN.findall(text), _END, _END])
+        self.tokens = deque([*filter(None, _TOKEN.findall(unicodedata.normalize("NFKC", text))), _END, _END])
         self.output: list[Instruction] = []
         #: Operators that wait for their right operand, and open brackets: those of a Call, or None for plain ones.
         self.waiting: list[Operator | Call | None] = []
@@ -134,6 +135,9 @@ class _Reader:
                 return self.next_argument(Call(name, is_method=True))
             self.output.append(Attribute(name))
             return False
+        if token == "(" and isinstance(callee := self.output[-1], Name | Attribute):  # it stood in brackets
+            self.output.pop()
+            return self.next_argument(Call(callee.name, is_method=isinstance(callee, Attribute)))
         self.release()
         self.expect(token in (",", ")") and bool(self.waiting))
         if isinstance(bracket := self.waiting.pop(), Call):

@@ -10,6 +10,7 @@ from typing import Any
 
 from flint import fmpq
 
+from ..arithmetic.conversions import listed
 from ..quantities.constructors import CONSTRUCTORS, Bounds, algorithm1, geometric_bound
 from ..quantities.distribution import CoreSizeDistribution
 from ..quantities.quantity import Quantity, operand
@@ -19,6 +20,7 @@ from .expressions import Attribute, Call, Instruction, Literal, Name, Operator, 
 
 _DASHED = re.compile("|".join(name.replace("_", "[-_]") for name in sorted(CONSTRUCTORS, key=len, reverse=True)))
 _OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
+_LONGEST_CAUSE = 100
 _METHODS = ("derivative", "rescale")
 # A longer power of whole numbers stays a quantity, whose price is checked.
 _LONGEST_POWER_BITS = 10**5
@@ -97,7 +99,7 @@ def _called(call: Call, stack: list[Any]) -> Any:
         inspect.signature(function).bind(*arguments, **keywords)
     except TypeError as error:
         accepted = ", ".join(inspect.signature(function).parameters)
-        raise InputError(f"{function.__name__} takes ({accepted}): {error}") from None
+        raise InputError(f"{function.__name__} takes ({accepted}): {str(error)[:_LONGEST_CAUSE]}") from None
     return function(*arguments, **keywords)
 
 
@@ -133,7 +135,7 @@ def arguments_of(text: str) -> dict[str, str]:
 
 def members(built: Any) -> list[Quantity]:
     several = isinstance(built, Bounds | CoreSizeDistribution)
-    return list(built) if several else [operand("the quantity", built)]
+    return listed("the sizes", built) if several else [operand("the quantity", built)]
 
 
 def one(built: Any) -> Quantity:

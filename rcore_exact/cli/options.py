@@ -10,6 +10,7 @@ from flint import fmpq
 from ..arithmetic.conversions import rational, try_rational, whole
 from ..quantities.constructors import CONSTRUCTORS
 from ..runtime.errors import InputError, shown
+from .output import note
 
 MOST_POINTS = 10**6
 
@@ -62,9 +63,24 @@ def integer(text: Any) -> Any:
     return int(number.p) if number is not None and number.q == 1 else text
 
 
+def _check_commas(name: str, text: str) -> None:
+    """A comma separates values. Nobody writes a value as 000 or 05, so there it was meant otherwise."""
+    if re.search(r"\d,0\d", text):
+        raise InputError(
+            f"{name} {shown(text)} would be read as a list, since a comma separates values; "
+            "write numbers as 1000 or 0.05, without a thousands separator or a decimal comma"
+        )
+    if re.fullmatch(r"[1-9]\d?(,\d{3})+(\.\d+)?", text):
+        note(
+            f"{name} {text} is read as a list of {text.count(',') + 1} values. For one, write {text.replace(',', '')}."
+        )
+
+
 def numbers(name: str, texts: list[str], step: int | None = None) -> list[Any]:
     """Values, lists and ranges as one list. A range includes STOP; `step` is its default step."""
     found: list[Any] = []
+    for entry in texts:
+        _check_commas(name, entry)
     for text in (piece for entry in texts for piece in entry.split(",")):
         if ":" not in text:
             found.append(text)

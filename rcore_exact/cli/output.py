@@ -7,24 +7,40 @@ import io
 import json
 import re
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
 
 from flint import fmpq
 
 from ..arithmetic.rounding import round_decimal
-from ..quantities.quantity import Quantity
+from ..definitions.base import Definition, outermost
+from ..quantities.quantity import Quantity, definition_of
+from ..runtime.errors import InputError, choice
 from ..symbolic.long_integers import long_integers
 
 _SIGNED_NUMBER = re.compile(r"[-+](inf|[\d./]+(e[-+]?\d+)?|0x[\da-f.]+p[-+]?\d+)")
+# File endings that promise a format which no command writes.
+_BINARY_ENDINGS = {
+    *("xlsx", "xls", "xlsm", "xlsb", "ods", "numbers", "doc", "docx", "odt", "pdf", "png", "svg", "jpg"),
+    *("parquet", "feather", "arrow", "npy", "npz", "h5", "hdf5", "mat", "rds", "pkl", "pickle", "db", "sqlite"),
+    *("zip", "gz", "bz2", "xz", "zst", "tar"),
+}
+_OTHER_TEXT_ENDINGS = {"tsv", "jsonl", "ndjson", "html", "htm", "xml", "yaml", "yml", "toml", "tex"}
 
 
 def note(text: str) -> None:
     print(f"rcore: {text}", file=sys.stderr)
 
 
-def note_meanings(quantities: Iterable[Quantity]) -> None:
-    for meaning in dict.fromkeys(quantity.meaning for quantity in quantities):
-        note(meaning)
+def note_estimates(quantities: Iterable[Quantity]) -> None:
+    """Warn of each estimate that the user named. Exact results need no note."""
+    named = (part for quantity in quantities for part in outermost(definition_of(quantity), _is_estimate))
+    for meaning, part in {part.meaning: part for part in named}.items():
+        note(f"About {part.label()}: {meaning}")
+
+
+def _is_estimate(definition: Definition) -> bool:
+    return definition.kind == "estimate"
 
 
 def described(quantity: Quantity) -> dict[str, object]:
@@ -58,5 +74,21 @@ def csv_line(cells: Iterable[object]) -> str:
     return line.getvalue()
 
 
-def print_csv(rows: Sequence[Mapping[str, object]]) -> None:
-    sys.stdout.writelines(map(csv_line, [*rows[:1], *(row.values() for row in rows)]))
+def csv_lines(rows: Iterable[Mapping[str, object]]) -> Iterator[str]:
+    """Under a header of the first row's keys."""
+    for index, row in enumerate(rows):
+        yield (csv_line(row) if index == 0 else "") + csv_line(row.values())
+
+
+def print_csv(rows: Iterable[Mapping[str, object]]) -> None:
+    sys.stdout.writelines(csv_lines(rows))
+
+
+def format_for(output: str | None, asked: str | None, formats: Sequence[str], *, any_ending: bool = False) -> str:
+    """The format that is asked for, or else the one that the file's ending names, or else text."""
+    ending = Path(output).suffix.lower()[1:] if output else ""
+    is_misleading = ending in _BINARY_ENDINGS or (ending in _OTHER_TEXT_ENDINGS and asked is None)
+    if is_misleading and ending not in formats and not any_ending:
+        endings = ", ".join(f".{name}" for name in formats if name != "text")
+        raise InputError(f"--output cannot be written as .{ending}; use {endings} or .txt. Spreadsheets open .csv")
+    return choice("format", asked or (ending if ending in formats else "text"), formats)

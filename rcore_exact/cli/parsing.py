@@ -25,7 +25,8 @@ class _Parser(argparse.ArgumentParser):
         text = option.help + (f" Default: {default}." if isinstance(default, str) else "")
         settings: dict[str, Any] = {"help": text.replace("%", "%%")}
         if not option.flags:
-            self.add_argument(name, metavar=option.metavar, nargs="+" if option.many else None, **settings)
+            count = "+" if option.many else "?" if default is None else None
+            self.add_argument(name, metavar=option.metavar, nargs=count, **settings)
         elif not option.metavar:
             self.add_argument(*option.flags, dest=name, action="store_true", **settings)
         else:

@@ -2,60 +2,33 @@
 
 from __future__ import annotations
 
+import io
 import json
 import os
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 from ..arithmetic.conversions import try_rational
 from ..iblt import Size
 from ..iblt._tables import Request
 from ..runtime.errors import InputError, shown
+from ..runtime.progress import activity, steps
 from ..verification import tabular
-from .output import cell_text, csv_line, exact_text
+from ..verification.decoding import decoded
+from . import size_rows
+from .output import cell_text, csv_line
+from .size_rows import COLUMNS, VERSION, BadCell, Row, row_of
 
-VERSION = 1
-
-Row = dict[str, Any]
-# The type of each column, and its width as text. The version is last, so a row that has it is whole.
-_COLUMNS: dict[str, tuple[type, int]] = {
-    "items": (int, 7),
-    "cells": (int, 7),
-    "k": (int, 2),
-    "proved_sufficient": (bool, 0),
-    "proved_minimal": (bool, 0),
-    "at_least": (int, 0),
-    "failure_lower": (str, 21),
-    "failure_upper": (str, 21),
-    "method": (str, 9),
-    "layout": (str, 11),
-    "target": (str, 7),
-    "best_k": (bool, 0),
-    "version": (int, 0),
-}
-
-
-def row_of(size: Size) -> Row:
-    failure = size.failure.as_dict()
-    others = {
-        "failure_lower": failure["lower"],
-        "failure_upper": failure["upper"],
-        "method": size.failure.method,
-        "target": exact_text(size.target),
-        "best_k": len(size.ks) > 1,
-        "version": VERSION,
-    }
-    return {name: others[name] if name in others else getattr(size, name) for name in _COLUMNS}
+_RECORD_VERSION = 1
 
 
 def _aligned(cells: Iterable[object]) -> str:
-    widths = (max(len(name), width) for name, (_, width) in _COLUMNS.items())
+    widths = (max(len(name), width) for name, (_, width) in COLUMNS.items())
     return "  ".join(cell_text(cell).ljust(width) for cell, width in zip(cells, widths)).rstrip() + "\n"
 
 
 def _opening(form: str) -> str:
-    return "[" if form == "json" else csv_line(_COLUMNS) if form == "csv" else _aligned(_COLUMNS)
+    return "[" if form == "json" else csv_line(COLUMNS) if form == "csv" else _aligned(COLUMNS)
 
 
 def _line(row: Row, form: str, first: bool) -> str:
@@ -86,23 +59,30 @@ def _without_torn_row(text: str) -> str:
         return text[: max(1, text.rfind("}") + 1)] + "]"
     whole, _, last = text.rpartition("\n")
     own_header = text.startswith((_opening("csv"), _opening("text")))
-    is_torn = own_header and len(last.replace(",", " ").split()) < len(_COLUMNS)
+    is_torn = own_header and len(last.replace(",", " ").split()) < len(COLUMNS)
     return whole if is_torn else text
 
 
-def _typed(name: str, text: str) -> Any:
-    kind = _COLUMNS[name][0]
-    if kind is bool:
-        return {"true": True, "false": False}[text.lower()]
-    if name in ("failure_lower", "failure_upper", "target"):
-        text = text.replace(",", ".")
-        if try_rational(name, text) is None:
-            raise ValueError
-    return int(text.removesuffix(".0")) if kind is int else text
+def _replace(path: Path, pieces: Iterable[str]) -> None:
+    """In one step, so that an interruption leaves the last complete version."""
+    draft = path.with_name(f".{path.name}.part")
+    with draft.open("w", encoding="utf-8", newline="") as file:
+        file.writelines(pieces)
+        file.flush()
+        os.fsync(file.fileno())
+    draft.replace(path)
+
+
+def _key(row: Row) -> str:
+    return ",".join(map(cell_text, row.values()))
 
 
 class TableFile:
-    """It is replaced whole after each row, so an interruption leaves the last complete version."""
+    """A table that is saved after each row.
+
+    A hidden record beside it lists the rows that were computed or checked here, and the effort spent on each.
+    Without the record nothing is lost but time: rows are checked, and searched for, again.
+    """
 
     def __init__(self, path: Path, form: str, request: Request) -> None:
         self.path, self.form, self.request = path.resolve(), form, request
@@ -110,41 +90,68 @@ class TableFile:
         if self.path.exists() and not self.path.is_file():
             raise InputError(f"--output must be a regular file; {path} is not one")
         self.path.parent.stat()
+        self._record = self.path.with_name(f".{self.path.name}.effort")
+        self._efforts = self._recorded_efforts()
         try:
-            text = tabular.decoded(self.path.read_bytes()) if self.path.exists() else ""
-            if text.strip() and not _opening(form).startswith(text):
-                self._load(_without_torn_row(text))
+            if self.path.exists():
+                with self.path.open("rb") as file, decoded(file) as text:
+                    self._load(text.read())
         except InputError as error:
-            raise InputError(f"cannot resume {path}: {error}. It is unchanged; use another --output") from None
+            raise InputError(
+                f"cannot resume {path}: {error}. It is unchanged; mend it, or use another --output"
+            ) from None
+
+    def _recorded_efforts(self) -> dict[str, float]:
+        try:
+            record = json.loads(self._record.read_text("utf-8"))
+            efforts = record["efforts"] if record["version"] == _RECORD_VERSION else {}
+            return {key: float(effort) for key, effort in efforts.items()}
+        except (OSError, ValueError, TypeError, KeyError, AttributeError):
+            return {}
 
     def _load(self, text: str) -> None:
-        table = tabular.read(text, [["items"], ["cells"], ["version"]])
-        if table.rows and (
-            table.notes or set(table.columns) - {""} != set(_COLUMNS) or any(c.get("") for _, c in table.rows)
-        ):
+        if not text.strip() or _opening(self.form).startswith(text):
+            return
+        table = tabular.read(io.StringIO(_without_torn_row(text)), [["items"], ["cells"], ["version"]])
+        rows = list(table.rows())
+        if rows and (table.notes or set(table.columns) - {""} != set(COLUMNS) or any(c.get("") for _, c in rows)):
             raise InputError("its lines or columns differ from those of a size table, and would be lost")
-        for where, cells in table.rows:
-            if cells["version"].removesuffix(".0") not in ("", str(VERSION)):
-                raise InputError(f"{where} has version {shown(cells['version'])}, and this release reads {VERSION}")
-            try:
-                row = {name: _typed(name, cells[name]) for name in _COLUMNS}
-            except (KeyError, ValueError):
-                raise InputError(f"{where} is not a row of a size table") from None
-            asked = try_rational("target", row["target"]), None if row["best_k"] else row["k"], row["layout"]
-            if asked != (self.request.target, self.request.k, self.request.layout):
-                raise InputError(f"{where} was made for another target, k or layout")
-            if self.rows.setdefault(row["items"], row) != row:
-                raise InputError(f"{where} contradicts an earlier row")
+        with activity(f"checking {self.path.name}"):
+            for where, cells in steps(rows):
+                try:
+                    self._take(where, cells)
+                except BadCell as fault:
+                    raise InputError(f"{where} is not a row that can be trusted: {fault}") from None
+
+    def _take(self, where: str, cells: dict[str, str]) -> None:
+        if cells["version"].removesuffix(".0") not in ("", str(VERSION)):
+            raise InputError(f"{where} has version {shown(cells['version'])}, and this release reads {VERSION}")
+        row = size_rows.typed(cells)
+        stored = {"target": try_rational("target", row["target"]), "k": None if row["best_k"] else row["k"]}
+        for column, value in (stored | {"layout": row["layout"]}).items():
+            if value != getattr(self.request, column):
+                raise InputError(f"{where} was made for another {column}")
+        if self.rows.setdefault(row["items"], row) != row:
+            raise InputError(f"{where} contradicts an earlier row")
+        if _key(row) not in self._efforts:
+            size_rows.check(row)
+            self._efforts[_key(row)] = 0.0
+
+    def can_improve(self, items: int) -> bool:
+        """Whether its row is not proved minimal, and has had less effort than is now asked for."""
+        row = self.rows[items]
+        return not row["proved_minimal"] and self._efforts[_key(row)] < self.request.effort
 
     def add(self, result: Size) -> None:
-        self.rows[result.items] = row_of(result)
+        """It replaces an earlier row for as many items, unless that is the better one."""
+        rows = [row_of(result), *([self.rows[result.items]] if result.items in self.rows else [])]
+        self.rows[result.items] = row = min(rows, key=lambda row: (row["cells"], -row["at_least"]))
+        self._efforts[_key(row)] = self.request.effort
         self.save()
 
     def save(self) -> None:
-        lines = (_line(self.rows[items], self.form, index == 0) for index, items in enumerate(sorted(self.rows)))
-        draft = self.path.with_name(f".{self.path.name}.part")
-        with draft.open("w", encoding="utf-8", newline="") as file:
-            file.writelines([_opening(self.form), *lines, _closing(self.form)])
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(self.path)
+        rows = [self.rows[items] for items in sorted(self.rows)]
+        efforts = {key: self._efforts[key] for key in map(_key, rows)}
+        _replace(self._record, [json.dumps({"version": _RECORD_VERSION, "efforts": efforts})])
+        lines = (_line(row, self.form, index == 0) for index, row in enumerate(rows))
+        _replace(self.path, [_opening(self.form), *lines, _closing(self.form)])

@@ -5,6 +5,7 @@ from __future__ import annotations
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
@@ -14,6 +15,8 @@ from typing import Any
 from ..runtime.errors import InputError, TooLargeError, import_extra, shown
 
 _CONNECT_SECONDS = 5
+# Python cannot wait on more processes there.
+_MOST_ON_WINDOWS = 61
 
 
 def _end_with_parent() -> None:
@@ -50,7 +53,7 @@ class _QuietPool(ProcessPoolExecutor):
 
 
 @contextmanager
-def _cleaning_up_on_interrupt() -> Iterator[None]:
+def cleaning_up_on_interrupt() -> Iterator[None]:
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         yield
@@ -60,10 +63,11 @@ def _cleaning_up_on_interrupt() -> Iterator[None]:
 
 @contextmanager
 def local_processes(jobs: int) -> Iterator[Executor]:
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the processes already fill the cores
+    if sys.platform == "win32":
+        jobs = min(jobs, _MOST_ON_WINDOWS)
     # A forked child hangs if FLINT has started threads.
     pool = _QuietPool(jobs, multiprocessing.get_context("spawn"), _end_with_parent)
-    with _cleaning_up_on_interrupt():
+    with cleaning_up_on_interrupt():
         try:
             yield pool
         except BrokenExecutor:
@@ -86,5 +90,5 @@ def dask_cluster(address: str) -> Iterator[Executor]:
             f"no Dask scheduler answers at {shown(address)} ({error}); start one with `dask scheduler`, "
             "and give an address such as tcp://127.0.0.1:8786"
         ) from None
-    with _cleaning_up_on_interrupt(), client:
+    with cleaning_up_on_interrupt(), client:
         yield client.get_executor(pure=False)

@@ -90,12 +90,10 @@ class Algorithm1(Composite, Named):
         first_zero = bisect_left(sizes, ring.order, key=lambda c: self.local_on(c).valuation)
         return self.v if first_zero == len(sizes) else self.k - 1 + first_zero
 
-    @cached_property
-    def degrees(self) -> Degrees:
-        if self.constant is not None:
-            return Degrees(0)
+    @property
+    def formula_degrees(self) -> Degrees:
         if self.v - (self.size or self.k) > _MOST_ROWS or self.v > _MOST_VERTICES:
-            return Degrees(math.inf) if self.is_polynomial else Degrees(math.inf, math.inf, math.inf)
+            return Degrees(math.inf, 0 if self.is_polynomial else math.inf)
         return self.formula(DegreeBounds(), *(self.local_on(c).degrees for c in range(self.k, self.v + 1)))
 
     @property

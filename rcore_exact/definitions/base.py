@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, ABCMeta, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from operator import attrgetter
@@ -21,7 +21,7 @@ from .graph import parts_first
 
 Made = TypeVar("Made")
 
-_FACTS = ("degrees", "constant", "valuation", "trend", "in_unit_interval", "is_polynomial", "may_diverge")
+_FACTS = ("constant", "degrees", "valuation", "trend", "in_unit_interval", "is_chance", "is_polynomial", "may_diverge")
 
 _in_use: WeakValueDictionary[tuple[object, ...], Definition] = WeakValueDictionary()
 _lock = ForkSafeLock()
@@ -109,8 +109,12 @@ class Definition(ABC, metaclass=_OneOfEach):
 
     @property
     @abstractmethod
+    def formula_degrees(self) -> Degrees:
+        """Bounds on the degrees of the numerator and denominator that its formula gives."""
+
+    @cached_property
     def degrees(self) -> Degrees:
-        """Bounds on the degrees of its numerator and denominator."""
+        return self.formula_degrees if self.constant is None else Degrees(0)
 
     @property
     def constant(self) -> fmpq | None:
@@ -132,8 +136,13 @@ class Definition(ABC, metaclass=_OneOfEach):
         return False
 
     @property
+    def is_chance(self) -> bool:
+        """Whether it stands for a probability, rightly or as an estimate. A mean or a derivative does not."""
+        return self.kind != "expression"
+
+    @property
     def is_polynomial(self) -> bool:
-        return True
+        return self.degrees.bottom == 0
 
     @property
     def may_diverge(self) -> bool:
@@ -201,10 +210,13 @@ class Named(Definition):
         return replace(self, v=v)
 
 
+def outermost(definition: Definition, is_wanted: Callable[[Definition], bool]) -> list[Definition]:
+    """The wanted quantities that it was built from, without those inside them."""
+    reached = parts_first(definition, lambda whole: () if is_wanted(whole) else whole.operands)
+    return list(filter(is_wanted, reached))
+
+
 def models(definition: Definition) -> set[tuple[int, int]]:
     """The (v, k) of each hypergraph model that the user named in building it."""
-
-    def unnamed_operands(part: Definition) -> tuple[Definition, ...]:
-        return () if isinstance(part, Named) else part.operands
-
-    return {(part.v, part.k) for part in parts_first(definition, unnamed_operands) if isinstance(part, Named)}
+    named = outermost(definition, lambda part: isinstance(part, Named))
+    return {(part.v, part.k) for part in named if isinstance(part, Named)}

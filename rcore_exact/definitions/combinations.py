@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 from flint import fmpq
 
-from ..arithmetic.rings import Degrees, E, Infinity, Ratio, RationalFunctions, Ring, Truncated, TruncatedSeries
+from ..arithmetic.rings import Degrees, E, Infinity, Ring, Truncated, TruncatedSeries
 from ..arithmetic.rings.base import division_by_zero
 from ..runtime.errors import InputError
 from .base import Composite, Definition
@@ -39,7 +39,7 @@ class Constant(Definition):
         return ring.number(self.value)
 
     @property
-    def degrees(self) -> Degrees:
+    def formula_degrees(self) -> Degrees:
         return Degrees(0)
 
     @property
@@ -63,11 +63,6 @@ class Binary(Composite):
             return None
         return a, b
 
-    def _note_signs(self, ring: Ring[E], *values: E) -> None:
-        """Where one operand is infinite, the sign of the other decides the result."""
-        if self.may_diverge and isinstance(ring, RationalFunctions):
-            ring.turns += [value.top for value in values if isinstance(value, Ratio)]
-
 
 class Sum(Binary):
     name = "+"
@@ -84,8 +79,8 @@ class Sum(Binary):
             raise undefined("infinity minus infinity")
         return Infinity(signs.pop())
 
-    @cached_property
-    def degrees(self) -> Degrees:
+    @property
+    def formula_degrees(self) -> Degrees:
         return self.left.degrees + self.right.degrees
 
     @cached_property
@@ -108,13 +103,16 @@ class Sum(Binary):
 class Difference(Sum):
     name, sign = "-", -1
 
+    @cached_property
+    def is_chance(self) -> bool:
+        return self.left.constant == 1 and self.right.is_chance
+
 
 class Product(Binary):
     name = "*"
 
     def formula(self, ring: Ring[E], *parts: E) -> E:
         a, b = parts
-        self._note_signs(ring, a, b)
         return a * b
 
     def where_infinite(self, ring: Ring[E], *parts: E | Infinity) -> Infinity:
@@ -123,9 +121,13 @@ class Product(Binary):
             raise undefined("zero times infinity")
         return Infinity(sign)
 
-    @cached_property
-    def degrees(self) -> Degrees:
+    @property
+    def formula_degrees(self) -> Degrees:
         return self.left.degrees * self.right.degrees
+
+    @cached_property
+    def is_chance(self) -> bool:
+        return self.left.is_chance and self.right.is_chance
 
     @cached_property
     def constant(self) -> fmpq | None:
@@ -154,7 +156,6 @@ class Quotient(Binary):
 
     def formula(self, ring: Ring[E], *parts: E) -> E:
         a, b = parts
-        self._note_signs(ring, a)
         # A series that stays zero past the degree of its numerator is zero.
         if isinstance(b, Truncated) and b.terms.is_zero() and b.order > self.right.degrees.top:
             raise division_by_zero()
@@ -170,8 +171,8 @@ class Quotient(Binary):
             raise division_by_zero()
         return Infinity(_sign(ring, a) * sign)
 
-    @cached_property
-    def degrees(self) -> Degrees:
+    @property
+    def formula_degrees(self) -> Degrees:
         return self.left.degrees / self.right.degrees
 
     @cached_property

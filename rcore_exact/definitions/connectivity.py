@@ -67,10 +67,10 @@ class Component(Event):
         return self.i == (self.v if complete and self.v >= self.k else 1)
 
     @property
-    def degrees(self) -> Degrees:
+    def formula_degrees(self) -> Degrees:
         """Only the edges that touch the component matter."""
         touching = Degrees(binomial_bound(self.v - 1, self.k - 1)) ** self.i
-        return Degrees(min(touching.top, super().degrees.top))
+        return Degrees(min(touching.top, super().formula_degrees.top))
 
     @property
     def constant(self) -> fmpq | None:
@@ -105,7 +105,7 @@ class Interleaved(Named):
         return ring.power(f, self.r)
 
     @property
-    def degrees(self) -> Degrees:
+    def formula_degrees(self) -> Degrees:
         return self.one_round.degrees**self.r
 
     @property

@@ -12,6 +12,7 @@ from ..arithmetic.conversions import binomial_reaches
 from ..arithmetic.polynomials import X
 from ..arithmetic.rings import E, ExpandedRing, Ring
 from ..formulas.low_degree import Table, low_degree_table
+from ..formulas.missing_edges import mirrored_r
 from .event import Event
 
 
@@ -39,13 +40,11 @@ class CoreEvent(Event):
         chance = ring.from_odds(edge_polynomial, self.edges)
         return ring.one - chance if self.complement else chance
 
-    def probability_by_terms(self, ring: Ring[E], edge_polynomial: fmpq_poly) -> E:
-        """The same without x, so also at p = 1."""
-        chance = ring.sum(
-            ring.number(count) * ring.power(ring.p, m) * ring.power(ring.q, self.edges - m)
-            for m, count in enumerate(edge_polynomial.coeffs())
-        )
-        return ring.one - chance if self.complement else chance
+    @property
+    def mirrored_r(self) -> int | None:
+        """The bound on missing edges that takes the place of r, if it is the smaller."""
+        is_near_complete = self.admits_core(self.v) and not binomial_reaches(self.v - 1, self.k - 1, 2 * self.r - 1)
+        return mirrored_r(self.v, self.k, self.r) if is_near_complete else None
 
     def own_counts(self, ring: ExpandedRing[E], edge_polynomial: fmpq_poly) -> fmpq_poly:
         """Of the hypergraphs that do have the event, cut short as the ring is."""

@@ -21,7 +21,7 @@ class _CoveringSum(Named):
     r: int
 
     @property
-    def degrees(self) -> Degrees:
+    def formula_degrees(self) -> Degrees:
         return Degrees(binomial_bound(self.v, self.k))
 
     @property

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, ClassVar
 from flint import fmpq, fmpq_poly
 
 from ..arithmetic.polynomials import X, homogenised
-from ..arithmetic.rings import Degrees, E, ExpandedRing
+from ..arithmetic.rings import Degrees, E, ExpandedRing, Ring
 from ..arithmetic.rings.degrees import binomial_bound
+from ..symbolic.text import terms_of
 from .base import Named
 
 if TYPE_CHECKING:
@@ -36,11 +37,18 @@ class Event(Named):
         lowest = ring.element(homogenised(ring.polynomial(probability), degree, 1))
         return ring.polynomial(lowest * ring.power(ring.element(1 + X), self.edges - degree))
 
+    def from_counts(self, ring: Ring[E], counts: fmpq_poly) -> E:
+        """Its probability, as a sum in which nothing cancels."""
+        return ring.sum(
+            ring.number(count) * ring.power(ring.p, m) * ring.power(ring.q, self.edges - m)
+            for m, count in terms_of(counts)
+        )
+
     def at_end(self, p: fmpq) -> int:
         return int(self.holds_if(complete=p == 1))
 
     @property
-    def degrees(self) -> Degrees:
+    def formula_degrees(self) -> Degrees:
         return Degrees(binomial_bound(self.v, self.k))
 
     @property

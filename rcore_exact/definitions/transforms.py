@@ -8,7 +8,7 @@ from typing import Any, cast
 
 from flint import fmpq
 
-from ..arithmetic.rings import Degrees, DifferentialRing, E, Infinity, Jets, Ring
+from ..arithmetic.rings import Degrees, DifferentialRing, E, Infinity, Jets, LocalFunctions, Ratio, Ring
 from ..arithmetic.rings.jets import Jet
 from .base import Composite, Definition
 from .combinations import undefined
@@ -40,9 +40,13 @@ class Power(Unary):
     def where_infinite(self, ring: Ring[E], *parts: E | Infinity) -> E | Infinity:
         return parts[0] if self.exponent % 2 else Infinity(1)
 
-    @cached_property
-    def degrees(self) -> Degrees:
+    @property
+    def formula_degrees(self) -> Degrees:
         return self.inner.degrees**self.exponent
+
+    @cached_property
+    def is_chance(self) -> bool:
+        return self.inner.is_chance
 
     @cached_property
     def valuation(self) -> int:
@@ -71,8 +75,24 @@ class Derivative(Unary):
     def where_infinite(self, ring: Ring[E], *parts: E | Infinity) -> E:
         raise undefined("the slope of infinity")
 
-    @cached_property
-    def degrees(self) -> Degrees:
+    def across(self, ring: LocalFunctions, value: Ratio | Infinity, *sides: Ratio | Infinity) -> Ratio:
+        """At a place where a bound may start to diverge, from the part's value there and its form on each side.
+
+        The derivative exists if the sides meet that value, and agree in their derivatives up to this order.
+        """
+        pieces = [side.reduced() for side in sides if not isinstance(side, Infinity)]
+        if isinstance(value, Infinity) or len(pieces) < len(sides):
+            raise undefined("the slope of infinity")
+        if any(ring.has_pole(piece) or ring.sign(piece - value) for piece in pieces):
+            raise undefined("jump, so it has no derivative")
+        for _ in range(self.order):
+            pieces = [ring.derivative(piece, 1) for piece in pieces]
+            if ring.sign(pieces[0] - pieces[-1]):
+                raise undefined("bend sharply, so its derivatives from the left and right differ")
+        return pieces[0]
+
+    @property
+    def formula_degrees(self) -> Degrees:
         return self.inner.degrees.derivative(self.order)
 
     @cached_property
@@ -106,8 +126,8 @@ class Rescaled(Unary):
     def where_infinite(self, ring: Ring[E], *parts: E | Infinity) -> E | Infinity:
         return parts[0]
 
-    @cached_property
-    def degrees(self) -> Degrees:
+    @property
+    def formula_degrees(self) -> Degrees:
         return self.inner.degrees
 
     @cached_property
@@ -125,6 +145,10 @@ class Rescaled(Unary):
     @cached_property
     def in_unit_interval(self) -> bool:
         return self.inner.in_unit_interval
+
+    @cached_property
+    def is_chance(self) -> bool:
+        return self.inner.is_chance
 
 
 class LowerBound(Rescaled):
@@ -146,11 +170,11 @@ class Geometric(Unary):
     def where_infinite(self, ring: Ring[E], *parts: E | Infinity) -> Infinity:
         return Infinity(1)
 
-    @cached_property
-    def degrees(self) -> Degrees:
+    @property
+    def formula_degrees(self) -> Degrees:
         """With S = a/b, it is a/(b-a)."""
         S = self.inner.degrees
-        return Degrees(S.top, S.largest, S.largest)
+        return Degrees(S.top, S.largest)
 
     @cached_property
     def valuation(self) -> int:

@@ -15,6 +15,7 @@ from ..routes.simulation import default_trials, table_failures
 from ..runtime.errors import InputError, choice
 from ..runtime.progress import activity
 from ..runtime.public import public_in
+from ..runtime.wording import worded
 from ..simulation.hashing import LARGEST_TABLE
 from ..simulation.result import Simulation
 from ..symbolic.tables import html_table
@@ -117,14 +118,17 @@ def failure(
         method = "exact"
     elif method == "auto":
         method = routes.best_method(table)
-    require(routes.failure_range(table, method).cost, what, "Use method='auto' for proved bounds and a simulation")
+    elif method != "bounds":
+        auto = worded("method='auto'", "--method auto")
+        require(routes.failure_range(table, method).cost, what, f"Use {auto} for proved bounds and a simulation")
     if trials is None and method == "bounds":
         trials = default_trials(table)
         trials *= affordable(table_failures(table, trials, seed).cost) and table.cells <= LARGEST_TABLE
     if trials:
         whole("cells, for a simulation,", table.cells, 1, LARGEST_TABLE)
-        require(table_failures(table, trials, seed).cost, f"simulating {what}", "Use fewer trials, or trials=0")
-    with activity(what):
+        instead = f"Use fewer trials, or {worded('trials=0', '--trials 0')}"
+        require(table_failures(table, trials, seed).cost, f"simulating {what}", instead)
+    with activity(what, routes.failure_range(table, method).cost.seconds):
         result = proved(table, method)
         if not trials:
             return result

@@ -18,11 +18,12 @@ from ..arithmetic.roots import first_where
 from ..arithmetic.rounding import to_double
 from ..definitions.iblt import LARGEST_K, LAYOUTS, Table, checked_k
 from ..routes import iblt as routes, iblt_bounds
-from ..routes.budget import affordable
+from ..routes.budget import affordable, require
 from ..runtime.errors import InputError, choice, shown
 from ..runtime.limits import current_limits
 from ..runtime.progress import activity, steps
 from ..runtime.public import public_in
+from ..runtime.wording import worded
 from ..symbolic.tables import html_table
 from ._failure import Failure, proved
 from ._trial_sizing import smaller_table
@@ -239,8 +240,10 @@ def size(
     )
     ks = _hash_counts(items, goal) if k is None else range(checked_k(k), checked_k(k) + 1)
     trials, seed = None if trials is None else whole("trials", trials), whole("seed", seed)
-    budget = _Budget(min(checked_effort(effort), current_limits().seconds))
-    with activity(f"sizing a table for {items} items"):
+    what, for_bounds = f"sizing a table for {items} items", iblt_bounds.search_cost(items, goal, ks, layout)
+    budget = _Budget(min(checked_effort(effort), current_limits().seconds - for_bounds.seconds))
+    require(for_bounds, what, "Use a larger target" + f", or give {worded('k', '-k')}" * (k is None))
+    with activity(what, for_bounds.seconds):
         # Large tables do best with k = 3 or 4, and a good first answer prunes the rest.
         options = [_Candidates(items, count, layout, goal, budget) for count in sorted(ks, key=lambda n: (n < 4, n))]
         best, n, at_least = _search(options)

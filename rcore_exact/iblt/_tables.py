@@ -12,9 +12,9 @@ from ..arithmetic.conversions import Number, Whole, listed, whole
 from ..definitions.iblt import LAYOUTS, checked_k
 from ..quantities.evaluation import checked_executor
 from ..runtime.errors import choice
-from ..runtime.limits import Limits, current_limits, limits
 from ..runtime.progress import activity, steps
 from ..runtime.public import public_in
+from ..runtime.settings import Settings
 from ._sizing import DEFAULT_EFFORT, Size, checked_effort, checked_target, size
 
 
@@ -26,15 +26,15 @@ class Request:
     k: int | None
     layout: str
     effort: float
-    budget: Limits
+    settings: Settings
 
     @classmethod
     def checked(cls, target: Number, k: Whole | None, layout: str, effort: Number) -> Request:
         hashes, layout = None if k is None else checked_k(k), choice("layout", layout, LAYOUTS)
-        return cls(checked_target(target), hashes, layout, checked_effort(effort), current_limits())
+        return cls(checked_target(target), hashes, layout, checked_effort(effort), Settings.current())
 
     def row(self, items: int) -> Size:
-        with limits(self.budget.memory, self.budget.seconds):
+        with self.settings.in_force():
             return size(items, self.target, k=self.k, layout=self.layout, effort=self.effort)
 
     def rows_as_done(self, counts: list[int], executor: Executor | None) -> Iterator[Size]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from functools import partial
 
@@ -18,19 +19,23 @@ from ..runtime.progress import steps
 from ..simulation.result import Simulation
 
 CONFIDENCE = 0.99
+#: Tables are put to the test at these shares of the way from the search's best to the proved size.
+#: Their number is fixed beforehand, and the confidence is shared among them.
+RUNGS = (fmpq(0), fmpq(1, 64), fmpq(1, 16), fmpq(1, 4), fmpq(1, 2))
 _PILOT_SHARE = 16
 _TYPICAL_RUNS = 12
 
 
 def _run(table: Table, trials: int, seed: int) -> Simulation:
-    return Simulation(table_failures(table, trials, seed).run(), trials, seed, CONFIDENCE)
+    return Simulation(table_failures(table, trials, seed).run(), trials, seed, CONFIDENCE, len(RUNGS))
 
 
 def smaller_table(proved: Table, ks: range, target: fmpq, trials: int, seed: int) -> tuple[Table, Simulation] | None:
     """One whose whole interval meets the target, in a run that played no part in the search."""
     goal = to_double(target)
     if Simulation(0, trials, seed, CONFIDENCE).interval[1] > goal:
-        raise InputError(f"trials must be well over {5.3 / goal:.3g} to show that target; or leave it out for a proof")
+        fewest = math.log(2 * len(RUNGS) / (1 - CONFIDENCE)) / goal
+        raise InputError(f"trials must be well over {fewest:.3g} to show that target; or leave it out for a proof")
     require(
         table_failures(proved, trials, seed).cost.repeated(_TYPICAL_RUNS), "sizing by simulation", "Use fewer trials"
     )
@@ -53,10 +58,9 @@ def smaller_table(proved: Table, ks: range, target: fmpq, trials: int, seed: int
         low, high = max(k, proved.items) // stride(k), (best.cells - 1) // stride(k)
         if low < high and seems_to_meet(k, high):
             best = numbered(k, first_where(partial(seems_to_meet, k), low, high))
-    step = stride(best.k)
-    while best.cells < proved.cells:
-        seed += 1
-        if (run := _run(best, trials, seed)).interval[1] <= goal:
-            return best, run
-        best, step = replace(best, cells=best.cells + step), 2 * step
+    step, gap = stride(best.k), proved.cells - best.cells
+    rungs = sorted({best.cells + step * int((share * gap / step).ceil()) for share in RUNGS})
+    for fresh_seed, cells in enumerate((cells for cells in rungs if cells < proved.cells), start=seed + 1):
+        if (run := _run(table := replace(best, cells=cells), trials, fresh_seed)).interval[1] <= goal:
+            return table, run
     return None

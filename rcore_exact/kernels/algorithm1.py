@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from flint import arb, arb_mat
 
-from ..arithmetic.rings import Balls
+from ..arithmetic.rings import Intervals
 from ..formulas.algorithm1 import rows_needed
 from ..runtime.progress import steps
 
@@ -50,7 +50,7 @@ class _Row:
         return (1 - g).abs_upper().log()
 
 
-def algorithm1(ring: Balls, local: Sequence[arb], v: int, k: int, least_gap: int, size: int | None) -> arb:
+def algorithm1(ring: Intervals, local: Sequence[arb], v: int, k: int, least_gap: int, size: int | None) -> arb:
     """The formula of the same name, ordered by d = n - c so that all rows share the weights C(d,d')."""
     negligible = arb(2) ** -(2**24 + 64 * ring.bits)
     pascal = [[arb(1)]]

@@ -8,7 +8,7 @@ from flint import arb, arb_series, fmpq_poly, fmpz_poly
 
 from ..arithmetic.polynomials import reversed_polynomial
 from ..arithmetic.precision import precision
-from ..arithmetic.rings import Balls, Truncated, TruncatedSeries
+from ..arithmetic.rings import Intervals, Truncated, TruncatedSeries
 from ..formulas.connectivity import fewest_edges
 from ..runtime.progress import steps
 
@@ -44,7 +44,7 @@ def in_series(ring: TruncatedSeries, largest: int, k: int, *, smallest: int) -> 
     return [ring.element(g[u].left_shift(fewest[u])) * ring.power(ring.q, N[u]) for u in range(smallest, largest + 1)]
 
 
-def by_logarithm(ring: Balls, largest: int, k: int, *, smallest: int) -> list[arb]:
+def by_logarithm(ring: Intervals, largest: int, k: int, *, smallest: int) -> list[arb]:
     """f(smallest..largest) for p < 1, from log of the sum of q**-N(n) z**n / n!."""
     with precision(ring.bits, terms=largest + 1):
         # powers[j] is q**-C(n,j), so Pascal's rule steps n with k products.

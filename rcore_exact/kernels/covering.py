@@ -8,13 +8,13 @@ from math import comb
 from flint import arb, fmpq
 
 from ..arithmetic.precision import precision
-from ..arithmetic.rings import Balls
+from ..arithmetic.rings import Intervals
 from ..arithmetic.roots import first_where
 from ..formulas.covering import all_covered
 from ..runtime.progress import steps
 
 
-def covering(ring: Balls, u: int, k: int, r: int, negligible_bits: int) -> arb:
+def covering(ring: Intervals, u: int, k: int, r: int, negligible_bits: int) -> arb:
     """For 0 < p and C(u,k) >= r. What is left out is below 2**-negligible_bits of the sum.
 
     The terms are a binomial mass times a power of a negative binomial distribution function. Both are
@@ -28,7 +28,7 @@ def covering(ring: Balls, u: int, k: int, r: int, negligible_bits: int) -> arb:
 
     if ring.point == 1:
         return weight(edges)
-    half_mean = int((edges * ring.point / 2).floor())
+    half_mean = int((edges * ring.low / 2).floor())
     if half_mean >= r:
         # The weights rise to 1, and by Chernoff's bound fewer edges have chance under exp(-mean/8).
         at_least = weight(half_mean) * (1 - (-edges * ring.p / 8).exp())
@@ -61,7 +61,7 @@ def covering(ring: Balls, u: int, k: int, r: int, negligible_bits: int) -> arb:
     return total
 
 
-def _binomial_mass(ring: Balls, trials: int, e: int) -> arb:
+def _binomial_mass(ring: Intervals, trials: int, e: int) -> arb:
     if min(e, trials - e) < 10_000:
         ways = ring.binomial(trials, min(e, trials - e))
     else:
@@ -70,7 +70,7 @@ def _binomial_mass(ring: Balls, trials: int, e: int) -> arb:
     return ways * ring.power(ring.p, e) * ring.power(ring.q, trials - e)
 
 
-def _upper_tail(ring: Balls, r: int, trials: int, success: arb, failure: arb, weight: Callable[[int], arb]) -> arb:
+def _upper_tail(ring: Intervals, r: int, trials: int, success: arb, failure: arb, weight: Callable[[int], arb]) -> arb:
     """The sum of b(e; trials, success) * weight(e) over e >= r. It has few terms where r is near the trials."""
     return ring.sum(
         ring.binomial(trials, missing)
@@ -81,7 +81,7 @@ def _upper_tail(ring: Balls, r: int, trials: int, success: arb, failure: arb, we
     )
 
 
-def from_the_top(ring: Balls, u: int, k: int, r: int, exponent: int) -> arb:
+def from_the_top(ring: Intervals, u: int, k: int, r: int, exponent: int) -> arb:
     """Equation 1 with that exponent, by upper tails alone, so that nothing cancels."""
     hit, missed = ring.number(fmpq(k, u)), ring.number(fmpq(u - k, u))
 

@@ -15,7 +15,7 @@ from math import comb
 import numpy as np
 from flint import fmpz
 
-from ..arithmetic.arrays import Array
+from ..arithmetic.arrays import Array, indices, one_blas_thread
 from ..runtime.progress import steps
 
 _ENTRIES_AT_ONCE = 60_000
@@ -39,9 +39,9 @@ def _joins(k: int, largest: int) -> list[Array]:
     for size in range(k):
         members = [m[::-1] for m in combinations_with_replacement(range(largest, -1, -1), size)][::-1]
         rows = np.array(members, dtype=np.int64).reshape(len(members), size)
-        ranks = np.array([[comb(t + i, i + 1) for t in range(largest + 1)] for i in range(size + 1)])
+        ranks = np.array([[comb(t + i, i + 1) for t in range(largest + 1)] for i in range(size + 1)], dtype=np.int64)
         grown = (np.sort(np.column_stack([rows, np.full(len(rows), t)]), axis=1) for t in range(largest + 1))
-        joins.append(np.array([ranks[np.arange(size + 1), block].sum(axis=1) for block in grown]))
+        joins.append(np.array([ranks[indices(size + 1), block].sum(axis=1) for block in grown]))
     return joins
 
 
@@ -69,7 +69,7 @@ def _reduce(values: Array, primes: Array) -> Array:
 def _blockings(items: int, c: int, primes: list[int]) -> Iterator[Array]:
     """S_j for j = 0..items, modulo each prime."""
     largest, moduli = most_blocked(items, c, 0), np.array(primes, dtype=np.int64)[:, None, None]
-    t = np.arange(largest + 1)
+    t = indices(largest + 1)
     free = np.array([[(c - int(n) + 1) % p for n in t[1:]] for p in primes], dtype=np.int64)[:, None, :]
     before, now = (
         np.zeros((1, largest + 1, largest + 1), dtype=np.int64),
@@ -93,11 +93,11 @@ def _along_every_axis(S: Array, spread: Array, joins: list[Array], primes: Array
     plan = []
     for done, (to_do, finished) in enumerate(shapes):
         # Keep the entries whose new index is the largest so far; in this order they are ranked as multisets.
-        kept = np.concatenate([t * to_do * finished + np.arange(_multisets(done, t)) for t in range(targets)])
+        kept = np.concatenate([t * to_do * finished + indices(_multisets(done, t)) for t in range(targets)])
         plan.append(
             (
                 np.ascontiguousarray(joins[k - done - 1][:sources, :to_do]),
-                np.arange(to_do)[:, None] * finished + kept,
+                indices(to_do)[:, None] * finished + kept,
             )
         )
     result = np.empty((len(primes), _multisets(k, targets - 1)))
@@ -114,6 +114,7 @@ def _along_every_axis(S: Array, spread: Array, joins: list[Array], primes: Array
     return result
 
 
+@one_blas_thread()
 def decodable(items: int, c: int, k: int) -> int:
     """D_items(0), for k parts of c cells."""
     reach = [most_blocked(items, c, m) for m in range(items + 1)]
@@ -124,13 +125,14 @@ def decodable(items: int, c: int, k: int) -> int:
         return _reduce(np.array([[n % p] for p in primes], dtype=float), moduli)
 
     D = [residues(c ** (k * m)).repeat(_multisets(k, reach[m]), axis=1) for m in range(items + 1)]
-    for m in steps(range(items)):
+    pairs = ((m, j) for m in range(items) for j in range(1, items - m + 1))
+    for m, j in steps(pairs, total=comb(items + 1, 2)):
         sources = reach[m] + 1
-        spread = D[m].take(joins[k - 1][:sources, : _multisets(k - 1, reach[m])], axis=1)
-        for j in range(1, items - m + 1):
-            S_j = np.ascontiguousarray(S[j][:, : reach[m + j] + 1, :sources])
-            D[m + j] -= residues(comb(m + j, j)) * _along_every_axis(S_j, spread, joins, moduli)
-            _reduce(D[m + j], moduli)
+        if j == 1:
+            spread = D[m].take(joins[k - 1][:sources, : _multisets(k - 1, reach[m])], axis=1)
+        S_j = np.ascontiguousarray(S[j][:, : reach[m + j] + 1, :sources])
+        D[m + j] -= residues(comb(m + j, j)) * _along_every_axis(S_j, spread, joins, moduli)
+        _reduce(D[m + j], moduli)
     modulus = math.prod(primes)
     terms = (int(residue) * (modulus // p) * pow(modulus // p, -1, p) for residue, p in zip(D[items][:, 0], primes))
     return sum(terms) % modulus

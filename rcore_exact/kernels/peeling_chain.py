@@ -13,7 +13,7 @@ from math import comb, factorial, perm
 import numpy as np
 from flint import arb
 
-from ..arithmetic.arrays import Array
+from ..arithmetic.arrays import Array, indices
 from ..arithmetic.precision import precision
 from ..formulas.hashing import chance_of_no_repeat
 from ..runtime import cache
@@ -22,8 +22,7 @@ from .decodable import cells_used
 
 ROWS_AT_ONCE = 48
 _NO_EXPONENT = -(2**29)
-# Each underflow loses under 2**-1074, and the weights applied after it sum to far less than 2**370.
-_UNDERFLOW = -700
+_LEAST_DOUBLE_EXPONENT = -1074
 
 
 @dataclass(frozen=True)
@@ -72,7 +71,10 @@ def _independent_item(chance: Array, t: Array, shrinks: Array, breaks: Array, n:
 
 def _distinct_item(chance: Array, t: Array, shrinks: Array, breaks: Array, n: int, k: int) -> Array:
     """The same, counting only items whose cells differ: i are alone, j are in pairs, and the rest in larger cells."""
-    blocks = np.arange(chance.shape[1])
+    blocks = indices(chance.shape[1])
+    # Taking this power of two out of `breaks` leaves no factor above 1 but the weight, which bounds underflow.
+    scale = 1 << n.bit_length()
+    breaks = breaks * (1 / scale)
     in_larger = [chance]
     for taken in range(k - 1):
         step = np.zeros_like(chance)
@@ -87,7 +89,8 @@ def _distinct_item(chance: Array, t: Array, shrinks: Array, breaks: Array, n: in
         alone = np.ones_like(t)
         for i in range(k - j):
             orders = factorial(k - 1) // (factorial(i) * factorial(j) * factorial(k - 1 - i - j))
-            total += alone * (orders * n ** (k - 1 - j) / perm(n - 1, k - 1)) * in_larger[k - 1 - i - j]
+            weight = orders * n ** (k - 1 - j) * scale**j / perm(n - 1, k - 1)
+            total += alone * weight * in_larger[k - 1 - i - j]
             alone = alone * (np.maximum(n - 1 - i - t - 2 * j, 0) / n)
     return total[2 * (k - 1) :]
 
@@ -121,6 +124,12 @@ def _by_occupancy(items: int, k: int, most: int, distinct: bool) -> list[tuple[f
     return totals
 
 
+def underflow_allowance(entries: int, k: int) -> int:
+    """All that underflow can lose, in units of the least double. docs/iblt-method.md has the proof."""
+    largest_weight = 17 ** (k - 1)
+    return int(64 * k**2 * entries**2 * largest_weight)
+
+
 def failure(items: int, cells: int, k: int, *, distinct: bool) -> arb:
     key, most, entries = ("occupancy", items, k, distinct), cells_used(items, cells, k), k * items
     totals = cache.recall(key)
@@ -134,5 +143,7 @@ def failure(items: int, cells: int, k: int, *, distinct: bool) -> arb:
             chance += placements * mantissa * arb((1, exponent))
             placements *= cells - c
         roundings = (16 + k) * entries + 16
-        chance = chance * arb(1, (2 * roundings, -53)) + arb(0, (1, _UNDERFLOW))
+        chance = chance * arb(1, (2 * roundings, -53)) + arb(
+            0, (underflow_allowance(entries, k), _LEAST_DOUBLE_EXPONENT)
+        )
         return 1 - chance / arb(chance_of_no_repeat(cells, k)) ** items if distinct else chance

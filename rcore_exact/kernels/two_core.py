@@ -16,7 +16,7 @@ from typing import Any
 from flint import arb, fmpq, fmpz, fmpz_poly
 
 from ..arithmetic.conversions import possible_edges
-from ..arithmetic.rings import Balls
+from ..arithmetic.rings import Intervals
 from ..runtime.progress import steps
 
 #: ways(n, k, i): the edges that take i given vertices and have the rest among n others.
@@ -71,10 +71,9 @@ def _coreless(
     return results
 
 
-def in_balls(ring: Balls, v: int, k: int, *, as_fraction: bool) -> arb:
-    """With `as_fraction` the numerator and denominator of x are kept apart, which pays if they are short."""
-    x = ring.point / (1 - ring.point)
-    a, b = (arb(x.p), arb(x.q)) if as_fraction else (arb(x), arb(1))
+def in_balls(ring: Intervals, v: int, k: int, x: fmpq | None) -> arb:
+    """`x` is p/q, where p is one point and its numerator and denominator are short enough to keep apart."""
+    a, b = (ring.p / ring.q, arb(1)) if x is None else (arb(x.p), arb(x.q))
     return arb(_coreless(v, k, subsets, a, b, arb(1), None)[-1] / b**v)
 
 

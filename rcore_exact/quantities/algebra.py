@@ -11,19 +11,25 @@ from ..definitions.event import Event
 from ..routes import finishing, ways
 from ..routes.budget import Job
 from ..routes.costs import Cost
+from ..routes.exact import with_borderlines
 from ..routes.planning import finite_plan, plan, value_plan
 from ..routes.series import series
 from ..runtime.errors import InputError, choice, shown
+from ..runtime.wording import worded
 from ..symbolic.text import terms_of
 
-UNEXPANDED = (
-    "Use evaluate() for certified values, series(order) for the lowest terms, to_equations() for the unexpanded form"
-)
+
+def _unexpanded() -> str:
+    return worded(
+        "Use evaluate() for values, series(order) for the lowest terms, to_equations() for the unexpanded form",
+        "Use rcore eval for values, --order or --terms for the lowest terms",
+    )
 
 
 def exact(definition: Definition, p: fmpq) -> fmpq:
     what = f"the exact value of {definition.label()}"
-    result = value_plan(definition, Rationals(p)).start(what, "Use evaluate() for certified digits")
+    job = with_borderlines(definition, p, value_plan(definition, Rationals(p)))
+    result = job.start(what, "Use evaluate() for certified digits")
     if isinstance(result, Infinity):
         raise InputError(f"{definition.label()} is infinite at this p, which no fmpq holds; use evaluate()")
     return result
@@ -33,25 +39,22 @@ def basis(variable: str) -> Polynomials:
     return Polynomials(X if choice("variable", variable, ("p", "q")) == "p" else 1 - X)
 
 
-def ratio_job(definition: Definition, ring: RationalFunctions) -> Job[Ratio]:
-    """The quantity in lowest terms."""
-    if definition.is_polynomial:
-        return finite_plan(definition, ring.polynomials).then(ring.lift)
-    return finite_plan(definition, ring).then(Ratio.reduced, finishing.reduction_cost(definition, ring))
-
-
 def ratio(definition: Definition, variable: str, afterwards: Cost | None = None) -> Ratio:
-    """`afterwards` is what the caller will spend on the result, so that a refusal comes first."""
-    job = ratio_job(definition, RationalFunctions(basis(variable)))
+    """In lowest terms. `afterwards` is what the caller will spend on the result, so that a refusal comes first."""
+    ring = RationalFunctions(basis(variable))
+    if definition.is_polynomial:
+        job = finite_plan(definition, ring.polynomials).then(ring.lift)
+    else:
+        job = finite_plan(definition, ring).then(Ratio.reduced, finishing.reduction_cost(definition, ring))
     if afterwards is not None and definition.constant is None:
         job = job.then(lambda f: f, afterwards)
     form = "polynomial" if definition.is_polynomial else "rational function"
-    return job.start(f"the {form} of {definition.label()}", UNEXPANDED)
+    return job.start(f"the {form} of {definition.label()}", _unexpanded())
 
 
 def polynomial(definition: Definition, variable: str) -> fmpq_poly:
     if definition.is_polynomial:
-        return finite_plan(definition, basis(variable)).start(f"the polynomial of {definition.label()}", UNEXPANDED)
+        return finite_plan(definition, basis(variable)).start(f"the polynomial of {definition.label()}", _unexpanded())
     if not definition.may_diverge and (f := ratio(definition, variable)).bottom.is_one():
         return f.top
     raise InputError(f"{definition.label()} is not a polynomial; use rational_function() or series(order)")
@@ -62,7 +65,7 @@ def lowest_terms(definition: Definition, count: int) -> tuple[fmpq_poly, int]:
     extra, degrees = count, definition.degrees
     while True:
         order = definition.valuation + extra
-        f = series(definition, order)
+        f = series(definition, order, smaller="fewer terms")
         powers = [power for power, _ in terms_of(f)]
         if len(powers) >= count:
             return f.truncate(powers[count - 1] + 1), powers[count - 1] + 1
@@ -76,7 +79,8 @@ def event(definition: Definition, asked: str) -> Event:
     if not isinstance(definition, Event):
         raise InputError(
             f"{asked} needs a true event (connectivity, component, core, one_core, core_size, min_degree or "
-            f"spanning_core); {definition.label()} is an {definition.kind}. Use evaluate() or polynomial()"
+            f"spanning_core); {definition.label()} is not one. "
+            f"Use {worded('evaluate() or polynomial()', 'rcore eval or rcore poly')}"
         )
     return definition
 

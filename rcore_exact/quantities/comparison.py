@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import groupby
 from typing import NamedTuple
 
@@ -15,10 +15,11 @@ from ..definitions.combinations import difference
 from ..routes.precision_loop import sign_at
 from ..runtime.errors import InputError
 from ..runtime.public import public
+from ..runtime.wording import worded
 from ..symbolic.tables import html_table
 from .evaluation import at_each
 from .quantity import Quantity, definition_of, operand
-from .signs import sign_chart
+from .signs import State, sign_chart
 from .value import Value, checked_digits, exact_value, root_value
 
 _RELATIONS = {1: "a > b", -1: "a < b", 0: "a = b", None: "undefined"}
@@ -34,13 +35,26 @@ class Interval(NamedTuple):
 
 
 @public
+class SpecialPoint(NamedTuple):
+    """A `p` at which a - b is not what its neighbours suggest. Its `sign` there is None if it is undefined.
+
+    `reason` is "undefined", "+infinity", "-infinity", or "discontinuous" for a jump to a finite value.
+    """
+
+    p: Value
+    sign: int | None
+    reason: str
+
+
+@public
 @dataclass(frozen=True, repr=False)
 class Comparison:
     """The sign of a - b. If `proved`, it holds on each open interval, except that a = b at the `touches`.
 
-    `crossings` are the points inside (0,1) where the sign flips, through zero or through a pole. On a grid
-    `proved` is False and there are none: each interval is a run of grid points, and nothing is claimed
-    between them. `points` then holds each p with its certified sign.
+    `crossings` are the points inside (0,1) where the sign flips, through zero or through a pole. `special_points`
+    are those where a - b alone is undefined or infinite, or jumps; an interval ends at one that breaks its sign.
+    On a grid `proved` is False and there are none of these: each interval is a run of grid points, and nothing is
+    claimed between them. `points` then holds each p with its certified sign.
     """
 
     a: Quantity
@@ -50,6 +64,10 @@ class Comparison:
     crossings: list[Value]
     touches: list[Value]
     points: list[tuple[fmpq, int | None]]
+    special_points: list[SpecialPoint] = field(default_factory=list)
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update({"special_points": []} | state)  # pickles of version 1 have none
 
     def as_dict(self) -> dict[str, object]:
         """Plain data for JSON."""
@@ -60,15 +78,18 @@ class Comparison:
             "intervals": [{"low": str(low), "high": str(high), "sign": sign} for low, high, sign in self.intervals],
             "crossings": list(map(str, self.crossings)),
             "touches": list(map(str, self.touches)),
+            "special_points": [point._asdict() | {"p": str(point.p)} for point in self.special_points],
             "points": [{"p": str(p), "sign": sign} for p, sign in self.points],
         }
 
     def _parts(self) -> tuple[list[str], list[list[str]]]:
         scope = f"Certified at {len(self.points)} grid points only; nothing is proved between them."
+        proved = "Proved on each open interval below." if self.special_points else "Proved for all p in (0, 1)."
         heading = [
             f"a = {self.a.label}",
             f"b = {self.b.label}",
-            "Proved for all p in (0, 1)." if self.proved else scope,
+            proved if self.proved else scope,
+            *(f"At p = {point.p}, a - b is {point.reason}." for point in self.special_points),
         ]
         if self.touches:
             heading.append(f"They touch without crossing at {', '.join(map(str, self.touches))}.")
@@ -108,20 +129,34 @@ def compare(
         intervals = [Interval(exact_value(ps[0], digits), exact_value(ps[-1], digits), sign) for sign, ps in runs]
         return Comparison(left, right, False, intervals, [], [], points)
 
-    instead = "Use grid=100 (--grid) for certified signs at points, which proves nothing between them"
+    instead = f"Use {worded('grid=100', '--grid 100')} for certified signs at points, which proves nothing between them"
     chart = sign_chart(gap, f"proving the sign of {gap.label()} on all of [0, 1]", instead)
-    low, intervals, crossings, touches = exact_value(fmpq(0), digits), [], [], []
-    for mark, before, after in zip(chart.marks, chart.signs, chart.signs[1:]):
-        if before != after:
-            high = root_value(mark.root, digits)
-            intervals.append(Interval(low, high, before))
-            if before and after:
-                crossings.append(high)
-            low = high
-        elif mark.is_zero:
-            touches.append(root_value(mark.root, digits))
-    intervals.append(Interval(low, exact_value(fmpq(1), digits), chart.signs[-1]))
-    return Comparison(left, right, True, intervals, crossings, touches, [])
+    low, intervals, crossings, touches, special = exact_value(fmpq(0), digits), [], [], [], []
+    for mark, before, after in zip(chart.marks, chart.between, chart.between[1:]):
+        reason = _what_is_special(before, mark.state, after)
+        if before.sign == mark.state.sign == after.sign and not reason:
+            continue
+        p = root_value(mark.root, digits)
+        if reason:
+            special.append(SpecialPoint(p, mark.state.sign, reason))
+        if before.sign and before.sign == after.sign and mark.state.sign == 0:
+            touches.append(p)
+        elif not before.sign == mark.state.sign == after.sign:
+            intervals.append(Interval(low, p, before.sign))
+            low = p
+            if before.sign and after.sign and before.sign != after.sign:
+                crossings.append(p)
+    intervals.append(Interval(low, exact_value(fmpq(1), digits), chart.between[-1].sign))
+    return Comparison(left, right, True, intervals, crossings, touches, [], special)
+
+
+def _what_is_special(before: State, here: State, after: State) -> str:
+    """Nothing, for a zero, and for a point that is like one of its sides."""
+    if here in (before, after) or (here.sign == 0 and {before.sign, after.sign} != {None}):
+        return ""
+    if here.sign is None:
+        return "undefined"
+    return "discontinuous" if here.is_finite else "+infinity" if here.sign > 0 else "-infinity"
 
 
 def _signs_on_grid(gap: Definition, grid: Whole | Iterable[Number]) -> list[tuple[fmpq, int | None]]:

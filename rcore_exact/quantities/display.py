@@ -53,7 +53,9 @@ def to_equations(definition: Definition, symbol: object, indexed: bool | None) -
         indexed = explicit.seconds > _EXPLICIT_SECONDS or not affordable(explicit)
     ring = Equations(p, indexed=indexed)
     what = f"the system of equations for {definition.label()}"
-    result = finite_plan(definition, ring).start(what, "Use indexed=True, evaluate() or series(order)")
+    has_short_form = not indexed and affordable(finite_plan(definition, Equations(p, indexed=True)).cost)
+    instead = "Use indexed=True" if has_short_form else "Use fewer vertices, or evaluate() for values"
+    result = finite_plan(definition, ring).start(what, instead)
     if not ring.equations or result != ring.equations[-1].lhs:
         ring.state(ring.sympy.Symbol(ring.free_name("P", "", result)[0]), result)
     return ring.equations

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, overload
 
 from flint import fmpq, fmpq_poly
 
-from ..arithmetic.conversions import Number, Whole, whole
+from ..arithmetic.conversions import Number, Whole, listed, whole
 from ..arithmetic.rings import Balls, E, Rationals, Ring
 from ..definitions.cores import CoreSize
 from ..routes.guesses import loss
@@ -44,7 +44,11 @@ class CoreSizeDistribution(Sequence[Quantity]):
     def __getitem__(self, index: slice) -> list[Quantity]: ...
     def __getitem__(self, index: int | slice) -> Quantity | list[Quantity]:
         sizes = range(self._v + 1)[index]
-        return [self[size] for size in sizes] if isinstance(sizes, range) else Quantity(self._size(sizes))
+        return (
+            [self[size] for size in listed("the slice", sizes)]
+            if isinstance(sizes, range)
+            else Quantity(self._size(sizes))
+        )
 
     def __repr__(self) -> str:
         return f"core_size_distribution(v={self._v}, k={self._k}, r={self._r})"
@@ -56,7 +60,8 @@ class CoreSizeDistribution(Sequence[Quantity]):
         return plan(every_size.of(self._size(self._v), ring))
 
     def _together(self, ring: Ring[E]) -> list[E]:
-        return self._plan(ring).start(repr(self), "Use fewer vertices, or evaluate() in place of the exact forms")
+        other = "fewer digits" if isinstance(ring, Balls) else "evaluate() in place of the exact forms"
+        return self._plan(ring).start(repr(self), f"Use fewer vertices, or {other}")
 
     def evaluate(self, p: Number = None, *, edges: Number = None, digits: Whole = 15) -> list[Value]:
         """The certified probability of each size, for about the price of one."""

@@ -14,16 +14,18 @@ from ..definitions.combinations import difference
 from ..routes import many_points
 from ..routes.precision_loop import Answer, certified, first_try, sign_at
 from ..runtime.errors import InputError, PrecisionError, TooLargeError, shown
-from ..runtime.limits import Limits, current_limits, limits
+from ..runtime.limits import current_limits, limits
 from ..runtime.progress import activity, steps
-from .value import Value, bits_for, settled, with_flag
+from ..runtime.settings import Settings
+from ..runtime.wording import worded
+from .value import Value, bits_for, settled, with_flag, with_tie_broken
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
     from .quantity import Quantity
 
-# To tell on which side of 1 a value lies, we spend at most these seconds and the price of this many values.
+# To tell on which side of a number a value lies, we spend at most these seconds and the price of this many values.
 _FLAG_SECONDS, _FLAG_VALUES = 2, 4
 
 
@@ -32,8 +34,8 @@ def edge_count(definition: Definition) -> int:
     counts = {possible_edges(v, k) for v, k in models(definition)}
     if len(counts) != 1:
         raise InputError(
-            "edges has no single meaning here, as the operands differ in their number of possible edges; "
-            "give p, which they share"
+            f"{worded('edges', '--edges')} has no single meaning here, as the operands differ in their number of "
+            f"possible edges; give {worded('p', '-p')}, which they share"
         )
     return counts.pop()
 
@@ -59,17 +61,22 @@ def evaluate(definition: Definition, p: fmpq, digits: int) -> Value:
 
 
 def flagged(definition: Definition, p: fmpq, value: Value) -> Value:
-    """Decide on which side of 1 a value lies when its ball holds 1, if that takes little more work."""
-    if value.out_of_range is not None:
-        return value
-    if definition.in_unit_interval:
-        return with_flag(value, False)
-    patience = _FLAG_SECONDS + _FLAG_VALUES * first_try(definition, p, bits_for(value.digits)).cost.seconds
-    try:
-        with limits(seconds=min(patience, current_limits().seconds)):
-            return with_flag(value, sign_at(difference(definition, fmpq(1)), p) > 0)
-    except (TooLargeError, PrecisionError):
-        return value
+    """Decide on which side of 1, and of a rounding tie, a value lies when its ball holds them."""
+
+    def side_of(number: fmpq) -> int | None:
+        """None unless it takes little more work."""
+        patience = _FLAG_SECONDS + _FLAG_VALUES * first_try(definition, p, bits_for(value.digits)).cost.seconds
+        try:
+            with limits(seconds=min(patience, current_limits().seconds)):
+                return sign_at(difference(definition, number), p)
+        except (TooLargeError, PrecisionError):
+            return None
+
+    outside = value.out_of_range
+    if outside is None:
+        side = -1 if definition.in_unit_interval else side_of(fmpq(1))
+        outside = None if side is None else side > 0
+    return with_flag(with_tie_broken(value, side_of), outside, is_chance=definition.is_chance)
 
 
 def at_each(
@@ -90,8 +97,8 @@ def evaluate_many(definition: Definition, points: Sequence[fmpq], digits: int) -
     return at_each(definition, points, digits, lambda p: evaluate(definition, p, digits))
 
 
-def _evaluate_chunk(quantity: Quantity, points: Sequence[fmpq], digits: int, budget: Limits) -> list[Value]:
-    with limits(budget.memory, budget.seconds):
+def _evaluate_chunk(quantity: Quantity, points: Sequence[fmpq], digits: int, settings: Settings) -> list[Value]:
+    with settings.in_force():
         return quantity.evaluate_many(points, digits=digits)
 
 
@@ -103,7 +110,7 @@ def checked_executor(executor: object) -> None:
 def evaluate_on(executor: Executor, quantity: Quantity, points: Sequence[fmpq], digits: int) -> list[Value]:
     length = max(1, len(points) // max(32, 4 * (os.cpu_count() or 1)))
     futures = [
-        executor.submit(_evaluate_chunk, quantity, points[start : start + length], digits, current_limits())
+        executor.submit(_evaluate_chunk, quantity, points[start : start + length], digits, Settings.current())
         for start in range(0, len(points), length)
     ]
     try:

@@ -12,6 +12,7 @@ from ..definitions import combinations, transforms
 from ..definitions.base import Definition
 from ..definitions.combinations import Constant
 from ..routes import finishing, series
+from ..routes.budget import require
 from ..runtime.errors import InputError, shown
 from ..runtime.public import public
 from ..symbolic import text
@@ -95,10 +96,9 @@ class Quantity:
         """
         if (ps is None) == (edges is None):
             raise InputError("give exactly one of ps (edge probabilities) and edges (expected numbers)")
-        if edges is None:
-            points = [probability("p", p) for p in listed("ps", ps)]
-        else:
-            points = [self._point(None, count) for count in listed("edges", edges)]
+        given = listed("ps", ps) if edges is None else listed("edges", edges)
+        require(finishing.points_cost(len(given)), f"finding {len(given):,} values", "Use fewer points")
+        points = [probability("p", x) if edges is None else self._point(None, x) for x in given]
         evaluation.checked_executor(executor)
         if executor is None:
             return evaluation.evaluate_many(self._definition, points, checked_digits(digits))

@@ -1,86 +1,92 @@
-"""The proved sign of a quantity over all of (0,1), by exact root isolation."""
+"""The proved sign of a quantity over all of (0,1), by exact root isolation.
+
+A quantity is worked out by arithmetic on polynomials, and by branches on their signs. So nothing about it changes
+between the roots of the polynomials whose signs are asked, which are its landmarks.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from dataclasses import dataclass
-from functools import reduce
+from itertools import pairwise
+from typing import NamedTuple
 
 from flint import fmpq, fmpq_poly, fmpz_poly
 
-from ..arithmetic.rings import Infinity, Polynomials, RationalFunctions
-from ..arithmetic.roots import Bracket, descartes_bound, isolate, squarefree, without_end_roots
+from ..arithmetic.places import AT, RIGHT, Landmark, Landmarks
+from ..arithmetic.rings import Infinity, LocalFunctions, Polynomials
+from ..arithmetic.roots import Bracket, descartes_bound, isolate
 from ..definitions.base import Definition
-from ..definitions.combinations import Quotient
 from ..routes.budget import require, running
+from ..routes.costs import Cost
 from ..routes.finishing import bisection_cost, least_sign_chart_cost, separation_cost
-from ..routes.precision_loop import accurate
+from ..routes.planning import value_plan
 from ..runtime.errors import InputError
-from .algebra import ratio_job
+
+
+class State(NamedTuple):
+    #: None where the quantity is undefined.
+    sign: int | None
+    is_finite: bool
 
 
 @dataclass(frozen=True)
 class Mark:
-    """A point where the sign may change: a zero, a pole, or the edge of a region of divergence."""
+    """A point where something may change: a zero, a pole, or the edge of a region of divergence."""
 
     root: Bracket
-    is_zero: bool
+    state: State
 
 
 @dataclass(frozen=True)
 class SignChart:
     marks: list[Mark]
-    #: One more than the marks: the sign before, between and after them; None where it is undefined.
-    signs: list[int | None]
+    #: One more than the marks: the state before, between and after them.
+    between: list[State]
 
 
-def _vanishes_in(f: fmpz_poly, root: Bracket) -> bool:
-    """For a squarefree f that can have no other root there."""
-    return bool(f(root.low) * f(root.high) <= 0)
+class _Survey:
+    """Looks at a quantity place by place, and pays for each step from one budget."""
 
+    def __init__(self, definition: Definition, what: str, instead: str) -> None:
+        self.definition, self.what, self.instead = definition, what, instead
+        self.landmarks, self.spent = Landmarks(), least_sign_chart_cost(definition)
+        self._polynomials: dict[Hashable, fmpq_poly] = {}
 
-def _sample(definition: Definition, p: fmpq) -> tuple[int | None, bool]:
-    """The sign, and whether the value is finite."""
-    try:
-        x = accurate(definition, p, 2)
-    except InputError:
-        return None, False
-    return (x.sign, False) if isinstance(x, Infinity) else (int(x > 0) - int(x < 0), True)
+    def pay(self, cost: Cost) -> None:
+        self.spent = self.spent.then(cost)
+        require(self.spent, self.what, self.instead)
 
+    def state(self, left: fmpq, right: fmpq) -> State:
+        """At the one landmark between these points; or around the point, if they are equal."""
+        place = Landmark(self.landmarks, left, right)
+        ring = LocalFunctions(Polynomials(), place, RIGHT if left == right else AT, self._polynomials)
+        job = value_plan(self.definition, ring)
+        self.pay(job.cost)
+        try:
+            f = job.run()
+        except InputError:
+            return State(None, False)
+        return State(f.sign, False) if isinstance(f, Infinity) else State(ring.sign(f), True)
 
-def _interesting_part(f: fmpq_poly) -> fmpz_poly:
-    """A squarefree polynomial with the same roots in (0,1)."""
-    trimmed = fmpz_poly([1]) if f.is_zero() else without_end_roots(f)
-    return trimmed if trimmed.degree() <= 0 else squarefree(trimmed) if descartes_bound(trimmed) else fmpz_poly([1])
-
-
-def _with_roots_of(f: fmpz_poly, g: fmpz_poly) -> fmpz_poly:
-    return f * (g // g.gcd(f))
+    def roots(self, f: fmpz_poly) -> list[Bracket]:
+        if descartes_bound(f) > 1:
+            require(self.spent.then(separation_cost(f)), self.what, self.instead)
+        return isolate(f, lambda piece: self.pay(bisection_cost(piece)))
 
 
 def sign_chart(definition: Definition, what: str, instead: str) -> SignChart:
-    if any(isinstance(part, Quotient) and part.right.may_diverge for part in definition.walk()):
-        raise InputError(f"{what} is not possible, as it divides by a bound that may be infinite. {instead}")
-    ring = RationalFunctions(Polynomials())
-    job = ratio_job(definition, ring)
-    spent = job.cost.then(least_sign_chart_cost(definition))
-    require(spent, what, instead)
-
-    def pay_to_bisect(f: fmpz_poly) -> None:
-        nonlocal spent
-        spent = spent.then(bisection_cost(f))
-        require(spent, what, instead)
-
-    with running(what, spent):
-        zeros = _interesting_part(job.run().top)
-        jumps = reduce(_with_roots_of, map(_interesting_part, ring.breaks), fmpz_poly([1]))
-        both = reduce(_with_roots_of, [jumps, *map(_interesting_part, ring.turns)], zeros)
-        if descartes_bound(both) > 1:
-            require(spent.then(separation_cost(both)), what, instead)
-        roots = isolate(both, pay_to_bisect)
-        walls = [fmpq(0), *(end for root in roots for end in (root.low, root.high)), fmpq(1)]
-        samples = [_sample(definition, (low + high) / 2) for low, high in zip(walls[::2], walls[1::2])]
-    marks = [
-        Mark(root, finite and _vanishes_in(zeros, root) and not _vanishes_in(jumps, root))
-        for root, (_, finite) in zip(roots, samples)
-    ]
-    return SignChart(marks, [sign for sign, _ in samples])
+    survey = _Survey(definition, what, instead)
+    require(survey.spent, what, instead)
+    roots: list[Bracket] = []
+    with running(what, survey.spent):
+        while True:  # a look at each known stretch may find further landmarks in it
+            known = survey.landmarks.product.degree()
+            walls = [fmpq(0), *(end for root in roots for end in (root.low, root.high)), fmpq(1)]
+            samples = [(low + high) / 2 for low, high in zip(walls[::2], walls[1::2])]
+            between = [survey.state(sample, sample) for sample in samples]
+            if survey.landmarks.product.degree() == known:
+                marks = [Mark(root, survey.state(*sides)) for root, sides in zip(roots, pairwise(samples))]
+                if survey.landmarks.product.degree() == known:
+                    return SignChart(marks, between)
+            roots = survey.roots(survey.landmarks.product)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ..arithmetic.conversions import Number, Whole, whole
 from ..runtime.public import public
+from ..runtime.wording import worded
 from ..simulation.result import Simulation, confidence_level
 from . import algebra, evaluation
 from .quantity import Quantity, definition_of
@@ -29,7 +30,7 @@ def simulate(
     """
     from ..routes.simulation import event_hits
 
-    event = algebra.event(definition_of(quantity), "simulate()")
+    event = algebra.event(definition_of(quantity), worded("simulate()", "a simulation"))
     chance, trials, seed = evaluation.point(event, p, edges), whole("trials", trials, 1), whole("seed", seed)
     level = confidence_level(confidence)
     hits = event_hits(event, chance, trials, seed).start(f"simulating {event.label()}", "Use fewer trials or edges")

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 from flint import arb, fmpq
 
@@ -10,16 +11,124 @@ from ..arithmetic.precision import precision
 from ..arithmetic.rings import Infinity
 from ..arithmetic.roots import Bracket, Function
 from ..definitions.base import Definition
-from ..definitions.combinations import Quotient, difference
+from ..definitions.combinations import difference
 from ..routes import many_points
+from ..routes.continuity import is_continuous_near
 from ..routes.precision_loop import accurate, sign_at
-from ..runtime.errors import InputError
+from ..runtime.errors import InputError, TooLargeError
 from ..runtime.progress import activity
+from ..runtime.wording import worded
 from ..symbolic.text import number
 from .signs import sign_chart
 from .value import Value, bits_for, exact_value, root_value
 
 _TYPICAL_EVALUATIONS = 40
+
+
+@dataclass(frozen=True)
+class _Equation:
+    definition: Definition
+    target: fmpq
+    digits: int
+    low: fmpq
+    high: fmpq
+
+    @cached_property
+    def gap(self) -> Definition:
+        return difference(self.definition, self.target)
+
+    def __str__(self) -> str:
+        return f"{self.definition.label()} = {number(self.target, short=True)}"
+
+    @property
+    def span(self) -> str:
+        return f"[{number(self.low, short=True)}, {number(self.high, short=True)}]"
+
+    def holds_on_an_interval(self) -> InputError:
+        return InputError(f"{self} holds on a whole interval, so p is not unique")
+
+    def has_no_solution(self) -> InputError:
+        return InputError(f"{self} has no solution in {self.span}")
+
+
+def _another_span() -> str:
+    return worded("choose another between=(low, high)", "choose another --between")
+
+
+def _sign_if_defined(gap: Definition, p: fmpq) -> int | None:
+    try:
+        return sign_at(gap, p)
+    except InputError:
+        return None
+
+
+def solve(definition: Definition, target: fmpq, digits: int, low: fmpq, high: fmpq, unique: bool) -> Value:
+    equation = _Equation(definition, target, digits, low, high)
+    if equation.gap.constant == 0:
+        raise equation.holds_on_an_interval()
+    if equation.gap.constant is not None:
+        raise InputError(f"{equation} has no solution: the quantity is constant")
+    signs = [_sign_if_defined(equation.gap, end) for end in (low, high)]
+    at_the_ends = [exact_value(end, digits) for end, sign in zip((low, high), signs) if sign == 0]
+    if not unique:
+        return at_the_ends[0] if at_the_ends else _some_root(equation, signs)
+    if not definition.trend:
+        return _only_root(equation, at_the_ends)
+    # It is strictly monotone, or else constant.
+    if len(at_the_ends) == 2:
+        raise equation.holds_on_an_interval()
+    return at_the_ends[0] if at_the_ends else _some_root(equation, signs)
+
+
+def _roots_inside(equation: _Equation, what: str, instead: str) -> tuple[list[Bracket], list[fmpq]]:
+    """Strictly between its ends: the lone roots, and one point of each interval on which it holds."""
+    chart, low, high = sign_chart(equation.gap, what, instead), equation.low, equation.high
+    for mark in chart.marks:
+        mark.root.cut(low)
+        mark.root.cut(high)
+    inside = [mark for mark in chart.marks if low < mark.root.high and mark.root.low < high]
+    states = chart.between[sum(mark.root.high <= low for mark in chart.marks) :]
+    for root in (mark.root for mark in inside):
+        while root.low <= low or root.high >= high:
+            root.halve()
+    walls = [low, *(end for mark in inside for end in (mark.root.low, mark.root.high)), high]
+    plateaus = [(start + stop) / 2 for start, stop, state in zip(walls[::2], walls[1::2], states) if state.sign == 0]
+    return [mark.root for mark in inside if mark.state.sign == 0], plateaus
+
+
+def _only_root(equation: _Equation, at_the_ends: list[Value]) -> Value:
+    some_root = worded("between=(low, high) with unique=False", "--between LOW:HIGH with --any")
+    instead = f"Use {some_root} for a root that is not proved unique"
+    inside, plateaus = _roots_inside(equation, f"proving that {equation} has one solution", instead)
+    if plateaus:
+        raise equation.holds_on_an_interval()
+    roots = at_the_ends + [root_value(root, equation.digits) for root in inside]
+    if not roots:
+        raise equation.has_no_solution()
+    if len(roots) > 1:
+        found = ", ".join(map(str, sorted(roots, key=float)))
+        pick = f"Pick one with {worded('between=', '--between')}"
+        raise InputError(f"{equation} has {len(roots)} solutions, so p is not unique: {found}. {pick}")
+    return roots[0]
+
+
+def _some_root(equation: _Equation, signs: list[int | None]) -> Value:
+    """From a change of sign. Where that may be a pole or a jump, from the expanded form."""
+    if signs[0] == signs[1] and signs[0] is not None:
+        if equation.definition.trend:
+            raise equation.has_no_solution()
+        raise InputError(f"{equation} shows no change of sign across {equation.span}; {_another_span()}")
+    if None not in signs and (root := _by_bracketing(equation)) is not None:
+        return root
+    try:
+        inside, plateaus = _roots_inside(equation, str(equation), "")
+    except TooLargeError:
+        doubt = "is undefined at an end of" if None in signs else "changes sign by what may be a pole or a jump in"
+        raise InputError(f"{equation} {doubt} {equation.span}; {_another_span()}") from None
+    if not inside and not plateaus:
+        jump = "" if None in signs else ": it changes sign only at a pole, or by jumping"
+        raise InputError(f"{equation.has_no_solution()}{jump}")
+    return root_value(inside[0], equation.digits) if inside else exact_value(plateaus[0], equation.digits)
 
 
 def _as_function(gap: Definition) -> Function:
@@ -33,61 +142,14 @@ def _as_function(gap: Definition) -> Function:
     return lambda x, bits, lost: value(x, 1 << max(6, (bits - 1).bit_length()), -(-lost // 128) * 128)
 
 
-def _is_root(gap: Definition, p: fmpq) -> bool:
-    try:
-        return sign_at(gap, p) == 0
-    except InputError:
-        return False
-
-
-def _lies_inside(root: Bracket, low: fmpq, high: fmpq) -> bool:
-    root.cut(low)
-    root.cut(high)
-    return low < root.high and root.low < high
-
-
-def solve(definition: Definition, target: fmpq, digits: int, low: fmpq, high: fmpq, unique: bool) -> Value:
-    gap = difference(definition, target)
-    equation = f"{definition.label()} = {number(target, short=True)}"
-    span = f"[{number(low, short=True)}, {number(high, short=True)}]"
-    everywhere = InputError(f"{equation} holds on a whole interval, so p is not unique")
-    if gap.constant is not None:
-        if gap.constant == 0:
-            raise everywhere
-        raise InputError(f"{equation} has no solution: the quantity is constant")
-    roots = [exact_value(end, digits) for end in (low, high) if _is_root(gap, end)]
-    if roots and (definition.trend or not unique):
-        return roots[0]
-    if definition.trend or not unique:
-        return _by_bracketing(definition, gap, equation, span, digits, low, high)
-
-    instead = "Use between=(low, high) with unique=False (--between, --any) for a root that is not proved unique"
-    chart = sign_chart(gap, f"proving that {equation} has one solution", instead)
-    if 0 in chart.signs:
-        raise everywhere
-    roots += [root_value(m.root, digits) for m in chart.marks if m.is_zero and _lies_inside(m.root, low, high)]
-    if not roots:
-        raise InputError(f"{equation} has no solution in {span}")
-    if len(roots) > 1:
-        found = ", ".join(map(str, sorted(roots, key=float)))
-        raise InputError(f"{equation} has {len(roots)} solutions, so p is not unique: {found}. Pick one with between=")
-    return roots[0]
-
-
-def _by_bracketing(
-    definition: Definition, gap: Definition, equation: str, span: str, digits: int, low: fmpq, high: fmpq
-) -> Value:
-    if any(isinstance(part, Quotient) for part in gap.walk()):
-        raise InputError("unique=False needs a quantity without division, since a change of sign may be a pole")
-    if sign_at(gap, low) == sign_at(gap, high):
-        if definition.trend:
-            raise InputError(f"{equation} has no solution in {span}")
-        raise InputError(f"{equation} shows no change of sign across {span}; choose another between=(low, high)")
-    what, instead = f"solving {equation}", "Use fewer vertices or digits"
+def _by_bracketing(equation: _Equation) -> Value | None:
+    """None unless the change of sign that it closes in on is proved to be a root."""
+    gap, bits, what = equation.gap, bits_for(equation.digits), f"solving {equation}"
     with activity(what):
-        many_points.prepare(gap, (low + high) / 2, 2 * bits_for(digits), _TYPICAL_EVALUATIONS, what, instead)
-        root = Bracket(_as_function(gap), low, high)
-        value = root_value(root, digits)
-        if any(isinstance(accurate(gap, end, 2), Infinity) for end in (root.low, root.high)):
-            raise InputError(f"{equation} changes sign at {value} by jumping to infinity; choose another between=")
-        return value
+        middle = (equation.low + equation.high) / 2
+        many_points.prepare(gap, middle, 2 * bits, _TYPICAL_EVALUATIONS, what, "Use fewer vertices or digits")
+        try:
+            root = Bracket(_as_function(gap), equation.low, equation.high)
+            return root_value(root, equation.digits) if is_continuous_near(gap, root, bits) else None
+        except InputError:  # it came upon a point where the quantity is undefined
+            return None

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 import re
-from decimal import Context, Decimal, localcontext
+from collections.abc import Callable
 from typing import Any
 
 from flint import arb, fmpq
 
 from ..arithmetic import rounding
-from ..arithmetic.conversions import Whole, dyadic, whole
+from ..arithmetic.conversions import Whole, whole
+from ..arithmetic.places import sign
 from ..arithmetic.precision import precision
 from ..arithmetic.rings import Infinity
 from ..arithmetic.rings.numbers import global_mpf
@@ -18,11 +19,12 @@ from ..arithmetic.roots import Bracket
 from ..routes.budget import require
 from ..routes.costs import clipped
 from ..routes.finishing import digits_cost
-from ..runtime.errors import PrecisionError
+from ..runtime.errors import InputError, PrecisionError
 from ..runtime.public import public
+from .formatting import formatted, tie_in
 
 _DOUBLE_BITS = 53
-_PICKLE_VERSION = 1
+_PICKLE_VERSION = 2
 
 
 @public
@@ -40,16 +42,14 @@ class Value:
     True
     """
 
-    __slots__ = ("_ball", "_digits", "_double", "_outside", "_text")
+    __slots__ = ("_ball", "_digits", "_double", "_is_chance", "_outside", "_side_of_text", "_text")
 
     def __init__(self, ball: arb, digits: int, text: str, double: float, outside: bool | None) -> None:
-        self._ball, self._digits, self._text, self._double, self._outside = (
-            ball,
-            digits,
-            text,
-            double,
-            outside,
-        )
+        self._ball, self._digits, self._text, self._double, self._outside = ball, digits, text, double, outside
+        #: Whether it stands for a probability, so that lying outside [0,1] is worth showing.
+        self._is_chance = False
+        #: The sign of the true value less its text, where a format may need that to break a tie.
+        self._side_of_text: int | None = None
 
     @property
     def ball(self) -> arb:
@@ -87,27 +87,21 @@ class Value:
             return format(self._text, spec)
         if not self._ball.is_finite():
             return format(self._double, spec)
-        ends = (self._ball,) if self._ball.is_exact() else rounding.ends(self._ball)
-        if self._ball.is_zero() or abs(rounding.magnitude(self._ball.mid())) < 10**6:
-            places = self._digits + 30
-            outward = [rounding.round_decimal(dyadic(end), places, side) for end, side in zip(ends * 2, (-1, 1))]
-            with localcontext(Context()):
-                low, high = (
-                    format(Decimal(str(end)), spec if "." in spec else _with_precision(spec)) for end in outward
-                )
-            if low == high:
-                return low
+        if (written := formatted(self._ball, self._digits, self._text, self._side_of_text, spec)) is not None:
+            return written
+        if self._side_of_text is None and tie_in(self._ball, self._text) is not None:
+            raise PrecisionError(f"the value is too near {self._text} to settle the format {spec!r}; use str()")
         raise PrecisionError(f"{self.digits} digits do not settle the format {spec!r}; ask for more, or use str()")
 
     def __repr__(self) -> str:
-        return self._text + (" (outside [0, 1])" if self._outside else "")
+        return self._text + (" (outside [0, 1])" if is_a_stray_chance(self) else "")
 
     def _repr_latex_(self) -> str | None:
         if len(self._text) > 90:
             return None  # plain text wraps, and typeset mathematics does not
         mantissa, _, exponent = self._text.partition("e")
         text = mantissa.replace("inf", r"\infty") + (rf" \times 10^{{{exponent.lstrip('+')}}}" if exponent else "")
-        return f"${text}" + (r"\quad (\text{outside } [0, 1])$" if self._outside else "$")
+        return f"${text}" + (r"\quad (\text{outside } [0, 1])$" if is_a_stray_chance(self) else "$")
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Value):
@@ -120,17 +114,18 @@ class Value:
     def __getstate__(self) -> tuple[Any, ...]:
         parts = (self._ball.mid(), self._ball.rad()) if self._ball.is_finite() else ()
         ball = [tuple(map(int, part.man_exp())) for part in parts]
-        return _PICKLE_VERSION, ball, self._digits, self._text, self._double, self._outside
+        shown = self._digits, self._text, self._double, self._outside
+        return _PICKLE_VERSION, ball, *shown, self._is_chance, self._side_of_text
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
-        _, ball, self._digits, self._text, self._double, self._outside = state
+        version, ball, self._digits, self._text, self._double, self._outside, *later = state
+        if version > _PICKLE_VERSION:
+            raise InputError(
+                f"the pickle has version {version}, and this release reads up to {_PICKLE_VERSION}; upgrade"
+            )
+        self._is_chance, self._side_of_text = later or (True, None)
         with precision(ball[0][0].bit_length() + 64 if ball else 64):
             self._ball = arb(*ball) if ball else arb(self._double)
-
-
-def _with_precision(spec: str) -> str:
-    """Six places, as a float has by default."""
-    return f"{spec[:-1]}.6{spec[-1]}" if spec[-1] in "eEfFgG%" else f"{spec}.6g"
 
 
 def checked_digits(digits: Whole) -> int:
@@ -157,7 +152,8 @@ def settled(x: arb | fmpq | Infinity, digits: int) -> Value | None:
     bits = bits_for(digits)
     if isinstance(x, fmpq):
         with precision(bits + 32):
-            return Value(arb(x), digits, str(rounding.round_decimal(x, digits)), rounding.to_double(x), _outside(x))
+            value = Value(arb(x), digits, str(rounding.round_decimal(x, digits)), rounding.to_double(x), _outside(x))
+        return with_tie_broken(value, lambda tie: sign(x - tie))
     if x.rel_accuracy_bits() < bits:
         return None
     decimal, double = rounding.ball_to_decimal(x, digits), rounding.ball_to_double(x)
@@ -173,8 +169,22 @@ def exact_value(x: fmpq, digits: int) -> Value:
     return value
 
 
-def with_flag(value: Value, outside: bool | None) -> Value:
-    return Value(value.ball, value.digits, str(value), float(value), outside)
+def with_flag(value: Value, outside: bool | None, *, is_chance: bool = False) -> Value:
+    """For a value that is not yet handed out."""
+    value._outside, value._is_chance = outside, is_chance
+    return value
+
+
+def is_a_stray_chance(value: Value) -> bool:
+    """Whether it stands for a probability, and yet lies outside [0,1]."""
+    return value._is_chance and bool(value._outside)
+
+
+def with_tie_broken(value: Value, side_of: Callable[[fmpq], int | None]) -> Value:
+    """For a value that is not yet handed out. `side_of` gives the sign of the true value less a number, if it can."""
+    if value._side_of_text is None and value.ball.is_finite() and (tie := tie_in(value.ball, str(value))) is not None:
+        value._side_of_text = side_of(tie)
+    return value
 
 
 def root_value(root: Bracket, digits: int) -> Value:
@@ -187,7 +197,7 @@ def root_value(root: Bracket, digits: int) -> Value:
         with precision(bits + 32):
             ball = arb(root.low).union(arb(root.high))
         if (value := settled(ball, digits)) is not None:
-            return with_flag(value, False if root.high <= 1 else value.out_of_range)
+            return with_flag(with_tie_broken(value, root.side_of), False if root.high <= 1 else value.out_of_range)
         middle = (root.low + root.high) / 2
         root.cut(rounding.round_decimal(middle, digits + 1).as_rational())
         root.cut(rounding.round_binary(middle, _DOUBLE_BITS + 1, -1075))

@@ -8,7 +8,7 @@ from typing import Any
 
 from flint import arb, fmpq
 
-from ..arithmetic.rings import Balls, Infinity, Polynomials, Ring, TruncatedSeries
+from ..arithmetic.rings import Infinity, Intervals, Polynomials, Ring, TruncatedSeries
 from ..arithmetic.rings.base import Exact
 from ..definitions.algorithm1 import Algorithm1
 from ..kernels import algorithm1 as kernels
@@ -91,8 +91,8 @@ def formula(f: Algorithm1, ring: Ring[Any]) -> Route:
     return _from_local(f, ring, _formula_cost(f, ring), lambda local: f.formula(ring, *local))
 
 
-@value.way("sums of logarithms", Algorithm1, Balls)
-def sums_of_logarithms(f: Algorithm1, ring: Balls) -> Route:
+@value.way("sums of logarithms", Algorithm1, Intervals)
+def sums_of_logarithms(f: Algorithm1, ring: Intervals) -> Route:
     ring, rows = finer(ring, _algorithm1_loss, f), clipped(f.v - f.k + 2)
     product = product_seconds(ring.bits)
     sums = rows**3 / 6 * (machine.MATRIX_PRODUCT_SECONDS + product)

@@ -7,7 +7,8 @@ from typing import Any
 
 from flint import arb, fmpq
 
-from ..arithmetic.rings import Balls, Polynomials, RationalFunctions, Rationals, Ring, TruncatedSeries
+from ..arithmetic.places import AT
+from ..arithmetic.rings import Balls, LocalFunctions, Polynomials, RationalFunctions, Rationals, Ring, TruncatedSeries
 from ..definitions.base import Definition, Named
 from ..definitions.combinations import Binary, Constant, Product, Quotient, Sum
 from ..definitions.transforms import Derivative, Geometric, Power, Rescaled, Unary
@@ -123,11 +124,20 @@ def in_named_pieces(f: Definition, ring: Equations) -> Route:
     return general.formula(f, ring).then(ring.named_if_long)
 
 
+@value.way("from both sides", Derivative, LocalFunctions, only=True)
+def from_both_sides(f: Derivative, ring: LocalFunctions) -> Route | None:
+    if ring.side != AT or not f.may_diverge:
+        return None
+    needs = tuple(value.of(f.inner, each) for each in (ring, *ring.beside()))
+    return Route(formula_cost(f, ring).repeated(len(needs)), lambda *parts: f.across(ring, *parts), needs)
+
+
 @value.way("two close values", Derivative, Balls)
 def two_close_values(f: Derivative, ring: Balls) -> Route | None:
     """Values have faster routes than Taylor coefficients do."""
-    bound = f.inner.degrees.top
-    if not (f.order == 1 and isinstance(f.inner, Named) and f.inner.in_unit_interval and isinstance(bound, int)):
+    inner, bound = f.inner, f.inner.degrees.top
+    obeys_markov = isinstance(inner, Named) and inner.is_polynomial and inner.in_unit_interval
+    if not (f.order == 1 and obeys_markov and isinstance(bound, int)):
         return None
     here, beside = slopes.two_points(ring, bound)
 

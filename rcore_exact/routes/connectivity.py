@@ -10,7 +10,7 @@ from typing import Any
 from flint import fmpq
 
 from ..arithmetic.polynomials import X, reversed_polynomial
-from ..arithmetic.rings import Balls, Polynomials, Rationals, Ring, TruncatedSeries
+from ..arithmetic.rings import Intervals, Polynomials, Rationals, Ring, TruncatedSeries
 from ..definitions.connectivity import Component, Connectivity, Interleaved
 from ..kernels import connectivity as kernels
 from ..symbolic import recurrences
@@ -72,14 +72,14 @@ def _for_one_or_every_size(name: str, rings: Rings, *, only: bool = False) -> Ca
     return register
 
 
-@_for_one_or_every_size("series logarithm", Balls)
-def series_logarithm(f: Connectivity, ring: Balls, smallest: int) -> Route:
+@_for_one_or_every_size("series logarithm", Intervals)
+def series_logarithm(f: Connectivity, ring: Intervals, smallest: int) -> Route:
     ring, v = finer(ring, _connectivity_loss, f), clipped(f.v)
     bits, product = clipped(ring.bits), ball_product_seconds(ring)
     block_bits = min(machine.LOGARITHM_TERM_BITS * v, machine.LOGARITHM_BLOCK_BITS)
     size = v * max(bits + machine.COEFFICIENT_BITS, block_bits)
     per_pair = machine.LOGARITHM_PAIR_SECONDS
-    if sparseness(f, ring.point)[1] > _DENSE:
+    if sparseness(f, ring.high)[1] > _DENSE:
         per_pair += min(product / 2, machine.LOGARITHM_PAIR_BIT_SECONDS * bits)
     logarithm = machine.PRODUCTS_PER_LOGARITHM * product_seconds(size) + v * v * per_pair
     cost = Cost(v * (clipped(f.k) + 3) * product + logarithm, machine.LOGARITHM_BIT_BYTES * size)

@@ -8,7 +8,7 @@ from typing import Any
 from flint import fmpq
 
 from ..arithmetic.conversions import log2_of
-from ..arithmetic.rings import ExpandedRing, Ring
+from ..arithmetic.rings import ExpandedRing, Polynomials, Ring
 from ..definitions.core_event import CoreEvent
 from ..definitions.cores import Core, CoreSize, MinDegree, OneCore, SpanningCore
 from ..runtime.limits import ASTRONOMICAL
@@ -98,6 +98,16 @@ def _one_sum(event: MinDegree) -> Work:
 def odds_cost(event: CoreEvent, odds: Ring[Any]) -> Cost:
     """Of its edge polynomial, by the formula."""
     return ring_cost(odds, _table_work(event), _table_shape(event)) + ring_cost(odds, work(event), odds_shape(event))
+
+
+def missing_edges_cost(event: CoreEvent, mirrored_r: int) -> Cost:
+    """Of its whole edge polynomial, with a small table for each size of hypergraph that can hold a core."""
+    ring, small, v = Polynomials(), Core(event.v, event.k, mirrored_r), clipped(event.v)
+    # One vertex fewer lowers the largest degree by C(v-2, k-2).
+    sizes = min(v, 1 + clipped(mirrored_r) / max(1.0, rough_binomial(event.v - 2, event.k - 2)))
+    tables = ring_cost(ring, _table_work(small), _table_shape(small)).repeated(sizes)
+    products = (sizes + 2) * v * v / 2
+    return tables + ring_cost(ring, Work(products, v * v / 2, products / 4, v * v / 8), shape(event))
 
 
 def conversion_cost(event: CoreEvent, ring: Ring[Any]) -> Cost:

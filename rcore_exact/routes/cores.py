@@ -2,21 +2,34 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 from flint import arb_poly, fmpq, fmpq_poly
 
 from ..arithmetic.polynomials import size_in_bytes
-from ..arithmetic.rings import Balls, ExpandedRing, Jets, Polynomials, Rationals, Ring, TruncatedSeries
+from ..arithmetic.rings import (
+    Balls,
+    ExpandedRing,
+    Intervals,
+    Jets,
+    NearWholes,
+    Polynomials,
+    Rationals,
+    Residues,
+    Ring,
+    TruncatedSeries,
+)
 from ..definitions.core_event import CoreEvent
 from ..definitions.cores import Core, CoreSize, MinDegree, SpanningCore
+from ..formulas.missing_edges import table_by_missing_edges
 from ..runtime import cache
 from . import general, machine
-from .budget import affordable, running
-from .core_guesses import conversion_cost, odds_cost, odds_shape, smallness
+from .budget import affordable
+from .core_guesses import conversion_cost, missing_edges_cost, odds_cost, odds_shape, smallness
 from .costs import Cost, Work, clipped
 from .events import share_from
-from .guesses import finer, formula_cost, loss, power_loss, shape, shape_in
+from .guesses import finer, formula_cost, loss, power_loss, rough_edges, shape, shape_in
 from .planning import Plan, plan
 from .ring_costs import ball_cost, element_bytes, ring_cost
 from .ways import SHARED_ALONG, Route, counts, edge_polynomial, every_size, share_given_edges, value
@@ -53,6 +66,18 @@ def formula_for_edge_polynomial(event: CoreEvent, odds: ExpandedRing[Any]) -> Ro
     return Route(odds_cost(event, odds), run)
 
 
+@edge_polynomial.way("missing edges", CoreEvent)
+def missing_edges(event: CoreEvent, odds: ExpandedRing[Any]) -> Route | None:
+    if event.mirrored_r is None:
+        return None
+
+    def run() -> fmpq_poly:
+        ring, W = Polynomials(), table_by_missing_edges(event.v, event.k, event.r)
+        return odds.polynomial(odds.element(kept(event, ring, event.edge_polynomial(ring, ring.p, W))))
+
+    return Route(missing_edges_cost(event, event.mirrored_r), run)
+
+
 # Values.
 
 
@@ -68,28 +93,45 @@ def term_by_term(event: CoreEvent, ring: Jets[Any]) -> Route | None:
     """At p = 1 the formula's x is infinite. The value is known there, so only derivatives need this."""
     if ring.point != 1:
         return None
-    ring, terms = finer(ring, loss, event), odds_shape(event).degree + 1
-    cost = ring_cost(ring, Work(4 * terms, stored=4), shape_in(ring, event))
-    need = edge_polynomial.of(event, Polynomials())
-    return Route(cost, lambda counted: event.probability_by_terms(ring, counted), (need,), ring)
+    cost = ring_cost(ring, Work(4 * (odds_shape(event).degree + 1), stored=4), shape_in(ring, event))
+    working = finer(ring, loss, event)
+
+    def run(counted: fmpq_poly) -> Any:
+        chance = event.from_counts(working, counted)
+        return working.one - chance if event.complement else chance
+
+    return Route(cost, run, (edge_polynomial.of(event, Polynomials()),), working)
+
+
+@value.way("counts of missing edges", CoreEvent, (Intervals, Rationals, Jets, NearWholes, Residues))
+def counts_of_missing_edges(event: CoreEvent, ring: Ring[Any]) -> Route | None:
+    if event.mirrored_r is None:
+        return None
+    ring, terms = finer(ring, _powers_loss, event), rough_edges(event) + 1
+    cost = ring_cost(ring, Work(terms * power_loss(event), stored=4, full_products=terms), shape_in(ring, event))
+    return Route(cost, lambda counted: event.from_counts(ring, counted), (counts.of(event, Polynomials()),), ring)
+
+
+def _powers_loss(event: CoreEvent, p: fmpq) -> float:
+    return power_loss(event)
 
 
 def _horner_loss(event: CoreEvent, p: fmpq) -> float:
     return smallness(event, p) if event.complement else power_loss(event)
 
 
-@value.way("stored edge polynomial", CoreEvent, Balls, only=True)
-def stored_edge_polynomial(event: CoreEvent, ring: Balls) -> Route | None:
+@value.way("stored edge polynomial", CoreEvent, Intervals, only=True)
+def stored_edge_polynomial(event: CoreEvent, ring: Intervals) -> Route | None:
     """Its coefficients are counts, so nothing cancels in it."""
-    if (whole := cache.recall(event)) is None:
+    if (whole := cache.recall(event)) is None or event.mirrored_r is not None:
         return None
     ring = finer(ring, _horner_loss, event)
     cost = ball_cost(ring, Work(whole.length() / 4, stored=whole.length()))
     return Route(cost, lambda: event.probability(ring, arb_poly(whole)(ring.p / ring.q)), ring=ring)
 
 
-@value.way("any edge", Core, (Balls, Rationals))
-def any_edge(event: Core, ring: Balls | Rationals) -> Route | None:
+@value.way("any edge", Core, (Intervals, Rationals))
+def any_edge(event: Core, ring: Intervals | Rationals) -> Route | None:
     """Any edge is a 1-core."""
     if event.r != 1:
         return None
@@ -97,19 +139,17 @@ def any_edge(event: Core, ring: Balls | Rationals) -> Route | None:
     return Route(conversion_cost(event, working), lambda: event.probability(working, working.one), ring=working)
 
 
-def prepare(typical: Plan[Any], points: int) -> None:
-    """Before that many plans like this one, store each edge polynomial that will pay for itself."""
+def worth_storing(typical: Plan[Any], points: int) -> Iterator[tuple[Plan[fmpq_poly], float]]:
+    """For that many plans like this one: each edge polynomial that pays for itself, and the seconds that it saves."""
     for step in typical.steps:
         question, event, ring = step.task
         if not (question is value and isinstance(event, CoreEvent) and isinstance(ring, Balls)):
             continue
-        if event.constant is None:
+        if event.constant is None and cache.recall(event) is None:
             once, size = plan(edge_polynomial.of(event, Polynomials())), odds_shape(event)
-            saved = step.route.cost.seconds - machine.HORNER_TERM_SECONDS * size.degree
-            pays = once.cost.seconds < points * saved and size.degree * size.bits < cache.CAPACITY
-            if pays and affordable(once.cost):
-                with running(event.label(), once.cost):
-                    once.run()
+            saved = points * (step.price.seconds - machine.HORNER_TERM_SECONDS * size.degree)
+            if once.cost.seconds < saved and size.degree * size.bits < cache.CAPACITY and affordable(once.cost):
+                yield once, saved
 
 
 # Every size, from one table W.

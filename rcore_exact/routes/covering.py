@@ -8,7 +8,7 @@ from typing import Any
 from flint import fmpq
 
 from ..arithmetic.conversions import binomial_reaches, log2_of
-from ..arithmetic.rings import Balls, ExpandedRing, Rationals, Ring
+from ..arithmetic.rings import ExpandedRing, Intervals, Rationals, Ring
 from ..definitions.covering import Covering, PrintedCovering
 from ..formulas.covering import all_covered
 from ..kernels import covering as kernels
@@ -67,12 +67,12 @@ def last_term(f: Covering, ring: Rationals) -> Route | None:
     return Route(ring_cost(ring, one_weight, shape(f)), lambda: all_covered(ring, f.edges, f.v, f.k, f.r))
 
 
-@value.way("terms around the peak", Covering, Balls)
-def terms_around_the_peak(f: Covering, ring: Balls) -> Route:
+@value.way("terms around the peak", Covering, Intervals)
+def terms_around_the_peak(f: Covering, ring: Intervals) -> Route:
     v, r, bits = clipped(f.v), clipped(f.r), clipped(ring.bits)
     # Past this many edges every vertex is covered to all the bits asked for, and no sum is needed.
     ample = 2 * v / clipped(f.k) * (bits + r * f.v.bit_length()) + 6 * bits
-    mean = 2.0 ** min(100.0, log2_of(ring.point) + math.log2(rough_edges(f)))
+    mean = 2.0 ** min(100.0, log2_of(ring.high) + math.log2(rough_edges(f)))
     spread = math.sqrt(bits * (mean + v * r / 8))
     terms = 2 if mean > ample or ring.point == 1 else min(rough_edges(f), 2.5 * spread + 60)
     powers = r * (4 + 0.75 * math.log2(mean + 2)) + 0.75 * f.v.bit_length() + 8  # with exponents near the mean
@@ -85,9 +85,9 @@ def _top_loss(f: Covering | PrintedCovering, p: fmpq) -> float:
     return power_loss(f) + f.v.bit_length()
 
 
-@value.way("terms from the top", Covering, Balls)
-@value.way("terms from the top", PrintedCovering, Balls)
-def terms_from_the_top(f: Covering | PrintedCovering, ring: Balls) -> Route | None:
+@value.way("terms from the top", Covering, Intervals)
+@value.way("terms from the top", PrintedCovering, Intervals)
+def terms_from_the_top(f: Covering | PrintedCovering, ring: Intervals) -> Route | None:
     """For an r of over half the possible edges, where the upper tails are the short ones."""
     if binomial_reaches(f.v, f.k, 2 * f.r):
         return None

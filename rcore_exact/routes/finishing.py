@@ -50,6 +50,16 @@ def digits_cost(bits: float) -> Cost:
     return Cost(machine.PRODUCTS_PER_ROUNDING * product_seconds(bits), machine.ROUNDING_BIT_BYTES * bits)
 
 
+def points_cost(count: int) -> Cost:
+    """Rounding and keeping that many values, however easy they are."""
+    return Cost(machine.VALUE_SECONDS * count, machine.VALUE_BYTES * count)
+
+
+def verdicts_cost(rows: int) -> Cost:
+    """Reading and judging that many rows of a file, apart from their true values."""
+    return Cost(machine.VERDICT_SECONDS * rows)
+
+
 def callback_cost(sizes: int) -> Cost:
     """Calling a user's function for that many sizes, and keeping what it returns."""
     return Cost(machine.CALLBACK_PAIR_SECONDS * clipped(sizes) ** 2, machine.QUANTITY_BYTES * clipped(sizes))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-from ..arithmetic.rings import RationalFunctions, Ring
+from ..arithmetic.rings import LocalFunctions, RationalFunctions, Ring
 from ..definitions.base import Definition, Named, end_point
 from ..runtime.progress import steps
 from . import machine
@@ -24,6 +24,17 @@ def known_value(definition: Definition, ring: Ring[Any]) -> Route | None:
 @value.way("as a polynomial", Definition, RationalFunctions, only=True)
 def as_a_polynomial(definition: Definition, ring: RationalFunctions) -> Route | None:
     return Route(Cost(), ring.lift, (value.of(definition, ring.polynomials),)) if definition.is_polynomial else None
+
+
+@value.way("as a polynomial", Definition, LocalFunctions, only=True)
+def as_a_known_polynomial(definition: Definition, ring: LocalFunctions) -> Route | None:
+    """It is found once, for all places."""
+    need = value.of(definition, ring.polynomials)
+    if need in ring.known:
+        return Route(Cost(), lambda: ring.lift(ring.known[need]))
+    if definition.is_polynomial:
+        return Route(Cost(), lambda f: ring.lift(ring.known.setdefault(need, f)), (need,))
+    return None
 
 
 @value.way("formula", Definition)

@@ -14,7 +14,7 @@ from weakref import WeakKeyDictionary
 from flint import fmpq
 
 from ..arithmetic.conversions import log2_of
-from ..arithmetic.rings import Balls, Jets, NearWholes, Ring
+from ..arithmetic.rings import Intervals, Jets, NearWholes, Ring
 from ..definitions.base import Definition, Named
 from ..definitions.graph import parts_first
 from ..runtime.limits import ASTRONOMICAL
@@ -96,9 +96,9 @@ def combined_loss(definition: Definition) -> float:
 def finer(ring: AnyRing, lost: Callable[[Family, fmpq], float], definition: Family) -> AnyRing:
     """A ring of balls with as many more bits as `lost` expects at its p. Any other ring is returned as it is."""
     result: Ring[Any] = ring
-    if isinstance(result, Balls):
-        if extra := clipped(lost(definition, result.point)):
-            result = Balls(result.point, result.bits + extra)
+    if isinstance(result, Intervals):
+        if extra := clipped(lost(definition, result.high)):
+            result = result.with_bits(result.bits + extra)
     elif isinstance(result, NearWholes):
         result = NearWholes(finer(result.balls, lost, definition))
     elif isinstance(result, Jets):

@@ -54,7 +54,7 @@ def enclosure(table: Table) -> Job[Range]:
 
 def bounds(table: Table) -> Job[Range]:
     """They limit their own work to some seconds at any size, so they are never refused."""
-    return Job(Cost(), lambda: (iblt_bounds.lower(table), iblt_bounds.upper(table)))
+    return Job(iblt_bounds.cost(table), lambda: (iblt_bounds.lower(table), iblt_bounds.upper(table)))
 
 
 METHODS: dict[str, Callable[[Table], Job[Range]]] = {"exact": exact, "enclosure": enclosure, "bounds": bounds}

@@ -21,7 +21,7 @@ NEAR_WHOLE_SLOWDOWN = 12  # against balls
 MPMATH_SECONDS, MPMATH_LIMB_SECONDS, MPMATH_EXPONENT = 2e-5, 1e-7, 1.6
 SYMPY_OPERATION_SECONDS = 2e-4
 #: Planning and running one step of a combination.
-STEP_SECONDS = 5e-5
+STEP_SECONDS, STEP_BYTES = 5e-5, 2000
 
 # The bytes that one stored element takes, beyond its digits.
 DOUBLE_BYTES = 40
@@ -64,6 +64,8 @@ TWO_CORE_PASSES, TWO_CORE_TOP_PASSES = 0.75, 3  # over such an entry; and where 
 HORNER_TERM_SECONDS = 3e-7
 
 # Results on their way out.
+VALUE_SECONDS, VALUE_BYTES = 5e-5, 400
+VERDICT_SECONDS = 3e-4  # reading and judging one row of a file
 PRINTED_TERM_SECONDS = 3e-6
 PRODUCTS_PER_PRINTED_NUMBER = 4
 PRINTED_BIT_BYTES, TEXT_COPY_BIT_BYTES = 0.13, 0.25
@@ -90,6 +92,10 @@ CHAIN_ROW_SECONDS = 3e-5  # building a row of the table of partitions
 CHAIN_BYTE_SECONDS = 2e-9
 CHAIN_STATE_BYTES = 36
 CHAIN_READING_SECONDS = 2e-6  # for each cell, reading a smaller table off a finished run
+BOUND_BIT_SECONDS = 1e-4  # an upper bound, for each bit of items**2 / target
+BOUND_BLOCKS_SECONDS = 0.03  # its blocks of large stopping sets
+MAXIMAL_SETS_SECONDS = 3e-8  # times items**2
+LOWER_BOUND_SECONDS = 2e-4
 TENSOR_ENTRY_SECONDS, TENSOR_PRODUCT_SECONDS = 4e-9, 1e-10  # moving an entry; multiplying by it
 TENSOR_AXIS_SECONDS, TENSOR_SLICE_SECONDS = 6e-5, 2e-6  # starting on an axis; on a slice of it
 TENSOR_INDEX_SECONDS = 3e-8

@@ -1,16 +1,33 @@
-"""Sharing work among the values of one quantity at many points."""
+"""Sharing work among the values of one quantity at many points, of which one is typical."""
 
 from __future__ import annotations
 
 from flint import fmpq
 
 from ..definitions.base import Definition
-from . import cores
-from .budget import require
+from .budget import require, running
+from .cores import worth_storing
+from .costs import Cost
 from .precision_loop import first_try
 
 
+def price(definition: Definition, typical: fmpq, bits: int, points: int) -> Cost:
+    """Of all the values, with what they share."""
+    each = first_try(definition, typical, bits)
+    cost = each.cost.repeated(points)
+    for once, saved in worth_storing(each, points) if points > 1 else ():
+        cost = cost.then(Cost(once.cost.seconds - saved, once.cost.memory))
+    return cost
+
+
+def share(definition: Definition, typical: fmpq, bits: int, points: int) -> None:
+    """Do once what the values have in common."""
+    for once, _ in worth_storing(first_try(definition, typical, bits), points):
+        with running(definition.label(), once.cost):
+            once.run()
+
+
 def prepare(definition: Definition, typical: fmpq, bits: int, points: int, what: str, instead: str) -> None:
-    """Do once what that many values have in common, and refuse them if they take too long together."""
-    cores.prepare(first_try(definition, typical, bits), points)
-    require(first_try(definition, typical, bits).cost.repeated(points), what, instead)
+    """Refuse the values if they take too long together, and otherwise do what they have in common."""
+    require(price(definition, typical, bits, points), what, instead)
+    share(definition, typical, bits, points)

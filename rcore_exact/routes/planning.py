@@ -14,7 +14,7 @@ from ..definitions.graph import parts_first
 from ..runtime import progress
 from ..symbolic.equations import Equations
 from . import machine
-from .budget import Job, affordable
+from .budget import Job, affordable, require
 from .costs import Cost
 from .guesses import shape_in
 from .ring_costs import element_bytes
@@ -24,6 +24,7 @@ Option = TypeVar("Option")
 Result = TypeVar("Result", covariant=True)
 
 SHARED = "shared pass"
+_MANY_TASKS = 4096
 
 
 def choose(options: Sequence[Option], price: Callable[[Option], Cost]) -> Option:
@@ -101,6 +102,9 @@ class _Planner:
 
         def undecided_needs(task: Task) -> list[Task]:
             routes[task] = task.question.routes(task.definition, task.ring)
+            if len(routes) % _MANY_TASKS == 0:  # nested rescalings can double them at each level
+                cost = Cost(len(routes) * machine.STEP_SECONDS, len(routes) * machine.STEP_BYTES)
+                require(cost, f"just planning the first steps of {root.definition.label()}", "Use a shorter expression")
             if forced is not None and task is root:
                 routes[task] = [route for route in routes[task] if route.name == forced]
             return [need for route in routes[task] for need in route.needs if need not in self.steps]

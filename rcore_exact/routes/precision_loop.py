@@ -9,12 +9,14 @@ from typing import Any, TypeAlias, TypeVar
 from flint import arb, fmpq
 
 from ..arithmetic.conversions import dyadic
-from ..arithmetic.rings import Balls, Infinity, Jets, NearWholes, Rationals, Residues, Ring
+from ..arithmetic.rings import Balls, Infinity, Intervals, Jets, NearWholes, Rationals, Residues
 from ..arithmetic.rounding import magnitude
 from ..definitions.base import Definition
 from ..runtime.errors import InputError, PrecisionError, TooLargeError, Undecided
+from ..runtime.wording import worded
 from .budget import Job, affordable, over_budget, running
 from .costs import Cost
+from .exact import with_borderlines
 from .guesses import combined_loss
 from .planning import Plan, finite_plan, value_plan
 
@@ -69,7 +71,7 @@ def certified(definition: Definition, p: fmpq, bits: int, settle: Settle[Answer]
             return answer
         raise_precision(search)
     with running(search.what, exact.cost):
-        answer = settle(exact.run())
+        answer = settle(with_borderlines(definition, p, exact).run())
     assert answer is not None  # only balls fail to settle
     return answer
 
@@ -96,7 +98,7 @@ def raise_precision(search: Search) -> None:
     if 0 < search.accuracy < search.wanted_bits:
         search.bits += search.wanted_bits - search.accuracy + 2 * GUARD_BITS
     else:
-        search.bits += max(_bits_of(step.route.ring or step.task.ring) for step in search.balls.steps)
+        search.bits += working_bits(search.balls)
     search.balls = value_plan(search.definition, Balls(search.p, search.bits))
 
 
@@ -117,15 +119,19 @@ def turn_to_fractions(search: Search) -> Plan[fmpq | Infinity] | None:
         if affordable(exact.cost):
             return exact
         what = f"{search.what} seems to be exactly 0 (it is, modulo a large prime), but proving that"
-        raise PrecisionError(over_budget(exact.cost, what, "Compare the operands with series(order)"))
+        raise PrecisionError(over_budget(exact.cost, what, f"Compare the operands with {_series()}"))
     if can_go_on:
         return None
     if not search.tries:
-        others = "simulate()" if search.definition.kind == "probability" else "series(order)"
+        others = worded("simulate()", "rcore simulate") if search.definition.kind == "probability" else _series()
         instead = f"Use fewer vertices or digits, a less extreme p, or {others}"
         raise TooLargeError(over_budget(ahead, search.what, instead))
     what = f"{search.what} is too near zero, a rounding tie or a pole to settle; the next try"
     raise PrecisionError(over_budget(ahead, what, "Change p or digits"))
+
+
+def _series() -> str:
+    return worded("series(order)", "rcore poly --order")
 
 
 def normalised(result: Result) -> Result | None:
@@ -156,8 +162,11 @@ def _in_near_wholes(definition: Definition, balls: Balls) -> Job[arb | Infinity]
     return value_plan(definition, NearWholes(balls)).then(collapsed)
 
 
-def _bits_of(ring: Ring[Any]) -> int:
-    return _bits_of(ring.inner) if isinstance(ring, Jets) else ring.bits if isinstance(ring, Balls) else 0
+def working_bits(plan: Plan[Any]) -> int:
+    """The highest precision of any of its steps."""
+    rings = (step.route.ring or step.task.ring for step in plan.steps)
+    innermost = (ring.inner if isinstance(ring, Jets) else ring for ring in rings)
+    return max(ring.bits for ring in innermost if isinstance(ring, Intervals))
 
 
 def _seems_zero(search: Search) -> bool:

@@ -10,6 +10,7 @@ from ..arithmetic.rings import (
     Balls,
     Doubles,
     ExpandedRing,
+    Intervals,
     Jets,
     MultiPrecision,
     NearWholes,
@@ -32,13 +33,13 @@ def elements_grow(ring: Ring[Any]) -> bool:
     """Whether prices in this ring depend on the shape of the result."""
     if type(ring) is Jets:
         return elements_grow(ring.inner)
-    return type(ring) not in (Balls, NearWholes, Residues, Doubles, MultiPrecision, Equations)
+    return type(ring) not in (Balls, Intervals, NearWholes, Residues, Doubles, MultiPrecision, Equations)
 
 
 def ring_cost(ring: Ring[Any], work: Work, shape: Shape) -> Cost:
     """Of that work, when its result as a polynomial has that shape."""
     match ring:
-        case Balls():
+        case Intervals():
             return ball_cost(ring, work)
         case ExpandedRing():
             return _expanded_cost(ring, work, shape)
@@ -61,7 +62,7 @@ def ring_cost(ring: Ring[Any], work: Work, shape: Shape) -> Cost:
 def element_bytes(ring: Ring[Any], shape: Shape) -> float:
     """What keeping one result of that shape takes."""
     match ring:
-        case Balls():
+        case Intervals():
             return ball_bytes(ring)
         case ExpandedRing():
             terms, bits = dimensions(ring, shape)
@@ -77,15 +78,15 @@ def element_bytes(ring: Ring[Any], shape: Shape) -> float:
     return machine.OBJECT_BYTES
 
 
-def ball_product_seconds(ring: Balls) -> float:
+def ball_product_seconds(ring: Intervals) -> float:
     return machine.BALL_PRODUCT_SECONDS + product_seconds(ring.bits)
 
 
-def ball_bytes(ring: Balls) -> float:
+def ball_bytes(ring: Intervals) -> float:
     return machine.BALL_BYTES + clipped(ring.bits) / 8
 
 
-def ball_cost(ring: Balls, work: Work) -> Cost:
+def ball_cost(ring: Intervals, work: Work) -> Cost:
     seconds = work.products * (machine.BALL_OPERATION_SECONDS + ball_product_seconds(ring))
     return Cost(seconds, (work.stored + _SPARE_BALLS) * ball_bytes(ring))
 

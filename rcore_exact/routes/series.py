@@ -7,6 +7,7 @@ from flint import fmpq_poly
 from ..arithmetic.rings import Polynomials, Truncated, TruncatedSeries
 from ..definitions.base import Definition
 from ..runtime.errors import Undecided
+from ..runtime.wording import worded
 from .costs import Cost
 from .planning import plan
 from .ways import Route, first_terms, value
@@ -32,7 +33,7 @@ def _cut(f: fmpq_poly, order: int) -> fmpq_poly:
     return f.truncate(min(order, f.length()))  # FLINT takes only word-sized lengths
 
 
-def series(definition: Definition, order: int) -> fmpq_poly:
+def series(definition: Definition, order: int, smaller: str = "a lower order") -> fmpq_poly:
     """Modulo p**order. A denominator that starts later than its facts say leaves terms unknown; then more are tried."""
     if order == 0 or definition.valuation >= order:
         return fmpq_poly(0)
@@ -40,7 +41,7 @@ def series(definition: Definition, order: int) -> fmpq_poly:
     while True:
         job = plan(first_terms.of(definition, TruncatedSeries(length)))
         try:
-            f: Truncated = job.start(what, "Ask for a lower order, or use evaluate()")
+            f: Truncated = job.start(what, f"Ask for {smaller}, or use {worded('evaluate()', 'rcore eval')}")
         except Undecided:
             length *= 2
             continue

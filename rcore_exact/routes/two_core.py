@@ -7,7 +7,7 @@ from typing import Any
 
 from flint import fmpq, fmpq_poly
 
-from ..arithmetic.rings import Balls, ExpandedRing, Rationals
+from ..arithmetic.rings import ExpandedRing, Intervals, Rationals
 from ..definitions.cores import Core
 from ..kernels import two_core as kernels
 from . import machine
@@ -39,15 +39,18 @@ def _merged_loss(event: Core, p: fmpq) -> float:
     return clipped(event.v) * per_vertex + smallness(event, p) + 20
 
 
-@value.way("merged recurrence", Core, Balls)
-def merged_in_balls(event: Core, ring: Balls) -> Route | None:
+@value.way("merged recurrence", Core, Intervals)
+def merged_in_balls(event: Core, ring: Intervals) -> Route | None:
     if event.r != 2:
         return None
     ring, v, k = finer(ring, _merged_loss, event), event.v, event.k
-    weight_bits = _weight_bits(event, ring.point / (1 - ring.point))
-    is_short = 4 * weight_bits < ring.bits
-    cost = _merged_cost(v, k, ring.bits, weight_bits if is_short else ring.bits).then(conversion_cost(event, ring))
-    return Route(cost, lambda: event.probability(ring, kernels.in_balls(ring, v, k, as_fraction=is_short)), ring=ring)
+    x = None if ring.point is None else ring.point / (1 - ring.point)
+    if x is None or 4 * _weight_bits(event, x) >= ring.bits:
+        x, cost = None, _merged_cost(v, k, ring.bits, ring.bits)
+    else:
+        cost = _merged_cost(v, k, ring.bits, _weight_bits(event, x))
+    cost = cost.then(conversion_cost(event, ring))
+    return Route(cost, lambda: event.probability(ring, kernels.in_balls(ring, v, k, x)), ring=ring)
 
 
 @value.way("merged recurrence in integers", Core, Rationals)

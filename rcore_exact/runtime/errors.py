@@ -41,6 +41,10 @@ class Undecided(Exception):
     """A ball is too wide, or a series too short, to take a branch. The caller tries again with more."""
 
 
+class Borderline(Undecided):
+    """A geometric series has a ratio of exactly 1 or -1, so Taylor coefficients cannot tell its slope."""
+
+
 def shown(value: object) -> str:
     """A short one-line repr that survives Python's limit on the digits of an int."""
     try:

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 
 from .errors import InputError, TooLargeError, shown
 from .public import public
+from .wording import worded
 
 #: More bytes or seconds than any machine has.
 ASTRONOMICAL = 1e30
@@ -48,6 +49,10 @@ def _amount(name: str, value: object, units: dict[str, float], example: str) -> 
     return amount
 
 
+def duration(name: str, value: object) -> float:
+    return _amount(name, value, _SECONDS, "'30min'")
+
+
 @public
 @contextmanager
 def limits(memory: float | str | None = None, seconds: float | str | None = None) -> Iterator[Limits]:
@@ -64,7 +69,7 @@ def limits(memory: float | str | None = None, seconds: float | str | None = None
     outer = _current.get()
     inner = Limits(
         outer.memory if memory is None else _amount("memory", memory, _BYTES, "'8GiB'"),
-        outer.seconds if seconds is None else _amount("seconds", seconds, _SECONDS, "'30min'"),
+        outer.seconds if seconds is None else duration("seconds", seconds),
     )
     token = _current.set(inner)
     try:
@@ -97,7 +102,7 @@ def refusal(what: str, needs: str, instead: str) -> str:
     return (
         f"{what} needs about {needs}, past the limits of "
         f"{memory_text(budget.memory)} and {time_text(budget.seconds)}. {instead}, or raise the limits with "
-        "rc.limits(memory=..., seconds=...) or --memory and --seconds."
+        f"{worded('rc.limits(memory=..., seconds=...)', '--memory and --seconds')}."
     )
 
 

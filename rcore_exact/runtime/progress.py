@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import os
 import sys
+import threading
 import time
 from collections.abc import Iterable, Iterator, Sized
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from typing import Any, TypeVar
 
 Item = TypeVar("Item")
 
 QUIET_SECONDS = 2.0
+_REDRAW_SECONDS = 0.5
+_LABEL_WIDTH = 40
 
 
 def _watched() -> bool:
@@ -23,19 +26,38 @@ def _watched() -> bool:
 
 class _Activity:
     def __init__(self, label: str) -> None:
-        self.label = label if len(label) <= 40 else label[:37] + "..."
+        self.label = label if len(label) <= _LABEL_WIDTH else label[: _LABEL_WIDTH - 3] + "..."
         self.started = time.monotonic()
-        self.bar: Any = None
-        self.in_loop = False
+        self.done, self.total, self.in_loop = 0, 1, False
+        self._bar: Any = None
+        self._drawing, self._finished = threading.Lock(), threading.Event()
+        # The work itself may not come round to its next step for minutes.
+        self._timer = threading.Thread(target=self._keep_drawing, daemon=True)
+        with suppress(RuntimeError):  # no thread to be had
+            self._timer.start()
 
-    def show(self, done: int, total: int) -> None:
-        if self.bar is None:
-            from tqdm import tqdm
+    def _keep_drawing(self) -> None:
+        wait = QUIET_SECONDS
+        while not self._finished.wait(wait):
+            self.draw()
+            wait = _REDRAW_SECONDS
 
-            layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}"
-            self.bar = tqdm(desc=self.label, total=total, leave=False, bar_format=layout, miniters=0)
-        self.bar.total, self.bar.n = total, done
-        self.bar.update(0)
+    def draw(self) -> None:
+        with self._drawing:
+            if self._bar is None:
+                from tqdm import tqdm
+
+                layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}"
+                self._bar = tqdm(desc=self.label, total=self.total, leave=False, bar_format=layout, miniters=0)
+            self._bar.total, self._bar.n = self.total, self.done
+            self._bar.update(0)
+
+    def finish(self) -> None:
+        self._finished.set()
+        if self._timer.is_alive():
+            self._timer.join()
+        if self._bar is not None:
+            self._bar.close()
 
 
 _activity: ContextVar[_Activity | None] = ContextVar("activity", default=None)
@@ -43,21 +65,22 @@ _activity: ContextVar[_Activity | None] = ContextVar("activity", default=None)
 
 @contextmanager
 def activity(label: str, expected_seconds: float = 0.0) -> Iterator[None]:
-    """Mark a request, so that the loops inside it may show a bar."""
-    if _activity.get() is not None or not _watched():
+    """Mark a request, so that it gets a bar if it takes long, which the loops inside it move."""
+    if not _watched():
         yield
         return
-    current = _Activity(label)
+    outer = _activity.get()
+    current = outer or _Activity(label)
     token = _activity.set(current)
     try:
-        # One long FLINT call gives no later chance to draw.
+        # One long FLINT call lets no thread draw.
         if expected_seconds > 2 * QUIET_SECONDS:
-            current.show(0, 1)
+            current.draw()
         yield
     finally:
         _activity.reset(token)
-        if current.bar is not None:
-            current.bar.close()
+        if outer is None:
+            current.finish()
 
 
 def steps(items: Iterable[Item], total: int | None = None) -> Iterator[Item]:
@@ -71,8 +94,9 @@ def steps(items: Iterable[Item], total: int | None = None) -> Iterator[Item]:
     current.in_loop = total > 1
     try:
         for done, item in enumerate(items):
+            current.done, current.total = done, total
             if time.monotonic() - current.started > QUIET_SECONDS:
-                current.show(done, total)
+                current.draw()
             yield item
     finally:
         current.in_loop = False

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arithmetic.arrays import Array
+from ..arithmetic.arrays import Array, indices
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Batch:
 
     def components(self) -> Array:
         """For each trial and vertex, the least vertex of its component."""
-        root = np.arange(self.trials * self.v)
+        root = indices(self.trials * self.v)
         edges = self.edges
         while edges.size:
             least = edges.min(axis=0)
@@ -51,4 +51,4 @@ class Batch:
 
     def pieces(self) -> Array:
         """For each trial, the number of components that have an edge."""
-        return np.asarray(((self.components() == np.arange(self.v)) & (self.degrees() > 0)).sum(axis=1))
+        return np.asarray(((self.components() == indices(self.v)) & (self.degrees() > 0)).sum(axis=1))

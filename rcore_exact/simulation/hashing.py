@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arithmetic.arrays import Array
+from ..arithmetic.arrays import Array, indices
 from .batches import Batch
 from .sampling import Sampler, random_subsets
 
@@ -22,13 +22,13 @@ def hashed_tables(m: int, v: int, k: int, layout: str) -> Sampler:
         elif layout == "independent":
             cells = rng.integers(v, size=(k, count * m))
         else:
-            cells = rng.integers(v // k, size=(k, count * m)) + np.arange(k)[:, None] * (v // k)
-        trial = np.arange(count).repeat(m)
+            cells = rng.integers(v // k, size=(k, count * m)) + indices(k)[:, None] * (v // k)
+        trial = indices(count).repeat(m)
         if v <= _SPARSE * k * m:
             return Batch(count, v, cells + trial * v)
         # Most cells are empty: number each trial's occupied ones from 0.
         occupied, renamed = np.unique(cells + trial * v, return_inverse=True)
-        firsts = np.searchsorted(occupied, np.arange(count) * v)
+        firsts = np.searchsorted(occupied, indices(count) * v)
         return Batch(count, k * m, renamed.reshape(cells.shape) - firsts[trial] + trial * k * m)
 
     return sample

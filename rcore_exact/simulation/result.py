@@ -4,12 +4,19 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import cached_property
 
-from ..arithmetic.conversions import Number, probability
-from ..arithmetic.rounding import to_double
+from ..arithmetic.conversions import Number, probability, rational
+from ..arithmetic.rounding import round_decimal, to_double
 from ..runtime.errors import InputError
 from ..runtime.public import public
+
+_DIGITS = 6
+
+
+def _outwards(end: float, side: int) -> str:
+    return f"{float(str(round_decimal(rational('an end', end), _DIGITS, side))):.{_DIGITS}g}"
 
 
 def confidence_level(confidence: Number) -> float:
@@ -38,12 +45,16 @@ def _lower_limit(hits: int, trials: int, tail: float) -> float:
 @public
 @dataclass(frozen=True)
 class Simulation:
-    """A Monte Carlo result: `hits` of `trials` had the event. It is an estimate, and nothing in it is proved."""
+    """A Monte Carlo result: `hits` of `trials` had the event. It is an estimate, and nothing in it is proved.
+
+    Where it was picked from up to `runs` simulations, its interval is widened so that `confidence` holds for all.
+    """
 
     hits: int
     trials: int
     seed: int
     confidence: float
+    runs: int = 1
 
     @property
     def estimate(self) -> float:
@@ -53,7 +64,7 @@ class Simulation:
     @cached_property
     def interval(self) -> tuple[float, float]:
         """The two-sided Clopper-Pearson interval at `confidence`."""
-        tail = (1 - self.confidence) / 2
+        tail = (1 - self.confidence) / (2 * self.runs)
         misses = self.trials - self.hits
         return _lower_limit(self.hits, self.trials, tail), 1 - _lower_limit(misses, self.trials, tail)
 
@@ -67,14 +78,19 @@ class Simulation:
             "hits": self.hits,
             "trials": self.trials,
             "seed": self.seed,
+            "runs": self.runs,
         }
 
     def __float__(self) -> float:
         return self.estimate
 
     def __repr__(self) -> str:
-        low, high = self.interval
+        low, high = (_outwards(end, side) for end, side in zip(self.interval, (-1, 1)))
+        estimate = f"{self.estimate:.{_DIGITS}g}"
+        if estimate == "1" and self.hits < self.trials:
+            estimate = f"{self.estimate:.{len(str(self.trials))}g}"
+        percent = f"{(100 * Decimal(repr(float(self.confidence)))).normalize():f}"
         return (
-            f"simulation: {self.estimate:.6g} ({self.hits} of {self.trials} trials, seed {self.seed}); "
-            f"{100 * self.confidence:.10g}% interval [{low:.6g}, {high:.6g}]"
+            f"simulation: {estimate} ({self.hits} of {self.trials} trials, seed {self.seed}); "
+            f"{percent}% interval [{low}, {high}]" + f", allowing for {self.runs} runs" * (self.runs > 1)
         )

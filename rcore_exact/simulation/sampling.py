@@ -9,7 +9,7 @@ from itertools import combinations
 import numpy as np
 from flint import fmpq
 
-from ..arithmetic.arrays import Array
+from ..arithmetic.arrays import Array, indices
 from ..arithmetic.rounding import to_double
 from ..runtime.progress import steps
 from .batches import Batch
@@ -58,7 +58,7 @@ def binomial_hypergraphs(v: int, k: int, p: fmpq) -> Sampler:
     draws = to_double(possible * p) * (-math.log1p(-small) / small if small else 1.0)
 
     def sparse(rng: np.random.Generator, trials: int) -> Batch:
-        offsets = np.repeat(np.arange(trials) * v, rng.poisson(draws, size=trials))
+        offsets = np.repeat(indices(trials) * v, rng.poisson(draws, size=trials))
         if not offsets.size:
             return Batch(trials, v, np.empty((k, 0), dtype=np.int64))
         return Batch(trials, v, _without_repeats(random_subsets(rng, v, k, offsets.size) + offsets, v, trials))

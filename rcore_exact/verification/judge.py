@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import heapq
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from flint import arb, fmpq
@@ -16,37 +18,59 @@ from ..definitions.event import Event
 from ..routes.precision_loop import Result, accurate, certified, first_try
 from ..runtime.errors import InputError, RcoreError, shown
 from ..runtime.limits import current_limits, limits
+from ..runtime.wording import worded
 from .formats import Format
-from .report import Check, Report
+from .report import Check
 
 DEFAULT_ULPS = 4
 _WORST_SHOWN = 5
 _EXTRA_BITS = 30
+_LONGEST_EXCEPTION = 2000
 
 
 @dataclass(frozen=True)
 class Tolerance:
+    """A result passes if it meets each of `max_ulps` and `rtol` that is given, or is within `atol`."""
+
     max_ulps: float | None
     rtol: float | None
+    atol: fmpq | None = None
 
     @classmethod
-    def of(cls, max_ulps: Number, rtol: Number) -> Tolerance:
-        def checked(name: str, value: Number) -> float | None:
+    def of(cls, max_ulps: Number, rtol: Number, atol: Number) -> Tolerance:
+        def exactly(name: str, value: Number) -> fmpq | None:
             number = try_rational(name, value)
             if value is not None and (number is None or number < 0):
-                raise InputError(f"{name} must be a finite number of at least 0; got {shown(value)}")
+                flag = worded(name, "--" + name.replace("_", "-"))
+                raise InputError(f"{flag} must be a finite number of at least 0; got {shown(value)}")
+            return number
+
+        def roughly(name: str, value: Number) -> float | None:
+            number = exactly(name, value)
             return None if number is None else int(number) if number.q == 1 else to_double(number)
 
-        if max_ulps is None and rtol is None:
+        if max_ulps is None and rtol is None and atol is None:
             return cls(DEFAULT_ULPS, None)
-        return cls(checked("max_ulps", max_ulps), checked("rtol", rtol))
+        return cls(roughly("max_ulps", max_ulps), roughly("rtol", rtol), exactly("atol", atol))
 
-    def allows(self, ulps: float, relative_error: float) -> bool:
-        within_ulps = self.max_ulps is None or ulps <= self.max_ulps
-        return ulps == 0 or (within_ulps and (self.rtol is None or relative_error <= self.rtol))
+    def allows(self, result: arb, truth: Truth, form: Format) -> bool:
+        ulps, relative_error, _ = _errors(result, truth, form)
+        met = [
+            error <= limit for error, limit in ((ulps, self.max_ulps), (relative_error, self.rtol)) if limit is not None
+        ]
+        if ulps == 0 or (met and all(met)):
+            return True
+        with precision(bits_to_judge(form)):
+            return self.atol is not None and abs(result - truth.ball) <= self.atol
 
     def __str__(self) -> str:
-        return " and ".join(f"{name}={limit:g}" for name, limit in vars(self).items() if limit is not None)
+        limits = {"max_ulps": self.max_ulps, "rtol": self.rtol}
+        relative = " and ".join(f"{name}={limit:g}" for name, limit in limits.items() if limit is not None)
+        return ", or ".join(filter(None, [relative, "" if self.atol is None else f"atol={to_double(self.atol):g}"]))
+
+
+def bits_to_judge(form: Format) -> int:
+    return form.bits + _EXTRA_BITS
 
 
 @dataclass(frozen=True)
@@ -60,9 +84,9 @@ def rounded_truth(x: Result, form: Format) -> Truth | None:
     if isinstance(x, Infinity):
         return Truth(arb(x.sign * math.inf), arb(x.sign * math.inf))
     if isinstance(x, fmpq):
-        with precision(form.bits + _EXTRA_BITS):
+        with precision(bits_to_judge(form)):
             return Truth(arb(x), form.nearest(x))
-    rounded = form.nearest_to_ball(x) if x.rel_accuracy_bits() >= form.bits + _EXTRA_BITS else None
+    rounded = form.nearest_to_ball(x) if x.rel_accuracy_bits() >= bits_to_judge(form) else None
     return None if rounded is None else Truth(x, rounded)
 
 
@@ -74,7 +98,7 @@ def truth_at(definition: Definition, p: fmpq, form: Format) -> Truth:
         if is_negligible:
             tiny = arb((1, form.least - _EXTRA_BITS))
             return Truth(arb(tiny, tiny), arb(0))
-    return certified(definition, p, form.bits + _EXTRA_BITS, lambda x: rounded_truth(x, form))
+    return certified(definition, p, bits_to_judge(form), lambda x: rounded_truth(x, form))
 
 
 def _errors(result: arb, truth: Truth, form: Format) -> tuple[float, float, float]:
@@ -82,14 +106,24 @@ def _errors(result: arb, truth: Truth, form: Format) -> tuple[float, float, floa
     ulps = form.ulps(result, truth.rounded)
     if not (result.is_finite() and truth.ball.is_finite()) or truth.ball.is_zero():
         return (0, 0.0, form.digits) if ulps == 0 else (ulps, math.inf, 0.0)
-    with precision(form.bits + _EXTRA_BITS):
+    with precision(bits_to_judge(form)):
         # Below the smallest normal number no method can keep its relative accuracy.
         relative = (abs(result - truth.ball) / abs(truth.ball).max(form.smallest_normal)).mid()
         digits = form.digits if ulps == 0 or relative.is_zero() else float(-abs(relative).log() / arb.const_log10())
     return ulps, float(relative), max(0.0, min(digits, form.digits))
 
 
+def _exception_text(error: BaseException) -> str:
+    """On one line. Only a very long one is cut, and then at its end."""
+    try:
+        text = " ".join(repr(error).split())
+    except Exception:  # the user's own __repr__, or an integer too long to print
+        text = type(error).__name__
+    return text if len(text) <= _LONGEST_EXCEPTION else text[:_LONGEST_EXCEPTION] + "..."
+
+
 def judge(
+    definition: Definition,
     p: fmpq,
     result: arb | BaseException,
     truth: Truth,
@@ -100,15 +134,15 @@ def judge(
     """`spread` is how far the real result may lie from a printed one."""
     expected = form.text(truth.rounded)
     if isinstance(result, BaseException):
-        return Check(to_double(p), f"raised {shown(result)}", expected, "exception", math.inf, math.inf, 0.0)
+        return Check(to_double(p), f"raised {_exception_text(result)}", expected, "exception", math.inf, math.inf, 0.0)
     if result.is_nan():
         return Check(to_double(p), "nan", expected, "nan", math.inf, math.inf, 0.0)
     ulps, relative, digits = _errors(result, truth, form)
     if ulps and not result.is_finite():
         verdict = "infinite"
-    elif ulps and (result < 0 or result > 1) and 0 <= truth.rounded <= 1:
+    elif ulps and definition.is_chance and (result < 0 or result > 1) and 0 <= truth.rounded <= 1:
         verdict = "outside"
-    elif tolerance.allows(ulps, relative):
+    elif ulps == 0 or tolerance.allows(result, truth, form):
         verdict = "ok"
     else:
         verdict = "too_few_digits" if spread and _could_pass(result, spread, truth, form, tolerance) else "inaccurate"
@@ -116,11 +150,11 @@ def judge(
 
 
 def _could_pass(printed: arb, spread: fmpq, truth: Truth, form: Format, tolerance: Tolerance) -> bool:
-    with precision(form.bits + _EXTRA_BITS):
+    with precision(bits_to_judge(form)):
         if abs(printed - truth.ball) <= spread:
             return True
         kindest = form.nearest((printed + (spread if printed < truth.ball else -spread)).mid())
-    return tolerance.allows(*_errors(kindest, truth, form)[:2])
+    return tolerance.allows(kindest, truth, form)
 
 
 def condition_number(definition: Definition, p: fmpq) -> float | None:
@@ -138,14 +172,11 @@ def condition_number(definition: Definition, p: fmpq) -> float | None:
         return round(float(abs(arb(below) / arb(here) - 1) / step), 9)
 
 
-def report(
-    label: str,
-    judged: list[tuple[Definition, fmpq, Check]],
-    form: Format,
-    tolerance: Tolerance,
-    notes: list[str],
-) -> Report:
-    ranked = sorted(judged, key=lambda entry: (entry[2].verdict != "ok", entry[2].ulps), reverse=True)
-    worst = [replace(check, condition=condition_number(d, p)) for d, p, check in ranked[:_WORST_SHOWN]]
-    precision_name = form.name if form.least is not None else f"{form.name} at {form.bits} bits"
-    return Report(label, precision_name, str(tolerance), [check for _, _, check in judged], worst, notes)
+def worst_checks(judged: Iterable[tuple[Definition, fmpq, Check]]) -> list[Check]:
+    """Failures first, and each with its condition number."""
+    worst = heapq.nlargest(_WORST_SHOWN, judged, key=lambda entry: (entry[2].verdict != "ok", entry[2].ulps))
+    return [replace(check, condition=condition_number(definition, p)) for definition, p, check in worst]
+
+
+def precision_name(form: Format) -> str:
+    return form.name if form.least is not None else f"{form.name} at {form.bits} bits"

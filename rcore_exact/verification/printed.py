@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from flint import fmpq
 
@@ -51,26 +51,39 @@ def parse(name: str, cell: str) -> Printed:
     return Printed(exact, fmpq(0))
 
 
-def spreads(column: list[Printed], round_trip_digits: int) -> list[fmpq]:
-    """How far each real result may lie from its printed form; 0 where the print pins it down.
+@dataclass
+class Column:
+    """How a column of numbers was printed. Show it every number with `add`, and then ask for a `spread`.
 
     Shortest forms and %g drop trailing zeros, so a number's own length is not all the evidence.
     """
-    decimals = [number for number in column if number.unit]
-    longest = max((number.digits for number in decimals), default=0)
-    fixed = len({number.unit for number in decimals}) == 1 and not any(n.has_exponent for n in decimals)
-    round_trips = longest >= round_trip_digits or any(not n.unit and isinstance(n.value, fmpq) for n in column)
 
-    def spread(number: Printed) -> fmpq:
-        if not number.unit or number.digits >= round_trip_digits:
+    round_trip_digits: int
+    longest: int = 0
+    #: The last decimal places seen; two are as good as many.
+    units: set[fmpq] = field(default_factory=set)
+    has_exponent: bool = False
+    has_exact: bool = False
+
+    def add(self, number: Printed) -> None:
+        if number.unit:
+            self.longest = max(self.longest, number.digits)
+            self.has_exponent |= number.has_exponent
+            if len(self.units) < 2:
+                self.units.add(number.unit)
+        else:
+            self.has_exact |= isinstance(number.value, fmpq)
+
+    def spread(self, number: Printed) -> fmpq:
+        """How far the real result may lie from its printed form; 0 where the print pins it down."""
+        if not number.unit or number.digits >= self.round_trip_digits:
             return fmpq(0)
         bare = 10 * number.unit >= 1 and number.value in (0, 1)
         if number.value == 0:
             return fmpq(0) if bare or number.has_exponent else number.unit / 2
-        if fixed:
+        if len(self.units) == 1 and not self.has_exponent:  # a fixed number of places
             return number.unit / 2
-        if round_trips and (bare or number.digits >= round_trip_digits - _SUSPICIOUSLY_SHORT):
+        round_trips = self.longest >= self.round_trip_digits or self.has_exact
+        if round_trips and (bare or number.digits >= self.round_trip_digits - _SUSPICIOUSLY_SHORT):
             return fmpq(0)
-        return number.unit / 2 / fmpq(10) ** (max(0, longest - number.digits) if bare else 0)
-
-    return list(map(spread, column))
+        return number.unit / 2 / fmpq(10) ** (max(0, self.longest - number.digits) if bare else 0)

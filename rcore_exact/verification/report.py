@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from bisect import bisect_left
 from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
 from statistics import median_high, median_low
 from typing import Any
@@ -76,19 +77,23 @@ class Check:
 @public
 @dataclass(frozen=True, repr=False)
 class Report:
-    """The outcome of `verify`: all its `checks`, the `worst` of them, and summaries. It is true if it passed."""
+    """The outcome of `verify`: all its `checks`, the `worst` of them, and summaries. It is true if it passed.
+
+    `fault` is empty unless `rcore verify --run` saw the program fail, or leave a point unanswered.
+    """
 
     label: str
     precision: str
     tolerance: str
-    checks: list[Check]
+    checks: Sequence[Check]
     worst: list[Check]
     notes: list[str]
+    fault: str = ""
 
     @property
     def passed(self) -> bool:
         """Whether something was checked and nothing failed."""
-        return bool(self.checks) and all(check.verdict == "ok" for check in self.checks)
+        return bool(self.checks) and not self.fault and all(check.verdict == "ok" for check in self.checks)
 
     @property
     def failures(self) -> dict[str, int]:
@@ -97,8 +102,8 @@ class Report:
         return {verdict: verdicts[verdict] for verdict in FAILURES}
 
     @property
-    def _measured(self) -> list[Check]:
-        return [check for check in self.checks if check.verdict in ("ok", "inaccurate", "outside")]
+    def _measured(self) -> Iterator[Check]:
+        return (check for check in self.checks if check.verdict in ("ok", "inaccurate", "outside"))
 
     @property
     def max_ulps(self) -> float:
@@ -128,7 +133,7 @@ class Report:
 
     def as_dict(self) -> dict[str, object]:
         """Plain data for JSON; an infinite error is None."""
-        names = "passed precision tolerance failures max_ulps median_ulps min_digits median_digits histogram"
+        names = "passed fault precision tolerance failures max_ulps median_ulps min_digits median_digits histogram"
         return {
             "quantity": self.label,
             "checked": len(self.checks),
@@ -178,11 +183,13 @@ class Report:
     def _summary(self) -> list[str]:
         verdict = "PASSED" if self.passed else "FAILED"
         lines = [f"{verdict}: {self.label}, {len(self.checks)} points in {self.precision}, {self.tolerance}"]
+        if self.fault:
+            lines.append(self.fault)
         if not self.checks:
             lines.append("Nothing was checked, which is never a pass.")
         if failures := [f"{count} {FAILURES[name]}" for name, count in self.failures.items() if count]:
             lines.append(f"Failures: {', '.join(failures)}")
-        if self._measured:
+        if any(True for _ in self._measured):
             lines += [
                 f"Error in ulps: largest {_count(self.max_ulps)}, median {_count(self.median_ulps)}",
                 f"Correct digits: fewest {self.min_digits:.1f}, median {self.median_digits:.1f}",

@@ -3,28 +3,40 @@
 from __future__ import annotations
 
 import re
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import Any
+from tempfile import TemporaryFile
+from typing import IO, Any
 
 from flint import arb, fmpq
 
-from ..arithmetic.conversions import dyadic
+from ..arithmetic.conversions import dyadic, rational
+from ..arithmetic.rounding import to_double
 from ..definitions.base import Definition
 from ..quantities.evaluation import point
 from ..quantities.quantity import Quantity, definition_of
-from ..runtime.errors import InputError, shown
+from ..runtime.errors import InputError, TooLargeError, shown
+from ..runtime.progress import activity, steps
 from . import printed, tabular, vectors
+from .decoding import decoded
 from .formats import Format, format_named
-from .judge import Tolerance, judge, report
-from .report import Report
-from .verify import truths
+from .judge import Tolerance, judge, precision_name, worst_checks
+from .report import Check, Report
+from .stored_checks import StoredChecks
+from .table import Table
+from .workload import Workload
+
+MOST_QUANTITIES = 100_000
+# A p with fewer digits than this was probably typed, not rounded.
+_SHORTEST_ROUNDED_P = 5
 
 _WORDS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
-_SHORT_VALUES = "Print values with 17 digits or in hex (%.17g or %a), or ask for a looser --rtol."
+_SHORT_VALUES = (
+    "Print values with 17 digits or in hex (%.17g or %a), or ask for a looser --rtol. "
+    "pandas keeps every digit in CSV, but not in JSON."
+)
 _SHORT_INPUTS = "Each p stands for the nearest float to its text. If it was rounded for printing, use %a."
 
 
@@ -33,6 +45,7 @@ class _Row:
     where: str
     definition: Definition
     p: fmpq
+    digits_of_p: int
     result: printed.Printed
 
 
@@ -44,7 +57,7 @@ def _at(where: str) -> Iterator[None]:
         raise InputError(f"{where}: {error}") from None
 
 
-def _parameter_columns(table: tabular.Table, arguments: Mapping[str, str]) -> dict[str, str]:
+def _parameter_columns(table: Table, arguments: Mapping[str, str]) -> dict[str, str]:
     """The column of each parameter that has one. The vertices may go by either letter."""
     columns = {}
     for key, argument in arguments.items():
@@ -54,13 +67,14 @@ def _parameter_columns(table: tabular.Table, arguments: Mapping[str, str]) -> di
     return columns
 
 
-def _finite(name: str, cell: str, decimal_mark: str | None) -> fmpq:
+def _finite(name: str, cell: str, decimal_mark: str | None) -> tuple[fmpq, int]:
+    """The number, and how many digits it was printed with."""
     if name != "p" and (match := _THOUSANDS.fullmatch(cell)) and match[1] != (decimal_mark or "."):
         raise InputError(f"{name} {shown(cell)} is ambiguous; write it without a thousands separator")
-    number = printed.parse(name, cell).value
-    if isinstance(number, float):
+    number = printed.parse(name, cell)
+    if isinstance(number.value, float):
         raise InputError(f"{name} must be finite; got {shown(cell)}")
-    return number
+    return number.value, number.digits
 
 
 def _parameter(name: str, cell: str, decimal_mark: str | None) -> Any:
@@ -68,31 +82,8 @@ def _parameter(name: str, cell: str, decimal_mark: str | None) -> Any:
         return _WORDS.get(cell.lower(), cell)
     if name in ("local", "reading"):
         return cell.lower()
-    number = _finite(name, cell, decimal_mark)
+    number, _ = _finite(name, cell, decimal_mark)
     return int(number.p) if number.q == 1 else cell
-
-
-def _rows(
-    table: tabular.Table,
-    quantity_for: Callable[[dict[str, Any]], Quantity],
-    columns: dict[str, str],
-    flags: dict[str, Any],
-    form: Format,
-) -> Iterator[_Row]:
-    decimal_mark = "," if any("," in cells["value"] for _, cells in table.rows) else None
-    built: dict[tuple[Any, ...], Definition] = {}
-    for where, cells in table.rows:
-        with _at(where):
-            own = {key: _parameter(name, cells[name], decimal_mark) for key, name in columns.items() if cells[name]}
-            for key in own.keys() & flags.keys():
-                if own[key] != flags[key]:
-                    raise InputError(f"{columns[key]} is {shown(own[key])}, but its flag is {shown(flags[key])}")
-            if (given := tuple(own.items())) not in built:
-                built[given] = definition_of(quantity_for(flags | own))
-            axis = "p" if "p" in cells and (cells["p"] or not cells.get("edges")) else "edges"
-            x = _Shown(_finite(axis, cells[axis], decimal_mark), cells[axis])
-            p = point(built[given], **{axis: x})
-            yield _Row(where, built[given], dyadic(form.nearest(p)), printed.parse("value", cells["value"]))
 
 
 @dataclass(frozen=True, repr=False)
@@ -109,44 +100,116 @@ class _Shown:
         return repr(self.cell)
 
 
-def verify_file(
-    data: bytes,
-    quantity_for: Callable[[dict[str, Any]], Quantity],
-    arguments: Mapping[str, str],
-    flags: dict[str, Any],
-    tolerance: Tolerance,
-    precision: str | int | None,
-) -> Report:
-    """`arguments` maps the key of each of the quantity's parameters to its name; `flags` holds some values."""
-    table = tabular.read(tabular.decoded(data), [["p", "edges"], ["value"]])
-    if not table.rows:
-        raise InputError("the file has a header but no rows, and checking nothing is never a pass")
-    columns = _parameter_columns(table, arguments)
-    used = ["p", "edges", "value", *columns.values()]
-    if repeated := [name for name in used if table.columns.count(name) > 1]:
-        raise InputError(f"the header is ambiguous: it has two columns named {repeated[0]}")
-    stated = vectors.stated_precision(table)
-    form = format_named(stated if precision is None else precision)
-    rows = list(_rows(table, quantity_for, columns, flags, form))
+@dataclass(frozen=True)
+class Examiner:
+    """Judges files of results. It reads each several times over, and keeps no more than a few rows in memory."""
 
-    points: dict[Definition, list[fmpq]] = defaultdict(list)
-    for row in rows:
-        points[row.definition].append(row.p)
-    found = {d: truths(d, list(dict.fromkeys(ps)), form, optional=False)[0] for d, ps in points.items()}
-    judged = []
-    for row, spread in zip(rows, printed.spreads([row.result for row in rows], form.round_trip_digits)):
-        value = row.result.value
-        result = arb(value) if isinstance(value, float) else form.nearest(value)
-        check = judge(row.p, result, found[row.definition][row.p], form, tolerance, spread)
-        judged.append((row.definition, row.p, replace(check, where=row.where)))
+    quantity_for: Callable[[dict[str, Any]], Quantity]
+    #: From the key of each of the quantity's parameters to its name.
+    arguments: Mapping[str, str]
+    #: The values of some of them.
+    flags: dict[str, Any]
+    tolerance: Tolerance
+    #: None leaves it to the file.
+    precision: str | int | None
 
-    notes, verdicts = list(table.notes), {check.verdict for _, _, check in judged}
-    if ignored := [shown(name) for name in table.columns if name and name not in (*used, *vectors.COLUMNS)]:
-        notes.append(f"Ignored columns: {', '.join(ignored)}.")
-    if "too_few_digits" in verdicts:
-        notes.append(_SHORT_VALUES)
-    lengths = [printed.parse("p", cells["p"]).digits for _, cells in table.rows if cells.get("p")]
-    if "inaccurate" in verdicts and 5 <= max(lengths, default=0) < form.round_trip_digits - 1:
-        notes.append(_SHORT_INPUTS)
-    label = rows[0].definition.label() + f" and {len(points) - 1} more" * (len(points) > 1)
-    return report(label, judged, form, tolerance, notes)
+    def form(self, stated: str = "float64") -> Format:
+        return format_named(stated if self.precision is None else self.precision)
+
+    @contextmanager
+    def report_on(self, source: IO[bytes]) -> Iterator[Report]:
+        """Its checks are on disk, and last as long as the block."""
+        with decoded(source) as text, TemporaryFile() as store:
+            with activity("verifying"):
+                table = tabular.read(text, [["p", "edges"], ["value"]], unnamed=["p", "value"])
+                found = self._report(_Results(self, table), StoredChecks(store))
+            yield found
+
+    def _report(self, results: _Results, checks: StoredChecks) -> Report:
+        form, length = results.form, results.table.length
+        workload, values, longest_p = Workload(form, length), printed.Column(form.round_trip_digits), 0
+        for row in results.rows():
+            workload.expect(row.definition, row.p)
+            values.add(row.result)
+            longest_p = max(longest_p, row.digits_of_p)
+        workload.require()
+
+        def judged(row: _Row) -> tuple[Definition, fmpq, Check]:
+            result = arb(row.result.value) if isinstance(row.result.value, float) else form.nearest(row.result.value)
+            with _at(row.where):
+                truth = workload.truth(row.definition, row.p)
+            check = judge(row.definition, row.p, result, truth, form, self.tolerance, values.spread(row.result))
+            checks.append(check := replace(check, where=row.where))
+            return row.definition, row.p, check
+
+        worst = worst_checks(map(judged, steps(results.rows(), length)))
+        found = Report(results.label, precision_name(form), str(self.tolerance), checks, worst, results.notes())
+        failures = found.failures
+        if failures["too_few_digits"]:
+            found.notes.append(_SHORT_VALUES)
+        if failures["inaccurate"] and _SHORTEST_ROUNDED_P <= longest_p < form.round_trip_digits - 1:
+            found.notes.append(_SHORT_INPUTS)
+        return found
+
+    def empty_report(self, quantity: Quantity) -> Report:
+        return Report(quantity.label, precision_name(self.form()), str(self.tolerance), [], [], [])
+
+    def unanswered(self, report: Report, asked: list[float]) -> str:
+        """A sentence on the points that were asked for and have no row, if there are any."""
+        form = self.form()
+        left = dict.fromkeys(to_double(dyadic(form.nearest(rational("p", p)))) for p in asked)
+        count = len(left)
+        for check in report.checks:
+            left.pop(check.p, None)
+        if not left:
+            return ""
+        first = next(iter(left))
+        hint = " Print each p as it was given." * (len(report.checks) >= count)
+        return f"The program left {len(left)} of {count} points unanswered, the first at p = {first!r}.{hint}"
+
+
+class _Results:
+    """A table, read as results for a quantity."""
+
+    def __init__(self, examiner: Examiner, table: Table) -> None:
+        if not table.length:
+            raise InputError("the file has a header but no rows, and checking nothing is never a pass")
+        self.examiner, self.table = examiner, table
+        self.columns = _parameter_columns(table, examiner.arguments)
+        self.used = ["p", "edges", "value", *self.columns.values()]
+        if repeated := [name for name in self.used if table.columns.count(name) > 1]:
+            raise InputError(f"the header is ambiguous: it has two columns named {repeated[0]}")
+        self.form = examiner.form(vectors.stated_precision(table))
+        self.decimal_mark = "," if any("," in cells["value"] for _, cells in table.rows()) else None
+        self._built: dict[tuple[Any, ...], Definition] = {}
+
+    def _definition(self, cells: dict[str, str]) -> Definition:
+        flags, columns = self.examiner.flags, self.columns
+        own = {key: _parameter(name, cells[name], self.decimal_mark) for key, name in columns.items() if cells[name]}
+        for key in own.keys() & flags.keys():
+            if own[key] != flags[key]:
+                raise InputError(f"{columns[key]} is {shown(own[key])}, but its flag is {shown(flags[key])}")
+        if (given := tuple(own.items())) not in self._built:
+            if len(self._built) == MOST_QUANTITIES:
+                raise TooLargeError(f"the file has more than {MOST_QUANTITIES:,} different quantities; split it")
+            self._built[given] = definition_of(self.examiner.quantity_for(flags | own))
+        return self._built[given]
+
+    def rows(self) -> Iterator[_Row]:
+        for where, cells in self.table.rows():
+            with _at(where):
+                definition = self._definition(cells)
+                axis = "p" if "p" in cells and (cells["p"] or not cells.get("edges")) else "edges"
+                x, digits = _finite(axis, cells[axis], self.decimal_mark)
+                p = dyadic(self.form.nearest(point(definition, **{axis: _Shown(x, cells[axis])})))
+                row = _Row(where, definition, p, digits * (axis == "p"), printed.parse("value", cells["value"]))
+            yield row
+
+    @property
+    def label(self) -> str:
+        first, *others = dict.fromkeys(self._built.values())
+        return first.label() + f" and {len(others)} more" * bool(others)
+
+    def notes(self) -> list[str]:
+        ignored = [shown(name) for name in self.table.columns if name and name not in (*self.used, *vectors.COLUMNS)]
+        return [*self.table.notes, *[f"Ignored columns: {', '.join(ignored)}."] * bool(ignored)]

@@ -118,6 +118,6 @@ def sweep(
             at = rational("p", to_double(point(definition, *given)))
             result, form = call(function, size, to_double(at))
             form = form or DOUBLE
-            check = judge(at, result, truth_at(definition, at, form), form, Tolerance(0, None))
+            check = judge(definition, at, result, truth_at(definition, at, form), form, Tolerance(0, None))
             rows.append(SweepRow(size, check.p, check.result, check.expected, check.digits))
     return Sweep(wanted, rows)

@@ -2,66 +2,33 @@
 
 from __future__ import annotations
 
-import codecs
 import csv
-import json
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from typing import IO
 
 from ..runtime.errors import InputError, shown
+from . import json_tables
+from .table import LONGEST_LINE, Required, Row, Table, column_name, lines_of
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _NUMBERS_ONLY = re.compile(r"[\s\"']*([-+]?\.?\d[\w.+-]*[\s\"',;|]+)+[-+]?\.?\d[\w.+-]*[\s\"',;|]*")
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\x1a")) | dict.fromkeys(map(ord, "\xa0\u202f"), " ")
-
-#: Groups of column names. A header has at least one name from each group.
-Required = Sequence[Sequence[str]]
-
-
-@dataclass
-class Table:
-    columns: list[str]
-    #: Where each row is, such as "line 7", and its cells by column.
-    rows: list[tuple[str, dict[str, str]]] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+# The header is looked for in this many lines.
+_HEAD = 10_000
+_SKIPPED_SHOWN = 10
 
 
-def decoded(data: bytes) -> str:
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
-        raise InputError("the file is a workbook or an archive; save or unpack it as CSV")
-    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
-    if encoding is None and 4 * data.count(0) > len(data):
-        encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
-    try:
-        text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
-        if encoding:
-            raise InputError(f"the file looks like {encoding} but is damaged; save it again as UTF-8") from None
-        text = data.decode("cp1252", "replace")  # only titles and remarks can hold such bytes
-    if "\0" in text:
-        raise InputError("the file is not text; save it as CSV")
-    return re.sub(r"\r+\n|\r", "\n", text.translate(_INVISIBLE))
+def _is_comment(line: str) -> bool:
+    return line.lstrip().startswith("#") and not line.startswith("#N")
 
 
-def _name(cell: str) -> str:
-    return re.sub(r"[\s-]+", "_", cell.strip("#%\"' \t").lower())
-
-
-def _records(lines: list[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
+def _records(lines: Iterable[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
     """Each record's first line, counted from 0, and its cells. Comments have one cell."""
     if delimiter == " ":
-        lines = [line.replace("\t", " ").strip() for line in lines]
-    lines = ["#" if line.lstrip().startswith("#") and not line.startswith("#N") else line for line in lines]
-    reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
-    start = 0
+        lines = (line.replace("\t", " ").strip() for line in lines)
+    lines = ("#\n" if _is_comment(line) else line + "\n" for line in lines)
+    reader, start = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 0
     for cells in reader:
         yield start, [cell.strip() for cell in cells]
         start = reader.line_num
@@ -70,14 +37,27 @@ def _records(lines: list[str], delimiter: str) -> Iterator[tuple[int, list[str]]
 def _as_header(line: str, required: Required) -> tuple[str, list[str]] | None:
     for delimiter in _DELIMITERS if len(line) < 100_000 else ():
         _, cells = next(_records([line.lstrip("#% ")], delimiter), (0, []))
-        names = list(map(_name, cells))
+        names = list(map(column_name, cells))
         if all(set(group) & set(names) for group in required):
             return delimiter, names
     return None
 
 
-def _header(lines: list[str], required: Required) -> tuple[int, str, list[str]]:
-    """A title can hold the same words as a header, so this takes the last such line before the data."""
+def _delimiter_without_header(lines: list[str], width: int) -> str | None:
+    """If the first line of data is just that many cells, and starts with a number."""
+    first = next((line for line in lines if line.strip() and not _is_comment(line)), "")
+    for delimiter in _DELIMITERS if len(first) < 100_000 else ():
+        cells = [cell for _, cells in _records([first], delimiter) for cell in cells if cell]
+        if len(cells) == width and re.match(r"[-+]?\.?\d", cells[0]) and not re.search(r"\s", "".join(cells)):
+            return delimiter
+    return None
+
+
+def _header(lines: list[str], required: Required, unnamed: Sequence[str]) -> tuple[int, str, list[str]]:
+    """Its index, which is -1 for none; the delimiter; and the columns.
+
+    A title can hold the same words as a header, so this takes the last such line before the data.
+    """
     found: tuple[int, str, list[str]] | None = None
     for index, line in enumerate(lines):
         is_comment = line.lstrip().startswith("#")
@@ -87,6 +67,8 @@ def _header(lines: list[str], required: Required) -> tuple[int, str, list[str]]:
         elif found and not is_comment and re.search(r"\d", line) and (found[1] != " " or _NUMBERS_ONLY.match(line)):
             break
     wanted = " and ".join(" or ".join(group) for group in required)
+    if found is None and unnamed and (delimiter := _delimiter_without_header(lines, len(unnamed))):
+        return -1, delimiter, list(unnamed)
     if found is None:
         first = next(((n, line) for n, line in enumerate(lines, start=1) if line.strip()), None)
         seen = f"line {first[0]} is {shown(first[1])}" if first else "the file is empty"
@@ -101,58 +83,53 @@ def _fitted(cells: list[str], columns: list[str], delimiter: str, where: str) ->
     named = max(index for index, name in enumerate(columns, start=1) if name)
     if any(cells[named:]) or (delimiter == " " and len(cells) < named):
         hint = "; with decimal commas, separate the columns by semicolons" * (delimiter == ",")
-        raise InputError(f"{where} has {len(cells)} cells, and the header has {named}{hint}")
+        raise InputError(f"{where} has {len(cells)} cells, and the table has {named} columns{hint}")
     return cells + [""] * (len(columns) - len(cells))
 
 
-def _delimited(text: str, required: Required) -> Table:
-    lines = text.split("\n")
-    top, delimiter, columns = _header(lines, required)
-    table = Table(columns)
-    skipped = [n + 1 for n, line in enumerate(lines[:top]) if line.removeprefix("sep=").strip(" \t,;")]
-    number = top + 1
-    try:
-        for offset, cells in _records(lines[top + 1 :], delimiter):
-            number = top + 2 + offset
-            if cells == ["#"] or list(map(_name, cells)) == columns:
-                skipped.append(number)
-            elif any(cells):
-                quoted_lines = (line for cell in cells for line in cell.split("\n")[1:])
-                if any(
-                    sum(bool(re.match(r"\s*[-+.]?\d", x)) for x in line.split(delimiter)) > 1 for line in quoted_lines
-                ):
-                    raise InputError(f"line {number} opens a quotation that swallows the rows after it")
-                where = f"line {number}"
-                table.rows.append((where, dict(zip(columns, _fitted(cells, columns, delimiter, where)))))
-    except csv.Error as error:
-        raise InputError(f"the row after line {number} cannot be read: {error}") from None
+def _swallows_rows(cells: list[str], delimiter: str) -> bool:
+    quoted_lines = (line for cell in cells for line in cell.split("\n")[1:])
+    return any(sum(bool(re.match(r"\s*[-+.]?\d", x)) for x in line.split(delimiter)) > 1 for line in quoted_lines)
+
+
+def _delimited(text: IO[str], required: Required, unnamed: Sequence[str]) -> Table:
+    head = list(islice(lines_of(text), _HEAD))
+    top, delimiter, columns = _header(head, required, unnamed)
+
+    def rows_or_skips() -> Iterator[Row | int]:
+        """A line that is skipped gives its number."""
+        yield from (n + 1 for n, line in enumerate(head[: max(0, top)]) if line.removeprefix("sep=").strip(" \t,;"))
+        number = top + 1
+        try:
+            for offset, cells in _records(islice(lines_of(text), top + 1, None), delimiter):
+                number = top + 2 + offset
+                is_header = len(cells) == len(columns) and all(column_name(a) == b for a, b in zip(cells, columns))
+                if cells == ["#"] or is_header:
+                    yield number
+                elif any(cells):
+                    if _swallows_rows(cells, delimiter):
+                        raise InputError(f"line {number} opens a quotation that swallows the rows after it")
+                    yield f"line {number}", dict(zip(columns, _fitted(cells, columns, delimiter, f"line {number}")))
+        except csv.Error as error:
+            raise InputError(f"the row after line {number} cannot be read: {error}") from None
+
+    table = Table(columns, lambda: (row for row in rows_or_skips() if not isinstance(row, int)), 0)
+    skipped, first_skipped = 0, []
+    for row in rows_or_skips():
+        if not isinstance(row, int):
+            table.length += 1
+        elif (skipped := skipped + 1) <= _SKIPPED_SHOWN:
+            first_skipped.append(str(row))
+    if top < 0:
+        table.notes.append(f"There is no header, so the columns are read as {' and '.join(columns)}.")
     if skipped:
-        listed = ", ".join(map(str, skipped[:10])) + f" and {len(skipped) - 10} more" * (len(skipped) > 10)
+        listed = ", ".join(first_skipped) + f" and {skipped - _SKIPPED_SHOWN} more" * (skipped > _SKIPPED_SHOWN)
         table.notes.append(f"Skipped as a title, comment or repeated header: line {listed}.")
     return table
 
 
-def _from_json(text: str, required: Required) -> Table:
-    """A list of objects; or an object that holds one, whose plain entries then apply to every row."""
-    try:
-        document = json.loads(text, parse_float=str, parse_int=str, parse_constant=str)
-    except (json.JSONDecodeError, RecursionError) as error:
-        raise InputError(f"the file starts like JSON, but is not: {error}") from None
-    shared: dict[str, Any] = {}
-    if isinstance(document, dict):
-        shared = {key: x for key, x in document.items() if not isinstance(x, list | dict)}
-        document = document.get("vectors", document.get("results"))
-    if not isinstance(document, list) or not all(isinstance(entry, dict) for entry in document):
-        raise InputError("JSON must be a list of objects, or hold one as 'vectors' or 'results'")
-    rows = [{_name(key): "" if x is None else str(x) for key, x in (shared | entry).items()} for entry in document]
-    columns = list(dict.fromkeys(name for row in rows for name in row))
-    for group in required if rows else ():
-        if not set(group) & set(columns):
-            raise InputError(f"the entries have no {' or '.join(group)}")
-    empty = dict.fromkeys(columns, "")
-    return Table(columns, [(f"entry {n}", empty | row) for n, row in enumerate(rows, start=1)])
-
-
-def read(text: str, required: Required) -> Table:
-    is_json = re.match(r'\s*(\[\s*[{\]]|\{\s*")', text)
-    return _from_json(text, required) if is_json else _delimited(text, required)
+def read(text: IO[str], required: Required, unnamed: Sequence[str] = ()) -> Table:
+    """`unnamed` are the columns of a table without a header, if that is allowed."""
+    text.seek(0)
+    is_json = re.match(r'\s*(\[\s*[{\[\]]|\{\s*")', text.read(LONGEST_LINE))
+    return json_tables.read(text, required, unnamed) if is_json else _delimited(text, required, unnamed)

@@ -13,7 +13,7 @@ from ..runtime.errors import InputError, choice, shown
 from .formats import NAMED
 from .judge import rounded_truth
 from .points import default_points
-from .tabular import Table
+from .table import Table
 from .verify import wherever_possible
 
 VERSION = 1
@@ -52,11 +52,11 @@ def stated_precision(table: Table) -> str:
     """That of a file of vectors, once its version is checked; float64 for any other file."""
     if VERSION_COLUMN not in table.columns:
         return "float64"
-    for where, cells in table.rows:
+    for where, cells in table.rows():
         if cells[VERSION_COLUMN].removesuffix(".0") not in ("", str(VERSION)):
             version = shown(cells[VERSION_COLUMN])
             raise InputError(f"{where}: this release reads vectors of version {VERSION}, not {version}; upgrade")
-    stated = {cells.get("precision") or "float64" for _, cells in table.rows}
+    stated = {cells.get("precision") or "float64" for _, cells in table.rows()}
     if len(stated) > 1:
         raise InputError("the file mixes vectors of different precisions; verify them apart")
     return stated.pop().lower()

@@ -17,7 +17,7 @@ from ..runtime.errors import InputError, RcoreError, shown
 from ..runtime.progress import activity, steps
 from ..runtime.public import public
 from .formats import DOUBLE, Format, read
-from .judge import Tolerance, Truth, judge, report, truth_at
+from .judge import Tolerance, judge, precision_name, truth_at, worst_checks
 from .points import default_points
 from .report import Report
 
@@ -66,12 +66,6 @@ def wherever_possible(
     return found, [f"Left out, as they have no certified value: p = {left_out}. First cause: {missed[0]}"]
 
 
-def truths(
-    definition: Definition, points: list[fmpq], form: Format, *, optional: bool
-) -> tuple[dict[fmpq, Truth], list[str]]:
-    return wherever_possible(definition, points, lambda p: truth_at(definition, p, form), optional=optional)
-
-
 @public
 def verify(
     function: Callable[[float], object],
@@ -80,12 +74,14 @@ def verify(
     *,
     max_ulps: Number = None,
     rtol: Number = None,
+    atol: Number = None,
     seed: Whole = 0,
     bits: Whole | None = None,
 ) -> Report:
     """Call function(p) at each point, and judge the result against the certified value at exactly that double.
 
-    A result must meet each tolerance that is given (by default 4 ulps); a correctly rounded one always passes.
+    A result must meet each of `max_ulps` and `rtol` that is given, unless it is within `atol` of the true value.
+    With none of the three the limit is 4 ulps. A correctly rounded result always passes.
     NumPy and mpmath results are judged in their own precision, or at `bits`. The default points depend on `seed`,
     and cover the threshold region, tiny p, p near 1 and both ends.
 
@@ -94,7 +90,7 @@ def verify(
     (False, 0.0)
     """
     checked_function("function", function)
-    definition, tolerance, seed = definition_of(quantity), Tolerance.of(max_ulps, rtol), whole("seed", seed)
+    definition, tolerance, seed = definition_of(quantity), Tolerance.of(max_ulps, rtol, atol), whole("seed", seed)
     bits = None if bits is None else whole("bits", bits, 2)
     if points is None:
         # Code in float32 would round a double on entry, and be blamed for an error that is ours.
@@ -104,13 +100,16 @@ def verify(
     with activity(f"verifying {quantity.label}"):
         outcomes = [call(function, to_double(p)) for p in steps(chosen)]
         form = common_format(outcomes) if bits is None else Format("mpf", bits)
-        found, notes = truths(definition, chosen, form, optional=points is None)
+        found, notes = wherever_possible(
+            definition, chosen, lambda p: truth_at(definition, p, form), optional=points is None
+        )
         judged = [
-            (definition, p, judge(p, in_format(result, form), found[p], form, tolerance))
+            (definition, p, judge(definition, p, in_format(result, form), found[p], form, tolerance))
             for p, (result, _) in zip(chosen, outcomes)
             if p in found
         ]
-        return report(quantity.label, judged, form, tolerance, notes)
+        checks = [check for _, _, check in judged]
+        return Report(quantity.label, precision_name(form), str(tolerance), checks, worst_checks(judged), notes)
 
 
 def in_format(result: arb | Exception, form: Format) -> arb | Exception:

@@ -61,6 +61,19 @@ def test_a_bad_p(p):
         f.evaluate(p)
 
 
+@pytest.mark.parametrize("constant", [mpmath.euler, mpmath.ln2, mpmath.fraction(1, 3)], ids=repr)
+def test_a_constant_without_digits_of_its_own_is_refused(constant, monkeypatch):
+    # From mpmath 1.4 on it has this method, which rounds to the global precision.
+    monkeypatch.setattr(type(constant), "as_integer_ratio", lambda self: float(self).as_integer_ratio(), raising=False)
+    for call in (f.evaluate, f.solve):
+        with pytest.raises(rc.InputError, match=r"not exact; pass mpmath\.mpf"):
+            call(constant)
+    for call in (f.rescale, lambda x: f.evaluate(edges=x), lambda x: rc.compare(f, x), lambda x: rc.iblt.size(3, x)):
+        with pytest.raises(rc.InputError):
+            call(constant)
+    assert fraction(p_itself.exact(mpmath.mpf(constant))) == Fraction(float(constant))
+
+
 @pytest.mark.parametrize(
     ("call", "message"),
     [

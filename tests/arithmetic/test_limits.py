@@ -1,12 +1,15 @@
 """Refusals, caches, progress and interruption."""
 
 import io
+import itertools
 import subprocess
 import sys
+import threading
 
 import pytest
 
 import rcore_exact as rc
+from rcore_exact.routes import iblt_bounds
 from rcore_exact.runtime import cache, progress
 from tests.oracles import assert_certifies
 
@@ -44,6 +47,13 @@ PAST_THE_LIMITS = [
     "rc.simulate(rc.core(50, 3, 2), edges=40, trials=10**15, seed=0)",
     "rc.threshold(3, 2, digits=10**12)",
     "rc.iblt.failure(1000, 1500, 3, method='exact')",
+    "rc.connectivity(5, 3).evaluate_many(range(10**12))",
+    "rc.connectivity(5, 3).evaluate_many(edges=range(10**30))",
+    "rc.iblt.table(range(10**12), 0.01)",
+    "rc.compare(rc.core(5, 3, 2), 0, grid=range(10**12))",
+    "rc.verify(abs, rc.core(5, 3, 2), numpy.broadcast_to(0.5, 10**12))",
+    "rc.sweep(max, rc.core, range(10**12))",
+    "rc.core_size_distribution(10**12, 3, 2)[:]",
 ]
 
 
@@ -91,6 +101,40 @@ with rc.limits(memory="48MiB"):
     assert 10 < int(under_a_cap(code, 48)[0]) < 100
 
 
+def test_an_endless_iterator_is_refused():
+    with rc.limits(memory="64MiB"), pytest.raises(rc.TooLargeError, match="listing the first"):
+        rc.core(5, 3, 2).evaluate_many(itertools.repeat(0.5))
+
+
+def test_a_search_for_a_size_is_priced(monkeypatch):
+    with rc.limits(seconds=3):
+        assert rc.iblt.size(10**6, "1/240", k=4).proved_sufficient
+        monkeypatch.setattr(iblt_bounds, "lower", None)  # so that any work would fail
+        with pytest.raises(rc.TooLargeError, match="sizing a table"):
+            rc.iblt.size(10**9, "1e-100")
+
+
+@pytest.mark.parametrize(
+    ("call", "futile"),
+    [
+        (lambda: rc.core(1000, 3, 2).to_equations(indexed=True), "indexed"),
+        (lambda: rc.core(1000, 3, 2).to_equations(indexed=False), "indexed"),
+        (lambda: rc.core(1000, 3, 2).to_equations(), "indexed"),
+        (lambda: rc.core_size_distribution(10**5, 3, 2).evaluate(0.5), "evaluate"),
+        (lambda: rc.algorithm1(40, 3, 2).lowest_terms(10**9), "order"),
+    ],
+)
+def test_advice_does_not_lead_back_to_the_refusal(call, futile):
+    with pytest.raises(rc.TooLargeError) as refusal:
+        call()
+    assert futile not in str(refusal.value)
+
+
+def test_the_indexed_form_is_advised_where_it_helps():
+    with pytest.raises(rc.TooLargeError, match="Use indexed=True"):
+        rc.algorithm1(1000, 3, 2).to_equations(indexed=False)
+
+
 def test_limits_nest_and_restore():
     with rc.limits(seconds=1e-9) as outer:
         with rc.limits(seconds="1h", memory="2GB") as inner:
@@ -117,6 +161,17 @@ def test_a_bar_needs_a_terminal_and_long_work(monkeypatch, is_terminal, is_long)
     monkeypatch.setattr(progress, "QUIET_SECONDS", -1 if is_long else 1e9)
     rc.core(30, 3, 2).evaluate(edges=20)
     assert ("%|" in stream.getvalue()) == (is_terminal and is_long)
+
+
+def test_a_bar_appears_while_one_long_step_runs(monkeypatch):
+    stream, drawn = io.StringIO(), threading.Event()
+    stream.isatty, stream.flush = lambda: True, lambda: "%|" in stream.getvalue() and drawn.set()
+    monkeypatch.setattr(sys, "stderr", stream)
+    monkeypatch.setattr(progress, "QUIET_SECONDS", 0.05)
+    threads = threading.enumerate()
+    with progress.activity("waiting"):
+        assert drawn.wait(60)
+    assert all(thread in threads or "tqdm" in type(thread).__module__ for thread in threading.enumerate())
 
 
 @pytest.mark.parametrize("calls", [30, 300, 1000, 3000])

@@ -52,6 +52,14 @@ def test_the_users_own_setting_is_left_alone(threads_seen, monkeypatch):
         ctx.threads = 1
 
 
+def test_another_thread_leaves_the_pool_alone(threads_seen, monkeypatch):
+    monkeypatch.setattr(machine, "THREADED_BYTES", 0)
+    worker = threading.Thread(target=rc.connectivity(10, 3).polynomial)
+    worker.start()
+    worker.join()
+    assert threads_seen == [1]
+
+
 def test_no_threads_where_the_system_refuses_them(threads_seen, monkeypatch):
     def refuse(thread):
         raise RuntimeError("can't start new thread")
@@ -88,15 +96,9 @@ assert len(os.listdir("/proc/self/task")) == 1
 in_a_child()
 """
 MEANWHILE = """
-inside, done = threading.Event(), threading.Event()
-def hold():
-    with several_threads(), precision(99):
-        inside.set()
-        done.wait()
-threading.Thread(target=hold).start()
-inside.wait()
-try: in_a_child()
-finally: done.set()
+from concurrent.futures import ThreadPoolExecutor
+with several_threads(), precision(99):
+    ThreadPoolExecutor().submit(in_a_child).result()
 """
 
 

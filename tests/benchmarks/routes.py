@@ -7,7 +7,16 @@ import sympy
 from flint import fmpq
 
 import rcore_exact as rc
-from rcore_exact.arithmetic.rings import Balls, Jets, Polynomials, RationalFunctions, Rationals, TruncatedSeries
+from rcore_exact.arithmetic.places import AT, RationalPoint
+from rcore_exact.arithmetic.rings import (
+    Balls,
+    Jets,
+    LocalFunctions,
+    Polynomials,
+    RationalFunctions,
+    Rationals,
+    TruncatedSeries,
+)
 from rcore_exact.quantities.quantity import definition_of
 from rcore_exact.routes import ways
 from rcore_exact.routes.planning import plan
@@ -30,6 +39,7 @@ RINGS = {
     "slopes at p = 1": lambda n: Jets(Rationals(fmpq(1)), 1),
     "polynomials": lambda n: Polynomials(),
     "rational functions": lambda n: RationalFunctions(Polynomials()),
+    "local functions": lambda n: LocalFunctions(Polynomials(), RationalPoint(fmpq(1)), AT, {}),
     "6 terms": lambda n: TruncatedSeries(6),
     "n terms": lambda n: TruncatedSeries(n),
     "2n terms": lambda n: TruncatedSeries(2 * n),
@@ -60,6 +70,7 @@ class Job(NamedTuple):
 JOBS = [
     Job("value", "known value", "core(n, 3, 2)", "balls at p = 1", 1000),
     Job("value", "as a polynomial", "connectivity(n, 3)", "rational functions", 35),
+    Job("value", "as a polynomial", "connectivity(n, 3)", "local functions", 35),
     Job("value", "formula", "connectivity(n, 3)", "balls", 500),
     Job("value", "series logarithm", "connectivity(n, 3)", "balls", 3000),
     Job("value", "scaled series", "connectivity(n, 3)", "n terms", 150),
@@ -87,6 +98,8 @@ JOBS = [
     Job("value", "formula, in named pieces", "connectivity(n, 3) ** 2", "equations", 40),
     Job("value", "formula", "core(n, 3, 2).derivative(4)", "balls", 100),
     Job("value", "two close values", "core(n, 3, 2).derivative()", "balls", 500),
+    Job("value", "from both sides", "(1 / geometric_bound(connectivity(n, 3))).derivative()", "local functions", 20),
+    Job("value", "counts of missing edges", "core(n, 2, n - 2)", "balls", 30),
     Job("value", "from the polynomial", "core(n, 3, 2).derivative(4)", "balls", 40),
     Job("every size", "size by size", "covering(n, 3, 2)", "balls", 300),
     Job("every size", "known values", "connectivity(n, 3)", "balls at p = 1", 10_000),
@@ -103,6 +116,7 @@ JOBS = [
     Job("edge polynomial", "stored", "core(n, 3, 2)", "polynomials", 200),
     Job("edge polynomial", "no edges", "core(n, 3, 1)", "polynomials", 1000),
     Job("edge polynomial", "formula", "one_core(n, 3, 2)", "polynomials", 25),
+    Job("edge polynomial", "missing edges", "one_core(n, 2, n - 3)", "polynomials", 25),
     Job("edge polynomial", "merged recurrence, packed", "core(n, 3, 2)", "polynomials", 200),
     Job("edge polynomial", "merged recurrence, truncated", "core(n, 3, 2)", "6 terms", 500),
     Job("counts", "from the probability", "component(n, n // 2, 3)", "polynomials", 35),

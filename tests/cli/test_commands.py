@@ -7,11 +7,14 @@ import shlex
 import signal
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 import rcore_exact as rc
+from rcore_exact.cli import workers
 from rcore_exact.cli.app import COMMANDS
 from rcore_exact.cli.output import csv_line
 
@@ -77,6 +80,72 @@ def test_notes_flag_estimates_and_outliers(rcore):
     assert outcome.out == "1.32527\n" and "estimate" in outcome.err and "outside [0, 1]" in outcome.err
 
 
+@pytest.mark.parametrize(
+    "line",
+    [
+        "eval core -v 6 -k 3 -r 2 -p 0.1",
+        "solve core -v 6 -k 3 -r 2 --target 1/2",
+        "poly core -v 4 -k 3 -r 2",
+        "eval core(6,3,2).derivative() -p 0.1",
+        "eval 3*component(6,3,3)+6*component(6,6,3) -p 0.5",
+    ],
+)
+def test_exact_results_come_without_notes(rcore, line):
+    assert rcore(line).err == ""
+
+
+@pytest.mark.parametrize("line", ["solve covering -u 6 -k 3 -r 2 --target 1/2", "eval 1-covering(6,3,2) -p 0.1"])
+def test_a_note_says_which_quantity_is_an_estimate(rcore, line):
+    assert rcore(line).err.startswith("rcore: About covering(u=6, k=3, r=2): An estimate")
+
+
+def test_a_list_that_may_be_one_number_gets_a_note(rcore):
+    outcome = rcore("eval connectivity -u 30 -k 3 --edges 1,500")
+    assert outcome.out.count("\n") == 3 and "write 1500" in outcome.err
+    assert rcore("eval connectivity -u 30 -k 3 --edges 100,200,300").err == ""
+
+
+def test_windows_gets_no_more_jobs_than_it_can_wait_on(monkeypatch):
+    asked = []
+    monkeypatch.setattr(workers, "_QuietPool", lambda jobs, *rest: asked.append(jobs) or ThreadPoolExecutor())
+    for platform in ("win32", "linux"):
+        monkeypatch.setattr(workers, "sys", SimpleNamespace(platform=platform))
+        with workers.local_processes(62):
+            pass
+    assert asked == [61, 62]
+
+
+@pytest.mark.parametrize(
+    ("line", "advice"),
+    [
+        ("eval core -v 10**6 -k 3 -r 2 -p 0.5", "rcore simulate"),
+        ("eval core -v 10**6 -k 3 -r 2 -p 0.5 --jobs 2", "rcore simulate"),
+        ("eval algorithm1 -v 10**6 -k 3 -r 2 -p 0.5", "rcore poly --order"),
+        ("eval core -v 5 -k 3 -r 2 -p 1e-999999999999", "rcore poly --order"),
+        ("eval core(5,3,2)-core(6,3,2) --edges 1", "give -p"),
+        ("eval core-size-distribution -v 10**5 -k 3 -r 2 -p 0.5", "fewer digits"),
+        ("eval algorithm1+algorithm1-2*algorithm1 -v 30 -k 3 -r 2 --edges 10", "rcore poly --order"),
+        ("poly algorithm1 -v 30 -k 3 -r 2", "--order or --terms"),
+        ("poly algorithm1 -v 30 -k 3 -r 2 --order 10**9", "rcore eval"),
+        ("poly 1/core -v 5 -k 3 -r 2 --order 3", "without --order"),
+        ("solve core-size -v 6 -k 3 -r 2 --size 5 --target 0.05", "--between"),
+        ("solve core-size -v 6 -k 3 -r 2 --size 5 --target 0.05 --any", "--between"),
+        ("solve algorithm1 -v 30 -k 3 -r 2 --target 0.05", "--any"),
+        ("compare algorithm1 core -v 30 -k 3 -r 2", "--grid 100"),
+        ("simulate covering -u 5 -k 3 -r 2 -p 0.5", "rcore eval"),
+        ("iblt failure --items 1000 --cells 1500 -k 3 --method exact", "--method auto"),
+        ("iblt failure --items 1000 --cells 1500 -k 3 --trials 10**12", "--trials 0"),
+        ("iblt size --items 10**9 --target 1e-100 --seconds 3", "give -k"),
+        ("verify core -v 5 -k 3 -r 2 - --max-ulps x", "--max-ulps must"),
+    ],
+)
+def test_refusals_name_flags_and_commands(rcore, line, advice):
+    outcome = rcore(line)
+    outcome.assert_refused(advice)
+    without_labels = re.sub(r"\w+\((\w+=[^()]*)\)", "", outcome.err.replace("rc.limits", "rc. limits"))
+    assert not re.search(r"\brc\.|\w\(|\w=", without_labels), outcome.err
+
+
 def test_long_coefficients(rcore):
     line, digits = "poly 10**5000*connectivity(3,3) --format", "1" + "0" * 5000
     assert rcore(line, "json").json["coefficients"] == ["0", digits]
@@ -110,6 +179,12 @@ def test_csv_cells_never_become_formulas():
         ("eval connectivity -u 5 -k 3 -p 0.5 --edges 1", "both"),
         ("eval connectivity -u 5 -k 3 -p 1:0:0.1", "START:STOP:STEP"),
         ("eval connectivity -u 5 -k 3 -p 0:1:1e-12", "length of a range"),
+        ("eval connectivity -u 50 -k 3 --edges 1,000", "a comma separates values"),
+        ("eval connectivity -u 50 -k 3 --edges 1,000:2,000", "a comma separates values"),
+        ("eval connectivity -u 5 -k 3 -p 0,05", "a decimal comma"),
+        ("iblt table --items 10,000 --target 0.1", "thousands separator"),
+        ("iblt table --items 2 --target 0.1 -o t.xlsx", "cannot be written as .xlsx"),
+        ("iblt table --items 2 --target 0.1 -o t.csv.gz --format csv", "cannot be written as .gz"),
         ("eval connectivity -u 5 -k 3 -p 0.5 --format xml", "format must be one of"),
         ("eval connectivity -u 5 -k 3 -p 0.5 --colour", "--colour"),
         ("eval connectivity -u 10**9 -k 3 -p 0.5", "needs about"),
@@ -136,7 +211,7 @@ def test_a_closed_pipe_is_silent():
     with subprocess.Popen([*RCORE, *words], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as child:
         child.stdout.read(10)
         child.stdout.close()
-        assert child.stderr.read() == "rcore: The exact probability that the hypergraph is connected.\n"
+        assert child.stderr.read() == ""
     assert child.returncode == 0
 
 

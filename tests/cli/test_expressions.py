@@ -102,3 +102,10 @@ def test_explain_prints_routes_and_no_value(rcore):
 @pytest.mark.parametrize(("name", "count"), [("interleaving-bounds", 2), ("core-size-distribution", 1)])
 def test_explain_takes_several_quantities(rcore, name, count):
     assert rcore(f"eval {name} -v 9 -k 3 -r 2 -p 0.1 --explain").out.count("Choice:") == count
+
+
+@pytest.mark.parametrize(
+    "text", ["(core)(4,3,2) # note", "core(4, \\\n 3, 2)", "core(4,3,2).rescale(r'1' '/1')", "\uff43ore(0x4,3,0b10)"]
+)
+def test_pythons_rarer_spellings(rcore, text):
+    assert rcore("eval -p 0.5 --digits 4", text).out == "0.3125\n"

@@ -67,6 +67,62 @@ def test_a_foreign_file_is_left_alone(rcore, change, message):
     assert Path("sizes.csv").read_text() == text
 
 
+def edited(text, column, value):
+    """In the last row."""
+    *head, last = text.splitlines()
+    cells = dict(zip(head[0].split(","), last.split(","))) | {column: value}
+    return "\n".join([*head, ",".join(cells.values()), ""])
+
+
+@pytest.mark.parametrize(
+    ("items", "column", "value", "blamed"),
+    [
+        *((5, column, value, column) for column, value in [("cells", "6"), ("cells", "15"), ("cells", "16")]),
+        *((5, column, value, column) for column, value in [("failure_upper", "0.001"), ("failure_lower", "0.5")]),
+        *((5, column, value, column) for column, value in [("at_least", "99"), ("method", "guess"), ("best_k", "x")]),
+        (5, "items", "9", "cells"),
+        (5, "cells", "30", "failure_lower"),
+        (5, "at_least", "9", "proved_minimal"),
+        (300, "cells", "390", "cells"),
+        (300, "proved_minimal", "true", "proved_minimal"),
+    ],
+)
+def test_an_edited_row_is_refused_by_line_and_column(rcore, items, column, value, blamed):
+    rcore(f"{TABLE} 2,{items} -o sizes.csv")
+    text = edited(Path("sizes.csv").read_text(), column, value)
+    Path("sizes.csv").write_text(text)
+    rcore(f"{TABLE} 2 -o sizes.csv").assert_refused(f"line 3 is not a row that can be trusted: column {blamed} ")
+    assert Path("sizes.csv").read_text() == text
+
+
+@pytest.mark.parametrize("record", ["kept", "lost", "damaged"])
+def test_a_greater_effort_improves_the_unproved_rows(rcore, computed, record):
+    def rows():
+        return [(row["cells"], row["proved_minimal"]) for row in json.loads(Path("sizes.json").read_text())]
+
+    line = "iblt table --items 2,20 --target 1/240 -o sizes.json --effort"
+    assert "resumes" not in rcore(line, 0).err
+    assert rows()[1] == (48, False)
+    if record != "kept":
+        Path(".sizes.json.effort").unlink() if record == "lost" else Path(".sizes.json.effort").write_text("[")
+    computed.clear()
+    assert "searched again" in rcore(line, 30).err
+    assert computed == [20] and rows() == [(15, True), (45, True)]
+
+
+def test_the_same_effort_is_not_spent_twice(rcore, computed):
+    for effort in (2, 2, 1, 3):
+        rcore(f"{TABLE} 300 -o sizes.csv --effort", effort)
+    assert computed == [300, 300]
+
+
+def test_a_table_already_saved_under_a_misleading_name_opens(rcore):
+    Path("sizes.xlsx").write_text(rcore(f"{TABLE} 1:2").out)
+    assert (
+        rcore(f"{TABLE} 1:3 -o sizes.xlsx").status == 0 and Path("sizes.xlsx").read_text() == rcore(f"{TABLE} 1:3").out
+    )
+
+
 def test_a_killed_run_loses_nothing(rcore, computed):
     file = Path("sizes.csv")
     with subprocess.Popen([sys.executable, "-m", "rcore_exact", *f"{TABLE} 1:300 -o {file}".split()]) as child:

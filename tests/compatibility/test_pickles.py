@@ -43,6 +43,7 @@ def internal_names(thing):
 def test_every_public_object_pickles_by_public_names():
     results = samples.results() | {"explanation": rc.core(5, 3, 2).explain(0.5), "quantities": samples.quantities()}
     results["functions"] = [getattr(rc, name) for name in rc.__all__ if name not in ("iblt", "testing")]
+    results["methods"] = [rc.Quantity.exact, rc.core(5, 3, 2).evaluate, rc.Report.as_dict]
     results["functions"] += [getattr(module, name) for module in (rc.iblt, rc.testing) for name in module.__all__]
     assert internal_names(results) == set()
 

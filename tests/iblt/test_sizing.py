@@ -1,13 +1,17 @@
 """Sizes against a plain search, and against published figures."""
 
+from dataclasses import replace
 from fractions import Fraction
 from itertools import count
 
 import pytest
 from flint import fmpq
 from hypothesis import given, strategies as st
+from scipy.stats import binom
 
-from rcore_exact.iblt import failure, size
+from rcore_exact.iblt import _trial_sizing, failure, size
+from rcore_exact.routes.budget import Job
+from rcore_exact.routes.costs import Cost
 
 
 def plain_search(items, target, k, layout):
@@ -66,3 +70,24 @@ def test_simulation_finds_a_smaller_table_and_says_that_it_is_unproved():
     assert found.cells < safe.cells and not found.proved_sufficient and not found.proved_minimal
     assert "simulation only" in repr(found) and found.failure.simulation.interval[1] <= 0.5
     assert failure(30, found.cells, 3).exact <= fmpq(1, 2) < failure(30, found.cells - 6, 3).exact
+
+
+def test_the_runs_that_confirm_a_size_share_its_confidence(monkeypatch):
+    """Every table that is put to the test misses the target, and the search is always fooled."""
+    target, trials, tested = 0.5, 4000, []
+
+    def simulated(table, count, seed):
+        tested.append(seed)
+        return Job(Cost(), lambda: 0 if seed == 0 else count)
+
+    monkeypatch.setattr(_trial_sizing, "table_failures", simulated)
+    assert size(10**5, target, k=3, effort=0, trials=trials).proved_sufficient
+    runs = len(set(tested) - {0})
+    assert 1 < runs <= len(_trial_sizing.RUNGS)
+
+    # The chance that one run wrongly passes a table that is just at the target, from the binomial distribution.
+    monkeypatch.undo()
+    stated = size(30, target, k=3, effort=0, trials=trials).failure.simulation
+    most_hits = max(hits for hits in range(trials) if replace(stated, hits=hits).interval[1] <= target)
+    assert (1 - stated.confidence) / 4 < runs * binom.cdf(most_hits, trials, target) <= (1 - stated.confidence) / 2
+    assert f"allowing for {stated.runs} runs" in repr(stated)

@@ -1,12 +1,15 @@
 """The true events against enumeration, the OEIS (oeis.org, CC BY-SA 4.0) and identities."""
 
-from math import comb
+from math import comb, prod
 
 import pytest
 from flint import fmpq, fmpq_poly
 from hypothesis import given, strategies as st
 
 import rcore_exact as rc
+from rcore_exact.arithmetic.rings import Polynomials
+from rcore_exact.formulas.low_degree import low_degree_table
+from rcore_exact.formulas.missing_edges import table_by_missing_edges
 from tests import oracles, strategies
 
 
@@ -105,3 +108,27 @@ def test_a_spanning_1_core_is_connectivity(u, k):
 @given(st.integers(1, 12), strategies.ks)
 def test_components_sum_to_one(u, k):
     assert sum(rc.component(u, i, k).polynomial("q") for i in range(1, u + 1)) == 1
+
+
+@pytest.mark.parametrize(("v", "k", "r"), [(0, 2, 2), (3, 3, 2), (5, 2, 2), (6, 2, 3), (6, 2, 4), (5, 3, 4), (5, 4, 3)])
+def test_the_table_by_missing_edges_equals_the_plain_one(v, k, r):
+    ring = Polynomials()
+    assert table_by_missing_edges(v, k, r) == low_degree_table(ring, ring.p, v, k, r)
+
+
+@pytest.mark.parametrize(("v", "k"), [(10, 2), (11, 2), (40, 2), (9, 3)])
+def test_only_the_complete_hypergraph_has_the_largest_degree(v, k):
+    for family in (rc.core, rc.one_core, rc.min_degree, rc.spanning_core):
+        quantity = family(v, k, comb(v - 1, k - 1))
+        oracles.assert_certifies(quantity.evaluate("0.3"), fmpq(3, 10) ** comb(v, k))
+        assert quantity.polynomial() == fmpq_poly([0] * comb(v, k) + [1])
+
+
+def test_one_below_the_largest_degree_the_missing_edges_are_a_matching():
+    v, edges = 20, comb(20, 2)
+    matchings = [comb(v, 2 * j) * prod(range(1, 2 * j, 2)) for j in range(v // 2 + 1)]
+    assert rc.min_degree(v, 2, v - 2).counts() == [0] * (edges - v // 2) + matchings[::-1]
+    # Otherwise the core is a clique on all vertices but one, which has at most v - 3 of its edges.
+    q, clique = fmpq(1, 2), comb(v - 1, 2)
+    others = v * q**clique * (1 - (1 + (v - 1)) * q ** (v - 1))
+    assert rc.core(v, 2, v - 2).exact(q) == sum(matchings) * q**edges + others

@@ -3,12 +3,14 @@
 import decimal
 import math
 import multiprocessing
+import pickle
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from fractions import Fraction
 
 import mpmath
 import pytest
 from flint import ctx, fmpq
+from hypothesis import given, strategies as st
 
 import rcore_exact as rc
 from tests.oracles import assert_certifies
@@ -88,6 +90,42 @@ def test_formats_round_the_true_value_or_refuse():
     assert f"{value} {value:>6} {value:.2f} {value:.1%} {value:e}" == "0.125  0.125 0.12 12.5% 1.249000e-1"
     with pytest.raises(rc.PrecisionError, match="ask for more"):
         f"{value:.60f}"
+
+
+@given(st.integers(-3, 3), st.integers(-99999, 99999), st.sampled_from([-1, 0, 1]), st.integers(0, 4))
+def test_formats_break_ties_as_the_decimal_module_does(whole, fives, side, places):
+    """The value is a tie at some number of places, or a hair to one side of it."""
+    exact = whole + Fraction(10 * fives + 5, 10**6) * 10**places + Fraction(side, 10**60)
+    with decimal.localcontext(decimal.Context(prec=100)):
+        truth = decimal.Decimal(exact.numerator) / exact.denominator
+    value = (7 * exact * rc.connectivity(2, 2)).evaluate("1/7")
+    for each in (value, pickle.loads(pickle.dumps(value))):
+        for spec in (f".{5 - places}f", ".3e", ".4g", ".1%"):
+            assert decimal.Decimal(format(each, spec).rstrip("%")) == decimal.Decimal(format(truth, spec).rstrip("%"))
+
+
+def test_ties_from_every_source_of_values():
+    p = rc.connectivity(2, 2)
+    assert [f"{p.evaluate(x):.2f}" for x in ("1/8", "3/8", "0.135")] == ["0.12", "0.38", "0.14"]
+    assert f"{(p**2).solve('0.0225'):.1f} {rc.compare(p**3, '0.042875').crossings[0]:.1f}" == "0.2 0.4"
+    assert f"{rc.core_size_distribution(3, 2, 2).evaluate('1/2')[3]:.2f}" == "0.12"
+
+
+def test_zero_formats_without_a_stray_exponent():
+    zero = rc.connectivity(2, 2).evaluate(0)
+    assert (
+        f"{zero:.3e} {zero:E} {zero:.0e} {zero:.2f} {zero:.3g} {zero:>9.1e}"
+        == "0.000e+0 0.000000E+0 0e+0 0.00 0    0.0e+0"
+    )
+
+
+def test_only_a_chance_is_said_to_lie_outside_the_range():
+    estimate, mean = rc.algorithm1(6, 3, 2), sum(i * rc.component(6, i, 3) for i in range(1, 7))
+    for quantity in (estimate, 1 - estimate, estimate**2, estimate.rescale(1)):
+        assert repr(quantity.evaluate(edges=5)).endswith("(outside [0, 1])")
+    for quantity in (mean, rc.core(6, 3, 2).derivative()):
+        value = quantity.evaluate(edges=5)
+        assert value.out_of_range and repr(value) == str(value) and "outside" not in value._repr_latex_()
 
 
 def test_exact_zeros():

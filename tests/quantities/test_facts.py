@@ -100,3 +100,17 @@ def test_a_covering_that_needs_every_edge_is_not_zero(u, k, printed):
 def test_a_core_needs_the_largest_degree_to_reach_r():
     most = math.comb(58, 24)
     assert [rc.core(59, 25, r).exact(1) for r in (most, most + 1)] == [1, 0]
+
+
+def test_a_constant_has_no_further_terms():
+    huge = rc.algorithm1(40, 3, 2)
+    for zero in (huge - huge, 0 * huge, rc.core(10**7, 3, 10**15)):
+        assert (zero.lowest_terms(1), (zero + 1).lowest_terms(2)) == (0, 1)
+
+
+def test_nested_bounds_keep_their_degree():
+    """Taking S to S / (1 - S) n times gives S / (1 - n S)."""
+    quantity = p_itself
+    for _ in range(40):
+        quantity = rc.geometric_bound(quantity)
+    assert quantity.rational_function() == (fmpq_poly([0, 1]), fmpq_poly([1, -40]))

@@ -10,7 +10,7 @@ from hypothesis import given, strategies as st
 
 import rcore_exact as rc
 from rcore_exact.arithmetic.precision import precision
-from rcore_exact.arithmetic.rings import Balls, Polynomials, Ratio, Rationals, Truncated, TruncatedSeries
+from rcore_exact.arithmetic.rings import Balls, Degrees, Polynomials, Ratio, Rationals, Truncated, TruncatedSeries
 from rcore_exact.arithmetic.rings.jets import Jet
 from rcore_exact.definitions.base import Named
 from rcore_exact.quantities.quantity import definition_of
@@ -54,7 +54,11 @@ def by_formula(definition):
     return definition.formula(ring, *map(by_formula, parts))
 
 
-@pytest.mark.parametrize("job", [job for job in JOBS if "equations" not in job.ring], ids=lambda job: " ".join(job[:4]))
+@pytest.mark.parametrize(
+    "job",
+    [job for job in JOBS if "equations" not in job.ring and "geometric" not in job.quantity],
+    ids=lambda job: " ".join(job[:4]),
+)
 def test_a_forced_route_equals_the_formula(job):
     n = 5 if "algorithm1" in job.quantity else SMALL
     forced, (_, definition, ring) = job.priced(n), job.task(n)
@@ -145,7 +149,7 @@ def test_the_choice_is_the_quickest_that_fits():
 def test_a_quantity_with_no_guesses_works_in_every_ring():
     class Absent(Named):
         name = "absent"
-        degrees = rc.connectivity(4, 3)._definition.degrees
+        formula_degrees = Degrees(4)
 
         def formula(self, ring):
             return ring.power(ring.q, 4)
@@ -154,6 +158,26 @@ def test_a_quantity_with_no_guesses_works_in_every_ring():
     oracles.assert_certifies((f.derivative(2) / f).evaluate("1/3"), Fraction(27))
     assert f.to_sympy(form="q") == f.to_equations()[-1].rhs == (1 - p) ** 4
     assert (f.naive(0.5), f.lowest_terms(9)) == (1 / 16, f.polynomial())
+
+
+def test_a_quantity_with_a_denominator_is_not_taken_for_a_polynomial():
+    class Steep(Named):
+        name, formula_degrees, in_unit_interval = "steep", Degrees(1, 1), True
+
+        def formula(self, ring):
+            return ring.divide(ring.p, ring.number(fmpq(1, 10**60)) + ring.p)
+
+    f = rc.Quantity(Steep(4, 3))
+    oracles.assert_certifies(f.derivative().evaluate(0), 10**60)
+    assert f.derivative(3).exact(0) == 6 * 10**180 and f.series(3).coeffs() == [0, 10**60, -(10**120)]
+
+
+def test_planning_itself_is_held_to_the_limits():
+    f = rc.connectivity(2, 2)
+    for prime in sympy.primerange(100):
+        f += f.rescale(fmpq(1, prime))
+    with rc.limits(seconds=0.3), pytest.raises(rc.TooLargeError, match="planning"):
+        f.evaluate("1/3")
 
 
 def test_equations_never_take_a_kernel():

@@ -1,5 +1,6 @@
 """Peeling and Monte Carlo."""
 
+import re
 import tracemalloc
 from itertools import combinations
 
@@ -91,3 +92,34 @@ def test_the_interval_equals_scipys(trials, share, confidence):
     hits = round(trials * share)
     expected = binomtest(hits, trials).proportion_ci(confidence)
     assert rc.Simulation(hits, trials, 0, confidence).interval == pytest.approx(tuple(expected), rel=1e-7, abs=1e-11)
+
+
+@given(st.integers(1, 10**9), st.integers(0, 3) | st.floats(0, 1), st.booleans())
+def test_the_printed_interval_holds_the_real_one(trials, count, mirrored):
+    hits = min(trials, count if isinstance(count, int) else round(count * trials))
+    run = rc.Simulation(trials - hits if mirrored else hits, trials, 0, 0.95)
+    estimate, low, high = map(float, re.fullmatch(r"simulation: (\S+) .* \[(\S+), (\S+)\]", repr(run)).groups())
+    assert low <= run.interval[0] <= run.interval[1] <= high and low < high
+    assert (estimate == 1) == (run.hits == trials)
+
+
+def test_certainty_is_never_printed():
+    assert repr(rc.Simulation(10**7, 10**7, 0, 0.95)).endswith("95% interval [0.999999, 1]")
+    assert "99.9999999999%" in repr(rc.Simulation(1, 2, 0, 0.999999999999))
+
+
+def test_vertices_past_32_bits_where_numpy_counts_in_32(monkeypatch):
+    """As NumPy 1.25 does on Windows."""
+
+    def runs():
+        return rc.iblt.failure(300, 3 * 10**4 * 2**10, 2, layout="independent", method="bounds", trials=20_000), (
+            rc.iblt.failure(2, 3 * 2**32, 3, method="bounds", trials=100)
+        )
+
+    expected, arange = runs(), np.arange
+
+    def narrow(*limits, dtype=None):
+        return arange(*limits, dtype=dtype or np.int32)
+
+    monkeypatch.setattr(np, "arange", narrow)
+    assert runs() == expected

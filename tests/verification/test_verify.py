@@ -133,3 +133,27 @@ def test_the_sweep_finds_where_doubles_break_down():
     assert [row.digits for row in sweep.rows] == [pytest.approx(14, abs=2), pytest.approx(9, abs=4), 0]
     assert list(sweep.plot().lines[0].get_xdata()) == [20, 100, 150]
     assert rc.sweep(lambda u, p: right(p), family, [4], p=0.3, digits=15).first_failure is None
+
+
+def test_atol_lets_small_absolute_errors_pass():
+    def flushed(p):
+        return right(p) if p > 1e-10 else 0.0
+
+    assert not rc.verify(flushed, QUANTITY, rtol=1e-9).passed
+    assert rc.testing.assert_accurate(flushed, QUANTITY, rtol=1e-9, atol=6e-20).tolerance == "rtol=1e-09, or atol=6e-20"
+    quarter_off = [rc.verify(lambda p: p + 0.25, p_itself, [0.5], atol=atol).passed for atol in ("0.25", "0.2499")]
+    assert quarter_off == [True, False]
+    assert failures(rc.verify(lambda p: math.nan, QUANTITY, [0.5], atol=10)) == {"nan": 1}
+
+
+def test_a_derivative_may_leave_the_unit_interval():
+    assert rc.verify(lambda p: 1 + 2**-52, p_itself.derivative()).passed
+
+
+def test_an_exception_is_reported_whole():
+    message = "the table for this size was never built, because its cache directory is missing: build it first"
+
+    def raises(p):
+        raise RuntimeError(message)
+
+    assert message in repr(rc.verify(raises, QUANTITY, [0.5]))

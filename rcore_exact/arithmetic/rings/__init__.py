@@ -1,10 +1,11 @@
 """The rings that formulas run over."""
 
-from .balls import Balls, NearWholes
+from .balls import Balls, Intervals, NearWholes
 from .base import DifferentialRing, E, Infinity, Ring
 from .degrees import DegreeBounds, Degrees
 from .expanded import ExpandedRing, Polynomials, Truncated, TruncatedSeries
 from .jets import Jets
+from .local import LocalFunctions
 from .numbers import Doubles, MultiPrecision, Rationals, Residues
 from .ratios import Ratio, RationalFunctions
 
@@ -17,7 +18,9 @@ __all__ = [
     "E",
     "ExpandedRing",
     "Infinity",
+    "Intervals",
     "Jets",
+    "LocalFunctions",
     "MultiPrecision",
     "NearWholes",
     "Polynomials",

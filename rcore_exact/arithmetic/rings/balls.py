@@ -25,32 +25,36 @@ def ball_power(base: arb, exponent: int) -> arb:
     return base if base.is_zero() else arb(0, base.abs_upper() ** exponent)
 
 
-class Balls(Ring[arb]):
-    """Balls at the point p, with midpoints of that many bits."""
+class Intervals(Ring[arb]):
+    """Balls that contain the value at every p from `low` to `high`, with midpoints of that many bits."""
 
-    point: fmpq
-
-    def __init__(self, point: fmpq, bits: float) -> None:
-        self.point, self.bits = self.settings = point, math.ceil(bits)
+    def __init__(self, low: fmpq, high: fmpq, bits: float) -> None:
+        self.low, self.high, self.bits = low, high, math.ceil(bits)
+        self.settings = low, high, self.bits
 
     @cached_property
     def p(self) -> arb:  # type: ignore[override]
-        with precision(self.bits):
-            return arb(self.point)
+        return self._spanning(self.low, self.high)
 
     @cached_property
     def q(self) -> arb:  # type: ignore[override]
+        return self._spanning(1 - self.high, 1 - self.low)
+
+    def _spanning(self, low: fmpq, high: fmpq) -> arb:
         with precision(self.bits):
-            return arb(1 - self.point)
+            return arb(low) if low == high else arb(low).union(arb(high))
+
+    def with_bits(self, bits: float) -> Intervals:
+        return Intervals(self.low, self.high, bits)
+
+    def rescaled(self, factor: fmpq) -> Intervals:
+        return Intervals(self.low * factor, self.high * factor, self.bits)
 
     def working(self) -> AbstractContextManager[None]:
         return precision(self.bits)
 
     def number(self, value: Exact) -> arb:
         return arb(value)
-
-    def rescaled(self, factor: fmpq) -> Balls:
-        return Balls(self.point * factor, self.bits)
 
     def power(self, base: arb, exponent: int) -> arb:
         return ball_power(base, exponent)
@@ -64,6 +68,23 @@ class Balls(Ring[arb]):
         if not self.sign(bottom):
             raise division_by_zero()
         return top / bottom
+
+
+class Balls(Intervals):
+    """Balls at the one point p."""
+
+    point: fmpq
+
+    def __init__(self, point: fmpq, bits: float) -> None:
+        self.low = self.high = self.point = point
+        self.bits = math.ceil(bits)
+        self.settings = point, self.bits
+
+    def with_bits(self, bits: float) -> Balls:
+        return Balls(self.point, bits)
+
+    def rescaled(self, factor: fmpq) -> Balls:
+        return Balls(self.point * factor, self.bits)
 
 
 @dataclass(frozen=True, slots=True)

@@ -31,11 +31,16 @@ def _times(n: int, a: Bound) -> Bound:
 
 @dataclass(frozen=True, slots=True)
 class Degrees:
-    """The function is a quotient of polynomials of at most these degrees, whose bottom has at most `poles` roots."""
+    """The function is a quotient of polynomials of at most these degrees."""
 
     top: Bound
     bottom: Bound = 0
-    poles: Bound = 0
+    #: A bound on the different roots of the bottom, if a better one than its degree is known.
+    different_roots: Bound = math.inf
+
+    @property
+    def poles(self) -> Bound:
+        return min(self.bottom, self.different_roots)
 
     @property
     def largest(self) -> Bound:
@@ -54,7 +59,7 @@ class Degrees:
         return Degrees(_plus(self.top, other.top), _plus(self.bottom, other.bottom), _plus(self.poles, other.poles))
 
     def __truediv__(self, other: Degrees) -> Degrees:
-        return self * Degrees(other.bottom, other.top, other.top)
+        return self * Degrees(other.bottom, other.top)
 
     def __pow__(self, exponent: int) -> Degrees:
         return Degrees(_times(exponent, self.top), _times(exponent, self.bottom), self.poles)

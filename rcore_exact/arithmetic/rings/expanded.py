@@ -11,6 +11,7 @@ from flint import fmpq, fmpq_poly, fmpz
 
 from ...runtime.errors import InputError, Undecided
 from ...runtime.progress import steps
+from ...runtime.wording import worded
 from ..polynomials import X, homogenised, product_of_powers, valuation
 from .base import DifferentialRing, E, Exact, Weight
 from .numbers import Rationals
@@ -198,7 +199,8 @@ class TruncatedSeries(ExpandedRing[Truncated]):
             raise Undecided
         shift = valuation(bottom.terms)
         if not top.terms.truncate(shift).is_zero():
-            raise InputError("the quantity has no series at p = 0, where it has a pole; use rational_function()")
+            whole = worded("rational_function()", "rcore poly without --order or --terms")
+            raise InputError(f"the quantity has no series at p = 0, where it or a part has a pole; use {whole}")
         top, bottom = (_known_below(f.order - shift, f.terms.right_shift(shift)) for f in (top, bottom))
         inverse, known = fmpq_poly([1 / bottom.terms[0]]), 1
         while known < bottom.order:  # Newton's method

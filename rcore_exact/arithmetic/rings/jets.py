@@ -11,7 +11,9 @@ from typing import Generic
 
 from flint import fmpq, fmpz
 
+from ...runtime.errors import Borderline
 from .base import DifferentialRing, E, Exact, Ring
+from .numbers import Doubles, MultiPrecision
 
 
 class Jet(Generic[E]):
@@ -91,7 +93,13 @@ class Jets(DifferentialRing[Jet[E]]):
         return self.inner.sign(x.terms[0])
 
     def converges(self, ratio: Jet[E]) -> bool:
-        return self.inner.converges(ratio.terms[0])
+        inner, at_the_point = self.inner, ratio.terms[0]
+        if inner.converges(at_the_point):
+            return True
+        is_exact = not isinstance(inner, Doubles | MultiPrecision)
+        if is_exact and not (inner.sign(inner.one - at_the_point) and inner.sign(inner.one + at_the_point)):
+            raise Borderline
+        return False
 
     def divide(self, top: Jet[E], bottom: Jet[E]) -> Jet[E]:
         inner, (lowest, *higher) = self.inner, bottom.terms

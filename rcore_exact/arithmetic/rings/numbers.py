@@ -36,7 +36,7 @@ class Rationals(Ring[fmpq]):
         if exponent > 2 and base in (0, 1, -1):
             exponent = 2 - exponent % 2  # FLINT takes only word-sized exponents
         elif (bits := exponent * base.height_bits()) > _LONG_POWER_BITS:
-            require_room(bits, "an exact power on the way", "Use evaluate()")
+            require_room(bits, "an exact power on the way", "Use a smaller exponent, or a p with fewer digits")
         return base**exponent
 
     def divide(self, top: fmpq, bottom: fmpq) -> fmpq:

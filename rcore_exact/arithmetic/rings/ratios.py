@@ -17,6 +17,8 @@ class Ratio:
     bottom: fmpq_poly
 
     def __add__(self, other: Ratio) -> Ratio:
+        if self.bottom == other.bottom:
+            return Ratio(self.top + other.top, self.bottom)
         return Ratio(self.top * other.bottom + other.top * self.bottom, self.bottom * other.bottom)
 
     def __neg__(self) -> Ratio:
@@ -46,15 +48,11 @@ class Ratio:
 
 
 class RationalFunctions(DifferentialRing[Ratio]):
-    """Formal quotients, with a record of where the quantity may not equal its quotient."""
+    """Formal quotients: every geometric series is taken to converge."""
 
     def __init__(self, polynomials: Polynomials) -> None:
-        self.polynomials = self.settings = polynomials
+        self.polynomials, self.settings = polynomials, polynomials
         self.p, self.q = self.lift(polynomials.p), self.lift(polynomials.q)
-        #: At the roots of these the quantity is infinite or undefined.
-        self.breaks: list[fmpq_poly] = []
-        #: At the roots of these an infinite value may change its sign.
-        self.turns: list[fmpq_poly] = []
 
     def lift(self, polynomial: fmpq_poly) -> Ratio:
         return Ratio(polynomial, fmpq_poly(1))
@@ -63,9 +61,7 @@ class RationalFunctions(DifferentialRing[Ratio]):
         return self.lift(fmpq_poly([value]))
 
     def rescaled(self, factor: fmpq) -> RationalFunctions:
-        ring = RationalFunctions(self.polynomials.rescaled(factor))
-        ring.breaks, ring.turns = self.breaks, self.turns
-        return ring
+        return RationalFunctions(self.polynomials.rescaled(factor))
 
     def power(self, base: Ratio, exponent: int) -> Ratio:
         return Ratio(self.polynomials.power(base.top, exponent), self.polynomials.power(base.bottom, exponent))
@@ -74,13 +70,13 @@ class RationalFunctions(DifferentialRing[Ratio]):
         return x.top.is_zero()
 
     def converges(self, ratio: Ratio) -> bool:
-        self.breaks += [ratio.bottom - ratio.top, ratio.bottom + ratio.top]
         return True
 
     def divide(self, top: Ratio, bottom: Ratio) -> Ratio:
         if self.is_zero(bottom):
             raise division_by_zero()
-        self.breaks.append(bottom.top)
+        if top.bottom == bottom.bottom:  # as in S / (1 - S), whose degree would otherwise double
+            return Ratio(top.top, bottom.top)
         return top * Ratio(bottom.bottom, bottom.top)
 
     def derivative(self, f: Ratio, order: int) -> Ratio:

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from ...runtime.errors import choice, import_extra
 from .. import names, options
 from ..options import Option, integer
-from ..output import described, note_meanings, print_json
+from ..output import described, note_estimates, print_json
 
 _SPAN = "a span LOW:HIGH, a range LOW:HIGH:STEP or a list"
 Span = Annotated[str | None, Option("-p", "--p", metavar="LOW:HIGH", help=f"Edge probability: {_SPAN}.")]
@@ -58,7 +58,7 @@ def plot(
         ax=figure.subplots(),
     )
     figure.savefig(output, dpi=150)
-    note_meanings(quantities)
+    note_estimates(quantities)
     if form == "json":
         print_json({"output": str(output), "quantities": list(map(described, quantities))})
     else:

@@ -7,7 +7,7 @@ from ...arithmetic.conversions import whole
 from ...runtime.errors import choice
 from .. import options
 from ..options import Option, integer
-from ..output import exact_text, note, print_csv, print_json
+from ..output import exact_text, format_for, note, print_csv, print_json
 from . import executor_for
 
 FORMATS = ("text", "json", "csv")
@@ -68,7 +68,7 @@ def size(
       rcore iblt size --items 30 --target 5% -k 3 --layout independent
     """
     from ... import iblt
-    from ..size_tables import row_of
+    from ..size_rows import row_of
 
     form = choice("format", form, FORMATS)
     result = iblt.size(
@@ -99,7 +99,8 @@ def table(
 ) -> None:
     """Sizes for a range of item counts, each written as it is done.
 
-    With --output, the same command carries on after an interruption.
+    With --output, the same command carries on after an interruption, and a greater --effort improves the rows that
+    are not proved minimal.
 
     Examples:
       rcore iblt table --items 1:8 --target 1/240 -k 4
@@ -108,8 +109,9 @@ def table(
     from ...iblt._tables import Request
     from .. import size_tables
 
-    ending = Path(output).suffix.lower()[1:] if output else ""
-    form = choice("format", form or (ending if ending in FORMATS else "text"), FORMATS)
+    # An earlier release wrote text under any name, and such a table still opens.
+    is_resumed = output is not None and Path(output).is_file() and Path(output).stat().st_size > 0
+    form = format_for(output, form, FORMATS, any_ending=is_resumed)
     request = Request.checked(target, integer(k), layout, effort)
     texts: list[Any] = [x if isinstance(x, str) else exact_text(x) for x in options.numbers("items", items, 1)]
     counts = list(dict.fromkeys(whole("items", integer(text)) for text in texts))
@@ -119,8 +121,12 @@ def table(
         return
     stored = size_tables.TableFile(Path(output), form, request)
     missing = [count for count in counts if count not in stored.rows]
+    unproved = [count for count in counts if count in stored.rows and stored.can_improve(count)]
     stored.save()  # mends a torn file, and shows an unwritable one before the work
-    note(f"{output} has {len(counts) - len(missing)} of the {len(counts)} rows; this command resumes it.")
+    if len(missing) < len(counts):
+        note(f"{output} has {len(counts) - len(missing)} of the {len(counts)} rows; this command resumes it.")
+    if unproved:
+        note(f"Rows that are not proved minimal are searched again with this effort: {len(unproved)} of them.")
     with executor_for(jobs, scheduler) as executor:
-        for result in request.rows_as_done(missing, executor):
+        for result in request.rows_as_done(missing + unproved, executor):
             stored.add(result)

@@ -15,7 +15,7 @@ from ...runtime.errors import InputError, choice
 from ...symbolic import text
 from .. import names, options
 from ..options import Option, integer
-from ..output import described, note_meanings
+from ..output import described, note_estimates
 
 
 def _write_polynomial(f: fmpq_poly, variable: str, latex: bool) -> None:
@@ -54,7 +54,7 @@ def poly(
         top, cut = algebra.lowest_terms(definition, whole("terms", integer(terms), 1))
     else:
         top, cut = quantity.series(integer(order)), integer(order)
-    note_meanings([quantity])
+    note_estimates([quantity])
     latex = form == "latex"
     if form == "json":
         sys.stdout.write(json.dumps({**described(quantity), "variable": variable, "order": cut})[:-1])

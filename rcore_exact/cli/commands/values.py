@@ -8,12 +8,12 @@ from ...quantities.distribution import CoreSizeDistribution
 from ...quantities.evaluation import point
 from ...quantities.quantity import Quantity, definition_of
 from ...quantities.threshold import threshold as asymptotic_threshold
-from ...quantities.value import Value
+from ...quantities.value import Value, is_a_stray_chance
 from ...runtime.errors import InputError, choice
 from ...symbolic.tables import text_table
 from .. import names, options
 from ..options import Option, integer
-from ..output import described, exact_text, note, note_meanings, print_csv, print_json
+from ..output import described, exact_text, note, note_estimates, print_csv, print_json
 from . import executor_for
 
 
@@ -32,10 +32,9 @@ def _print_table(rows: list[dict[str, object]], axis: str, columns: list[str]) -
 
 
 def _note_outliers(values: list[Value]) -> None:
-    outside = [value for value in values if value.out_of_range]
-    if any(not value.ball.is_finite() for value in outside):
+    if any(not value.ball.is_finite() for value in values):
         note("An infinite value means that the geometric series diverges.")
-    if count := sum(value.ball.is_finite() for value in outside):
+    if count := sum(value.ball.is_finite() and is_a_stray_chance(value) for value in values):
         note(f"{'The value lies' if len(values) == 1 else f'{count} values lie'} outside [0, 1], unclamped.")
 
 
@@ -100,7 +99,7 @@ def evaluate(
         for x, value in zip(xs, column)
     ]
     if not isinstance(built, int):
-        note_meanings(quantities)
+        note_estimates(quantities)
         _note_outliers([value for column in columns for value in column])
     if form == "json":
         print_json({"quantities": list(map(described, quantities)), "digits": integer(digits), "results": rows})
@@ -130,7 +129,7 @@ def solve(
     form, quantity = choice("format", form, ("text", "json")), names.one(names.only(name, parameters))
     ends = options.pair("between", between)
     root = quantity.solve(target, digits=integer(digits), between=ends, unique=not any_root)
-    note_meanings([quantity])
+    note_estimates([quantity])
     if form == "json":
         goal = exact_text(rational("target", target))
         print_json({**described(quantity), "target": goal, "p": str(root), "proved_unique": not any_root})
@@ -164,7 +163,7 @@ def simulate(
     if form == "json":
         print_json({"results": rows})
     elif form == "csv":
-        flat = [{key: x for key, x in row.items() if key != "interval"} for row in rows]
+        flat = [{key: x for key, x in row.items() if key not in ("interval", "runs")} for row in rows]
         print_csv([row | dict(zip(("low", "high"), run.interval)) for row, run in zip(flat, runs)])
     elif len(runs) == 1:
         print(runs[0])

@@ -1,0 +1,183 @@
+"""vectors and verify."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, redirect_stdout
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from flint import fmpq
+
+from ...quantities.evaluation import point
+from ...quantities.quantity import Quantity, definition_of
+from ...runtime.errors import InputError, RcoreError, choice
+from ...runtime.limits import duration
+from .. import names, options
+from ..options import Option, integer
+from ..output import csv_lines, described, format_for, note, note_estimates, print_csv, print_json
+
+if TYPE_CHECKING:
+    from ...verification.report import Report
+    from ...verification.results import Examiner
+
+CHECK_FAILED = 1
+_VECTOR_DIGITS = "40"
+
+
+def _vector_rows(
+    quantity: Quantity, ps: list[str] | None, edges: list[str] | None, precision: str, digits: str, seed: str
+) -> list[dict[str, object]]:
+    from ...verification.vectors import vectors
+
+    definition = definition_of(quantity)
+    chosen: list[fmpq] | None = None
+    if ps or edges:
+        axis, xs = options.points(ps, edges)
+        chosen = [point(definition, **{axis: x}) for x in xs]
+    rows, notes = vectors(definition, chosen, precision, integer(digits), integer(seed))
+    for text in notes:
+        note(text)
+    return rows
+
+
+def _shared_fields(parameters: names.Parameters, precision: str) -> dict[str, object]:
+    from ...verification.vectors import VERSION, VERSION_COLUMN
+
+    arguments = {parameters.wanted[key]: value for key, value in parameters.given.items()}
+    return {**arguments, "precision": precision, VERSION_COLUMN: VERSION}
+
+
+def _as_csv(rows: list[dict[str, object]], shared: dict[str, object], quantity: Quantity) -> str:
+    return "".join(csv_lines({**row, **shared, "quantity": quantity.label} for row in rows))
+
+
+def vectors(
+    name: options.Name,
+    parameters: names.Parameters,
+    ps: options.Ps = None,
+    edges: options.Edges = None,
+    precision: Annotated[str, Option("--precision", metavar="float64|float32", help="Of the code.")] = "float64",
+    digits: options.Digits = _VECTOR_DIGITS,
+    seed: options.Seed = "0",
+    form: Annotated[str, Option("--format", metavar="csv|json", help="Output format.")] = "csv",
+) -> None:
+    """Test vectors for floating-point code in any language.
+
+    Without -p or --edges, the points cover the threshold region, tiny p, p near 1 and both ends.
+
+    Examples:
+      rcore vectors connectivity -u 20 -k 3
+      rcore vectors core -v 12 -k 3 -r 2 --edges 1:12:1 --precision float32 --format json
+    """
+    form, quantity = choice("format", form, ("csv", "json")), names.one(names.only(name, parameters))
+    rows, shared = _vector_rows(quantity, ps, edges, precision, digits, seed), _shared_fields(parameters, precision)
+    note_estimates([quantity])
+    if form == "json":
+        print_json({**described(quantity), **shared, "vectors": rows})
+    else:
+        sys.stdout.write(_as_csv(rows, shared, quantity))
+
+
+@contextmanager
+def _from_a_program(
+    examiner: "Examiner", quantity: Quantity, words: list[str], vectors_text: str, seconds: float
+) -> Iterator["Report"]:
+    from ..programs import output_of
+
+    asked = [float.fromhex(line.partition(",")[0]) for line in vectors_text.splitlines()[1:]]
+    with output_of(words, vectors_text, seconds) as (output, fault), ExitStack() as stack:
+        try:
+            report = stack.enter_context(examiner.report_on(output))
+            faults = [fault, examiner.unanswered(report, asked)]
+        except RcoreError as error:
+            report, faults = examiner.empty_report(quantity), [fault, f"Its output cannot be judged: {error}."]
+        yield replace(report, fault=" ".join(filter(None, faults)))
+
+
+def _print_report(report: "Report", form: str) -> None:
+    if form == "json":
+        print_json(report.as_dict())
+    elif form == "csv":
+        print_csv(check.as_dict() for check in report.checks)
+        for text in filter(None, [report.fault, *report.notes]):
+            note(text)
+    else:
+        print(f'<!doctype html><meta charset="utf-8">{report._repr_html_()}' if form == "html" else report)
+
+
+def verify(
+    name: options.Name,
+    parameters: names.Parameters,
+    file: Annotated[
+        str | None, Option(metavar="FILE", help="Results, with columns p (or edges) and value; - reads stdin.")
+    ] = None,
+    command: Annotated[
+        str | None,
+        Option("--run", metavar="COMMAND", help="A program that reads vectors and prints results, in place of FILE."),
+    ] = None,
+    timeout: Annotated[str, Option("--timeout", metavar="TIME", help="How long that program may take.")] = "60",
+    ps: options.Ps = None,
+    edges: options.Edges = None,
+    seed: options.Seed = "0",
+    max_ulps: Annotated[str | None, Option("--max-ulps", metavar="N", help="Tolerance; 4 by default.")] = None,
+    rtol: Annotated[str | None, Option("--rtol", metavar="X", help="Relative tolerance.")] = None,
+    atol: Annotated[str | None, Option("--atol", metavar="X", help="An absolute error that always passes.")] = None,
+    precision: Annotated[
+        str | None, Option("--precision", metavar="float64|float32|BITS", help="Of the code; float64.")
+    ] = None,
+    output: Annotated[str | None, Option("-o", "--output", metavar="FILE", help="Write the report here.")] = None,
+    form: Annotated[
+        str | None, Option("--format", metavar="text|json|csv|html", help="By default as --output ends, or text.")
+    ] = None,
+) -> int:
+    """Judge a program, or a file of its results. The status is 1 if any result fails.
+
+    With --run, the program is given what `rcore vectors` prints for the same -p, --edges and --seed. The check also
+    fails if the program does, or leaves a point unanswered. A file may hold the quantity's parameters as columns.
+
+    Examples:
+      rcore verify connectivity results.csv -u 20 -k 3 --max-ulps 4
+      rcore verify connectivity results.csv -u 20 -k 3 --rtol 1e-9 --atol 1e-300 -o report.html
+
+    To feed a program its inputs:  rcore verify core -v 9 -k 3 -r 2 --run ./my_program
+    """
+    from ...verification.judge import Tolerance
+    from ...verification.results import Examiner
+
+    form, tolerance = format_for(output, form, ("text", "json", "csv", "html")), Tolerance.of(max_ulps, rtol, atol)
+    if (file is None) == (command is None):
+        raise InputError(f"give exactly one of FILE and --run COMMAND; got {'both' if file else 'neither'}")
+    if file and (ps or edges):
+        raise InputError("-p and --edges choose the points for --run; a file brings its own")
+    if output:
+        Path(output).resolve().parent.stat()  # a missing folder should fail before the work
+        if file and Path(output).exists() and file != "-" and Path(output).samefile(file):
+            raise InputError("--output would overwrite the file of results; choose another name")
+    parameters.wanted = names.arguments_of(name)
+    parameters.require_all_used()
+
+    def quantity_for(given: dict[str, Any]) -> Quantity:
+        return names.one(names.build(name, names.Parameters(given)))
+
+    examiner = Examiner(quantity_for, parameters.wanted, parameters.given, tolerance, integer(precision))
+    with ExitStack() as stack:
+        if command is not None:
+            from ..programs import words_of
+
+            words, seconds, quantity = words_of(command), duration("timeout", timeout), quantity_for(parameters.given)
+            examiner = replace(examiner, precision=examiner.precision or "float64")
+            given_as = "float32" if examiner.form().bits < 53 else "float64"
+            rows = _vector_rows(quantity, ps, edges, given_as, _VECTOR_DIGITS, seed)
+            given = _as_csv(rows, _shared_fields(parameters, given_as), quantity)
+            report = stack.enter_context(_from_a_program(examiner, quantity, words, given, seconds))
+        else:
+            source = sys.stdin.buffer if file == "-" else stack.enter_context(Path(str(file)).open("rb"))
+            report = stack.enter_context(examiner.report_on(source))
+            if file == "-":
+                note("Only the rows that arrived are judged. Use --run to also fail when the program stops half-way.")
+        if output:
+            note(f"{'PASSED' if report.passed else 'FAILED'}; the report is in {output}.")
+            stack.enter_context(redirect_stdout(stack.enter_context(Path(output).open("w", encoding="utf-8"))))
+        _print_report(report, form)
+        return 0 if report.passed else CHECK_FAILED
