@@ -14,13 +14,14 @@ from .table import LONGEST_LINE, Required, Row, Table, column_name, lines_of
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _NUMBERS_ONLY = re.compile(r"[\s\"']*([-+]?\.?\d[\w.+-]*[\s\"',;|]+)+[-+]?\.?\d[\w.+-]*[\s\"',;|]*")
+_SPREADSHEET_ERROR = re.compile(r"\s*#(N/A|[A-Z]+(/0)?[!?]|#+[\t;,|])")
 # The header is looked for in this many lines.
 _HEAD = 10_000
 _SKIPPED_SHOWN = 10
 
 
 def _is_comment(line: str) -> bool:
-    return line.lstrip().startswith("#") and not line.startswith("#N")
+    return line.lstrip().startswith("#") and not _SPREADSHEET_ERROR.match(line)
 
 
 def _records(lines: Iterable[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:

@@ -98,6 +98,10 @@ def test_short_values_pass_a_tolerance_that_they_can_meet(verify):
         (PLAIN + "0,1,0,0523\n", "line 4 has 4 cells"),
         (PLAIN + "0.5\n", "line 4: value is missing"),
         (PLAIN + "\n0.5,oops\n", "line 5: value is not a number"),
+        *(
+            (PLAIN + f"{error},0.5\n", "line 4: p ")
+            for error in ("#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#N/A", "####")
+        ),
         (PLAIN + "total,0.5\n", "line 4: p is not a number"),
         (PLAIN + "1.5,0.5\n", "line 4: p must be a number from 0 to 1"),
         (PLAIN + "nan,0.5\n", "line 4: p must be finite"),
