@@ -5,14 +5,15 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Protocol
 
-from flint import fmpq, fmpq_poly, fmpz_poly
+from flint import arb, fmpq, fmpq_poly, fmpz_poly
 
 from .roots import descartes_bound, squarefree, without_end_roots
 
-LEFT, AT, RIGHT = -1, 0, 1
+#: A side is one of these, or -1 for the left.
+AT, RIGHT = 0, 1
 
 
-def sign(x: fmpq) -> int:
+def sign(x: fmpq | arb) -> int:
     return int(x > 0) - int(x < 0)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
@@ -52,12 +53,19 @@ class Bracket:
     def halve(self) -> None:
         self.cut((self.low + self.high) / 2)
 
-    def narrow(self, bits: int) -> None:
-        """Until the width is under 2**-bits of the root."""
+    def leave_zero(self, most_bits: float = math.inf) -> bool:
+        """Move the low end above 0, as the root may be 1e-300. False if it is smaller than about 2**-most_bits."""
         drop = 1
-        while self.low == 0 < self.high:  # the root may be 1e-300, so first find its exponent
+        while self.low == 0 < self.high:
+            if drop > most_bits:
+                return False
             self.cut(self.high / fmpq(2) ** drop)
             drop *= 2
+        return True
+
+    def narrow(self, bits: int) -> None:
+        """Until the width is under 2**-bits of the root."""
+        self.leave_zero()
         while self.high > 4 * self.low:
             self.cut(self.low * fmpq(2) ** (floor_log2(self.high / self.low) // 2))
         gain = 2

@@ -8,11 +8,12 @@ from flint import fmpq
 
 from ..arithmetic.conversions import rational, try_rational
 from ..definitions.iblt import LARGEST_K, Table
-from ..iblt import Size
+from ..iblt import Failure, Size
 from ..iblt._failure import proved
 from ..routes import iblt as routes
 from ..routes.budget import require
 from ..runtime.errors import InputError, shown
+from ..verification import printed
 from .output import exact_text
 
 VERSION = 1
@@ -34,8 +35,6 @@ COLUMNS: dict[str, tuple[type, int]] = {
     "best_k": (bool, 0),
     "version": (int, 0),
 }
-# A spreadsheet may have rounded the failure rates to three digits.
-_ROUNDING = fmpq(101, 100)
 
 
 class BadCell(Exception):
@@ -86,25 +85,37 @@ def _table_of(row: Row) -> Table:
         raise BadCell("cells", f"is impossible: {error}") from None
 
 
-def check(row: Row) -> None:
-    """Prove its failure rate again, and hold its other columns to that. Smaller tables are not tried again."""
-    table, target = _table_of(row), rational("target", row["target"])
+def _proved_again(row: Row, table: Table, target: fmpq) -> Failure:
     methods = [name for name in routes.METHODS if not (name == "enclosure" and table.layout == "partitioned")]
     if row["method"] not in methods:
         raise BadCell("method", f"is {shown(row['method'])}, not one of {', '.join(methods)}")
-    described = f"{shown(table.items)} items in {shown(table.cells)} cells with k = {table.k}"
-    failure = proved(table, "bounds")
-    if row["method"] != "bounds" and not (row["proved_sufficient"] and failure.lower > target):
-        what = f"checking the row for {described}"
-        require(routes.failure_range(table, row["method"]).cost, what, "Delete that row")
-        failure = proved(table, row["method"])
-    if row["proved_sufficient"] and failure.upper > target:
-        raise BadCell("cells", f"is not proved to meet the target: {described} fail with chance {failure}")
-    if rational("failure_lower", row["failure_lower"]) > failure.lower * _ROUNDING:
-        raise BadCell("failure_lower", f"is too high: {described} fail with chance {failure}")
-    if rational("failure_upper", row["failure_upper"]) * _ROUNDING < failure.upper:
-        raise BadCell("failure_upper", f"is too low: {described} fail with chance {failure}")
+    quickly = proved(table, "bounds")
+    if row["method"] == "bounds" or quickly.lower > target:
+        return quickly
+    cost = routes.failure_range(table, row["method"]).cost
+    require(cost, f"checking the row for {shown(table.items)} items", "Delete that row")
+    return proved(table, row["method"])
+
+
+def checked(row: Row) -> Row:
+    """Prove its failure rate again, and hold its other columns to that. Smaller tables are not tried again.
+
+    A bound that a spreadsheet has rounded inwards comes back as it was proved.
+    """
+    table, target = _table_of(row), rational("target", row["target"])
+    failure, mended = _proved_again(row, table, target), dict(row)
+    truth = f"{shown(table.items)} items in {shown(table.cells)} cells with k = {table.k} fail with chance {failure}"
+    if (failure.upper if row["proved_sufficient"] else failure.lower) > target:
+        raise BadCell("cells", f"is not proved to meet the target: {truth}")
+    for end, side in (("lower", -1), ("upper", 1)):
+        stated = printed.parse(column := f"failure_{end}", row[column])
+        excess = side * (getattr(failure, end) - stated.value)
+        if excess > stated.unit:
+            raise BadCell(column, f"is too {'high' if end == 'lower' else 'low'}: {truth}")
+        if excess > 0:
+            mended[column] = failure.as_dict()[end]
     if row["at_least"] > row["cells"]:
         raise BadCell("at_least", "is more than the cells")
     if row["proved_minimal"] != (row["proved_sufficient"] and row["at_least"] == row["cells"]):
         raise BadCell("proved_minimal", "contradicts at_least and proved_sufficient")
+    return mended

@@ -131,16 +131,17 @@ class TableFile:
         for column, value in (stored | {"layout": row["layout"]}).items():
             if value != getattr(self.request, column):
                 raise InputError(f"{where} was made for another {column}")
+        if _key(row) not in self._efforts:
+            row = size_rows.checked(row)
+            self._efforts.setdefault(_key(row), 0.0)
         if self.rows.setdefault(row["items"], row) != row:
             raise InputError(f"{where} contradicts an earlier row")
-        if _key(row) not in self._efforts:
-            size_rows.check(row)
-            self._efforts[_key(row)] = 0.0
 
     def can_improve(self, items: int) -> bool:
-        """Whether its row is not proved minimal, and has had less effort than is now asked for."""
+        """Whether its row is not proved minimal, and has had less effort than this. A simulated row is left be."""
         row = self.rows[items]
-        return not row["proved_minimal"] and self._efforts[_key(row)] < self.request.effort
+        is_open = row["proved_sufficient"] and not row["proved_minimal"]
+        return is_open and self._efforts[_key(row)] < self.request.effort
 
     def add(self, result: Size) -> None:
         """It replaces an earlier row for as many items, unless that is the better one."""

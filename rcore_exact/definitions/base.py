@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, ABCMeta, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from operator import attrgetter
 from typing import Any, ClassVar, TypeVar, cast
@@ -185,9 +185,6 @@ class Composite(Definition):
         return any(operand.may_diverge for operand in self.operands)
 
 
-Sized = TypeVar("Sized", bound="Named")
-
-
 @dataclass(frozen=True, eq=False, repr=False)
 class Named(Definition):
     """A quantity of k-uniform hypergraphs on v vertices that has a constructor of its own."""
@@ -205,9 +202,6 @@ class Named(Definition):
     @property
     def edges(self) -> int:
         return possible_edges(self.v, self.k)
-
-    def on(self: Sized, v: int) -> Sized:
-        return replace(self, v=v)
 
 
 def outermost(definition: Definition, is_wanted: Callable[[Definition], bool]) -> list[Definition]:

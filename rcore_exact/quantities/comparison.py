@@ -38,7 +38,7 @@ class Interval(NamedTuple):
 class SpecialPoint(NamedTuple):
     """A `p` at which a - b is not what its neighbours suggest. Its `sign` there is None if it is undefined.
 
-    `reason` is "undefined", "+infinity", "-infinity", or "discontinuous" for a jump to a finite value.
+    `reason` is "undefined", "+infinity", "-infinity", or "discontinuous" for a finite value of another sign.
     """
 
     p: Value
@@ -51,8 +51,8 @@ class SpecialPoint(NamedTuple):
 class Comparison:
     """The sign of a - b. If `proved`, it holds on each open interval, except that a = b at the `touches`.
 
-    `crossings` are the points inside (0,1) where the sign flips, through zero or through a pole. `special_points`
-    are those where a - b alone is undefined or infinite, or jumps; an interval ends at one that breaks its sign.
+    `crossings` are the points inside (0,1) where the sign flips, through zero, a pole or a jump. `special_points`
+    are those where a - b is unlike both its sides, as at a pole; an interval ends at one that breaks its sign.
     On a grid `proved` is False and there are none of these: each interval is a run of grid points, and nothing is
     claimed between them. `points` then holds each p with its certified sign.
     """

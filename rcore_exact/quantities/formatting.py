@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from decimal import Context, Decimal, localcontext
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
 
 from flint import arb, fmpq
 
@@ -14,6 +14,8 @@ from ..arithmetic.conversions import dyadic, rational
 _LONGEST_EXPONENT = 10**6
 # The ends of a ball are written with this many digits more than it was asked for, which is more than it has.
 _SPARE_DIGITS = 30
+# A percentage shows two more places than its precision, and a tie has one more than that.
+_HAIR_DIGITS = 5
 
 
 def _is_moderate(ball: arb) -> bool:
@@ -28,26 +30,39 @@ def tie_in(ball: arb, text: str) -> fmpq | None:
     return tie if dyadic(low) <= tie <= dyadic(high) else None
 
 
-def _written(number: Decimal, spec: str) -> str:
-    if "." not in spec:  # six places, as a float has by default
-        spec = f"{spec[:-1]}.6{spec[-1]}" if spec[-1] in "eEfFgG%" else f"{spec}.6g"
-    if number == 0 and (places := re.search(r"\.(\d+)[eE]$", spec)):
-        number = Decimal(f"0e-{places[1]}")  # or Decimal would write 0.000e+3
+def _with_places(spec: str) -> tuple[str, int]:
+    """The format with a precision, which is six by default as for a float; and that precision."""
+    if given := re.search(r"\.(\d+)[a-zA-Z%]?$", spec):
+        return spec, int(given[1])
+    return f"{spec[:-1]}.6{spec[-1]}" if spec[-1] in "eEfFgG%" else f"{spec}.6g", 6
+
+
+def _written(number: Decimal, spec: str, places: int) -> str:
+    if number == 0 and spec[-1] in "eE":
+        number = Decimal(f"0e-{places}")  # or Decimal would write 0.000e+3
     with localcontext(Context()):
         return format(number, spec)
 
 
+def _just_beside(number: Decimal, side: int, places: int) -> Decimal:
+    """So close to it that a format of that precision writes everything between the two alike."""
+    last_place = int(number.as_tuple().exponent)
+    hair = min(last_place, 0) - places - _HAIR_DIGITS
+    exact = Context(prec=number.adjusted() - hair + 2, Emin=MIN_EMIN, Emax=MAX_EMAX)
+    return exact.add(number, Decimal(f"{side}e{hair}"))
+
+
 def formatted(ball: arb, digits: int, text: str, side_of_text: int | None, spec: str) -> str | None:
     """None if it is not settled. `side_of_text` is the sign of the true value less its text, where that is known."""
+    spec, places = _with_places(spec)
     if side_of_text == 0:
-        return _written(Decimal(text), spec)
+        return _written(Decimal(text), spec, places)
     if not _is_moderate(ball):
         return None
-    ends = [dyadic(end) for end in ((ball, ball) if ball.is_exact() else rounding.ends(ball))]
+    exact_ends = map(dyadic, (ball, ball) if ball.is_exact() else rounding.ends(ball))
+    outward = (rounding.round_decimal(end, digits + _SPARE_DIGITS, side) for end, side in zip(exact_ends, (-1, 1)))
+    ends = [Decimal(str(end)) for end in outward]
     if side_of_text is not None:
-        # Nothing that a settled format shows changes between the text and a point this close to it.
-        tie = rational("a value", text)
-        ends[side_of_text < 0] = tie + side_of_text * abs(tie) / 10 ** (digits + _SPARE_DIGITS - 2)
-    outward = (rounding.round_decimal(end, digits + _SPARE_DIGITS, side) for end, side in zip(ends, (-1, 1)))
-    low, high = (_written(Decimal(str(end)), spec) for end in outward)
+        ends[side_of_text < 0] = _just_beside(Decimal(text), side_of_text, places)
+    low, high = (_written(end, spec, places) for end in ends)
     return low if low == high else None

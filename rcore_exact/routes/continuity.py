@@ -14,12 +14,15 @@ from .precision_loop import first_try, working_bits
 
 # A bracket's width is magnified as a rounding error is. So it is narrowed to these multiples of the working bits.
 _MULTIPLES = (1, 2, 4)
+_SMALLEST_ROOT_BITS = 2**16
 
 
 def is_continuous_near(definition: Definition, root: Bracket, bits: int) -> bool:
     """True is a proof: over the whole bracket, each branch goes one way and no denominator is near zero."""
     if definition.is_polynomial:
         return True
+    if not root.leave_zero(_SMALLEST_ROOT_BITS):  # it may jump at 0 itself
+        return False
     bits = working_bits(first_try(definition, root.high, bits))
     for multiple in _MULTIPLES:
         root.narrow(multiple * bits)

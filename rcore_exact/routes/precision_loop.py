@@ -9,6 +9,7 @@ from typing import Any, TypeAlias, TypeVar
 from flint import arb, fmpq
 
 from ..arithmetic.conversions import dyadic
+from ..arithmetic.places import sign
 from ..arithmetic.rings import Balls, Infinity, Intervals, Jets, NearWholes, Rationals, Residues
 from ..arithmetic.rounding import magnitude
 from ..definitions.base import Definition
@@ -195,7 +196,7 @@ def accurate(definition: Definition, p: fmpq, bits: int, lost: int = 0) -> Resul
 
 def sign_at(definition: Definition, p: fmpq) -> int:
     x = accurate(definition, p, 2)
-    return x.sign if isinstance(x, Infinity) else int(x > 0) - int(x < 0)
+    return x.sign if isinstance(x, Infinity) else sign(x)
 
 
 def first_try(definition: Definition, p: fmpq, bits: int) -> Plan[arb | Infinity]:

@@ -10,6 +10,9 @@ import pytest
 
 READ = "import sys, os, time\nps = [float.fromhex(line.split(',')[0]) for line in list(sys.stdin)[1:]]\n"
 ANSWER = "print('p,value')\nfor p in {}: print(f'{{p.hex()}},{{p.hex()}}', flush=True)\n"
+ECHO_AND_ADD = (
+    "sys.stdin.seek(0)\nfor n, line in enumerate(sys.stdin): print(line.strip(), 0 if n else 'mine', sep=',')"
+)
 
 
 @pytest.fixture
@@ -40,12 +43,20 @@ def test_the_points_can_be_chosen(run):
         (ANSWER.format("ps") + "sys.exit(3)", "ended with status 3"),
         (ANSWER.format("ps[:5]") + "print('0x1p-1,', end=''); sys.exit(1)", "line 7: value is missing"),
         ("", "the file is empty"),
+        (ECHO_AND_ADD, "Print its own result as value"),
         ("print('p,value')", "no rows"),
     ],
 )
 def test_a_faulty_program_fails(run, code, fault):
     outcome = run(code)
     assert (outcome.status, outcome.json["passed"]) == (1, False) and fault in outcome.json["fault"]
+
+
+def test_answers_for_another_quantity_fail(rcore):
+    Path("other.csv").write_text(rcore("vectors algorithm1 -v 5 -k 3 -r 2 -p 0.5 --local covering").out)
+    command = shlex.join([sys.executable, "-c", "print(open('other.csv').read())"])
+    outcome = rcore("verify algorithm1 -v 5 -k 3 -r 2 -p 0.5 --run", command)
+    assert outcome.status == 1 and "but it was asked for algorithm1(v=5, k=3, r=2)." in outcome.out
 
 
 def test_its_errors_are_passed_on(run):

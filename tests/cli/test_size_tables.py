@@ -110,6 +110,22 @@ def test_a_greater_effort_improves_the_unproved_rows(rcore, computed, record):
     assert computed == [20] and rows() == [(15, True), (45, True)]
 
 
+@pytest.mark.parametrize(
+    ("row", "blamed"),
+    [("2,3,3,false,false,1,0,1,bounds", "cells"), ("2,9,3,true,true,9,0.0372,0.0371,exact", "failure_lower")],
+)
+def test_a_forged_row_is_refused(rcore, row, blamed):
+    header = rcore(f"{TABLE} 2 --format csv").out.splitlines()[0]
+    Path("sizes.csv").write_text(f"{header}\n{row},partitioned,0.05,false,1\n")
+    rcore(f"{TABLE} 2 -o sizes.csv").assert_refused(f"column {blamed} ")
+
+
+def test_a_bound_that_was_rounded_inwards_is_restored(rcore):
+    whole = rcore(f"{TABLE} 2 --format csv").out
+    Path("sizes.csv").write_text(edited(whole, "failure_upper", "0.037"))
+    assert rcore(f"{TABLE} 2 -o sizes.csv").status == 0 and Path("sizes.csv").read_text() == whole
+
+
 def test_the_same_effort_is_not_spent_twice(rcore, computed):
     for effort in (2, 2, 1, 3):
         rcore(f"{TABLE} 300 -o sizes.csv --effort", effort)

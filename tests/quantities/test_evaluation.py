@@ -1,5 +1,6 @@
 """Certified evaluation where it is hardest."""
 
+import contextlib
 import decimal
 import math
 import multiprocessing
@@ -102,6 +103,21 @@ def test_formats_break_ties_as_the_decimal_module_does(whole, fives, side, place
     for each in (value, pickle.loads(pickle.dumps(value))):
         for spec in (f".{5 - places}f", ".3e", ".4g", ".1%"):
             assert decimal.Decimal(format(each, spec).rstrip("%")) == decimal.Decimal(format(truth, spec).rstrip("%"))
+
+
+@pytest.mark.parametrize("hair", [Fraction(1, 10**60), Fraction(-1, 10**90), Fraction(1, 10**31)])
+@pytest.mark.parametrize(("tie", "digits"), [(Fraction(1, 2), 1), (Fraction(1, 4), 2), (Fraction(-500), 1)])
+def test_a_long_format_beside_a_tie_is_right_or_refused(tie, digits, hair):
+    value, exact = ((tie + hair) * rc.connectivity(2, 2) + 2 - 2).evaluate(1, digits=digits), tie + hair
+    with decimal.localcontext(decimal.Context(prec=200)):
+        truth = decimal.Decimal(exact.numerator) / exact.denominator
+        for places in range(45):
+            with contextlib.suppress(rc.PrecisionError if places > 12 else ()):
+                assert format(value, f".{places}f") == format(truth, f".{places}f")
+
+
+def test_a_point_as_the_fill_is_no_precision():
+    assert format(rc.connectivity(2, 2).evaluate("1/8"), ".>12f") == format(1 / 8, ".>12f")
 
 
 def test_ties_from_every_source_of_values():

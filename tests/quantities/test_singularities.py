@@ -110,6 +110,12 @@ def test_a_pole_or_a_jump_is_no_root(quantity):
         quantity.solve(0, unique=False, between=("0.45" if "-2" in quantity.label else "0.1", "0.9"))
 
 
+def test_a_jump_at_zero_is_no_root():
+    with pytest.raises(rc.InputError, match="no solution"):
+        G(p - 1).solve(0, unique=False, between=(0, "1/2"))
+    assert str(G(p).solve("1e-3000", unique=False, digits=3)) == "1.00e-3000"
+
+
 def test_a_root_is_found_past_a_pole_and_beside_one():
     assert_certifies(((p - "0.1") * (p - "0.2") / (p - "1/2")).solve(0, unique=False, digits=5), Fraction(1, 10))
     assert_certifies(G(2 * p).solve(10**30, unique=False, digits=40), Fraction(10**30, 2 * (10**30 + 1)))

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, redirect_stdout
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import IO, TYPE_CHECKING, Annotated, Any
 
 from flint import fmpq
 
@@ -79,17 +79,29 @@ def vectors(
         sys.stdout.write(_as_csv(rows, shared, quantity))
 
 
+def _misdirected(report: "Report", quantity: Quantity, output: IO[bytes], header: str) -> str:
+    """A sentence if what was judged is not the program's own result for this quantity."""
+    if report.label != quantity.label:
+        return f"Its columns name {report.label}, but it was asked for {quantity.label}."
+    output.seek(0)
+    names, given = set(output.readline(2**16).decode(errors="replace").strip().split(",")), set(header.split(","))
+    if names > given and report.max_ulps == 0:
+        return "It added a column to the vectors, whose value is the right answer. Print its own result as value."
+    return ""
+
+
 @contextmanager
 def _from_a_program(
     examiner: "Examiner", quantity: Quantity, words: list[str], vectors_text: str, seconds: float
 ) -> Iterator["Report"]:
     from ..programs import output_of
 
-    asked = [float.fromhex(line.partition(",")[0]) for line in vectors_text.splitlines()[1:]]
+    header, *lines = vectors_text.splitlines()
+    asked = [float.fromhex(line.partition(",")[0]) for line in lines]
     with output_of(words, vectors_text, seconds) as (output, fault), ExitStack() as stack:
         try:
             report = stack.enter_context(examiner.report_on(output))
-            faults = [fault, examiner.unanswered(report, asked)]
+            faults = [fault, examiner.unanswered(report, asked), _misdirected(report, quantity, output, header)]
         except RcoreError as error:
             report, faults = examiner.empty_report(quantity), [fault, f"Its output cannot be judged: {error}."]
         yield replace(report, fault=" ".join(filter(None, faults)))
