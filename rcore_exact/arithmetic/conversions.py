@@ -183,5 +183,4 @@ def dyadic(exact: arb) -> fmpq:
 
 def log2_of(x: fmpq) -> float:
     """About log2 x for x > 0, also where x is outside the range of doubles."""
-    top, bottom = (max(0, part.bit_length() - 60) for part in (x.p, x.q))
-    return math.log2(int(x.p >> top) / int(x.q >> bottom)) + top - bottom
+    return math.log2(int(x.p)) - math.log2(int(x.q))

@@ -9,6 +9,7 @@ from flint import arb, fmpq
 
 from ..arithmetic import rounding
 from ..arithmetic.conversions import dyadic, rational
+from ..arithmetic.precision import precision
 
 # A ball with a longer binary exponent is not turned into fractions.
 _LONGEST_EXPONENT = 10**6
@@ -23,11 +24,11 @@ def _is_moderate(ball: arb) -> bool:
 
 
 def tie_in(ball: arb, text: str) -> fmpq | None:
-    """The value's own text, if a shorter format would find it half-way, and the ball cannot say on which side."""
+    """The value's own text, if a shorter format would find it half-way, and the ball may lie on either side."""
     if not text.partition("e")[0].rstrip("0.").endswith("5") or not _is_moderate(ball):
         return None
-    tie, (low, high) = rational("a value", text), rounding.ends(ball)
-    return tie if dyadic(low) <= tie <= dyadic(high) else None
+    with precision(ball.bits() + 64):
+        return rational("a value", text) if ball.overlaps(arb(text)) else None
 
 
 def _with_places(spec: str) -> tuple[str, int]:

@@ -17,11 +17,13 @@ from ..arithmetic.places import AT, RIGHT, Landmark, Landmarks
 from ..arithmetic.rings import Infinity, LocalFunctions, Polynomials
 from ..arithmetic.roots import Bracket, descartes_bound, isolate
 from ..definitions.base import Definition
-from ..routes.budget import require, running
+from ..routes.budget import require
 from ..routes.costs import Cost
 from ..routes.finishing import bisection_cost, least_sign_chart_cost, separation_cost
 from ..routes.planning import value_plan
+from ..routes.threads import threads_for
 from ..runtime.errors import InputError
+from ..runtime.progress import activity
 
 
 class State(NamedTuple):
@@ -72,14 +74,15 @@ class _Survey:
     def roots(self, f: fmpz_poly) -> list[Bracket]:
         if descartes_bound(f) > 1:
             require(self.spent.then(separation_cost(f)), self.what, self.instead)
-        return isolate(f, lambda piece: self.pay(bisection_cost(piece)))
+        with threads_for(bisection_cost(f), f.length()):
+            return isolate(f, lambda piece: self.pay(bisection_cost(piece)))
 
 
 def sign_chart(definition: Definition, what: str, instead: str) -> SignChart:
     survey = _Survey(definition, what, instead)
     require(survey.spent, what, instead)
     roots: list[Bracket] = []
-    with running(what, survey.spent):
+    with activity(what, survey.spent.seconds):
         while True:  # a look at each known stretch may find further landmarks in it
             known = survey.landmarks.product.degree()
             walls = [fmpq(0), *(end for root in roots for end in (root.low, root.high)), fmpq(1)]

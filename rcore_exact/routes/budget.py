@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Callable
 from typing import Generic, TypeVar
 
-from ..arithmetic.precision import several_threads
 from ..runtime.errors import TooLargeError
 from ..runtime.limits import current_limits, memory_text, refusal, time_text
 from ..runtime.progress import activity
-from . import machine
 from .costs import Cost
 
 Result = TypeVar("Result", covariant=True)
@@ -32,17 +29,6 @@ def require(cost: Cost, what: str, instead: str) -> None:
         raise TooLargeError(over_budget(cost, what, instead))
 
 
-@contextmanager
-def _large_activity(what: str, seconds: float) -> Iterator[None]:
-    with activity(what, seconds), several_threads():
-        yield
-
-
-def running(what: str, cost: Cost) -> AbstractContextManager[None]:
-    """The block in which to do work of that cost: it shows progress, and has more cores if it is large."""
-    return (_large_activity if cost.memory >= machine.THREADED_BYTES else activity)(what, cost.seconds)
-
-
 class Job(Generic[Result]):
     """Work that has not started, and its whole price."""
 
@@ -55,5 +41,5 @@ class Job(Generic[Result]):
     def start(self, what: str, instead: str) -> Result:
         """Run it, or refuse with the advice to do that instead."""
         require(self.cost, what, instead)
-        with running(what, self.cost):
+        with activity(what, self.cost.seconds):
             return self.run()

@@ -8,7 +8,8 @@ from ..arithmetic.rings import Intervals
 from ..arithmetic.roots import Bracket
 from ..definitions.base import Definition
 from ..runtime.errors import InputError, Undecided
-from .budget import affordable, running
+from ..runtime.progress import activity
+from .budget import affordable
 from .planning import value_plan
 from .precision_loop import first_try, working_bits
 
@@ -32,7 +33,7 @@ def is_continuous_near(definition: Definition, root: Bracket, bits: int) -> bool
         if not affordable(job.cost):
             return False
         try:
-            with running(definition.label(), job.cost):
+            with activity(definition.label(), job.cost.seconds):
                 values = job.run()
         except (Undecided, InputError):
             continue

@@ -42,6 +42,7 @@ PRODUCTS_PER_PASS = 0.05  # multiplying every coefficient by a short number
 SCHOOLBOOK_TERMS = 6  # FLINT multiplies by so short a polynomial in one pass a term
 #: A job that needs this much memory makes FLINT calls long enough to gain from threads.
 THREADED_BYTES = 64 * 2**20
+FFT_ROWS_PER_THREAD, LEAST_STALLING_TERMS = 16, 2**15
 
 # Connectivity.
 SHIFTED_TERM_SECONDS = 3e-8  # adding one term of a polynomial in q

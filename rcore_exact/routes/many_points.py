@@ -5,7 +5,8 @@ from __future__ import annotations
 from flint import fmpq
 
 from ..definitions.base import Definition
-from .budget import require, running
+from ..runtime.progress import activity
+from .budget import require
 from .cores import worth_storing
 from .costs import Cost
 from .precision_loop import first_try
@@ -23,7 +24,7 @@ def price(definition: Definition, typical: fmpq, bits: int, points: int) -> Cost
 def share(definition: Definition, typical: fmpq, bits: int, points: int) -> None:
     """Do once what the values have in common."""
     for once, _ in worth_storing(first_try(definition, typical, bits), points):
-        with running(definition.label(), once.cost):
+        with activity(definition.label(), once.cost.seconds):
             once.run()
 
 

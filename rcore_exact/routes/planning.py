@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from operator import itemgetter
 from typing import Any, TypeVar
 
-from ..arithmetic.rings import E, Infinity, Ring
+from ..arithmetic.rings import E, ExpandedRing, Infinity, Ring
 from ..definitions.base import Definition
 from ..definitions.graph import parts_first
 from ..runtime import progress
@@ -16,8 +16,9 @@ from ..symbolic.equations import Equations
 from . import machine
 from .budget import Job, affordable, require
 from .costs import Cost
-from .guesses import shape_in
-from .ring_costs import element_bytes
+from .guesses import shape, shape_in
+from .ring_costs import dimensions, element_bytes
+from .threads import threads_for
 from .ways import SHARED_ALONG, Route, Task, every_size, value
 
 Option = TypeVar("Option")
@@ -71,11 +72,17 @@ class Plan(Job[Result]):
         is_spread = 4 * max(step.route.cost.seconds for step in self.steps) < self.cost.seconds
         answers: dict[Task, Any] = {}
         for step in progress.steps(self.steps) if is_spread else self.steps:
-            with (step.route.ring or step.task.ring).working():
+            with (step.route.ring or step.task.ring).working(), threads_for(step.route.cost, _terms(step.task)):
                 answers[step.task] = step.route.run(*[answers[need] for need in step.route.needs])
             for task in self._spent_after[step.task]:
                 del answers[task]
         return answers[self.steps[-1].task]
+
+
+def _terms(task: Task) -> float:
+    """Of its answer, if that is a polynomial."""
+    _, definition, ring = task
+    return dimensions(ring, shape(definition))[0] if isinstance(ring, ExpandedRing) else 1
 
 
 def _answer_bytes(step: Step) -> float:

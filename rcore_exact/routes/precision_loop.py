@@ -14,8 +14,9 @@ from ..arithmetic.rings import Balls, Infinity, Intervals, Jets, NearWholes, Rat
 from ..arithmetic.rounding import magnitude
 from ..definitions.base import Definition
 from ..runtime.errors import InputError, PrecisionError, TooLargeError, Undecided
+from ..runtime.progress import activity
 from ..runtime.wording import worded
-from .budget import Job, affordable, over_budget, running
+from .budget import Job, affordable, over_budget
 from .costs import Cost
 from .exact import with_borderlines
 from .guesses import combined_loss
@@ -71,7 +72,7 @@ def certified(definition: Definition, p: fmpq, bits: int, settle: Settle[Answer]
         if (answer := accept_a_ball(search, settle)) is not None:
             return answer
         raise_precision(search)
-    with running(search.what, exact.cost):
+    with activity(search.what, exact.cost.seconds):
         answer = settle(with_borderlines(definition, p, exact).run())
     assert answer is not None  # only balls fail to settle
     return answer
@@ -148,7 +149,7 @@ def normalised(result: Result) -> Result | None:
 def _offer(search: Search, job: Job[arb | Infinity], settle: Settle[Answer]) -> Answer | None:
     search.spent = search.spent.then(job.cost)
     try:
-        with running(search.what, job.cost):
+        with activity(search.what, job.cost.seconds):
             search.last = normalised(job.run())
     except Undecided:
         search.last = None

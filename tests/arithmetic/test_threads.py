@@ -12,6 +12,8 @@ import rcore_exact as rc
 from rcore_exact.arithmetic import precision
 from rcore_exact.kernels import connectivity as kernels
 from rcore_exact.routes import machine
+from rcore_exact.routes.costs import Cost
+from rcore_exact.routes.threads import threads_for
 from tests import oracles
 
 needs_fork = pytest.mark.skipif(sys.platform != "linux", reason="needs fork and /proc")
@@ -32,6 +34,12 @@ def test_only_large_work_gets_threads(threads_seen):
     large = rc.connectivity(38, 3).polynomial()
     assert threads_seen == [1, 2] and ctx.threads == 1
     assert large(2) == oracles.connectivity(38, 3, 2)
+
+
+@pytest.mark.parametrize(("terms", "used"), [(9881, 2), (2**15, 2), (2**15 + 1, 1), (34716, 1), (34981, 2)])
+def test_no_threads_at_the_lengths_where_they_stall(threads_seen, terms, used):
+    with threads_for(Cost(1, 2**30), terms):
+        assert ctx.threads == used
 
 
 @pytest.mark.parametrize(("asked", "used"), [("1", 1), ("0", 1), ("3", 3), ("99", 4), ("", 2)])

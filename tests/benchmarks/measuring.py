@@ -100,13 +100,12 @@ def _run(patience, expression, imports):
 
 def _run_route(patience, expression):
     rc, routes = import_module("rcore_exact"), import_module("tests.benchmarks.routes")
-    budget, times, added = import_module("rcore_exact.routes.budget"), [], []
+    times, added = [], []
     while not times or (sum(times) < patience / 2 and len(times) < 5):
         rc.clear_caches()
         job = eval(expression, vars(routes))
         before, start = _peak(), time.perf_counter()
-        with budget.running("", job.cost):
-            job.run()
+        job.run()
         times.append(time.perf_counter() - start)
         added.append(_peak() - before)
     return Measured(min(times), _peak(), added[0], "", "", (job.cost.seconds, job.cost.memory))
