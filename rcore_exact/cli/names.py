@@ -72,7 +72,9 @@ def _known(name: str) -> str:
 
 
 def _power(base: Any, exponent: Any) -> Any:
-    is_small = type(base) is type(exponent) is int and 0 <= exponent * base.bit_length() < _LONGEST_POWER_BITS
+    is_small = (
+        type(base) is type(exponent) is int and exponent >= 0 and exponent * base.bit_length() < _LONGEST_POWER_BITS
+    )
     return base**exponent if is_small else operand("a base", base) ** exponent
 
 

@@ -32,8 +32,11 @@ def require(cost: Cost, what: str, instead: str) -> None:
 class Job(Generic[Result]):
     """Work that has not started, and its whole price."""
 
-    def __init__(self, cost: Cost, run: Callable[[], Result]) -> None:
-        self.cost, self.run = cost, run
+    def __init__(self, cost: Cost, work: Callable[[], Result]) -> None:
+        self.cost, self._work = cost, work
+
+    def run(self) -> Result:
+        return self._work()
 
     def then(self, step: Callable[[Result], Later], cost: Cost | None = None) -> Job[Later]:
         return Job(self.cost if cost is None else self.cost.then(cost), lambda: step(self.run()))

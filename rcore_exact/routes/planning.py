@@ -53,7 +53,7 @@ class Plan(Job[Result]):
         self._spent_after: dict[Task, list[Task]] = {step.task: [] for step in steps}
         for need, user in last_uses.items():
             self._spent_after[user].append(need)
-        super().__init__(steps[0].price if len(steps) == 1 else self._price(), self._run)
+        self.cost = steps[0].price if len(steps) == 1 else self._price()
 
     def _price(self) -> Cost:
         seconds = peak = held = 0.0
@@ -67,7 +67,7 @@ class Plan(Job[Result]):
             held += sizes[step.task] - sum(sizes[task] for task in self._spent_after[step.task])
         return Cost(seconds, peak)
 
-    def _run(self) -> Any:
+    def run(self) -> Result:
         # The bar follows the outermost loop. Where one step is much of the work, that should be the step's own.
         is_spread = 4 * max(step.route.cost.seconds for step in self.steps) < self.cost.seconds
         answers: dict[Task, Any] = {}
@@ -76,7 +76,8 @@ class Plan(Job[Result]):
                 answers[step.task] = step.route.run(*[answers[need] for need in step.route.needs])
             for task in self._spent_after[step.task]:
                 del answers[task]
-        return answers[self.steps[-1].task]
+        answer: Result = answers[self.steps[-1].task]
+        return answer
 
 
 def _terms(task: Task) -> float:

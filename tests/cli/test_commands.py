@@ -190,6 +190,7 @@ def test_csv_cells_never_become_formulas():
         ("eval connectivity -u 10**9 -k 3 -p 0.5", "needs about"),
         ("eval core(5,3) -p 0.5", "core takes (v, k, r)"),
         ("eval core(5,3,2).label -p 0.5", "an expression such as"),
+        ("eval 0**-1 -p 0.5", "divides by zero"),
         ("eval print(1) -p 0.5", "the quantity must be one of"),
         ("poly connectivity -u 30 -k 3 --memory 1MiB", "past the limits of 1 MiB"),
         ("poly interleaving-bounds -v 5 -k 3 -r 2", "interleaving_bounds.lower"),

@@ -1,6 +1,7 @@
 """rcore vectors, and rcore verify on files as people save them."""
 
 import csv
+import fractions
 import io
 import json
 import shutil
@@ -204,6 +205,9 @@ def test_memory_does_not_grow_with_the_rows(rcore, monkeypatch):
 
     monkeypatch.setattr(workload, "_REMEMBERED", 100)
     monkeypatch.setattr(tabular, "_HEAD", 100)
+    # From version 3.12 on, Python caches 16,384 hashes of fractions, which would look like growth.
+    if hasattr(fractions, "_hash_algorithm"):
+        monkeypatch.setattr(fractions, "_hash_algorithm", fractions._hash_algorithm.__wrapped__)
     peak(10)
     assert peak(7500) - peak(2500) < 5000 * 100  # a row's check alone would take 400 bytes
 

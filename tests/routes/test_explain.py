@@ -12,8 +12,8 @@ from tests.strategies import polynomial_quantities, probabilities
 
 def watch(patch):
     """The plans that run, as they do."""
-    ran, run = [], Plan._run
-    patch.setattr(Plan, "_run", lambda self: ran.append(self) or run(self))
+    ran, run = [], Plan.run
+    patch.setattr(Plan, "run", lambda self: ran.append(self) or run(self))
     return ran
 
 
