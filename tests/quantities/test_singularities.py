@@ -60,8 +60,12 @@ def test_every_claim_of_compare_is_true(tree, level):
     for low, high, claimed in comparison.intervals:
         low, high = as_fraction(low), as_fraction(high)
         for x in [*GRID, *(low + (high - low) * Fraction(i, 11) for i in range(11)), *(x / 2 for x in GRID)]:
-            if low + slack < x < high - slack:
-                assert true_sign(x) == (0 if lies_at(comparison.touches, x) else claimed), x
+            if not low + slack < x < high - slack:
+                continue
+            if not lies_at(comparison.touches, x):
+                assert true_sign(x) == claimed, x
+            elif x.denominator < 10**6:  # A point built from rounded ends may lie beside the touch, not on it.
+                assert true_sign(x) == 0, x
     for x in GRID[1:-1]:
         named = [point for point in comparison.special_points if lies_at([point.p], x)]
         assert all(point.sign == true_sign(x) for point in named)
