@@ -89,6 +89,12 @@ class Bracket:
         return False
 
 
+def points_between(low: fmpq, roots: list[Bracket], high: fmpq) -> list[fmpq]:
+    """One point before, between and after brackets that lie in order, strictly apart, from `low` to `high`."""
+    walls = [low, *(end for root in roots for end in (root.low, root.high)), high]
+    return [(start + stop) / 2 for start, stop in zip(walls[::2], walls[1::2])]
+
+
 def first_where(holds: Callable[[int], bool], low: int, high: int) -> int:
     """Bisect for a number in (low, high] where it holds, given that it does at `high`."""
     while high - low > 1:

@@ -15,7 +15,7 @@ from flint import fmpq, fmpq_poly, fmpz_poly
 
 from ..arithmetic.places import AT, RIGHT, Landmark, Landmarks
 from ..arithmetic.rings import Infinity, LocalFunctions, Polynomials
-from ..arithmetic.roots import Bracket, descartes_bound, isolate
+from ..arithmetic.roots import Bracket, descartes_bound, isolate, points_between
 from ..definitions.base import Definition
 from ..routes.budget import require
 from ..routes.costs import Cost
@@ -85,8 +85,7 @@ def sign_chart(definition: Definition, what: str, instead: str) -> SignChart:
     with activity(what, survey.spent.seconds):
         while True:  # a look at each known stretch may find further landmarks in it
             known = survey.landmarks.product.degree()
-            walls = [fmpq(0), *(end for root in roots for end in (root.low, root.high)), fmpq(1)]
-            samples = [(low + high) / 2 for low, high in zip(walls[::2], walls[1::2])]
+            samples = points_between(fmpq(0), roots, fmpq(1))
             between = [survey.state(sample, sample) for sample in samples]
             if survey.landmarks.product.degree() == known:
                 marks = [Mark(root, survey.state(*sides)) for root, sides in zip(roots, pairwise(samples))]

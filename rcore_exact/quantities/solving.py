@@ -9,7 +9,7 @@ from flint import arb, fmpq
 
 from ..arithmetic.precision import precision
 from ..arithmetic.rings import Infinity
-from ..arithmetic.roots import Bracket, Function
+from ..arithmetic.roots import Bracket, Function, points_between
 from ..definitions.base import Definition
 from ..definitions.combinations import difference
 from ..routes import many_points
@@ -91,8 +91,8 @@ def _roots_inside(equation: _Equation, what: str, instead: str) -> tuple[list[Br
     for root in (mark.root for mark in inside):
         while root.low <= low or root.high >= high:
             root.halve()
-    walls = [low, *(end for mark in inside for end in (mark.root.low, mark.root.high)), high]
-    plateaus = [(start + stop) / 2 for start, stop, state in zip(walls[::2], walls[1::2], states) if state.sign == 0]
+    samples = points_between(low, [mark.root for mark in inside], high)
+    plateaus = [sample for sample, state in zip(samples, states) if state.sign == 0]
     return [mark.root for mark in inside if mark.state.sign == 0], plateaus
 
 
