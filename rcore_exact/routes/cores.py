@@ -49,7 +49,7 @@ def kept(event: CoreEvent, odds: ExpandedRing[Any], counted: fmpq_poly) -> fmpq_
 @edge_polynomial.way("stored", CoreEvent, only=True)
 def stored(event: CoreEvent, odds: ExpandedRing[Any]) -> Route | None:
     whole = cache.recall(event)
-    return None if whole is None else Route(Cost(), lambda: odds.polynomial(odds.element(whole)))
+    return None if whole is None else Route(Cost(), lambda: odds.cut_short(whole))
 
 
 @edge_polynomial.way("no edges", Core, only=True)
@@ -73,7 +73,7 @@ def missing_edges(event: CoreEvent, odds: ExpandedRing[Any]) -> Route | None:
 
     def run() -> fmpq_poly:
         ring, W = Polynomials(), table_by_missing_edges(event.v, event.k, event.r)
-        return odds.polynomial(odds.element(kept(event, ring, event.edge_polynomial(ring, ring.p, W))))
+        return odds.cut_short(kept(event, ring, event.edge_polynomial(ring, ring.p, W)))
 
     return Route(missing_edges_cost(event, event.mirrored_r), run)
 

@@ -71,7 +71,7 @@ def packed(event: Core, odds: ExpandedRing[Any]) -> Route | None:
     coefficient_bits = log2_binomial(edges, min(v, edges // 2))
 
     def run() -> fmpq_poly:
-        return kept(event, odds, odds.polynomial(odds.element(fmpq_poly(kernels.polynomial(v, k)))))
+        return kept(event, odds, odds.cut_short(fmpq_poly(kernels.polynomial(v, k))))
 
     return Route(_merged_cost(v, k, clipped(v) * coefficient_bits, 0), run)
 

@@ -50,6 +50,10 @@ class ExpandedRing(DifferentialRing[E]):
     def number(self, value: Exact) -> E:
         return self.element(fmpq_poly([value]))
 
+    def cut_short(self, polynomial: fmpq_poly) -> fmpq_poly:
+        """Without the terms that this ring drops."""
+        return self.polynomial(self.element(polynomial))
+
     def from_odds(self, edge_polynomial: E, edges: int) -> E:
         counts = self.polynomial(edge_polynomial)
         degree = max(0, counts.degree())
