@@ -52,11 +52,12 @@ def stated_precision(table: Table) -> str:
     """That of a file of vectors, once its version is checked; float64 for any other file."""
     if VERSION_COLUMN not in table.columns:
         return "float64"
+    stated = set()
     for where, cells in table.rows():
         if cells[VERSION_COLUMN].removesuffix(".0") not in ("", str(VERSION)):
             version = shown(cells[VERSION_COLUMN])
             raise InputError(f"{where}: this release reads vectors of version {VERSION}, not {version}; upgrade")
-    stated = {cells.get("precision") or "float64" for _, cells in table.rows()}
+        stated.add(cells.get("precision") or "float64")
     if len(stated) > 1:
         raise InputError("the file mixes vectors of different precisions; verify them apart")
     return stated.pop().lower()
