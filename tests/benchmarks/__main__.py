@@ -10,29 +10,10 @@ from math import comb
 
 from . import measuring
 from .routes import JOBS, OTHERS
+from .tables import figure, row, seconds, table, used
 
 # A further baseline is stopped once it has taken this many times as long as the fastest.
 PATIENCE = 2
-
-
-def table(*header):
-    print("\n| " + " | ".join(header) + " |\n|" + "---|" * len(header))
-
-
-def row(*cells):
-    print("| " + " | ".join(cells) + " |", flush=True)
-
-
-def figure(x):
-    return f"{x:,.0f}" if x >= 100 else f"{x:.3g}" if x >= 10 else f"{x:.2g}"
-
-
-def seconds(x):
-    return f"{figure(x)} s" if x >= 1 else f"{figure(1000 * x)} ms"
-
-
-def used(run):
-    return f"{seconds(run.seconds)}, {run.mebibytes:,.0f} MiB"
 
 
 def agree(ours, theirs, digits):
