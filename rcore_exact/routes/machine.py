@@ -85,6 +85,14 @@ ENTRY_BYTES = 90
 #: Small enough for the processor's cache. Changing it changes what a seed gives.
 ENTRIES_PER_BATCH = 200_000
 UNCACHED_SLOWDOWN = 4
+PEELING_SHARE = 0.3  # of an event's time in NumPy; most of the rest is drawing
+#: Importing Numba and getting the loops: more than it takes from its cache, and less than it takes the first time.
+COMPILER_SECONDS, COMPILER_BYTES = 2.5, 150 * 2**20
+COMPILED_ENTRY_SECONDS, COMPILED_SORTING_SECONDS = 5e-9, 1e-10  # on one thread; the second is times k
+COMPILED_ENTRY_BYTES = 12
+RENAMING_ENTRY_SECONDS, RENAMING_ENTRY_BYTES = 6e-9, 16  # more, in a table whose cells are mostly empty
+#: A simulation gets further threads if it takes this long in NumPy, and while their batches fit in this much.
+THREADED_SIMULATION_SECONDS, THREADED_SIMULATION_BYTES = 0.1, 640 * 2**20
 
 # IBLTs, in NumPy.
 CHAIN_STATE_SECONDS = 2e-9  # one pass over one state

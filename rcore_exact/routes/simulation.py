@@ -1,8 +1,12 @@
-"""The price of a simulation. Importing this loads NumPy."""
+"""The price of a simulation, and the choice of its peeler and threads. Importing this loads NumPy, but not Numba.
+
+Every choice gives the same hits. A price is that of one thread in a new process, so it is the same everywhere.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
 
 from flint import fmpq
 
@@ -10,46 +14,130 @@ from ..arithmetic.arrays import Array
 from ..arithmetic.rounding import to_double
 from ..definitions.event import Event
 from ..definitions.iblt import Table
-from ..simulation import hashing, sampling
+from ..runtime.limits import current_limits
+from ..runtime.thread_count import thread_count
+from ..simulation import compiled_hashing, compiled_peeling, hashing, sampling
 from ..simulation.batches import Batch
+from ..simulation.counting import count_hits
 from . import machine
-from .budget import Job
+from .budget import Job, affordable
 from .costs import Cost, clipped
 
-# An IBLT's default simulation: about this many seconds by the estimate, so that it depends on the table alone.
-_DEFAULT_SECONDS, _FEWEST_TRIALS, _MOST_TRIALS = 4.0, 5, 100_000
+_FEWEST_TRIALS, _MOST_TRIALS = 5, 100_000
+_COMPILER = Cost(machine.COMPILER_SECONDS, machine.COMPILER_BYTES)
+
+# The variants of table that this process has compiled. Small calls may use those without waiting.
+_compiled_variants: set[Hashable] = set()
 
 
-def _hits(
-    sampler: Callable[[], sampling.Sampler],
-    holds: Callable[[Batch], Array],
-    entries: float,
-    k: int,
-    trials: int,
-    seed: int,
-) -> Job[int]:
-    """Of trials that each have about that many entries."""
-    slowdown = 1 if entries < machine.ENTRIES_PER_BATCH else machine.UNCACHED_SLOWDOWN
-    per_entry = (machine.ENTRY_SECONDS + machine.ENTRY_SORTING_SECONDS * clipped(k)) * slowdown
-    cost = Cost(clipped(trials) * entries * per_entry, machine.ENTRY_BYTES * max(entries, machine.ENTRIES_PER_BATCH))
-    at_once = max(1, int(machine.ENTRIES_PER_BATCH / entries))
-    return Job(cost, lambda: sampling.count_hits(sampler(), holds, trials, seed, at_once=at_once))
+@dataclass(frozen=True)
+class _Trials:
+    """That many hypergraphs, with edges of k vertices and about that many entries each."""
+
+    count: int
+    k: int
+    entries: float
+
+    @property
+    def at_once(self) -> int:
+        return max(1, int(machine.ENTRIES_PER_BATCH / self.entries))
+
+    def cost(self, entry_seconds: float, entry_bytes: float) -> Cost:
+        slowdown = 1 if self.entries < machine.ENTRIES_PER_BATCH else machine.UNCACHED_SLOWDOWN
+        seconds = clipped(self.count) * self.entries * (entry_seconds * slowdown)
+        return Cost(seconds, entry_bytes * max(self.entries, machine.ENTRIES_PER_BATCH))
+
+    @property
+    def in_numpy(self) -> Cost:
+        return self.cost(machine.ENTRY_SECONDS + machine.ENTRY_SORTING_SECONDS * clipped(self.k), machine.ENTRY_BYTES)
+
+    def can_be_compiled(self, vertices: int) -> bool:
+        return self.k <= compiled_peeling.LARGEST_K and self.at_once * vertices <= compiled_peeling.MOST_VERTICES
+
+    def threads(self, batch_bytes: float, other_bytes: float) -> int:
+        """Each holds a batch. The price counts one, so the others must fit in what the limit leaves."""
+        if self.in_numpy.seconds < machine.THREADED_SIMULATION_SECONDS:
+            return 1
+        room = min(current_limits().memory - other_bytes, machine.THREADED_SIMULATION_BYTES)
+        batches = -(-self.count // self.at_once)
+        return max(1, min(thread_count(), batches, int(room / batch_bytes)))
+
+    def hits(self, sample: sampling.Sampler, holds: Callable[[Batch], Array], seed: int, threads: int) -> int:
+        return count_hits(sample, holds, self.count, seed, at_once=self.at_once, threads=threads)
 
 
 def event_hits(event: Event, p: fmpq, trials: int, seed: int) -> Job[int]:
     drawn = clipped(to_double(event.edges * min(fmpq(1), p * 3 / 2)))  # repeats are drawn too
-    entries = clipped(event.v) + clipped(event.k) * drawn + 1
-    return _hits(
-        lambda: sampling.binomial_hypergraphs(event.v, event.k, p), event.holds, entries, event.k, trials, seed
+    work = _Trials(trials, event.k, clipped(event.v) + clipped(event.k) * drawn + 1)
+    cost = work.in_numpy
+
+    def holds_compiled(batch: Batch) -> Array:
+        return event.holds(compiled_peeling.CompiledBatch(batch.trials, batch.v, batch.edges))
+
+    def run() -> int:
+        compiles = (
+            cost.seconds * machine.PEELING_SHARE > _COMPILER.seconds
+            and cost.memory + _COMPILER.memory <= current_limits().memory
+            and work.can_be_compiled(event.v)
+        )
+        holds, other_bytes = (holds_compiled, _COMPILER.memory) if compiles else (event.holds, 0)
+        sample = sampling.binomial_hypergraphs(event.v, event.k, p)
+        return work.hits(sample, holds, seed, work.threads(cost.memory, other_bytes))
+
+    return Job(cost, run)
+
+
+def _table_trials(table: Table, trials: int) -> _Trials:
+    return _Trials(trials, table.k, 2 * clipped(table.k * table.items) + 1)
+
+
+def _failures_in_numpy(table: Table, trials: int, seed: int) -> Job[int]:
+    work, sample = _table_trials(table, trials), hashing.hashed_tables(table.items, table.cells, table.k, table.layout)
+    cost = work.in_numpy
+    return Job(cost, lambda: work.hits(sample, hashing.fails_to_decode, seed, work.threads(cost.memory, 0)))
+
+
+def _compiled_tables(table: Table) -> compiled_hashing.HashedTables:
+    return compiled_hashing.HashedTables(table.items, table.cells, table.k, table.layout)
+
+
+def _failures_compiled(table: Table, trials: int, seed: int) -> Job[int] | None:
+    work, tables = _table_trials(table, trials), _compiled_tables(table)
+    if not table.items or not work.can_be_compiled(tables.vertices):
+        return None
+    cost = work.cost(
+        machine.COMPILED_ENTRY_SECONDS + machine.COMPILED_SORTING_SECONDS * table.k, machine.COMPILED_ENTRY_BYTES
     )
+    if tables.is_sparse:
+        cost += work.cost(machine.RENAMING_ENTRY_SECONDS, machine.RENAMING_ENTRY_BYTES)
+
+    def run() -> int:
+        threads = work.threads(cost.memory, _COMPILER.memory)
+        hits = work.hits(tables.sample, compiled_hashing.fails_to_decode, seed, threads)
+        if table.plain_answer is None:  # an overfull table may not have run every loop
+            _compiled_variants.add(tables.variant)
+        return hits
+
+    return Job(cost + _COMPILER, run)
 
 
 def table_failures(table: Table, trials: int, seed: int) -> Job[int]:
-    sampler = hashing.hashed_tables(table.items, table.cells, table.k, table.layout)
-    entries = 2 * clipped(table.k * table.items) + 1
-    return _hits(lambda: sampler, hashing.fails_to_decode, entries, table.k, trials, seed)
+    """By the quicker way that is within the limits."""
+    in_numpy, compiled = _failures_in_numpy(table, trials, seed), _failures_compiled(table, trials, seed)
+    if compiled is None:
+        return in_numpy
+    best = min(in_numpy, compiled, key=lambda job: (not affordable(job.cost), job.cost.seconds))
+    return Job(best.cost, compiled.run) if _compiled_tables(table).variant in _compiled_variants else best
 
 
-def default_trials(table: Table) -> int:
-    one_digit = float(f"{_DEFAULT_SECONDS / table_failures(table, 1, 0).cost.seconds:.0e}")
-    return int(max(_FEWEST_TRIALS, min(_MOST_TRIALS, one_digit)))
+def default_trials(table: Table, seconds: float = 4.0) -> int:
+    """The most, to one significant digit, that fit in that time by the estimate. No machine or limit changes it."""
+
+    def too_many(trials: int) -> bool:
+        jobs = _failures_in_numpy(table, trials, 0), _failures_compiled(table, trials, 0)
+        return all(job is None or job.cost.seconds > seconds for job in jobs)
+
+    trials = _FEWEST_TRIALS
+    while trials < _MOST_TRIALS and not too_many(more := trials + 10 ** (len(str(trials)) - 1)):
+        trials = more
+    return trials

@@ -45,6 +45,12 @@ class Batch:
             edges = edges.compress((edges != edges[0]).any(axis=0), axis=1)
         return np.asarray(root.reshape(self.trials, self.v) % max(self.v, 1))
 
+    def has_edges(self) -> Array:
+        """For each trial, whether it has an edge."""
+        found = np.zeros(self.trials, dtype=bool)
+        found[(self.edges[0] // self.v).astype(np.intp, copy=False)] = True
+        return found
+
     def touched(self) -> Array:
         """For each trial, the number of vertices in some edge."""
         return np.asarray((self.degrees() > 0).sum(axis=1))

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arithmetic.arrays import Array, indices
 from .batches import Batch
-from .sampling import Sampler, random_subsets
+from .sampling import Drawn, Sampler, random_ranks, subsets
 
 LARGEST_TABLE = 2**40
 # With more cells than this for each entry, the empty ones are left out.
@@ -16,13 +16,7 @@ _SPARSE = 8
 def hashed_tables(m: int, v: int, k: int, layout: str) -> Sampler:
     """m items in v cells."""
 
-    def sample(rng: np.random.Generator, count: int) -> Batch:
-        if layout == "distinct":
-            cells = random_subsets(rng, v, k, count * m)
-        elif layout == "independent":
-            cells = rng.integers(v, size=(k, count * m))
-        else:
-            cells = rng.integers(v // k, size=(k, count * m)) + indices(k)[:, None] * (v // k)
+    def batch(cells: Array, count: int) -> Batch:
         trial = indices(count).repeat(m)
         if v <= _SPARSE * k * m:
             return Batch(count, v, cells + trial * v)
@@ -31,8 +25,17 @@ def hashed_tables(m: int, v: int, k: int, layout: str) -> Sampler:
         firsts = np.searchsorted(occupied, indices(count) * v)
         return Batch(count, k * m, renamed.reshape(cells.shape) - firsts[trial] + trial * k * m)
 
+    def sample(rng: np.random.Generator, count: int) -> Drawn:
+        if layout == "distinct":
+            ranks = random_ranks(rng, v, k, count * m)
+            return lambda: batch(subsets(ranks), count)
+        cells = rng.integers(v if layout == "independent" else v // k, size=(k, count * m))
+        if layout == "partitioned":
+            cells += indices(k)[:, None] * (v // k)
+        return lambda: batch(cells, count)
+
     return sample
 
 
 def fails_to_decode(batch: Batch) -> Array:
-    return batch.core(2).touched() > 0
+    return batch.core(2).has_edges()

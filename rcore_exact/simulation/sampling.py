@@ -11,17 +11,23 @@ from flint import fmpq
 
 from ..arithmetic.arrays import Array, indices
 from ..arithmetic.rounding import to_double
-from ..runtime.progress import steps
 from .batches import Batch
 
-Sampler = Callable[[np.random.Generator, int], Batch]
+#: A batch whose random numbers are drawn. The rest of making it needs no generator, so any thread may call this, once.
+Drawn = Callable[[], Batch]
+#: Draws a batch of that many trials.
+Sampler = Callable[[np.random.Generator, int], Drawn]
 
 
-def random_subsets(rng: np.random.Generator, v: int, k: int, count: int) -> Array:
-    """Uniform k-subsets of range(v), one a column, each in rising order."""
+def random_ranks(rng: np.random.Generator, v: int, k: int, count: int) -> list[Array]:
+    """For `count` subsets, the place of each of k members among the vertices not yet taken."""
+    return [rng.integers(v - taken, size=count) for taken in range(k)]
+
+
+def subsets(ranks: list[Array]) -> Array:
+    """The subsets with those ranks, one a column, each in rising order. The ranks are overwritten."""
     rows: list[Array] = []
-    for taken in range(k):
-        new = rng.integers(v - taken, size=count)
+    for new in ranks:
         for row in rows:
             new += new >= row
         for index, row in enumerate(rows):
@@ -43,30 +49,29 @@ def _without_repeats(edges: Array, v: int, trials: int) -> Array:
 
 def binomial_hypergraphs(v: int, k: int, p: fmpq) -> Sampler:
     """H(v,p). The possible edges are listed only where at least half of them are expected."""
-    possible = math.comb(v, k)
+    possible, chance = math.comb(v, k), to_double(p)
     if 2 * p >= 1:
         everything = np.array(list(combinations(range(v), k)), dtype=np.int64).reshape(possible, k).T
 
-        def dense(rng: np.random.Generator, trials: int) -> Batch:
-            trial, edge = np.nonzero(rng.random((trials, possible)) < to_double(p))
-            return Batch(trials, v, everything[:, edge] + trial * v)
+        def dense(rng: np.random.Generator, trials: int) -> Drawn:
+            present = rng.random((trials, possible)) < chance
+
+            def batch() -> Batch:
+                trial, edge = np.nonzero(present)
+                return Batch(trials, v, everything[:, edge] + trial * v)
+
+            return batch
 
         return dense
 
     # Drawing each edge Poisson(-log q) times, and dropping repeats, keeps it with chance exactly p.
-    small = to_double(p)
-    draws = to_double(possible * p) * (-math.log1p(-small) / small if small else 1.0)
+    draws = to_double(possible * p) * (-math.log1p(-chance) / chance if chance else 1.0)
 
-    def sparse(rng: np.random.Generator, trials: int) -> Batch:
+    def sparse(rng: np.random.Generator, trials: int) -> Drawn:
         offsets = np.repeat(indices(trials) * v, rng.poisson(draws, size=trials))
         if not offsets.size:
-            return Batch(trials, v, np.empty((k, 0), dtype=np.int64))
-        return Batch(trials, v, _without_repeats(random_subsets(rng, v, k, offsets.size) + offsets, v, trials))
+            return lambda: Batch(trials, v, np.empty((k, 0), dtype=np.int64))
+        ranks = random_ranks(rng, v, k, offsets.size)
+        return lambda: Batch(trials, v, _without_repeats(subsets(ranks) + offsets, v, trials))
 
     return sparse
-
-
-def count_hits(sample: Sampler, holds: Callable[[Batch], Array], trials: int, seed: int, *, at_once: int) -> int:
-    rng = np.random.default_rng(seed)
-    batches = (sample(rng, min(at_once, trials - done)) for done in steps(range(0, trials, at_once)))
-    return sum(int(holds(batch).sum()) for batch in batches)
