@@ -95,12 +95,25 @@ def points_between(low: fmpq, roots: list[Bracket], high: fmpq) -> list[fmpq]:
     return [(start + stop) / 2 for start, stop in zip(walls[::2], walls[1::2])]
 
 
-def first_where(holds: Callable[[int], bool], low: int, high: int) -> int:
+def first_where(holds: Callable[[int], bool], low: int, high: int, near_enough: int = 1) -> int:
     """Bisect for a number in (low, high] where it holds, given that it does at `high`."""
-    while high - low > 1:
+    while high - low > near_enough:
         middle = (low + high) // 2
         low, high = (low, middle) if holds(middle) else (middle, high)
     return high
+
+
+def first_where_below(holds: Callable[[int], bool], low: int, high: int) -> int:
+    """The same, in fewer steps where the number is near `high`."""
+    stride = 1
+    while high - stride > low and holds(high - stride):
+        high, stride = high - stride, 2 * stride
+    return first_where(holds, max(low, high - stride), high)
+
+
+def first_where_above(holds: Callable[[int], bool], low: int, high: int) -> int:
+    """The same, in fewer steps where the number is near `low`."""
+    return 1 - first_where_below(lambda minus: not holds(-minus), -high, -low)
 
 
 def exact_function(f: fmpz_poly) -> Function:

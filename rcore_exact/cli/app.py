@@ -25,7 +25,7 @@ COMMANDS: dict[str, Any] = {
     "vectors": verifying.vectors,
     "verify": verifying.verify,
     "plot": drawing.plot,
-    "iblt": {"failure": iblt.failure, "size": iblt.size, "table": iblt.table},
+    "iblt": {"failure": iblt.failure, "size": iblt.size, "capacity": iblt.capacity, "table": iblt.table},
 }
 
 

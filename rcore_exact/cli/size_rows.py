@@ -86,7 +86,7 @@ def _table_of(row: Row) -> Table:
 
 
 def _proved_again(row: Row, table: Table, target: fmpq) -> Failure:
-    methods = [name for name in routes.METHODS if not (name == "enclosure" and table.layout == "partitioned")]
+    methods = [name for name in routes.METHODS if name != "enclosure" or routes.has_enclosure(table)]
     if row["method"] not in methods:
         raise BadCell("method", f"is {shown(row['method'])}, not one of {', '.join(methods)}")
     quickly = proved(table, "bounds")
@@ -110,7 +110,8 @@ def checked(row: Row) -> Row:
     for end, side in (("lower", -1), ("upper", 1)):
         stated = printed.parse(column := f"failure_{end}", row[column])
         excess = side * (getattr(failure, end) - stated.value)
-        if excess > stated.unit:
+        # Enclosures from other releases differ in their last digits.
+        if excess > stated.unit + (failure.upper - failure.lower) * (failure.method == "enclosure"):
             raise BadCell(column, f"is too {'high' if end == 'lower' else 'low'}: {truth}")
         if excess > 0:
             mended[column] = failure.as_dict()[end]

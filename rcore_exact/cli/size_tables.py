@@ -80,7 +80,7 @@ def _key(row: Row) -> str:
 class TableFile:
     """A table that is saved after each row.
 
-    A hidden record beside it lists the rows that were computed or checked here, and the effort spent on each.
+    A hidden record beside it lists the rows that were computed or checked here, with their effort and trials.
     Without the record nothing is lost but time: rows are checked, and searched for, again.
     """
 
@@ -91,7 +91,7 @@ class TableFile:
             raise InputError(f"--output must be a regular file; {path} is not one")
         self.path.parent.stat()
         self._record = self.path.with_name(f".{self.path.name}.effort")
-        self._efforts = self._recorded_efforts()
+        self._efforts, self._trials = self._recorded("efforts"), self._recorded("trials")
         try:
             if self.path.exists():
                 with self.path.open("rb") as file, decoded(file) as text:
@@ -101,11 +101,11 @@ class TableFile:
                 f"cannot resume {path}: {error}. It is unchanged; mend it, or use another --output"
             ) from None
 
-    def _recorded_efforts(self) -> dict[str, float]:
+    def _recorded(self, name: str) -> dict[str, float]:
         try:
             record = json.loads(self._record.read_text("utf-8"))
-            efforts = record["efforts"] if record["version"] == _RECORD_VERSION else {}
-            return {key: float(effort) for key, effort in efforts.items()}
+            amounts = record[name] if record["version"] == _RECORD_VERSION else {}
+            return {key: float(amount) for key, amount in amounts.items()}
         except (OSError, ValueError, TypeError, KeyError, AttributeError):
             return {}
 
@@ -138,21 +138,24 @@ class TableFile:
             raise InputError(f"{where} contradicts an earlier row")
 
     def can_improve(self, items: int) -> bool:
-        """Whether its row is not proved minimal, and has had less effort than this. A simulated row is left be."""
+        """Whether its row is not proved minimal, and had less effort or fewer trials. A simulated row is left be."""
         row = self.rows[items]
         is_open = row["proved_sufficient"] and not row["proved_minimal"]
-        return is_open and self._efforts[_key(row)] < self.request.effort
+        had_fewer_trials = self._trials.get(_key(row), 0) < (self.request.trials or 0)
+        return is_open and (self._efforts[_key(row)] < self.request.effort or had_fewer_trials)
 
     def add(self, result: Size) -> None:
         """It replaces an earlier row for as many items, unless that is the better one."""
         rows = [row_of(result), *([self.rows[result.items]] if result.items in self.rows else [])]
         self.rows[result.items] = row = min(rows, key=lambda row: (row["cells"], -row["at_least"]))
-        self._efforts[_key(row)] = self.request.effort
+        self._efforts[_key(row)] = max(self.request.effort, self._efforts.get(_key(row), 0))
+        self._trials[_key(row)] = max(self.request.trials or 0, self._trials.get(_key(row), 0))
         self.save()
 
     def save(self) -> None:
         rows = [self.rows[items] for items in sorted(self.rows)]
         efforts = {key: self._efforts[key] for key in map(_key, rows)}
-        _replace(self._record, [json.dumps({"version": _RECORD_VERSION, "efforts": efforts})])
+        trials = {key: self._trials[key] for key in efforts if self._trials.get(key)}
+        _replace(self._record, [json.dumps({"version": _RECORD_VERSION, "efforts": efforts, "trials": trials})])
         lines = (_line(row, self.form, index == 0) for index, row in enumerate(rows))
         _replace(self.path, [_opening(self.form), *lines, _closing(self.form)])

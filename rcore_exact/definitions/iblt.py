@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from flint import fmpq
 
 from ..arithmetic.conversions import Whole, whole
-from ..formulas.hashing import hash_values
+from ..formulas.hashing import Parts, hash_values
 from ..runtime.errors import InputError, choice, shown
 
 LAYOUTS = ("partitioned", "distinct", "independent")
@@ -16,6 +16,11 @@ LARGEST_K = 64
 
 def checked_k(k: Whole) -> int:
     return whole("k", k, 2, LARGEST_K)
+
+
+def cell_step(k: int, layout: str) -> int:
+    """A table's cells are a multiple of this."""
+    return k if layout == "partitioned" else 1
 
 
 @dataclass(frozen=True)
@@ -36,6 +41,10 @@ class Table:
                 f"Use {nearest}, or another layout"
             )
         return cls(whole("items", items), cells, k, layout)
+
+    @property
+    def parts(self) -> Parts:
+        return Parts.of(self.items, self.cells, self.k, self.layout)
 
     def failure_rate(self, decodable: int) -> fmpq:
         """From the number of placements of the items that decode."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from math import perm
+from typing import NamedTuple
 
 from flint import fmpq
 
@@ -19,3 +20,26 @@ def hash_values(cells: int, k: int, layout: str) -> int:
 def chance_of_no_repeat(cells: int, k: int) -> fmpq:
     """That k independent cells all differ."""
     return fmpq(perm(cells, k), cells**k)
+
+
+class Parts(NamedTuple):
+    """`number` parts of `cells` cells, with `each` independent, uniform entries in each part for each of the items."""
+
+    items: int
+    number: int
+    each: int
+    cells: int
+
+    @classmethod
+    def of(cls, items: int, cells: int, k: int, layout: str) -> Parts:
+        """The distinct layout is the independent one, given that no item repeats a cell."""
+        return cls(items, k, 1, cells // k) if layout == "partitioned" else cls(items, 1, k, cells)
+
+    @property
+    def k(self) -> int:
+        return self.number * self.each
+
+    @property
+    def entries(self) -> int:
+        """In one part."""
+        return self.each * self.items

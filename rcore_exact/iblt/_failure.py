@@ -2,27 +2,30 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+import math
+from dataclasses import dataclass
 
 from flint import fmpq
 
-from ..arithmetic.conversions import Whole, whole
-from ..arithmetic.rounding import round_decimal, to_double
+from ..arithmetic.conversions import Whole, log2_of, whole
+from ..arithmetic.rounding import BITS_PER_DIGIT, round_decimal, to_double
 from ..definitions.iblt import Table
 from ..routes import iblt as routes
-from ..routes.budget import affordable, require
-from ..routes.simulation import default_trials, table_failures
+from ..routes.budget import require
 from ..runtime.errors import InputError, choice
 from ..runtime.progress import activity
 from ..runtime.public import public_in
 from ..runtime.wording import worded
-from ..simulation.hashing import LARGEST_TABLE
 from ..simulation.result import Simulation
 from ..symbolic.tables import html_table
+from ._simulating import ON_FIRST_USE, by_default, simulation_job, worth_showing
 
 METHODS = ("auto", *routes.METHODS)
-_CONFIDENCE = 0.95
 _DIGITS = 15
+# Bounds are printed to at least this many digits, and to this many past those that they share.
+_FEWEST_DIGITS, _DIGITS_PAST_AGREEMENT = 6, 3
+# An enclosure within both of these has no simulation, unless one is asked for.
+_FEW_ITEMS, _FEW_HASHES = 1000, 6
 
 
 @public_in("rcore_exact.iblt")
@@ -31,8 +34,9 @@ class Failure:
     """The failure rate of a table lies between `lower` and `upper`, with proof.
 
     `method` is "exact" (then `exact` holds it, and is None otherwise), "enclosure" (tight bounds) or "bounds"
-    (possibly far apart). Only `simulation`, a `Simulation` or None, is not proved. float() gives the exact value,
-    the middle of an enclosure, or else the upper bound; never the simulated number.
+    (possibly far apart). Only `simulation`, a `Simulation` or None, is not proved; unless `trials` was given, it runs
+    on first use. float() gives the exact value, the middle of an enclosure, or else the upper bound; never the
+    simulated number.
     """
 
     items: int
@@ -42,7 +46,7 @@ class Failure:
     method: str
     lower: fmpq
     upper: fmpq
-    simulation: Simulation | None = None
+    simulation: Simulation | None = ON_FIRST_USE
 
     @property
     def exact(self) -> fmpq | None:
@@ -53,7 +57,10 @@ class Failure:
         return to_double(self.upper if self.method == "bounds" else (self.lower + self.upper) / 2)
 
     def _outward(self) -> tuple[str, str]:
-        digits = 6 if self.method == "bounds" else _DIGITS
+        digits = _DIGITS
+        if self.method == "bounds" and self.lower < self.upper:
+            shared = math.floor(log2_of(self.upper / (self.upper - self.lower)) / BITS_PER_DIGIT)
+            digits = min(_DIGITS, max(_FEWEST_DIGITS, shared + _DIGITS_PAST_AGREEMENT))
         return str(round_decimal(self.lower, digits, -1)), str(round_decimal(self.upper, digits, 1))
 
     def as_dict(self) -> dict[str, object]:
@@ -72,21 +79,32 @@ class Failure:
         if self.exact is not None:
             return f"{round_decimal(self.exact, _DIGITS)} (exact)"
         proved = "between {} and {}".format(*self._outward()) + f" (proved {self.method})"
-        return proved if self.simulation is None else f"{proved}\n{self.simulation}"
+        if (run := worth_showing(vars(self)["simulation"])) is None:
+            return proved
+        is_narrower = run.interval[1] - run.interval[0] < to_double(self.upper - self.lower)
+        return f"{run}\n{proved}" if is_narrower else f"{proved}\n{run}"
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"simulation": self.simulation}
 
     def _repr_html_(self) -> str:
         heading = f"Failure rate of {self.items} items in {self.cells} cells, k = {self.k}, {self.layout}:"
         return html_table([heading, *repr(self).splitlines()], [], [])
 
 
-def proved(table: Table, method: str, *, with_bounds: bool = True) -> Failure:
-    """By that method, whatever it costs. An enclosure is narrowed by the bounds, unless they are left out."""
+def proved(table: Table, method: str) -> Failure:
+    """By that method, whatever it costs."""
     method = method if table.plain_answer is None else "exact"
-    lower, upper = routes.failure_range(table, method).run()
-    if method == "enclosure" and with_bounds:
-        low, high = routes.bounds(table).run()
-        lower, upper = max(lower, low), min(upper, high)
-    return Failure(table.items, table.cells, table.k, table.layout, method, lower, upper)
+    return Failure(table.items, table.cells, table.k, table.layout, method, *routes.failure_range(table, method).run())
+
+
+def _has_default_simulation(table: Table, asked: str, chosen: str) -> bool:
+    if table.plain_answer is not None or asked in ("exact", "enclosure"):
+        return False
+    if chosen == "bounds":
+        return True
+    is_modest = table.layout != "partitioned" and table.items <= _FEW_ITEMS and table.k <= _FEW_HASHES
+    return not (is_modest or routes.is_small(table))
 
 
 @public_in("rcore_exact.iblt")
@@ -104,7 +122,7 @@ def failure(
 
     `layout` is "partitioned" (one cell in each of k equal parts), "distinct" (k different cells) or "independent"
     (k cells that may repeat). `method` "auto" takes the best of "exact", "enclosure" and "bounds" that needs about
-    a minute at most. Bounds come with a seeded simulation; `trials` sets its length, and 0 leaves it out.
+    a minute at most. A large table also comes with a seeded simulation; `trials` sets its length, and 0 leaves it out.
 
     >>> rc.iblt.failure(10, 16, 4)
     0.423501839901990 (exact)
@@ -112,26 +130,21 @@ def failure(
     table, method = Table.checked(items, cells, k, layout), choice("method", method, METHODS)
     trials, seed = None if trials is None else whole("trials", trials), whole("seed", seed)
     what = f"the failure rate of {table.items} items in {table.cells} cells"
-    if method == "enclosure" and layout == "partitioned":
-        raise InputError("method 'enclosure' covers the distinct and independent layouts; use 'exact' or 'bounds'")
-    if table.plain_answer is not None:
-        method = "exact"
-    elif method == "auto":
-        method = routes.best_method(table)
-    elif method != "bounds":
-        auto = worded("method='auto'", "--method auto")
-        require(routes.failure_range(table, method).cost, what, f"Use {auto} for proved bounds and a simulation")
-    if trials is None and method == "bounds":
-        trials = default_trials(table)
-        trials *= affordable(table_failures(table, trials, seed).cost) and table.cells <= LARGEST_TABLE
-    if trials:
-        whole("cells, for a simulation,", table.cells, 1, LARGEST_TABLE)
-        instead = f"Use fewer trials, or {worded('trials=0', '--trials 0')}"
-        require(table_failures(table, trials, seed).cost, f"simulating {what}", instead)
-    with activity(what, routes.failure_range(table, method).cost.seconds):
-        result = proved(table, method)
-        if not trials:
-            return result
-        return replace(
-            result, simulation=Simulation(table_failures(table, trials, seed).run(), trials, seed, _CONFIDENCE)
+    if method == "enclosure" and not routes.has_enclosure(table):
+        raise InputError(
+            "method 'enclosure' covers the distinct and independent layouts, and k = 2; use 'exact' or 'bounds'"
         )
+    chosen = "exact" if table.plain_answer is not None else routes.best_method(table) if method == "auto" else method
+    proof = routes.failure_range(table, chosen)
+    if method in ("exact", "enclosure"):
+        auto = worded("method='auto'", "--method auto")
+        require(proof.cost, what, f"Use {auto} for proved bounds and a simulation")
+    simulating = simulation_job(table, trials, seed) if trials else None
+    if simulating:
+        require(simulating.cost, f"simulating {what}", f"Use fewer trials, or {worded('trials=0', '--trials 0')}")
+    with activity(what, proof.cost.seconds):
+        lower, upper = proof.run()
+        simulation = simulating.run() if simulating else None
+    if trials is None and _has_default_simulation(table, method, chosen):
+        simulation = by_default(table, lower, upper, seed)
+    return Failure(table.items, table.cells, table.k, table.layout, chosen, lower, upper, simulation)

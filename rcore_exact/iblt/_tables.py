@@ -15,7 +15,9 @@ from ..runtime.errors import choice
 from ..runtime.progress import activity, steps
 from ..runtime.public import public_in
 from ..runtime.settings import Settings
-from ._sizing import DEFAULT_EFFORT, Size, checked_effort, checked_target, size
+from ._prover import DEFAULT_EFFORT, checked_effort, checked_target
+from ._sizing import Size, size
+from ._trial_sizing import checked_trials
 
 
 @dataclass(frozen=True)
@@ -26,16 +28,24 @@ class Request:
     k: int | None
     layout: str
     effort: float
+    trials: int | None
+    seed: int
     settings: Settings
 
     @classmethod
-    def checked(cls, target: Number, k: Whole | None, layout: str, effort: Number) -> Request:
+    def checked(
+        cls, target: Number, k: Whole | None, layout: str, effort: Number, trials: Whole | None, seed: Whole
+    ) -> Request:
         hashes, layout = None if k is None else checked_k(k), choice("layout", layout, LAYOUTS)
-        return cls(checked_target(target), hashes, layout, checked_effort(effort), Settings.current())
+        goal, seconds = checked_target(target), checked_effort(effort)
+        runs, seed = checked_trials(trials, goal), whole("seed", seed)
+        return cls(goal, hashes, layout, seconds, runs, seed, Settings.current())
 
     def row(self, items: int) -> Size:
         with self.settings.in_force():
-            return size(items, self.target, k=self.k, layout=self.layout, effort=self.effort)
+            return size(
+                items, self.target, k=self.k, layout=self.layout, effort=self.effort, trials=self.trials, seed=self.seed
+            )
 
     def rows_as_done(self, counts: list[int], executor: Executor | None) -> Iterator[Size]:
         futures = [] if executor is None else [executor.submit(self.row, count) for count in counts]
@@ -58,6 +68,8 @@ def table(
     k: Whole | None = None,
     layout: str = "partitioned",
     effort: Number = DEFAULT_EFFORT,
+    trials: Whole | None = None,
+    seed: Whole = 0,
     executor: Executor | None = None,
 ) -> list[Size]:
     """`size` for each count of items, in the order given. `executor` is any `concurrent.futures` executor.
@@ -66,7 +78,7 @@ def table(
     [16, 32, 44]
     """
     counts = [whole("items", count) for count in listed("items", items)]
-    request = Request.checked(target, k, layout, effort)
+    request = Request.checked(target, k, layout, effort, trials, seed)
     checked_executor(executor)
     rows = {row.items: row for row in request.rows_as_done(list(dict.fromkeys(counts)), executor)}
     return [rows[count] for count in counts]

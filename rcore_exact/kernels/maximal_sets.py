@@ -36,8 +36,8 @@ def _partitions(items: int) -> list[tuple[range, arb_mat]]:
     return blocks
 
 
-def expected_number(m: int, c: int, k: int, saddle: Callable[[int], float]) -> arb:
-    """At least the failure rate of m items in k parts of c cells.
+def by_size(m: int, c: int, k: int, saddle: Callable[[int], float]) -> list[arb]:
+    """At least the chance that the 2-core has 1, 2, ..., m of the m items, in k parts of c cells.
 
     `saddle` gives the Poisson mean that suits j items; it only tunes the bound.
     """
@@ -46,7 +46,7 @@ def expected_number(m: int, c: int, k: int, saddle: Callable[[int], float]) -> a
         for t in range(m // 2):
             falling *= max(0, c - t)
             placements.append((falling, arb(c) / (t + 1)))
-        total, sets = arb(0), arb(m)
+        chances, sets = [arb(0)], arb(m)
         for sizes, partitions in _partitions(m):
             z = saddle(middle := sizes[len(sizes) // 2])
             inside = min(0.999, max(0.0, (math.expm1(z) - z) / (math.exp(z) - z)) ** k)
@@ -57,5 +57,5 @@ def expected_number(m: int, c: int, k: int, saddle: Callable[[int], float]) -> a
                 sets, n = sets * (m - j + 1) / j, m - j
                 peaks = (arb(n) ** n * arb(a) ** a / arb(n + a) ** (n + a) for a in powers)
                 least = min((peak * sums[row, column] ** k).upper() for column, peak in enumerate(peaks))
-                total += sets * least / arb(c) ** (j * k)
-        return total
+                chances.append(sets * least / arb(c) ** (j * k))
+        return chances

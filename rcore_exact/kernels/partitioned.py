@@ -115,8 +115,8 @@ def _along_every_axis(S: Array, spread: Array, joins: list[Array], primes: Array
 
 
 @one_blas_thread()
-def decodable(items: int, c: int, k: int) -> int:
-    """D_items(0), for k parts of c cells."""
+def decodable(items: int, c: int, k: int) -> list[int]:
+    """D_m(0) for m = 0..items, in k parts of c cells."""
     reach = [most_blocked(items, c, m) for m in range(items + 1)]
     primes = _primes(c ** (k * items), reach[0] + 1)
     moduli, joins, S = np.array(primes, dtype=float), _joins(k, reach[0]), list(_blockings(items, c, primes))
@@ -134,5 +134,5 @@ def decodable(items: int, c: int, k: int) -> int:
         D[m + j] -= residues(comb(m + j, j)) * _along_every_axis(S_j, spread, joins, moduli)
         _reduce(D[m + j], moduli)
     modulus = math.prod(primes)
-    terms = (int(residue) * (modulus // p) * pow(modulus // p, -1, p) for residue, p in zip(D[items][:, 0], primes))
-    return sum(terms) % modulus
+    units = [(modulus // p) * pow(modulus // p, -1, p) for p in primes]
+    return [sum(int(residue) * unit for residue, unit in zip(table[:, 0], units)) % modulus for table in D]

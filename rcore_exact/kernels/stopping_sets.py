@@ -1,6 +1,6 @@
-"""The expected number of stopping sets, which bounds an IBLT's failure rate from above at any size.
+"""The expected number of stopping sets, which bounds the chance of an r-core from above at any size.
 
-A stopping set is a set of items among which no cell holds just one entry.
+A stopping set is a non-empty set of items among which every cell in use holds r entries or more.
 """
 
 from __future__ import annotations
@@ -11,7 +11,8 @@ from math import comb, factorial, perm
 from flint import arb, arb_poly, fmpq, fmpq_poly
 
 from ..arithmetic.rings.balls import ball_power
-from ..formulas.hashing import chance_of_no_repeat
+from ..formulas.cell_series import heavy_terms, rough_heavy_terms
+from ..formulas.hashing import Parts, chance_of_no_repeat
 
 #: Stopping sets of up to this many entries are counted exactly.
 FEW_ENTRIES = 48
@@ -24,75 +25,96 @@ def working_bits(items: int, cells: int) -> int:
     return _BITS + 2 * items.bit_length() + cells.bit_length()
 
 
+def _series_power(base: arb_poly, exponent: int, length: int) -> arb_poly:
+    power = arb_poly([1])
+    for bit in bin(exponent)[2:]:
+        power = (power * power).truncate(length)
+        power = (power * base).truncate(length) if bit == "1" else power
+    return power
+
+
 class StoppingSets:
-    """j given items are a stopping set if, in each of `parts` parts, `each * j` entries leave no cell with one."""
+    """j given items are a stopping set if, in each part, their entries leave no cell with 1 to r - 1."""
 
-    def __init__(self, items: int, cells: int, k: int, layout: str) -> None:
-        self.m, self.cells, self.k, self.layout = items, cells, k, layout
-        self.parts, self.each = (k, 1) if layout == "partitioned" else (1, k)
-        self.c = cells // self.parts
-        # Distinct cells are independent ones, given that none repeats.
-        self.inflation = arb(1 / chance_of_no_repeat(cells, k)) if layout == "distinct" else arb(1)
+    def __init__(self, items: int, cells: int, k: int, layout: str, r: int = 2) -> None:
+        self.parts, self.r, self._is_distinct = Parts.of(items, cells, k, layout), r, layout == "distinct"
+        #: For each item. Distinct cells are independent ones, given that none repeats.
+        self.inflation = arb(1 / chance_of_no_repeat(cells, k)) if self._is_distinct else arb(1)
 
-    def chances(self, largest: int) -> list[arb]:
-        """For j = 0..largest given items with independent entries, from the series (e**z - z)**c."""
-        length = self.each * largest + 1
-        coefficients = [arb(1), 1 / arb(self.c)]
-        for n in range(2, length):
-            coefficients.append(coefficients[-1] / (n * self.c))
-        base = power = arb_poly([1, 0, *coefficients[2:]])
-        for bit in bin(self.c)[3:]:
-            power = (power * power).truncate(length)
-            power = (power * base).truncate(length) if bit == "1" else power
-        return [ball_power(power[n] * arb.fac_ui(n), self.parts) for n in range(0, length, self.each)]
+    @property
+    def whole_inflation(self) -> arb:
+        """No event is more than this many times as likely as it is with independent entries."""
+        return self.inflation**self.parts.items
 
-    def smallest(self, largest: int) -> arb:
-        """The expected number with up to `largest` items."""
-        total, sets, chances = arb(0), arb(1), self.chances(largest)
+    def chances(self, largest: int, blocked: int = 0) -> list[arb]:
+        """For j = 0..largest given items with independent entries, if `blocked` cells of each part may hold any number.
+
+        They come from the series exp(z)**blocked * (1 + heavy terms)**(cells - blocked).
+        """
+        _, count, each, c = self.parts
+        length = each * largest + 1
+
+        def exponential(cells: int) -> list[arb]:
+            terms = [arb(1)]
+            for n in range(1, length):
+                terms.append(terms[-1] * cells / (n * c))
+            return terms
+
+        cell = arb_poly([1, *[0] * (self.r - 1), *exponential(1)[self.r :]])
+        series = _series_power(cell, c - blocked, length)
+        if blocked:
+            series *= arb_poly(exponential(blocked))
+        return [ball_power(series[n] * arb.fac_ui(n), count) for n in range(0, length, each)]
+
+    def by_size(self, largest: int) -> list[arb]:
+        """At least the expected number with 1, 2, ..., `largest` items."""
+        m, _, each, c = self.parts
+        numbers, sets, chances = [], arb(1), self.chances(largest)
         for j in range(1, largest + 1):
-            sets = sets * (self.m - j + 1) / j
-            if self.layout == "distinct" and (j <= 3 or j * self.each <= FEW_ENTRIES):
-                total += sets * _distinct_stopping_chance(j, self.cells, self.k)
+            sets = sets * (m - j + 1) / j
+            if self._is_distinct and self.r == 2 and (j <= 3 or j * each <= FEW_ENTRIES):
+                numbers.append(sets * _distinct_stopping_chance(j, c, each))
             else:
-                total += sets * chances[j] * self.inflation**j
-        return total
+                numbers.append(sets * chances[j] * self.inflation**j)
+        return numbers
 
     def saddle(self, j: int) -> float:
         """A good z for Chernoff's bound. Any z > 0 gives a true one."""
-        load, low, high = max(self.each * j / self.c, 1e-300), 1e-160, 700.0
+        load, low, high = max(self.parts.each * j / self.parts.cells, 1e-300), 1e-160, 700.0
         for _ in range(24):
             z = math.sqrt(low * high)
-            low, high = (z, high) if z * math.expm1(z) < load * (math.exp(z) - z) else (low, z)
+            is_short = z * rough_heavy_terms(z, self.r - 1) < load * (1 + rough_heavy_terms(z, self.r))
+            low, high = (z, high) if is_short else (low, z)
         return low
 
     def between(self, first: int, last: int) -> arb:
         """A bound for first..last items. With one z, and a tangent for log (m-j)!, its logarithm is convex in j."""
-        z, m = arb(self.saddle((first + last) // 2)), self.m
-        common = arb(m + 1).lgamma() - arb(m - first + 1).lgamma() + self.parts * self.c * (z.expm1() - z).log1p()
-        per_item = self.inflation.log() - self.parts * self.each * (self.c * z).log()
+        z, (m, count, each, c) = arb(self.saddle((first + last) // 2)), self.parts
+        common = arb(m + 1).lgamma() - arb(m - first + 1).lgamma() + count * c * heavy_terms(z, self.r).log1p()
+        per_item = self.inflation.log() - count * each * (c * z).log()
 
         def logarithm(j: int) -> arb:
             falling = (j - first) * arb(max(1, m - first)).log()
-            return common + falling + j * per_item + self.parts * arb(self.each * j + 1).lgamma() - arb(j + 1).lgamma()
+            return common + falling + j * per_item + count * arb(each * j + 1).lgamma() - arb(j + 1).lgamma()
 
         return (last - first + 1) * logarithm(first).max(logarithm(last)).exp()
 
     def largest(self, first: int, negligible: arb) -> arb:
         """A bound for `first` items and more, in blocks as wide as keeps them negligible."""
-        total, width = arb(0), 1
+        total, width, m = arb(0), 1, self.parts.items
         for _ in range(_MOST_BLOCKS):
-            if first > self.m or not total < 1:
+            if first > m or not total < 1:
                 break
-            block = self.between(first, min(self.m, first + width - 1))
+            block = self.between(first, min(m, first + width - 1))
             if width > 1 and not block < negligible + total / 50:
                 width //= 2
             else:
                 total, first, width = total + block, first + width, 2 * width
-        return total if first > self.m else arb(1)
+        return total if first > m else arb(1)
 
 
 def _distinct_stopping_chance(j: int, cells: int, k: int) -> fmpq:
-    """By inclusion-exclusion over the s cells that hold exactly one entry."""
+    """For r = 2, by inclusion-exclusion over the s cells that hold exactly one entry."""
     total = fmpq(0)
     for s in range(min(cells, j * k) + 1):
         item = fmpq_poly([fmpq(comb(cells - s, k - i), factorial(i)) for i in range(k + 1)])

@@ -51,7 +51,7 @@ def stuck_at_once(m: int, cells: int, k: int, layout: str, smallest: int) -> fmp
         if (
             layout != "distinct"
             and smallest == cells
-            and m * (sets := StoppingSets(m, cells, k, layout)).each <= _SHORT
+            and m * (sets := StoppingSets(m, cells, k, layout)).parts.each <= _SHORT
         ):
             return as_range(sets.chances(m)[m])[0]
         if layout == "independent":

@@ -1,55 +1,181 @@
-"""Which bounds on an IBLT's failure rate are worth computing. Each holds alone, so the choice only tightens them."""
+"""Which bounds on an IBLT's failure rate are worth computing. Each holds alone, so the choice only tightens them.
+
+A table fails by a small core, which makes the *floor*, or by a large one, which makes the *waterfall*.
+"""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import islice
 
-from flint import fmpq
+from flint import arb, fmpq
 
 from ..arithmetic.conversions import log2_of
 from ..arithmetic.precision import precision
 from ..arithmetic.rounding import as_range
 from ..definitions.iblt import Table
-from ..kernels import maximal_sets, sure_failures
+from ..kernels import floor, maximal_sets, sure_failures
 from ..kernels.stopping_sets import FEW_ENTRIES, StoppingSets, working_bits
-from . import machine
+from . import iblt_exact, machine, waterfall, waterfall_guesses
+from .budget import Job
+from .core_sizes import CoreSizes
 from .costs import Cost
+from .iblt_enclosures import Range
 
-# The slower, sharper bounds serve tables up to these sizes.
-_MOST_ITEMS_FOR_MAXIMAL_SETS = 2000
-_MANY_ENTRIES = 6000
-# Against the bound for small stopping sets: the share that one block of large ones, and all of them, may add.
-_NEGLIGIBLE_BLOCK, _NEGLIGIBLE_TAIL = 1e-12, 1e-4
+#: How many of the bounds, in their order, are the quickest; and how many lower ones need no table.
+QUICKEST, WITHOUT_A_TABLE = 1, 2
+
+_R = 2
+# Stopping sets are counted size by size up to this many items and entries; and further in tables up to these sizes.
+_COUNTED_ITEMS, _COUNTED_ENTRIES = 48, 400
+_MOST_ITEMS_FOR_MAXIMAL_SETS, _MOST_ENTRIES_TO_COUNT = 2000, 6000
+#: Below this many items, the martingale has nothing to add.
+_FEWEST_ITEMS_FOR_A_WATERFALL = 12
+#: Up to this many, it is so wide that a saddle point is no guide.
+_MOST_ITEMS_WITH_A_WIDE_WATERFALL = 200
+# As shares of the floor: what a quick block of large sets may add; what is worth a slow step; and the slowest.
+_NEGLIGIBLE_BLOCK, _WORTH_A_SLOW_STEP, _WORTH_COUNTING = 1e-12, 1e-4, 1e-6
+#: A share that no printed digit shows, even when this many blocks add it.
+_INVISIBLE, _MOST_BLOCKS_NEGLECTED = fmpq(1, 10**18), 100
+_NEARLY_AS_GOOD = 1.05
+#: The estimated seconds to spend on exact rates for Newton's series.
+_FLOOR_SECONDS = 0.5
 
 
-def lower(table: Table, smallest: int | None = None) -> fmpq:
-    """At most the failure rate of this table, and of each smaller one down to `smallest` cells."""
-    if not table.items:
-        return fmpq(0)
+def least_rate(table: Table, smallest: int | None = None) -> fmpq:
+    """The quickest lower bound. It also holds for each smaller table down to `smallest` cells."""
     tables = table.items, table.cells, table.k, table.layout, smallest or table.cells
-    return max(sure_failures.cancelling(*tables), sure_failures.stuck_at_once(*tables))
+    return max(sure_failures.cancelling(*tables), sure_failures.stuck_at_once(*tables)) if table.items else fmpq(0)
 
 
-def upper(table: Table, target: fmpq | None = None) -> fmpq:
-    """At least the failure rate. With a target, it skips the slow steps that would hardly help to meet it."""
+def _sets(table: Table) -> StoppingSets:
+    return StoppingSets(table.items, table.cells, table.k, table.layout)
+
+
+def _is_overloaded(table: Table) -> bool:
+    has_waterfall = table.items >= _FEWEST_ITEMS_FOR_A_WATERFALL and waterfall.applies(table.parts)
+    return has_waterfall and waterfall_guesses.overload(table.parts, _R) > 1
+
+
+def lower_bounds(table: Table, smallest: int, *, sharp: bool = False) -> Iterator[fmpq]:
+    """Ever slower lower bounds. Unless `sharp`, they also hold for each smaller table down to `smallest` cells."""
+    yield least_rate(table, smallest)
+    if not _is_overloaded(table):
+        return
+    bits, least = working_bits(table.items, table.cells), replace(table, cells=smallest)
+    with precision(bits):
+        by_clock = as_range(_sets(least).whole_inflation * waterfall.success_by_clock(table.parts, _R, sharp=sharp))[1]
+    yield 1 - by_clock
+    if smallest == table.cells and by_clock > _INVISIBLE:
+        # About the logarithm of the inflation, but the same for any number of cells.
+        handicap = math.comb(table.k, 2) * waterfall_guesses.threshold(table.k, _R).load * (table.layout == "distinct")
+        with precision(bits):
+            success = waterfall.success_by_table(table.parts, _R, None if sharp else handicap)
+            by_table = as_range(_sets(table).whole_inflation * success)[1]
+        yield 1 - by_table
+
+
+def misses(table: Table, target: fmpq, smallest: int | None = None, steps: int | None = None) -> bool:
+    """Whether bounds prove that it fails too often, and each smaller one down to `smallest` cells too.
+
+    `steps` limits them to the quickest few.
+    """
+    return any(bound > target for bound in islice(lower_bounds(table, smallest or table.cells), steps))
+
+
+def _with_floor(table: Table, sets: StoppingSets, beyond: Sequence[arb]) -> Range:
+    """By Newton's series, up to as few items as leave about the least unknown that its price allows."""
+
+    def rates(small: int) -> Job[list[fmpq]]:
+        return iblt_exact.rates_up_to(replace(table, items=small))
+
+    most, limit = 0, min(len(beyond) - 1, _COUNTED_ITEMS, table.items // 2)
+    while most < limit and rates(most + 1).cost.seconds <= _FLOOR_SECONDS:
+        most += 1
+    enough = beyond[most] * _NEARLY_AS_GOOD + beyond[0] * _INVISIBLE
+    small = next(j for j in range(most + 1) if j == most or beyond[j] <= enough)
+    if not beyond[small] * _NEARLY_AS_GOOD < beyond[0]:
+        return fmpq(0), fmpq(1)
+    chance = floor.small_set_chance(sets, rates(small).run())
+    return as_range(chance)[0], as_range(chance + beyond[small])[1]
+
+
+def _is_hopeless(table: Table, target: fmpq | None) -> bool:
+    """Whether the saddle point says that no bound on the waterfall will meet the target."""
+    if _is_overloaded(table):
+        return True
+    if target is None or table.k == 2 or not waterfall.applies(table.parts):
+        return False
+    _, gamma, exponent = waterfall_guesses.bottleneck(table.parts, _R)
+    overstated_by = 2 + table.k / 2  # at most, in a small table
+    return gamma <= 0 or exponent - overstated_by > log2_of(target) * math.log(2)
+
+
+def _narrowing(table: Table, target: fmpq | None) -> Iterator[Range]:
+    """Ever slower bounds. A target only leaves the last steps out. It uses the precision in force."""
+
+    def at_most(bound: arb) -> Range:
+        return fmpq(0), as_range(bound)[1]
+
+    m, parts, sets = table.items, table.parts, _sets(table)
+    few = min(m, max(3, FEW_ENTRIES // parts.each))
+    head = sum(single := sets.by_size(few), arb(0))
+    tail = sets.largest(few + 1, head * _NEGLIGIBLE_BLOCK) if head < 1 else arb(1)
+    yield at_most(head + tail)
+
+    is_roomy = tail < head * _WORTH_A_SLOW_STEP and few < m
+    has_maximal_sets = table.layout == "partitioned" and m <= _MOST_ITEMS_FOR_MAXIMAL_SETS and not is_roomy
+    is_hopeless = _is_hopeless(table, target)
+    if is_hopeless and not (has_maximal_sets and m <= _MOST_ITEMS_WITH_A_WIDE_WATERFALL):
+        return
+    counted = min(m, _COUNTED_ITEMS, max(few, _COUNTED_ENTRIES // parts.each))
+    negligible = sum(single[:3], arb(0)) * _INVISIBLE
+    sizes = CoreSizes(sets, single if counted == few else sets.by_size(counted), negligible)
+    if has_maximal_sets:
+        sizes.know_singly(maximal_sets.by_size(m, parts.cells, table.k, sets.saddle))
+    elif counted < m:
+        sizes.bound_runs()
+    yield at_most((beyond := sizes.beyond())[0])
+    if is_hopeless:
+        return
+
+    large_cores_show = not (is_roomy or beyond[min(counted, m // 2)] < _MOST_BLOCKS_NEGLECTED * negligible)
+    if large_cores_show and m >= _FEWEST_ITEMS_FOR_A_WATERFALL and waterfall.has_table(parts, _R):
+        sizes.bound_tails()
+        yield at_most((beyond := sizes.beyond())[0])
+
+    yield _with_floor(table, sets, beyond)
+
+    can_count_all = len(sizes.single) < m and parts.entries <= _MOST_ENTRIES_TO_COUNT
+    if target is None and can_count_all and not is_roomy and not sizes.from_runs() < head * _WORTH_COUNTING:
+        sizes.know_singly(sets.by_size(m))
+        yield at_most(sizes.beyond()[0])
+
+
+def deciding_range(table: Table, target: fmpq, steps: int | None = None) -> Range:
+    """No tighter than it takes to tell whether the target is met, and never tighter than `failure_range`.
+
+    `steps` limits the upper bounds to the quickest few.
+    """
+    lower, upper = least_rate(table), fmpq(1)
     with precision(working_bits(table.items, table.cells)):
-        sets = StoppingSets(table.items, table.cells, table.k, table.layout)
-        few = min(table.items, max(3, FEW_ENTRIES // sets.each))
-        head = sets.smallest(few)
-        if not head < 1:
-            return fmpq(1)
-        tail = sets.largest(few + 1, head * _NEGLIGIBLE_BLOCK)
-        # Chernoff's bound overshoots by a power of j, which matters only near where the sum passes 1.
-        total, settled = head + tail, target is not None and (head > 2 * target or head + tail < target)
-        if not (settled or tail < head * _NEGLIGIBLE_TAIL):
-            if table.layout == "partitioned" and table.items <= _MOST_ITEMS_FOR_MAXIMAL_SETS:
-                total = total.min(maximal_sets.expected_number(table.items, sets.c, table.k, sets.saddle))
-            elif target is None and sets.each * table.items <= _MANY_ENTRIES:
-                total = total.min(sets.smallest(table.items))
-        return as_range(total)[1]
+        narrowing = islice(_narrowing(table, target), steps)
+        while lower <= target < upper and (found := next(narrowing, None)):
+            lower, upper = max(lower, found[0]), min(upper, found[1])
+    return lower, upper
 
 
-def _upper_seconds(items: int, layout: str, bits: float) -> float:
+def failure_range(table: Table) -> Range:
+    """The tightest that all the bounds give."""
+    lower = max(lower_bounds(table, table.cells, sharp=True))
+    with precision(working_bits(table.items, table.cells)):
+        lowers, uppers = zip(*_narrowing(table, None))
+    return max(lower, *lowers), min(uppers)
+
+
+def _union_seconds(items: int, layout: str, bits: float) -> float:
     """For a table whose cells are sized by a number of that many bits."""
     if items > _MOST_ITEMS_FOR_MAXIMAL_SETS:
         large_sets = machine.BOUND_BLOCKS_SECONDS
@@ -59,13 +185,16 @@ def _upper_seconds(items: int, layout: str, bits: float) -> float:
 
 
 def cost(table: Table) -> Cost:
-    return Cost(_upper_seconds(table.items, table.layout, table.k * table.cells.bit_length()))
+    """At most, which is near the threshold."""
+    union = Cost(_union_seconds(table.items, table.layout, table.k * table.cells.bit_length()))
+    by_table = waterfall.table_cost(table.parts, _R) if waterfall.has_table(table.parts, _R) else Cost()
+    return union.then(waterfall.clock_cost(table.parts)).then(by_table)
 
 
 def search_cost(items: int, target: fmpq, ks: range, layout: str) -> Cost:
-    """Of all the bounds that a search for a size asks for. A bisection takes a step for each bit of the cells."""
+    """Of the quick bounds that a search for a size asks for. A bisection takes a step for each bit of the cells."""
     bits = math.log2(items * items + 2) - log2_of(target)  # two items collide once in (cells / k)**k
     steps = [max(bits / k, math.log2(items + 2)) for k in ks]
     uppers = len(ks) + min(sum(steps), max(steps[0], 0.7 * bits))  # only the first few k are bisected
     lowers = 5 * sum(steps)
-    return Cost(uppers * _upper_seconds(items, layout, bits) + lowers * machine.LOWER_BOUND_SECONDS)
+    return Cost(uppers * _union_seconds(items, layout, bits) + lowers * machine.LOWER_BOUND_SECONDS)

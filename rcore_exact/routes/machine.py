@@ -95,12 +95,17 @@ RENAMING_ENTRY_SECONDS, RENAMING_ENTRY_BYTES = 6e-9, 16  # more, in a table whos
 THREADED_SIMULATION_SECONDS, THREADED_SIMULATION_BYTES = 0.1, 640 * 2**20
 
 # IBLTs, in NumPy.
-CHAIN_STATE_SECONDS = 2e-9  # one pass over one state
-CHAIN_BLOCK_SECONDS = 8e-6  # starting a pass over a block of rows
-CHAIN_ROW_SECONDS = 3e-5  # building a row of the table of partitions
-CHAIN_BYTE_SECONDS = 2e-9
-CHAIN_STATE_BYTES = 36
-CHAIN_READING_SECONDS = 2e-6  # for each cell, reading a smaller table off a finished run
+CHAIN_STATE_SECONDS, CHAIN_PASS_SECONDS = 3e-10, 3e-6  # a pass over the window: for each state, and to start it
+CHAIN_PARTITION_SECONDS, CHAIN_ROW_SECONDS = 1e-8, 4e-5  # the table of partitions: for each state, and each row
+CHAIN_ENTRY_SECONDS = 1e-5
+CHAIN_WHOLE_STATE_SECONDS = 1.2e-9  # a pass over a window of every state
+CHAIN_READING_SECONDS = 1.5e-6  # for each cell, reading a smaller table off such a run
+COUNT_READING_SECONDS = 2e-6  # for each cell, reading a smaller table off a finished exact count
+FOREST_TERM_SECONDS, FOREST_BIT_BYTES = 3e-6, 8
+PRODUCTS_PER_SPLITTING = 12  # of binary splitting, against one product as long as all its terms
+POTENTIAL_STATE_SECONDS, POTENTIAL_ROW_SECONDS = 1.5e-8, 6e-5  # the martingale's table
+POTENTIAL_ENTRY_BYTES = 200
+CLOCK_BLOCK_SECONDS = 5e-3  # the martingale by Chernoff's bound, for one block of core sizes
 BOUND_BIT_SECONDS = 1e-4  # an upper bound, for each bit of items**2 / target
 BOUND_BLOCKS_SECONDS = 0.03  # its blocks of large stopping sets
 MAXIMAL_SETS_SECONDS = 3e-8  # times items**2

@@ -23,6 +23,8 @@ from . import machine
 from .budget import Job, affordable
 from .costs import Cost, clipped
 
+#: The estimated seconds of an IBLT's default simulation. The short one is too short to wait for a compiler.
+SHORT_SECONDS, LONG_SECONDS = machine.COMPILER_SECONDS, 70.0
 _FEWEST_TRIALS, _MOST_TRIALS = 5, 100_000
 _COMPILER = Cost(machine.COMPILER_SECONDS, machine.COMPILER_BYTES)
 
@@ -130,7 +132,7 @@ def table_failures(table: Table, trials: int, seed: int) -> Job[int]:
     return Job(best.cost, compiled.run) if _compiled_tables(table).variant in _compiled_variants else best
 
 
-def default_trials(table: Table, seconds: float = 4.0) -> int:
+def default_trials(table: Table, seconds: float) -> int:
     """The most, to one significant digit, that fit in that time by the estimate. No machine or limit changes it."""
 
     def too_many(trials: int) -> bool:

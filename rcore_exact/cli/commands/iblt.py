@@ -1,7 +1,8 @@
-"""iblt failure, iblt size and iblt table."""
+"""iblt failure, iblt size, iblt capacity and iblt table."""
 
+from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from ...arithmetic.conversions import whole
 from ...runtime.errors import choice
@@ -10,18 +11,23 @@ from ..options import Option, integer
 from ..output import exact_text, format_for, note, print_csv, print_json
 from . import executor_for
 
+if TYPE_CHECKING:
+    from ...iblt import Size
+
 FORMATS = ("text", "json", "csv")
 
 Items = Annotated[str, Option("--items", "-m", metavar="N", help="Entries in the table.")]
+Cells = Annotated[str, Option("--cells", metavar="N", help="Cells in the table.")]
 Target = Annotated[str, Option("--target", metavar="X", help="Largest failure rate, such as 1/240.")]
 AnyK = Annotated[str | None, Option("-k", metavar="K", help="Hashes; by default the best.")]
 Layout = Annotated[str, Option("--layout", metavar="partitioned|distinct|independent", help="Of hashes.")]
 Effort = Annotated[str, Option("--effort", metavar="SECONDS", help="To spend on exact answers, a row.")]
+SizingTrials = Annotated[str | None, Option("--trials", metavar="N", help="Simulate, to find a smaller size.")]
 
 
 def failure(
     items: Items,
-    cells: Annotated[str, Option("--cells", metavar="N", help="Cells in the table.")],
+    cells: Cells,
     k: Annotated[str, Option("-k", metavar="K", help="Hashes.")],
     layout: Layout = "partitioned",
     method: Annotated[str, Option("--method", metavar="auto|exact|enclosure|bounds", help="How to compute.")] = "auto",
@@ -57,7 +63,7 @@ def size(
     k: AnyK = None,
     layout: Layout = "partitioned",
     effort: Effort = "30",
-    trials: Annotated[str | None, Option("--trials", metavar="N", help="Simulate, to find a smaller size.")] = None,
+    trials: SizingTrials = None,
     seed: options.Seed = "0",
     form: options.Tabular = "text",
 ) -> None:
@@ -77,9 +83,50 @@ def size(
     if form == "json":
         print_json(result.as_dict())
     elif form == "csv":
-        print_csv([row_of(result)])
+        print_csv(list(map(row_of, _with_advice([result]))))
     else:
         print(result)
+
+
+def capacity(
+    cells: Cells,
+    target: Target,
+    k: AnyK = None,
+    layout: Layout = "partitioned",
+    effort: Effort = "30",
+    form: options.Tabular = "text",
+) -> None:
+    """The most items that fit and meet a target.
+
+    Examples:
+      rcore iblt capacity --cells 30 --target 1/240
+      rcore iblt capacity --cells 61 --target 5% -k 3 --layout independent
+    """
+    from ... import iblt
+
+    form = choice("format", form, FORMATS)
+    result = iblt.capacity(integer(cells), target, k=integer(k), layout=layout, effort=effort)
+    if form == "json":
+        print_json(result.as_dict())
+    elif form == "csv":
+        row = {key: x for key, x in result.as_dict().items() if key not in ("ks", "failure", "to_narrow")}
+        rate = result.failure.as_dict()
+        print_csv([row | {"failure_lower": rate["lower"], "failure_upper": rate["upper"], "method": rate["method"]}])
+    else:
+        print(result)
+
+
+def _with_advice(results: "Iterable[Size]") -> "Iterator[Size]":
+    """A row has no column for it, so a note follows the rows."""
+    unproved = []
+    for result in results:
+        if not result.proved_minimal:
+            unproved.append(result)
+        yield result
+    if unproved:
+        last = max(unproved, key=lambda result: result.items)
+        count = f"Rows that are not proved minimal: {len(unproved)}."
+        note(f"{count} To narrow that for {last.items} items: {last.to_narrow}.")
 
 
 def table(
@@ -88,6 +135,8 @@ def table(
     k: AnyK = None,
     layout: Layout = "partitioned",
     effort: Effort = "30",
+    trials: SizingTrials = None,
+    seed: options.Seed = "0",
     output: Annotated[
         str | None, Option("-o", "--output", metavar="FILE", help="Write here, and resume from it.")
     ] = None,
@@ -99,8 +148,8 @@ def table(
 ) -> None:
     """Sizes for a range of item counts, each written as it is done.
 
-    With --output, the same command carries on after an interruption, and a greater --effort improves the rows that
-    are not proved minimal.
+    With --output, the same command carries on after an interruption, and a greater --effort or --trials improves
+    the rows that are not proved minimal.
 
     Examples:
       rcore iblt table --items 1:8 --target 1/240 -k 4
@@ -112,12 +161,12 @@ def table(
     # An earlier release wrote text under any name, and such a table still opens.
     is_resumed = output is not None and Path(output).is_file() and Path(output).stat().st_size > 0
     form = format_for(output, form, FORMATS, any_ending=is_resumed)
-    request = Request.checked(target, integer(k), layout, effort)
+    request = Request.checked(target, integer(k), layout, effort, integer(trials), integer(seed))
     texts: list[Any] = [x if isinstance(x, str) else exact_text(x) for x in options.numbers("items", items, 1)]
     counts = list(dict.fromkeys(whole("items", integer(text)) for text in texts))
     if output is None:
         with executor_for(jobs, scheduler) as executor:
-            size_tables.stream(request.rows_as_done(counts, executor), counts, form)
+            size_tables.stream(_with_advice(request.rows_as_done(counts, executor)), counts, form)
         return
     stored = size_tables.TableFile(Path(output), form, request)
     missing = [count for count in counts if count not in stored.rows]
@@ -126,7 +175,8 @@ def table(
     if len(missing) < len(counts):
         note(f"{output} has {len(counts) - len(missing)} of the {len(counts)} rows; this command resumes it.")
     if unproved:
-        note(f"Rows that are not proved minimal are searched again with this effort: {len(unproved)} of them.")
+        means = "this effort and these trials" if request.trials else "this effort"
+        note(f"Rows that are not proved minimal are searched again with {means}: {len(unproved)} of them.")
     with executor_for(jobs, scheduler) as executor:
-        for result in request.rows_as_done(missing + unproved, executor):
+        for result in _with_advice(request.rows_as_done(missing + unproved, executor)):
             stored.add(result)

@@ -1,0 +1,39 @@
+"""exp(x) counts the ways to fill one cell. Its terms below x**r are the light cells, and the others the heavy ones."""
+
+from __future__ import annotations
+
+import math
+from typing import TypeVar
+
+from flint import arb
+
+Real = TypeVar("Real", float, arb)
+
+# In doubles, heavy terms that are a smaller share than this of exp(x) are added up and not found by subtraction.
+_SMALL_SHARE = 1e-3
+
+
+def light_terms(x: Real, r: int) -> Real:
+    total = x * 0
+    for degree in range(r, 0, -1):
+        total = 1 + total * x / degree
+    return total
+
+
+def heavy_terms(x: arb, r: int) -> arb:
+    return x.expm1() - x * sum((x**degree / math.factorial(degree + 1) for degree in range(1, r - 1)), arb(1))
+
+
+def rough_term(x: float, degree: int) -> float:
+    return math.exp(degree * math.log(x) - math.lgamma(degree + 1))
+
+
+def rough_heavy_terms(x: float, r: int) -> float:
+    whole = math.exp(x)
+    if (difference := whole - light_terms(x, r)) > _SMALL_SHARE * whole:
+        return difference
+    term, total, degree = rough_term(x, r), 0.0, r
+    while total + term > total:
+        degree += 1
+        total, term = total + term, term * x / degree
+    return total

@@ -1,0 +1,176 @@
+"""The most items that a table can hold and still meet a target.
+
+More items never help, since a stopping set among some of them stays one. So bisection proves its answer.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field, replace
+
+from flint import fmpq
+
+from ..arithmetic.conversions import Number, Whole, whole
+from ..arithmetic.roots import first_where, first_where_above
+from ..definitions.iblt import LAYOUTS, Table, cell_step
+from ..routes import iblt_bounds, waterfall_guesses
+from ..runtime.errors import choice
+from ..runtime.progress import activity, steps
+from ..runtime.public import public_in
+from ..symbolic.tables import html_table
+from . import _advice
+from ._failure import Failure
+from ._prover import DEFAULT_EFFORT, MOST_ITEMS, Efforts, Prover, checked_target, hash_counts, prover_for, resolution
+
+# Each count of items needs a table of its own for the slowest lower bound, so past this many it gets few tries.
+_FEW_ITEMS, _FEW_TRIES = 2000, 2
+
+
+@public_in("rcore_exact.iblt")
+@dataclass(frozen=True, repr=False)
+class Capacity:
+    """A table of `cells` with `k` hashes holds `items`, and its `failure` is proved to meet the `target`.
+
+    `proved_maximal` says that one more item misses the target, with any of the hash counts in `ks`. In any case no
+    more than `at_most` items fit. `to_narrow` says what would close that gap, or is None.
+    """
+
+    cells: int
+    target: fmpq
+    layout: str
+    items: int
+    k: int
+    ks: range
+    at_most: int
+    failure: Failure
+    to_narrow: str | None = field(default=None, compare=False)
+
+    @property
+    def proved_sufficient(self) -> bool:
+        """Whether the proved upper bound meets the target, as it always does."""
+        return self.failure.upper <= self.target
+
+    @property
+    def proved_maximal(self) -> bool:
+        """Whether every larger count of items is proved to miss the target."""
+        return self.at_most <= self.items
+
+    def as_dict(self) -> dict[str, object]:
+        """Plain data for JSON."""
+        names = ("cells", "items", "k", "layout", "proved_sufficient", "proved_maximal", "at_most")
+        return {
+            **{name: getattr(self, name) for name in names},
+            "target": str(self.target),
+            "ks": list(self.ks),
+            "failure": self.failure.as_dict(),
+            "to_narrow": self.to_narrow,
+        }
+
+    def __repr__(self) -> str:
+        maximal = "proved maximal" if self.proved_maximal else f"not proved maximal (at most {self.at_most} fit)"
+        heading = (
+            f"{self.items} item{'s' * (self.items != 1)} in {self.cells} cells, k = {self.k}: proved to fit, {maximal}"
+        )
+        return _advice.report(heading, self.ks, self.failure, self.to_narrow)
+
+    def _repr_html_(self) -> str:
+        return html_table([f"Capacity, {self.layout}:", *repr(self).splitlines()], [], [])
+
+
+class _Loads:
+    """The largest table with one k in the cells given, with any number of items."""
+
+    def __init__(self, cells: int, k: int, layout: str, prover: Prover) -> None:
+        self.k, self.prover, self._empty = k, prover, Table(0, cells - cells % cell_step(k, layout), k, layout)
+        #: This many items are proved to miss the target.
+        self.too_many = first_where(lambda items: self._misses(items, iblt_bounds.QUICKEST), 0, cells + 1)
+        #: Not many more are likely to fit.
+        self.guess = min(self.too_many - 1, int(self._empty.cells * waterfall_guesses.threshold(k, 2).load))
+
+    def table(self, items: int) -> Table:
+        return replace(self._empty, items=items)
+
+    def _misses(self, items: int, bounds: int | None) -> bool:
+        known = self.prover.known(table := self.table(items))
+        return iblt_bounds.misses(table, self.prover.target, steps=bounds) if known is None else not known
+
+    def most_bounded(self, fewest: int) -> int | None:
+        """A count that bounds prove to fit; None if `fewest` is not."""
+
+        def is_unproved(items: int) -> bool:
+            return not self.prover.by_bounds(self.table(items))
+
+        if fewest >= self.too_many or is_unproved(fewest):
+            return None
+        low, high = max(fewest, self.guess), self.too_many
+        while is_unproved(low):
+            low, high = max(fewest, low - 3 * (self.guess - low) - 1 - 4 * math.isqrt(self.guess)), low
+        return -first_where(lambda minus: not is_unproved(-minus), -high, -low, resolution(low))
+
+    def most(self, fewest: int) -> int | None:
+        """The same by slower methods, while the effort lasts."""
+
+        def is_unproved(items: int) -> bool:
+            return self._misses(items, iblt_bounds.WITHOUT_A_TABLE) or not self.prover.meets(self.table(items))
+
+        if fewest >= self.too_many or is_unproved(fewest):
+            return None
+        return first_where_above(is_unproved, fewest, self.too_many) - 1
+
+    def at_most(self, items: int) -> int:
+        """The most that may fit, if that is more than those given."""
+        if items + 1 >= self.too_many or self._misses(items + 1, iblt_bounds.WITHOUT_A_TABLE):
+            return items
+        high = first_where(lambda more: self._misses(more, iblt_bounds.WITHOUT_A_TABLE), items + 1, self.too_many)
+        low = items if high <= _FEW_ITEMS else min(high - 1, max(items, self.guess))
+        near_enough = 1 if high <= _FEW_ITEMS else 1 + (high - low >> _FEW_TRIES)
+        return first_where(lambda more: self._misses(more, None), low, high, near_enough) - 1
+
+
+def _search(cells: int, ks: range, layout: str, prover: Prover) -> tuple[Table, int, Efforts]:
+    """The best table found, the most items that may fit, and the efforts that would narrow that."""
+    # A good first answer prunes the rest.
+    options = sorted((_Loads(cells, k, layout, prover) for k in ks), key=lambda option: -option.guess)
+    best = min(options, key=lambda option: option.k).table(0)
+    for improve in (_Loads.most_bounded, _Loads.most):
+        for option in steps(options):
+            if (items := improve(option, best.items + (option.k >= best.k))) is not None:
+                best = option.table(items)
+    at_most, effort = best.items, prover.spent
+    for option in options:
+        if (more := option.at_most(best.items)) > best.items:
+            effort += prover.price(option.table(more)) * (2 * (more - best.items).bit_length() + 1)
+            at_most = max(at_most, more)
+    fuller = replace(best, items=best.items + 1)
+    effort_to_try = prover.spent + prover.price(fuller) if prover.known(fuller) is None else math.inf
+    return best, at_most, Efforts(prover.effort, effort_to_try, effort)
+
+
+@public_in("rcore_exact.iblt")
+def capacity(
+    cells: Whole,
+    target: Number,
+    *,
+    k: Whole | None = None,
+    layout: str = "partitioned",
+    effort: Number = DEFAULT_EFFORT,
+) -> Capacity:
+    """The most items that are proved to fail with chance at most `target` in `cells`, and the best k if none is given.
+
+    A partitioned table uses as many of the cells as make k equal parts. `effort` is as for `size`. Ties go to the
+    smaller k.
+
+    >>> rc.iblt.capacity(61, "5%", k=3, layout="independent").items
+    30
+    """
+    goal, layout = checked_target(target), choice("layout", layout, LAYOUTS)
+    ks = hash_counts(k, whole("cells", cells, 1, MOST_ITEMS), goal)
+    room = whole("cells", cells, 1 if layout == "independent" else ks[0])
+    ks = ks if layout == "independent" else ks[: room + 1 - ks[0]]
+    what = f"the capacity of {room} cells"
+    prover, seconds = prover_for(what, room, goal, ks, layout, effort)
+    with activity(what, seconds):
+        best, at_most, efforts = _search(room, ks, layout, prover)
+        result = prover.failure(best)
+    to_narrow = None if at_most <= best.items else _advice.for_capacity(efforts)
+    return Capacity(best.cells, goal, layout, best.items, best.k, ks, at_most, result, to_narrow)

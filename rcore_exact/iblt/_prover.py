@@ -1,0 +1,183 @@
+"""Deciding whether tables meet a target: by bounds, and then by slower methods while an allowance of effort lasts."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from flint import fmpq
+
+from ..arithmetic.conversions import Number, Whole, log2_of, try_rational
+from ..arithmetic.rounding import to_double
+from ..definitions.iblt import LARGEST_K, Table, checked_k
+from ..routes import iblt as routes, iblt_bounds, iblt_enclosures, iblt_exact
+from ..routes.budget import Job, affordable, require
+from ..routes.iblt_enclosures import Range, intersection
+from ..runtime.errors import InputError, shown
+from ..runtime.limits import current_limits
+from ..runtime.wording import worded
+from ._failure import Failure
+
+DEFAULT_EFFORT = 30
+MOST_ITEMS = 10**12
+_SMALLEST_TARGET = fmpq(1, 10**100)
+# An enclosure that only has to decide is this narrow, as a share of the target or of 1 less the target.
+_DECIDING_WIDTH = fmpq(1, 10**4)
+# It is started only with this many times its price in hand, since the table that is returned gets a narrower one.
+_RESERVE = 2.5
+# The distinct layout's chain cannot tell smaller rates apart.
+_FINEST_DISTINCT_TARGET = fmpq(1, 10**12)
+# The waterfall is about sqrt(items) wide.
+_STEPS_IN_A_WATERFALL = 2000
+# The table that is returned gets an exact rate if that takes no more seconds than this.
+_QUICK_SECONDS = 1.0
+
+
+def checked_target(target: Number) -> fmpq:
+    number = try_rational("target", target)
+    if number is None or not _SMALLEST_TARGET <= number < 1:
+        raise InputError(f"target must be a failure rate from 1e-100 to below 1, such as '1/240'; got {shown(target)}")
+    return number
+
+
+def checked_effort(effort: Number) -> float:
+    number = try_rational("effort", effort)
+    if number is None or number < 0:
+        raise InputError(f"effort must be a number of seconds, at least 0; got {shown(effort)}")
+    return to_double(number)
+
+
+def hash_counts(k: Whole | None, items: int, target: fmpq) -> range:
+    """Those to try. Two items collide with chance (k/cells)**k, so a k past log(pairs/target) only costs cells."""
+    if k is not None:
+        return range(checked_k(k), checked_k(k) + 1)
+    useful = math.ceil(math.log(items * items // 2 + 1) - log2_of(target) * math.log(2))
+    return range(2, min(max(12, useful + 2), LARGEST_K) + 1)
+
+
+def resolution(items: int) -> int:
+    """How near a search by the slow bounds comes to its answer."""
+    return 1 + math.isqrt(items) // _STEPS_IN_A_WATERFALL
+
+
+def _shares_runs(table: Table) -> bool:
+    """Whether one run for it can also serve every table with fewer cells."""
+    return table.layout != "partitioned" and table.k > 2
+
+
+class Efforts(NamedTuple):
+    """In estimated seconds. Those that are needed are infinite past the limits."""
+
+    given: float
+    #: To decide the next table that might do better, and all of them.
+    to_try: float
+    to_finish: float
+
+
+class Prover:
+    """The effort is in estimated seconds, not measured ones, so that the answers are the same on every machine."""
+
+    def __init__(self, target: fmpq, effort: float) -> None:
+        self.target, self.effort, self.seconds_left = target, effort, effort
+        self._ranges: dict[Table, Range] = {}
+        self._bounded: set[Table] = set()
+        self._methods_used: dict[Table, str] = {}
+        self._counted_cells: dict[tuple[int, int], int] = {}
+
+    @property
+    def spent(self) -> float:
+        return self.effort - self.seconds_left
+
+    def range_of(self, table: Table) -> Range:
+        """What has been proved of its failure rate so far."""
+        plain = table.plain_answer
+        return self._ranges.get(table, (fmpq(0), fmpq(1))) if plain is None else (plain, plain)
+
+    def _learn(self, table: Table, found: Range) -> None:
+        self._ranges[table] = intersection(self.range_of(table), found)
+
+    def known(self, table: Table) -> bool | None:
+        lower, upper = self.range_of(table)
+        return None if lower <= self.target < upper else upper <= self.target
+
+    def by_bounds(self, table: Table, *, quickly: bool = False) -> bool:
+        """Whether it is proved to meet the target, at no cost in effort."""
+        if self.known(table) is None and table not in self._bounded:
+            self._learn(
+                table, iblt_bounds.deciding_range(table, self.target, iblt_bounds.QUICKEST if quickly else None)
+            )
+            if not quickly:
+                self._bounded.add(table)
+        return bool(self.known(table))
+
+    def _methods(self, table: Table) -> tuple[str, ...]:
+        is_too_fine = table.layout == "distinct" and table.k > 2 and self.target < _FINEST_DISTINCT_TARGET
+        return ("enclosure", "exact") if routes.has_enclosure(table) and not is_too_fine else ("exact",)
+
+    def _job(self, table: Table, method: str) -> Job[Range]:
+        if method == "enclosure" and table.plain_answer is None:
+            return routes.enclosure_within(table, min(self.target, 1 - self.target) * _DECIDING_WIDTH)
+        return routes.failure_range(table, method)
+
+    def price(self, table: Table, method: str | None = None) -> float:
+        """By default, of the first method that would be tried. It is infinite past the limits."""
+        method = method or self._methods(table)[0]
+        if method == "exact" and table.cells <= self._counted_cells.get((table.items, table.k), 0):
+            return iblt_exact.reading_seconds(table)
+        cost = self._job(table, method).cost
+        return cost.seconds if affordable(cost) else math.inf
+
+    def _all_at_once(self, tables: list[Table]) -> Job[list[Range]] | None:
+        """One run for them all, if that is cheaper than one for each."""
+        if not (tables and _shares_runs(tables[-1]) and "enclosure" in self._methods(tables[-1])):
+            return None
+        job = iblt_enclosures.all_at_once(tables)
+        return job if affordable(job.cost) and job.cost.seconds < sum(map(self.price, tables)) else None
+
+    def price_of_all(self, tables: list[Table]) -> float:
+        """Of tables that differ only in their cells, in rising order."""
+        if job := self._all_at_once(tables):
+            return job.cost.seconds
+        is_one_count = tables and _shares_runs(tables[-1]) and self._methods(tables[-1]) == ("exact",)
+        return sum(map(self.price, tables[-1:] if is_one_count else tables))
+
+    def prepare_for(self, tables: list[Table]) -> None:
+        """Do the work that they share, if the effort allows."""
+        if (job := self._all_at_once(tables)) and job.cost.seconds <= self.seconds_left:
+            self.seconds_left -= job.cost.seconds
+            for table, found in zip(tables, job.run()):
+                self._learn(table, found)
+                self._methods_used.setdefault(table, "enclosure")
+
+    def meets(self, table: Table) -> bool | None:
+        """None if the effort does not stretch to an answer."""
+        for method in self._methods(table):
+            reserve = _RESERVE if method == "enclosure" else 1
+            if self.known(table) is None and (price := self.price(table, method)) * reserve <= self.seconds_left:
+                self.seconds_left -= price
+                self._compute(table, method)
+        return self.known(table)
+
+    def _compute(self, table: Table, method: str) -> None:
+        self._learn(table, self._job(table, method).run())
+        self._methods_used[table] = method
+        if method == "exact" and _shares_runs(table):
+            key = table.items, table.k
+            self._counted_cells[key] = max(table.cells, self._counted_cells.get(key, 0))
+
+    def failure(self, table: Table) -> Failure:
+        """The best that is known, or quickly found, of a table that meets the target."""
+        method = self._methods_used.get(table, "bounds")
+        if method != "exact":
+            is_quick = self.price(table, "exact") <= min(_QUICK_SECONDS, self.seconds_left)
+            method = "exact" if is_quick or table.plain_answer is not None else method
+            self._learn(table, routes.failure_range(table, method).run())
+        return Failure(table.items, table.cells, table.k, table.layout, method, *self.range_of(table))
+
+
+def prover_for(what: str, items: int, target: fmpq, ks: range, layout: str, effort: Number) -> tuple[Prover, float]:
+    """With the effort that the limits leave after the bounds, and the price of those. It refuses if they leave none."""
+    for_bounds = iblt_bounds.search_cost(items, target, ks, layout)
+    allowed = min(checked_effort(effort), current_limits().seconds - for_bounds.seconds)
+    require(for_bounds, what, "Use a larger target" + f", or give {worded('k', '-k')}" * (len(ks) > 1))
+    return Prover(target, allowed), for_bounds.seconds

@@ -1,0 +1,79 @@
+"""The simulation that comes with a failure rate. Unless it was asked for, it runs on first use."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import cast
+
+from flint import fmpq
+
+from ..arithmetic.conversions import whole
+from ..arithmetic.rounding import to_double
+from ..definitions.iblt import Table
+from ..routes.budget import Job, affordable
+from ..routes.simulation import LONG_SECONDS, SHORT_SECONDS, default_trials, table_failures
+from ..runtime.progress import activity
+from ..simulation.hashing import LARGEST_TABLE
+from ..simulation.result import Simulation
+
+_CONFIDENCE = 0.95
+# A table with no more items than this gets enough trials from a short run.
+_FEW_ITEMS = 300
+
+
+def simulation_job(table: Table, trials: int, seed: int) -> Job[Simulation]:
+    whole("cells, for a simulation,", table.cells, 1, LARGEST_TABLE)
+    return table_failures(table, trials, seed).then(lambda hits: Simulation(hits, trials, seed, _CONFIDENCE))
+
+
+@dataclass
+class _Pending:
+    job: Job[Simulation]
+    #: Whether its interval is expected to be narrower than the proved bounds.
+    is_informative: bool
+
+    @cached_property
+    def result(self) -> Simulation:
+        with activity("simulating", self.job.cost.seconds):
+            return self.job.run()
+
+
+class _OnFirstUse:
+    """A dataclass field that is None by default, and may be given a pending simulation to run when it is read."""
+
+    def __get__(self, instance: object, owner: type | None = None) -> Simulation | None:
+        stored = None if instance is None else vars(instance)["simulation"]
+        return stored.result if isinstance(stored, _Pending) else stored
+
+    def __set__(self, instance: object, value: Simulation | None) -> None:
+        vars(instance)["simulation"] = value
+
+
+#: To its readers, such a field is a plain one.
+ON_FIRST_USE = cast(None, _OnFirstUse())
+
+
+def worth_showing(stored: Simulation | _Pending | None) -> Simulation | None:
+    """Of what such a field holds. A pending simulation is run only if it would add to the bounds."""
+    if isinstance(stored, _Pending):
+        return stored.result if stored.is_informative else None
+    return stored
+
+
+def by_default(table: Table, lower: fmpq, upper: fmpq, seed: int) -> Simulation | None:
+    """For such a field: a long run where the bounds are loose, and otherwise a short one. None if past the limits."""
+    if table.cells > LARGEST_TABLE:
+        return None
+
+    def adds_to_the_bounds(trials: int) -> bool:
+        # An interval is about 4 standard deviations wide, and 4 / trials if nothing is seen.
+        return 4 * math.sqrt(to_double(lower * (1 - upper)) / trials) + 4 / trials < to_double(upper - lower)
+
+    short = default_trials(table, SHORT_SECONDS)
+    long = short if table.items <= _FEW_ITEMS else default_trials(table, LONG_SECONDS)
+    for trials in (long, short) if adds_to_the_bounds(long) else (short,):
+        if affordable((job := simulation_job(table, trials, seed)).cost):
+            return cast(Simulation, _Pending(job, adds_to_the_bounds(trials)))
+    return None

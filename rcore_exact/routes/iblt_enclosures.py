@@ -1,0 +1,124 @@
+"""The routes to a tight enclosure of an IBLT's failure rate, and their prices. Importing this loads NumPy."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import TypeAlias
+
+import numpy as np
+from flint import fmpq
+
+from ..arithmetic.conversions import log2_of
+from ..arithmetic.precision import precision
+from ..arithmetic.rounding import as_range
+from ..definitions.iblt import Table
+from ..formulas.cell_series import rough_heavy_terms
+from ..formulas.hashing import chance_of_no_repeat
+from ..kernels import chain_backwards, forests, peeling_chain
+from ..kernels.chain_start import Band, mean_depth
+from ..kernels.chain_window import UNDERFLOW_EXPONENT, items_at_once
+from ..kernels.stopping_sets import working_bits
+from . import machine
+from .budget import Job
+from .costs import Cost, clipped
+from .iblt_exact import forest_cost
+
+#: Proved lower and upper bounds on the failure rate.
+Range: TypeAlias = tuple[fmpq, fmpq]
+
+# The mass that the chain drops is about this many times its cutoff, for each item.
+_DROPS_AN_ITEM = 0.3
+# Below this the chain's own underflow would matter.
+_LEAST_LOG_CUTOFF = UNDERFLOW_EXPONENT * math.log(2)
+# The variance of b at a given depth is at most this many times b. The window's sides are as for this variance.
+_BAND_VARIANCE, _WINDOW_VARIANCE = 0.2, 0.085
+_CURVE_POINTS = 400
+_FOREST_SPARE_BITS = 128
+
+
+def intersection(first: Range, second: Range) -> Range:
+    return max(first[0], second[0]), min(first[1], second[1])
+
+
+def by_forests(table: Table) -> Job[Range]:
+    """For k = 2. The terms' sizes add up to less than exp(items * (1 - load / 2)) times the rest of the formula."""
+    m, v = clipped(table.items), table.cells
+    load = min(1.0, table.items / v)
+    log_placements = m * (math.log(2) - 1 - (1 - load) * math.log1p(-load) / load if 1e-6 < load < 1 else math.log(2))
+    lost = max(0.0, m * (1 - load) / 2 + log_placements) / math.log(2)
+    bits = lost + _FOREST_SPARE_BITS + 8 * v.bit_length()
+    return Job(forest_cost(table, bits), lambda: as_range(forests.failure(table.items, v, table.layout, int(bits))))
+
+
+def band(entries: int, cells: int, r: int, log_cutoff: float, moves: int) -> Band:
+    """Around the path of a table in which each cell's entries are Poisson, with room for that many moves at once."""
+    with precision(working_bits(entries, cells)):
+        mean = float(mean_depth(entries, cells, r))
+    depths = min(entries, int(mean + math.sqrt(-log_cutoff * entries / 2)) + 1) + 1
+    heaviest = min(2 * entries / cells + r + 3, 500.0)
+    loads = np.geomspace(min(0.1, cells ** (-1 / r)), heaviest, _CURVE_POINTS).tolist()
+    b, t = (np.array([cells * rough_heavy_terms(x, least) * math.exp(-x) for x in loads]) for least in (r, r - 1))
+    centre = np.interp(np.arange(depths), t * loads - (r - 1) * b, b).astype(np.int64)
+    centre = np.concatenate([[0], np.clip(np.diff(centre), 0, 1).cumsum()])
+    reach = math.ceil(_reach(_BAND_VARIANCE * int(centre[-1]), log_cutoff)) + moves
+    return Band(centre - reach, 2 * reach + 1)
+
+
+def _reach(variance: float, log_cutoff: float) -> float:
+    """How far a count with that variance strays with the chance of the cutoff; the second term is for small counts."""
+    return math.sqrt(-2 * log_cutoff * variance) - log_cutoff / 4
+
+
+def by_chain(table: Table, width: fmpq) -> Job[Range]:
+    """For the distinct and independent layouts. It aims at an enclosure that wide, as far as rounding allows."""
+    m, v, k, distinct = table.items, table.cells, table.k, table.layout == "distinct"
+    # The distinct layout divides what is dropped by the chance of no repeat.
+    log2_cutoff = log2_of(width) + (clipped(m) * log2_of(chance_of_no_repeat(v, k)) if distinct else 0)
+    log_cutoff = max(_LEAST_LOG_CUTOFF, log2_cutoff * math.log(2) - math.log(1 + _DROPS_AN_ITEM * clipped(m)))
+
+    def run() -> Range:
+        around = band(k * m, v, 2, log_cutoff, items_at_once(k) * (k - 1))
+        ends = peeling_chain.failure(m, v, k, 2, distinct=distinct, band=around, cutoff=math.exp(log_cutoff))
+        return as_range(ends[0])[0], as_range(ends[1])[1]
+
+    return Job(_chain_cost(table, log_cutoff), run)
+
+
+def _passes(table: Table) -> float:
+    """Over the window, for one item."""
+    k = table.k
+    return 6 * (k - 1) + 1 if table.layout == "independent" else 3 * k * (k - 1) / 2 + 4 * k
+
+
+def _chain_cost(table: Table, log_cutoff: float) -> Cost:
+    k, m, entries = table.k, clipped(table.items), clipped(table.k * table.items)
+    load = min(entries / clipped(table.cells), 500.0)
+    heavy = entries * min(load / 2, rough_heavy_terms(load + 1e-9, 2) * math.exp(-load) / (load + 1e-9))
+    depths = min(entries, entries * min(1.0, load / 3) + math.sqrt(-log_cutoff * entries / 2))
+    moves = items_at_once(k) * (k - 1)
+    side = min(2 * _reach(_WINDOW_VARIANCE * 2 * heavy, log_cutoff) + moves, entries / 2 + 1)
+    chain = m * _passes(table) * (machine.CHAIN_STATE_SECONDS * side**2 + machine.CHAIN_PASS_SECONDS)
+    partitions = depths * (machine.CHAIN_ROW_SECONDS + machine.CHAIN_PARTITION_SECONDS * min(depths, table.cells) / 2)
+    band_width = 2 * (_reach(_BAND_VARIANCE * heavy, log_cutoff) + moves)
+    memory = 8 * (depths * band_width + (3 * k + 12) * 2 * side**2)
+    return Cost(chain + partitions + machine.CHAIN_ENTRY_SECONDS * entries, memory)
+
+
+def all_at_once(tables: Sequence[Table]) -> Job[list[Range]]:
+    """For distinct or independent tables that differ only in their cells, in rising order."""
+    largest = tables[-1]
+    entries, distinct = clipped(largest.k * largest.items), largest.layout == "distinct"
+    most = min(entries, clipped(largest.cells))
+    columns = min(entries / 2, most)
+    # The window grows with the entries left, until the cells limit it.
+    states = most * (1 - most / entries / 2) * columns * (1 - columns / entries)
+    a_pass = machine.CHAIN_WHOLE_STATE_SECONDS * states + machine.CHAIN_PASS_SECONDS
+    seconds = clipped(largest.items) * _passes(largest) * a_pass + machine.CHAIN_READING_SECONDS * most * len(tables)
+    seconds += entries * (machine.CHAIN_ROW_SECONDS + machine.CHAIN_PARTITION_SECONDS * columns)
+
+    def run() -> list[Range]:
+        failure = chain_backwards.failures(largest.items, largest.cells, largest.k, distinct=distinct)
+        return [as_range(failure(table.cells)) for table in tables]
+
+    return Job(Cost(seconds, 8 * columns * (2 * entries + (5 * largest.k + 12) * most)), run)

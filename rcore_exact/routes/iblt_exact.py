@@ -1,0 +1,111 @@
+"""The exact routes to an IBLT's failure rate, and their prices. Importing this loads NumPy."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from functools import lru_cache
+
+from flint import fmpq
+
+from ..definitions.iblt import Table
+from ..kernels import decodable, forests, partitioned
+from ..kernels.partitioned import most_blocked
+from ..runtime.limits import ASTRONOMICAL
+from . import machine
+from .budget import Job
+from .costs import Cost, clipped, product_seconds, rough_binomial
+from .two_core import truncated_cost
+
+# A partitioned table with more states than this is not even priced.
+_MOST_STATES = 1e13
+_PRIME_BITS = 24
+
+
+def by_recurrence(table: Table) -> Job[fmpq]:
+    """For any k."""
+    m, v, k = table.items, table.cells, table.k
+    if table.layout == "partitioned":
+        count = Job(_partitioned_cost(m, v // k, k), lambda: partitioned.decodable(m, v // k, k)[m])
+    else:
+        cost = truncated_cost(decodable.cells_used(m, v, k), k, m + 1, top_only=True)
+        count = Job(cost, lambda: decodable.decodable(m, v, k, distinct=table.layout == "distinct"))
+    return count.then(table.failure_rate)
+
+
+def rate(table: Table) -> Job[fmpq]:
+    if table.k > 2:
+        return by_recurrence(table)
+    bits = forest_bits(table)
+    cost = forest_cost(table, bits).then(Cost(machine.PRODUCTS_PER_GCD * product_seconds(bits)))
+    return Job(cost, lambda: forests.exact_failure(table.items, table.cells, table.layout))
+
+
+def rates_up_to(table: Table) -> Job[list[fmpq]]:
+    """With 0, 1, ..., `table.items` items in the same cells."""
+    fewer = [replace(table, items=items) for items in range(table.items + 1)]
+    if table.layout == "partitioned" and table.k > 2:
+        return Job(
+            by_recurrence(table).cost,
+            lambda: list(
+                map(Table.failure_rate, fewer, partitioned.decodable(table.items, table.parts.cells, table.k))
+            ),
+        )
+    # The price grows about as the cube of the items.
+    cost = rate(table).cost.repeated(1 + table.items / 4)
+    return Job(cost, lambda: [rate(one).run() if one.plain_answer is None else one.plain_answer for one in fewer])
+
+
+def reading_seconds(table: Table) -> float:
+    """Of a distinct or independent table by the recurrence, once a larger one has been computed."""
+    return machine.COUNT_READING_SECONDS * decodable.cells_used(table.items, table.cells, table.k)
+
+
+def _forest_terms(table: Table) -> float:
+    return clipped(min(table.items, table.cells - table.items) + 1)
+
+
+def forest_bits(table: Table) -> float:
+    """Of the sum for k = 2, in whole numbers."""
+    return 3 * clipped(table.items + 1) * table.cells.bit_length()
+
+
+def forest_cost(table: Table, bits: float) -> Cost:
+    """Of that sum with numbers cut to that many bits."""
+    terms, exact_bits = _forest_terms(table), 3 * _forest_terms(table) * table.cells.bit_length()
+    bits = min(bits, exact_bits)
+    products = machine.PRODUCTS_PER_SPLITTING * exact_bits / bits
+    return Cost(machine.FOREST_TERM_SECONDS * terms + products * product_seconds(bits), machine.FOREST_BIT_BYTES * bits)
+
+
+@lru_cache(maxsize=4096)
+def _partitioned_cost(items: int, c: int, k: int) -> Cost:
+    largest = most_blocked(items, c, 0)
+    if rough_binomial(largest + k, k) * clipped(items) > _MOST_STATES:
+        return Cost(ASTRONOMICAL, ASTRONOMICAL)
+    primes = k * items * math.log2(c) / _PRIME_BITS + 1
+
+    def entries(source: int, target: int) -> list[float]:
+        """Of the tensor before each of its k axes is done."""
+        return [
+            rough_binomial(source + k - d - 1, source) * rough_binomial(target + d, d) * (source + 1) for d in range(k)
+        ]
+
+    def seconds_a_prime(source: int, target: int) -> float:
+        return sum(entries(source, target)) * (machine.TENSOR_ENTRY_SECONDS + machine.TENSOR_PRODUCT_SECONDS * target)
+
+    # The recurrence runs over all pairs of item counts. A grid of them gives the mean.
+    stride, pairs = 1 + items // 8, items * (items + 1) / 2
+    samples = [
+        (most_blocked(items, c, m), most_blocked(items, c, later))
+        for m in range(stride // 2, items, stride)
+        for later in range(m + 1 + stride // 2, items + 1, stride)
+    ] or [(largest, largest)]
+    mean = sum(seconds_a_prime(*pair) for pair in samples) / len(samples)
+    overhead = k * (machine.TENSOR_AXIS_SECONDS + machine.TENSOR_SLICE_SECONDS * largest)
+    unpacked = entries(largest, 0)[0]
+    seconds = pairs * (overhead + (primes + 1) * mean) + machine.TENSOR_INDEX_SECONDS * k * unpacked
+
+    stored = sum(rough_binomial(most_blocked(items, c, m) + k, k) for m in range(items + 1))
+    for_each_prime = stored + 2 * unpacked + items * (largest + 1) ** 2
+    return Cost(seconds, 8 * (primes * for_each_prime + (6 + k) * max(entries(largest, largest))))

@@ -1,0 +1,159 @@
+"""Which martingale bounds on a large r-core to compute, and at what price. Importing this loads NumPy.
+
+Those that take `Parts` are for independent entries. The functions use the precision in force.
+"""
+
+from __future__ import annotations
+
+import math
+from itertools import product
+from typing import NamedTuple
+
+from flint import arb
+
+from ..formulas.hashing import Parts
+from ..kernels import martingale, poisson_clock
+from ..kernels.martingale import Tilt
+from ..kernels.stopping_sets import StoppingSets
+from . import machine, waterfall_guesses as guesses
+from .costs import Cost, clipped
+
+# Past these sizes doubles no longer find a saddle point.
+_MOST_ENTRIES, _MOST_CELLS = 10**14, 10**40
+#: The potential is built as a table if that is estimated to take no longer than this.
+_TABLE_SECONDS = 12.0
+# Up to so many entries, a table is built for each of these shares of the bottleneck's size, and of its gamma.
+_SHARES_TRIED = (
+    (600, (0.5, 0.6, 0.7, 0.8, 0.9, 1.0), (0.88, 1.0)),
+    (2000, (0.5, 0.65, 0.8, 0.95), (1.0,)),
+    (math.inf, (0.5,), (1.0,)),
+)
+# Gammas and sizes are rounded to so many values for each doubling, so that nearby tables share a potential.
+_FINE_STEPS, _COARSE_STEPS, _COARSE_FROM_ENTRIES = 8, 3, 5000
+# Chernoff's bound is above the saddle point's figure by at least e to this power, for each part.
+_CLOCK_LOSS = 0.3
+# The best gamma for a bound of exp(-h) is about -each * sqrt(items * h) times the root of this.
+_HANDICAP_WEIGHT = 5
+_MOST_BLOCKS = 3000
+# A block may be as wide as keeps it below this share of the bound so far.
+_BLOCK_SHARE = 0.01
+_WIDER, _NARROWER = 1.4, 0.6
+
+
+class Block(NamedTuple):
+    """The core has from `first` to `last` items with chance at most the upper end of `bound`."""
+
+    first: int
+    last: int
+    bound: arb
+
+
+def applies(parts: Parts) -> bool:
+    return parts.entries <= _MOST_ENTRIES and parts.cells <= _MOST_CELLS
+
+
+def clock_bound(parts: Parts, r: int, first: int, last: int) -> arb:
+    """For a core of `first` to `last` items, at any size."""
+    gamma = min(guesses.saddle(parts, r, (first + last) // 2).gamma, parts.each * first - 0.5)
+    if gamma <= 0:
+        return arb(1)
+    return poisson_clock.core_between(parts, r, first, last, gamma, guesses.grid(parts, r, first, last, gamma))
+
+
+def _narrowest(n: int) -> int:
+    """A block loses little up to a width of sqrt(n). In a huge table, a wider one costs less than it saves."""
+    return int(max(math.sqrt(n), n**0.75 / 20))
+
+
+def clock_blocks(sets: StoppingSets, first: int, negligible: arb) -> list[Block]:
+    """For all sizes from `first` on, each by the union bound if that will do."""
+    parts, r, inflation = sets.parts, sets.r, sets.whole_inflation
+    worst = guesses.bottleneck(parts, r).size
+    peak = inflation * clock_bound(parts, r, worst, min(parts.items, worst + _narrowest(worst) - 1))
+    blocks: list[Block] = []
+    width, so_far = 1, peak.min(arb(1)) if worst >= first else arb(0)
+    for _ in range(_MOST_BLOCKS):
+        if first > parts.items:
+            return blocks
+        last, enough = min(parts.items, first + width - 1), negligible + so_far * _BLOCK_SHARE
+        bound = sets.between(first, last)
+        if not bound < enough:
+            bound = bound.min(inflation * clock_bound(parts, r, first, last))
+        if width > _narrowest(first) and not bound < enough:
+            width = max(_narrowest(first), int(width * _NARROWER))
+            continue
+        blocks.append(Block(first, last, bound))
+        if not bound < 1:
+            break
+        first, so_far = last + 1, so_far.max(bound.upper())
+        width = max(_narrowest(first), math.ceil(width * _WIDER))
+    return [*blocks, Block(first, parts.items, arb(1))] if first <= parts.items else blocks
+
+
+def clock_cost(parts: Parts) -> Cost:
+    """Of all the blocks near the threshold, where they are most."""
+    blocks = min(_MOST_BLOCKS, 12 * clipped(parts.items) ** 0.25 * min(1.0, 1e6 / clipped(parts.items + 1)) ** 0.2)
+    return Cost(machine.CLOCK_BLOCK_SECONDS * blocks)
+
+
+def _rounded(x: float, steps: int = _FINE_STEPS) -> float:
+    return float(2 ** (round(math.log2(x) * steps) / steps))
+
+
+def _shares_tried(parts: Parts) -> list[tuple[float, float]]:
+    return next(list(product(sizes, gammas)) for most, sizes, gammas in _SHARES_TRIED if parts.entries <= most)
+
+
+def table_cost(parts: Parts, r: int) -> Cost:
+    entries, layers = clipped(parts.entries), 1 + len(_shares_tried(parts))
+    width = min(entries / r, clipped(parts.cells))
+    states = layers * (entries - r * width / 2) * width
+    seconds = machine.POTENTIAL_ROW_SECONDS * entries * layers + machine.POTENTIAL_STATE_SECONDS * states * r / 2
+    return Cost(seconds, machine.POTENTIAL_ENTRY_BYTES * layers * entries * r)
+
+
+def has_table(parts: Parts, r: int) -> bool:
+    return applies(parts) and table_cost(parts, r).seconds <= _TABLE_SECONDS
+
+
+def table_blocks(sets: StoppingSets) -> list[Block]:
+    """Each for all the sizes from some large one on. There is none past the threshold."""
+    parts, r = sets.parts, sets.r
+    worst = guesses.bottleneck(parts, r)
+    if worst.gamma <= 0:
+        return []
+    gamma = _rounded(worst.gamma, _FINE_STEPS if parts.entries < _COARSE_FROM_ENTRIES else _COARSE_STEPS)
+    shares = _shares_tried(parts)
+    sizes = [max(1, int(share * worst.size)) for share, _ in shares]
+    if len(sizes) == 1:  # then it must be large enough to allow that gamma
+        sizes = [min(worst.size, max(sizes[0], int(gamma / parts.each) + 1))]
+    tilts = sorted({Tilt(min(share * gamma, parts.each * size - 0.5), size) for size, (_, share) in zip(sizes, shares)})
+    bounds = martingale.core_size_tails(parts, r, tilts)
+    return [Block(size, parts.items, sets.whole_inflation * bound) for (_, size), bound in zip(tilts, bounds)]
+
+
+def success_by_clock(parts: Parts, r: int, *, sharp: bool) -> arb:
+    """At least the chance of no core. For r = 2 and unless `sharp`, it also holds for every table with fewer cells."""
+    if not applies(parts) or guesses.overload(parts, r) <= 1:
+        return arb(1)
+    size, gamma, exponent = guesses.bottleneck(parts, r)
+    if gamma >= 0 or exponent > -_CLOCK_LOSS * parts.number:
+        return arb(1)
+    return poisson_clock.core_within(parts, r, size, gamma, guesses.grid(parts, r, size, size, gamma), sharp=sharp)
+
+
+def success_by_table(parts: Parts, r: int, handicap: float | None = None) -> arb:
+    """At least the chance of no core.
+
+    With a handicap, all tables of as many items share the gamma whose bound first falls below exp(-handicap).
+    """
+    if not has_table(parts, r) or guesses.overload(parts, r) <= 1:
+        return arb(1)
+    size, gamma, _ = guesses.bottleneck(parts, r)
+    if gamma >= 0:
+        return arb(1)
+    if handicap is None:
+        gamma = -_rounded(-gamma)
+    else:
+        gamma = -parts.each * math.sqrt(parts.items * (1 + _HANDICAP_WEIGHT * handicap))
+    return martingale.core_size_tails(parts, r, [Tilt(gamma, min(parts.items, int(_rounded(size))))])[0]
