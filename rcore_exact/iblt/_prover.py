@@ -25,8 +25,6 @@ _SMALLEST_TARGET = fmpq(1, 10**100)
 _DECIDING_WIDTH = fmpq(1, 10**4)
 # It is started only with this many times its price in hand, since the table that is returned gets a narrower one.
 _RESERVE = 2.5
-# The distinct layout's chain cannot tell smaller rates apart.
-_FINEST_DISTINCT_TARGET = fmpq(1, 10**12)
 # The waterfall is about sqrt(items) wide.
 _STEPS_IN_A_WATERFALL = 2000
 # The table that is returned gets an exact rate if that takes no more seconds than this.
@@ -58,6 +56,10 @@ def hash_counts(k: Whole | None, items: int, target: fmpq) -> range:
 def resolution(items: int) -> int:
     """How near a search by the slow bounds comes to its answer."""
     return 1 + math.isqrt(items) // _STEPS_IN_A_WATERFALL
+
+
+def _methods(table: Table) -> tuple[str, ...]:
+    return ("enclosure", "exact") if routes.has_enclosure(table) else ("exact",)
 
 
 def _shares_runs(table: Table) -> bool:
@@ -110,10 +112,6 @@ class Prover:
                 self._bounded.add(table)
         return bool(self.known(table))
 
-    def _methods(self, table: Table) -> tuple[str, ...]:
-        is_too_fine = table.layout == "distinct" and table.k > 2 and self.target < _FINEST_DISTINCT_TARGET
-        return ("enclosure", "exact") if routes.has_enclosure(table) and not is_too_fine else ("exact",)
-
     def _job(self, table: Table, method: str) -> Job[Range]:
         if method == "enclosure" and table.plain_answer is None:
             return routes.enclosure_within(table, min(self.target, 1 - self.target) * _DECIDING_WIDTH)
@@ -121,7 +119,7 @@ class Prover:
 
     def price(self, table: Table, method: str | None = None) -> float:
         """By default, of the first method that would be tried. It is infinite past the limits."""
-        method = method or self._methods(table)[0]
+        method = method or _methods(table)[0]
         if method == "exact" and table.cells <= self._counted_cells.get((table.items, table.k), 0):
             return iblt_exact.reading_seconds(table)
         cost = self._job(table, method).cost
@@ -129,17 +127,15 @@ class Prover:
 
     def _all_at_once(self, tables: list[Table]) -> Job[list[Range]] | None:
         """One run for them all, if that is cheaper than one for each."""
-        if not (tables and _shares_runs(tables[-1]) and "enclosure" in self._methods(tables[-1])):
+        if not (tables and _shares_runs(tables[-1])):
             return None
         job = iblt_enclosures.all_at_once(tables)
         return job if affordable(job.cost) and job.cost.seconds < sum(map(self.price, tables)) else None
 
     def price_of_all(self, tables: list[Table]) -> float:
         """Of tables that differ only in their cells, in rising order."""
-        if job := self._all_at_once(tables):
-            return job.cost.seconds
-        is_one_count = tables and _shares_runs(tables[-1]) and self._methods(tables[-1]) == ("exact",)
-        return sum(map(self.price, tables[-1:] if is_one_count else tables))
+        job = self._all_at_once(tables)
+        return job.cost.seconds if job else sum(map(self.price, tables))
 
     def prepare_for(self, tables: list[Table]) -> None:
         """Do the work that they share, if the effort allows."""
@@ -151,7 +147,7 @@ class Prover:
 
     def meets(self, table: Table) -> bool | None:
         """None if the effort does not stretch to an answer."""
-        for method in self._methods(table):
+        for method in _methods(table):
             reserve = _RESERVE if method == "enclosure" else 1
             if self.known(table) is None and (price := self.price(table, method)) * reserve <= self.seconds_left:
                 self.seconds_left -= price

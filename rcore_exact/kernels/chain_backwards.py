@@ -56,7 +56,7 @@ def _distinct_step(window: Window, k: int) -> _Step:
             with_one_more = hit(by_larger[-1], in_larger[hits - 1], window.shrinking)
             by_larger = [hit(one, in_pair[hits - 1 - h], window.breaking) for h, one in enumerate(by_larger)]
             by_larger.append(with_one_more)
-            total = sum(by_larger, total * window.light(n - 1 - i) * (1 / (i + 1)))
+            total = total * window.light(n - 1 - i) * (1 / (i + 1)) + sum(by_larger[1:], by_larger[0])
         return total
 
     return step
@@ -72,7 +72,7 @@ def _start_chances(items: int, most: int, k: int, distinct: bool, shares: Shares
         window, place = Window(depths, b, shares, 2, lefts), (slice(depths[0], lefts[0] + 1), slice(len(b)))
         step, held = (_distinct_step if distinct else _independent_step)(window, k), chances[place].ravel()
         for left in reversed(lefts):
-            held = step(held, left) * window.item_factor(left, distinct=distinct)
+            held = step(held * window.item_factor(left, distinct=distinct), left)
             held[window.light(left) < 0] = 0  # no such state, and its number could grow without bound
             held[window.stuck_states(left)] = not distinct
         chances[place] = held.reshape(window.shape)

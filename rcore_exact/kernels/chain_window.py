@@ -20,7 +20,7 @@ from .chain_start import Shares
 _DRAWS_AT_ONCE = 24
 _ROUNDINGS_AN_ENTRY = 16
 #: All that underflow can lose is below 2**UNDERFLOW_EXPONENT.
-UNDERFLOW_EXPONENT = -900
+UNDERFLOW_EXPONENT = -800
 
 
 def items_at_once(k: int) -> int:

@@ -14,9 +14,6 @@ import numpy as np
 from ..arithmetic.arrays import Array
 from ..arithmetic.wide import Wide
 
-#: That one row adds to those of the rows before it: the binomial, a product and the sum.
-ROUNDINGS_A_ROW = 3
-
 
 class Rows:
     """The last r rows of some tables that obey that recurrence, for b up to `most`. The last axis is b."""

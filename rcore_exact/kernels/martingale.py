@@ -21,10 +21,12 @@ from ..formulas.drift import drifts, log_drift
 from ..formulas.hashing import Parts
 from ..runtime import cache
 from ..runtime.progress import steps
-from .heavy_cells import ROUNDINGS_A_ROW, Rows
+from .heavy_cells import Rows
 from .occupancy import mean_over_tables, partition_chances
 
 _BITS = 128
+#: At most, and r more.
+_ROUNDINGS_A_ROW = 6
 # A table is built for a few more cells than were asked for, since a search will ask again.
 _HEADROOM = fmpq(9, 8)
 _BALL_BYTES = 100
@@ -109,7 +111,7 @@ def _mean_potentials(parts: Parts, r: int, tilts: Sequence[Tilt]) -> list[arb]:
         totals = [table[layer].balls() for layer in range(len(tilts))]
         cache.remember(key, totals, _BALL_BYTES * most * len(tilts))
     chances = partition_chances(parts.entries, parts.cells)
-    error = after_roundings((ROUNDINGS_A_ROW + r + 8) * (parts.entries + 1))
+    error = after_roundings((_ROUNDINGS_A_ROW + r) * (parts.entries + 1))
     return [error * mean_over_tables(layer, chances) for layer in totals]
 
 

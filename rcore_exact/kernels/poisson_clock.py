@@ -58,6 +58,7 @@ def _inner_pieces(c: int, r: int, gamma: arb, heavies: Sequence[int], grid: Grid
     The integrand is Chernoff's bound. If `sharp`, a geometric sum of the chances of single totals improves on it.
     With its tangent in place of -cx, the integrand is convex in log x, so the trapezoid rule is an upper bound.
     """
+    assert grid.loads[0] > 0 and list(grid.loads) == sorted(grid.loads) and len(grid.ys) > len(grid.loads)
     totals = [arb(0)] * len(heavies)
     points = [(x.log(), light_terms(x, r)) for x in map(arb, grid.loads)]
     for (left, right), loads, guess in zip(pairwise(points), pairwise(grid.loads), grid.ys[1:]):

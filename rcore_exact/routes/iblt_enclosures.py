@@ -29,6 +29,8 @@ Range: TypeAlias = tuple[fmpq, fmpq]
 
 # The mass that the chain drops is about this many times its cutoff, for each item.
 _DROPS_AN_ITEM = 0.3
+# The distinct layout's rounding errors are not relative to the rate, and hide any smaller width.
+_LOG2_FINEST_DISTINCT = -50
 # Below this the chain's own underflow would matter.
 _LEAST_LOG_CUTOFF = UNDERFLOW_EXPONENT * math.log(2)
 # The variance of b at a given depth is at most this many times b. The window's sides are as for this variance.
@@ -73,8 +75,9 @@ def _reach(variance: float, log_cutoff: float) -> float:
 def by_chain(table: Table, width: fmpq) -> Job[Range]:
     """For the distinct and independent layouts. It aims at an enclosure that wide, as far as rounding allows."""
     m, v, k, distinct = table.items, table.cells, table.k, table.layout == "distinct"
-    # The distinct layout divides what is dropped by the chance of no repeat.
-    log2_cutoff = log2_of(width) + (clipped(m) * log2_of(chance_of_no_repeat(v, k)) if distinct else 0)
+    log2_cutoff = log2_of(width)
+    if distinct:  # it divides what is dropped by the chance of no repeat
+        log2_cutoff = max(log2_cutoff, _LOG2_FINEST_DISTINCT) + clipped(m) * log2_of(chance_of_no_repeat(v, k))
     log_cutoff = max(_LEAST_LOG_CUTOFF, log2_cutoff * math.log(2) - math.log(1 + _DROPS_AN_ITEM * clipped(m)))
 
     def run() -> Range:
