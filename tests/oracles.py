@@ -110,11 +110,16 @@ def placements(cells, k, layout):
     return list(combinations(range(cells), k) if layout == "distinct" else product(range(cells), repeat=k))
 
 
-def iblt_failure(items, cells, k, layout):
+@cache
+def iblt_core_sizes(items, cells, k, layout, r):
+    """The chance that the r-core has 0, 1, ..., items items."""
     ways = Counter(tuple(sorted(place)) for place in placements(cells, k, layout))
-    failing = 0
+    counts = [0] * (items + 1)
     for chosen in combinations_with_replacement(ways, items):
-        if core_of(chosen, 2):
-            orders = factorial(items) // prod(map(factorial, Counter(chosen).values()))
-            failing += orders * prod(ways[place] for place in chosen)
-    return fmpq(failing, ways.total() ** items)
+        orders = factorial(items) // prod(map(factorial, Counter(chosen).values()))
+        counts[len(core_of(chosen, r))] += orders * prod(ways[place] for place in chosen)
+    return [fmpq(count, ways.total() ** items) for count in counts]
+
+
+def iblt_failure(items, cells, k, layout, r=2):
+    return 1 - iblt_core_sizes(items, cells, k, layout, r)[0]

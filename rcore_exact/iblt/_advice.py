@@ -42,6 +42,8 @@ def _more_effort(efforts: Efforts) -> str | None:
         needed = _rounded_up(_EFFORT_MARGIN * max(seconds, efforts.given))
         return f"{worded('effort=', '--effort ')}{needed}{_with_limit(2 * needed)}"
 
+    if efforts.limit_for_bounds is not None:
+        return f"the sharper bounds would run{_with_limit(efforts.limit_for_bounds)}"
     if efforts.to_finish < _MOST_SECONDS:
         return f"{flag(efforts.to_finish)} should decide the rest"
     return f"{flag(efforts.to_try)} should decide the nearest table" if efforts.to_try < _MOST_SECONDS else None

@@ -91,8 +91,7 @@ class _Loads:
         return replace(self._empty, items=items)
 
     def _misses(self, items: int, bounds: int | None) -> bool:
-        known = self.prover.known(table := self.table(items))
-        return iblt_bounds.misses(table, self.prover.target, steps=bounds) if known is None else not known
+        return self.prover.misses(self.table(items), bounds)
 
     def most_bounded(self, fewest: int) -> int | None:
         """A count that bounds prove to fit; None if `fewest` is not."""
@@ -136,14 +135,13 @@ def _search(cells: int, ks: range, layout: str, prover: Prover) -> tuple[Table, 
         for option in steps(options):
             if (items := improve(option, best.items + (option.k >= best.k))) is not None:
                 best = option.table(items)
-    at_most, effort = best.items, prover.spent
+    at_most, price = best.items, 0.0
     for option in options:
         if (more := option.at_most(best.items)) > best.items:
-            effort += prover.price(option.table(more)) * (2 * (more - best.items).bit_length() + 1)
+            price += prover.price(option.table(more)) * (2 * (more - best.items).bit_length() + 1)
             at_most = max(at_most, more)
     fuller = replace(best, items=best.items + 1)
-    effort_to_try = prover.spent + prover.price(fuller) if prover.known(fuller) is None else math.inf
-    return best, at_most, Efforts(prover.effort, effort_to_try, effort)
+    return best, at_most, prover.efforts(prover.price(fuller) if prover.known(fuller) is None else math.inf, price)
 
 
 @public_in("rcore_exact.iblt")

@@ -74,21 +74,26 @@ class Efforts(NamedTuple):
     #: To decide the next table that might do better, and all of them.
     to_try: float
     to_finish: float
+    #: The time limit that would allow the slower bounds, if they were left out.
+    limit_for_bounds: float | None
 
 
 class Prover:
     """The effort is in estimated seconds, not measured ones, so that the answers are the same on every machine."""
 
-    def __init__(self, target: fmpq, effort: float) -> None:
-        self.target, self.effort, self.seconds_left = target, effort, effort
+    def __init__(self, target: fmpq, effort: float, limit_for_bounds: float | None = None) -> None:
+        """With a `limit_for_bounds`, which the time limit falls short of, it uses only the quick bounds."""
+        self.target, self.seconds_left = target, effort
+        self._effort, self._limit_for_bounds = effort, limit_for_bounds
         self._ranges: dict[Table, Range] = {}
         self._bounded: set[Table] = set()
         self._methods_used: dict[Table, str] = {}
         self._counted_cells: dict[tuple[int, int], int] = {}
 
-    @property
-    def spent(self) -> float:
-        return self.effort - self.seconds_left
+    def efforts(self, to_try: float, to_finish: float) -> Efforts:
+        """From the prices of what is left to do."""
+        spent = self._effort - self.seconds_left
+        return Efforts(self._effort, spent + to_try, spent + to_finish, self._limit_for_bounds)
 
     def range_of(self, table: Table) -> Range:
         """What has been proved of its failure rate so far."""
@@ -105,12 +110,24 @@ class Prover:
     def by_bounds(self, table: Table, *, quickly: bool = False) -> bool:
         """Whether it is proved to meet the target, at no cost in effort."""
         if self.known(table) is None and table not in self._bounded:
+            steps = None if self._limit_for_bounds is None else iblt_bounds.steps_in_a_hurry(table)
             self._learn(
-                table, iblt_bounds.deciding_range(table, self.target, iblt_bounds.QUICKEST if quickly else None)
+                table, iblt_bounds.deciding_range(table, self.target, iblt_bounds.QUICKEST if quickly else steps)
             )
             if not quickly:
                 self._bounded.add(table)
         return bool(self.known(table))
+
+    def misses(self, table: Table, steps: int | None, smallest: int | None = None) -> bool:
+        """Whether it is proved to miss the target, at no cost in effort; and each smaller one down to `smallest` cells.
+
+        `steps` limits the lower bounds to the quickest few.
+        """
+        is_alone = smallest in (None, table.cells)
+        if table.plain_answer == 1 or (is_alone and self.known(table) is not None):
+            return not self.known(table)
+        steps = steps if self._limit_for_bounds is None else iblt_bounds.QUICKEST
+        return iblt_bounds.misses(table, self.target, smallest, steps)
 
     def _job(self, table: Table, method: str) -> Job[Range]:
         if method == "enclosure" and table.plain_answer is None:
@@ -127,7 +144,7 @@ class Prover:
 
     def _all_at_once(self, tables: list[Table]) -> Job[list[Range]] | None:
         """One run for them all, if that is cheaper than one for each."""
-        if not (tables and _shares_runs(tables[-1])):
+        if not (tables and _shares_runs(tables[-1]) and tables[-1].plain_answer is None):
             return None
         job = iblt_enclosures.all_at_once(tables)
         return job if affordable(job.cost) and job.cost.seconds < sum(map(self.price, tables)) else None
@@ -172,8 +189,13 @@ class Prover:
 
 
 def prover_for(what: str, items: int, target: fmpq, ks: range, layout: str, effort: Number) -> tuple[Prover, float]:
-    """With the effort that the limits leave after the bounds, and the price of those. It refuses if they leave none."""
-    for_bounds = iblt_bounds.search_cost(items, target, ks, layout)
-    allowed = min(checked_effort(effort), current_limits().seconds - for_bounds.seconds)
-    require(for_bounds, what, "Use a larger target" + f", or give {worded('k', '-k')}" * (len(ks) > 1))
-    return Prover(target, allowed), for_bounds.seconds
+    """With the effort that the limits leave after the quick bounds; and the price of its bounds."""
+    quick, limit = iblt_bounds.search_cost(items, target, ks, layout), current_limits().seconds
+    allowed = checked_effort(effort)
+    require(quick, what, "Use a larger target" + f", or give {worded('k', '-k')}" * (len(ks) > 1))
+    # The best k lowers two items' chance of a collision to the target, near the threshold.
+    likely_k = min(ks[-1], max(ks[0], 3, math.ceil(2 - log2_of(target) / math.log2(items + 2))))
+    thorough = quick.seconds + iblt_bounds.waterfall_search_seconds(items, likely_k, layout)
+    if thorough > limit:
+        return Prover(target, min(allowed, limit - quick.seconds), thorough), quick.seconds
+    return Prover(target, min(allowed, limit - quick.seconds)), thorough

@@ -50,8 +50,7 @@ class _Candidates:
         while (n := self._ruled_out_below) < stop:
             stride = int(min(stride, stop - n)) if stop < math.inf else stride
             last = self.table(n + stride - 1)
-            is_known = last.plain_answer == 1 or (stride == 1 and self.prover.known(last) is False)
-            if is_known or iblt_bounds.misses(last, self.prover.target, n * self.step, bounds):
+            if self.prover.misses(last, bounds, n * self.step):
                 self._ruled_out_below, stride = n + stride, 2 * stride
             elif stride == 1:
                 break
@@ -138,7 +137,6 @@ def search(items: int, ks: range, layout: str, prover: Prover) -> Found:
     price = sum(option.rough_price_of_ruling_out(best.cells) for option in options)
     if price <= _ROUGHNESS * prover.seconds_left:
         price = sum(prover.price_of_all(option.open_below(best.cells)) for option in options)
-    effort_to_finish = prover.spent + price
     if price <= prover.seconds_left:
         for option in steps(options):
             prover.prepare_for(tables := option.open_below((largest_better(option) + 1) * option.step))
@@ -150,5 +148,4 @@ def search(items: int, ks: range, layout: str, prover: Prover) -> Found:
         at_least = option.fewest_cells(at_least)
     smaller = replace(best, cells=best.cells - cell_step(best.k, layout))
     can_try = smaller.cells >= at_least and prover.known(smaller) is None
-    effort_to_try = prover.spent + prover.price(smaller) if can_try else math.inf
-    return Found(best, at_least, Efforts(prover.effort, effort_to_try, effort_to_finish))
+    return Found(best, at_least, prover.efforts(prover.price(smaller) if can_try else math.inf, price))

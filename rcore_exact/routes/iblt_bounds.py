@@ -24,7 +24,7 @@ from .core_sizes import CoreSizes
 from .costs import Cost
 from .iblt_enclosures import Range
 
-#: How many of the bounds, in their order, are the quickest; and how many lower ones need no table.
+#: How many of the bounds, in their order, are the quickest; and how many need no table of the potential.
 QUICKEST, WITHOUT_A_TABLE = 1, 2
 
 _R = 2
@@ -40,6 +40,8 @@ _NEGLIGIBLE_BLOCK, _WORTH_A_SLOW_STEP, _WORTH_COUNTING = 1e-12, 1e-4, 1e-6
 #: A share that no printed digit shows, even when this many blocks add it.
 _INVISIBLE, _MOST_BLOCKS_NEGLECTED = fmpq(1, 10**18), 100
 _NEARLY_AS_GOOD = 1.05
+# A search for a size or a capacity bounds about this many tables near the threshold, and builds this many potentials.
+_TABLES_NEAR_THE_THRESHOLD, _POTENTIALS_A_SEARCH = 15, 5
 #: The estimated seconds to spend on exact rates for Newton's series.
 _FLOOR_SECONDS = 0.5
 
@@ -198,3 +200,18 @@ def search_cost(items: int, target: fmpq, ks: range, layout: str) -> Cost:
     uppers = len(ks) + min(sum(steps), max(steps[0], 0.7 * bits))  # only the first few k are bisected
     lowers = 5 * sum(steps)
     return Cost(uppers * _union_seconds(items, layout, bits) + lowers * machine.LOWER_BOUND_SECONDS)
+
+
+def waterfall_search_seconds(items: int, k: int, layout: str) -> float:
+    """Of the slower bounds that such a search asks for, if it settles on that k."""
+    cells = math.ceil(items / waterfall_guesses.threshold(k, _R).load) + k
+    parts = Table(items, cells, k, layout).parts
+    by_table = waterfall.table_cost(parts, _R).seconds if waterfall.has_table(parts, _R) else 0.0
+    return _TABLES_NEAR_THE_THRESHOLD * waterfall.clock_cost(parts).seconds + _POTENTIALS_A_SEARCH * by_table
+
+
+def steps_in_a_hurry(table: Table) -> int:
+    """The upper bounds that `search_cost` covers."""
+    return (
+        WITHOUT_A_TABLE if table.layout == "partitioned" and table.items <= _MOST_ITEMS_FOR_MAXIMAL_SETS else QUICKEST
+    )

@@ -24,7 +24,7 @@ from .budget import Job, affordable
 from .costs import Cost, clipped
 
 #: The estimated seconds of an IBLT's default simulation. The short one is too short to wait for a compiler.
-SHORT_SECONDS, LONG_SECONDS = machine.COMPILER_SECONDS, 70.0
+SHORT_SECONDS, LONG_SECONDS = machine.COMPILER_SECONDS, 45.0
 _FEWEST_TRIALS, _MOST_TRIALS = 5, 100_000
 _COMPILER = Cost(machine.COMPILER_SECONDS, machine.COMPILER_BYTES)
 

@@ -108,8 +108,9 @@ def test_an_endless_iterator_is_refused():
 
 def test_a_search_for_a_size_is_priced(monkeypatch):
     with rc.limits(seconds=3):
-        assert rc.iblt.size(10**6, "1/240", k=4).proved_sufficient
-        monkeypatch.setattr(iblt_bounds, "lower", None)  # so that any work would fail
+        hurried = rc.iblt.size(10**6, "1/240", k=4)
+        assert hurried.proved_sufficient and "sharper bounds would run with rc.limits(seconds=" in hurried.to_narrow
+        monkeypatch.setattr(iblt_bounds, "least_rate", None)  # so that any work would fail
         with pytest.raises(rc.TooLargeError, match="sizing a table"):
             rc.iblt.size(10**9, "1e-100")
 

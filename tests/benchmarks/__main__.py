@@ -1,4 +1,4 @@
-"""python -m tests.benchmarks [speed] [limit] [reach] [growth] [iblt] [routes] [--smoke]. It prints Markdown tables."""
+"""python -m tests.benchmarks [SUITE ...] [--umass FILE] [--smoke]. It prints Markdown tables."""
 
 import argparse
 import os
@@ -9,7 +9,9 @@ from importlib.util import find_spec
 from math import comb
 
 from . import measuring
+from .large_iblts import rates, sizes, umass
 from .routes import JOBS, OTHERS
+from .simulating import simulation
 from .tables import figure, row, seconds, table, used
 
 # A further baseline is stopped once it has taken this many times as long as the fastest.
@@ -208,17 +210,21 @@ def routes(smoke):
 
 
 def main():
-    suites = {suite.__name__: suite for suite in (speed, limit, reach, growth, iblt, routes)}
+    suites = {suite.__name__: suite for suite in (speed, limit, reach, growth, iblt, rates, sizes, simulation, routes)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("suites", nargs="*", help=f"any of {', '.join(suites)}; by default all")
     parser.add_argument("--smoke", action="store_true", help="tiny sizes, and no peer libraries")
+    parser.add_argument("--umass", metavar="FILE", help="compare our sizes with this copy of the UMass table")
     given = parser.parse_args()
     if not set(given.suites) <= set(suites):
         parser.error(f"the suites are {', '.join(suites)}")
     measuring.repeat_seconds = 0 if given.smoke else measuring.repeat_seconds
     print(f"Python {platform.python_version()} on {platform.system()} {platform.machine()}")
-    for name in given.suites or suites:
+    for name in given.suites or (() if given.umass else suites):
         suites[name](given.smoke)
+    if given.umass:
+        umass(given.umass)
 
 
-main()
+if __name__ == "__main__":
+    main()

@@ -134,7 +134,11 @@ OTHERS = [
     ("IBLT, exact", "iblt.exact(Table(50, 75, 3, 'partitioned'))"),
     ("IBLT, exact", "iblt.exact(Table(100, 150, 3, 'distinct'))"),
     ("IBLT, enclosure", "iblt.enclosure(Table(500, 750, 3, 'independent'))"),
-    ("IBLT, bounds", "iblt.bounds(Table(1000, 1500, 3, 'partitioned'))"),
+    ("IBLT, enclosure", "iblt.enclosure(Table(4000, 5250, 4, 'distinct'))"),
+    ("IBLT, enclosure", "iblt.enclosure(Table(500_000, 1_045_000, 2, 'partitioned'))"),
+    ("IBLT, every smaller table", "iblt_enclosures.all_at_once([Table(500, 670, 3, 'distinct')])"),
+    ("IBLT, bounds", "iblt.bounds(Table(10_000, 12_450, 3, 'partitioned'))"),
+    ("IBLT, bounds", "iblt.bounds(Table(10**6, 1_226_001, 3, 'partitioned'))"),
     ("IBLT, simulation", "simulation.table_failures(Table(1000, 1500, 3, 'partitioned'), 5000, 0)"),
     ("simulation", "simulation.event_hits(Core(100, 3, 2), busy(100), 50_000, 0)"),
 ]
@@ -143,6 +147,7 @@ OTHERS = [
 def other(expression):
     from rcore_exact.definitions.cores import Core
     from rcore_exact.definitions.iblt import Table
-    from rcore_exact.routes import iblt, simulation
+    from rcore_exact.routes import iblt, iblt_enclosures, simulation
 
-    return eval(expression, {"iblt": iblt, "simulation": simulation, "Table": Table, "Core": Core, "busy": busy})
+    routes = {"iblt": iblt, "iblt_enclosures": iblt_enclosures, "simulation": simulation}
+    return eval(expression, routes | {"Table": Table, "Core": Core, "busy": busy})

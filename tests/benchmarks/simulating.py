@@ -12,6 +12,7 @@ TABLES = [
     (1000, 1230, 3, "independent"),
     (1000, 10**6, 3, "distinct"),
     (30_000, 36_750, 3, "distinct"),
+    (10**6, 1_224_000, 3, "partitioned"),
     (10**6, 1_300_002, 3, "partitioned"),
     (10**6, 2 * 10**6, 4, "independent"),
     (10**6, 10**9, 3, "distinct"),

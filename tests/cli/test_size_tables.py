@@ -168,3 +168,50 @@ def test_a_silent_scheduler_is_an_error(rcore, monkeypatch):
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))
         rcore(f"{TABLE} 1 --scheduler tcp://127.0.0.1:{ours.getsockname()[1]}").assert_refused("dask scheduler")
+
+
+def test_trials_give_smaller_rows_that_are_marked_and_read_back(rcore, computed):
+    line = "iblt table --target 1/20 --items 2,300 -o sizes.json"
+    assert "To narrow that for 300 items: --trials" in rcore(line).err
+    proved = json.loads(Path("sizes.json").read_text())
+    assert "these trials" in rcore(line, "--trials", 4000, "--seed", 5).err and computed == [2, 300, 300]
+    rows = json.loads(Path("sizes.json").read_text())
+    assert rows[0] == proved[0] and rows[1]["cells"] < proved[1]["cells"] and not rows[1]["proved_sufficient"]
+    assert [row["cells"] for row in rows] == [row.cells for row in rc.iblt.table([2, 300], "1/20", trials=4000, seed=5)]
+    Path(".sizes.json.effort").unlink()
+    assert rcore(line).status == 0 and json.loads(Path("sizes.json").read_text()) == rows
+
+
+def test_too_few_trials_are_refused_before_any_row(rcore):
+    rcore(f"{TABLE} 2,300 --trials 10").assert_refused("trials must be well over")
+
+
+@pytest.mark.parametrize(
+    ("layout", "row"),
+    [
+        ("partitioned", "300,438,3,true,false,303,0.0143084,0.0341903,bounds,partitioned,0.05,false,1"),
+        ("partitioned", "3000,4575,3,true,false,3003,0.00126760,0.00127572,bounds,partitioned,0.05,false,1"),
+        (
+            "independent",
+            "400,524,3,true,true,524,0.0449972866502708,0.0449972866507268,enclosure,independent,0.05,false,1",
+        ),
+        ("distinct", "400,522,3,true,true,522,0.0454429149571511,0.0454429149668232,enclosure,distinct,0.05,false,1"),
+        ("distinct", "2000,3044,3,true,false,2002,0.000425564,0.000635804,bounds,distinct,0.05,false,1"),
+    ],
+)
+def test_rows_from_looser_bounds_and_another_chain_still_open(rcore, layout, row):
+    """They were written by 6197ff4."""
+    header = rcore(f"{TABLE} 2 --format csv").out.splitlines()[0]
+    Path("sizes.csv").write_text(f"{header}\n{row}\n")
+    assert rcore(f"{TABLE} 2 --layout {layout} -o sizes.csv").status == 0
+    [_, kept] = csv.reader(Path("sizes.csv").read_text().splitlines()[1:])
+    assert kept[:6] == row.split(",")[:6]
+    assert [float(x) for x in kept[6:8]] == pytest.approx([float(x) for x in row.split(",")[6:8]], rel=1e-9)
+
+
+def test_capacity_in_every_format(rcore):
+    line = "iblt capacity --cells 62 --target 1/20 -k 3"
+    found = rc.iblt.capacity(62, "1/20", k=3)
+    assert rcore(line).out == f"{found}\n" and json.loads(rcore(line, "--format", "json").out) == found.as_dict()
+    [row] = csv.DictReader(rcore(line, "--format", "csv").out.splitlines())
+    assert (row["cells"], row["items"], row["proved_maximal"]) == ("60", str(found.items), "true")

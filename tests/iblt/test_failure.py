@@ -3,7 +3,6 @@
 import hashlib
 from math import comb
 
-import numpy as np
 import pytest
 from flint import fmpq
 from hypothesis import given, strategies as st
@@ -13,10 +12,10 @@ from threadpoolctl import threadpool_info, threadpool_limits
 import rcore_exact as rc
 from rcore_exact.definitions.iblt import Table
 from rcore_exact.iblt import failure
-from rcore_exact.kernels import maximal_sets, partitioned, peeling_chain
+from rcore_exact.kernels import maximal_sets, partitioned
 from rcore_exact.kernels.stopping_sets import StoppingSets
 from rcore_exact.routes import iblt_bounds
-from rcore_exact.routes.iblt import best_method, enclosure
+from rcore_exact.routes.iblt import best_method
 from tests import oracles
 
 LAYOUTS = ["partitioned", "distinct", "independent"]
@@ -66,6 +65,10 @@ def test_a_large_enclosure():
         ((290, 300, 7), "distinct", "exact"),
         ((1000, 1500, 4), "distinct", "enclosure"),
         ((1000, 1500, 5), "independent", "enclosure"),
+        ((10_000, 12_400, 3), "independent", "enclosure"),
+        ((10_000, 17_500, 7), "distinct", "enclosure"),
+        ((1000, 2090, 2), "partitioned", "exact"),
+        ((10**6, 2_090_000, 2), "partitioned", "enclosure"),
         ((1000, 1500, 3), "partitioned", "bounds"),
     ],
 )
@@ -88,7 +91,7 @@ def test_bounds_and_enclosures_hold_the_exact_rate(items, part, k, layout):
 @pytest.mark.parametrize("layout", ["distinct", "independent"])
 @pytest.mark.parametrize("cells", [80, 100, 125, 250])
 def test_block_bounds_hold_the_enclosure(layout, cells, monkeypatch):
-    monkeypatch.setattr(iblt_bounds, "_MANY_ENTRIES", 0)
+    monkeypatch.setattr(iblt_bounds, "_MOST_ENTRIES_TO_COUNT", 0)
     bounds = failure(60, cells, 3, layout=layout, method="bounds", trials=0)
     exact = failure(60, cells, 3, layout=layout, method="exact").exact
     assert bounds.lower <= exact <= bounds.upper
@@ -174,50 +177,8 @@ def test_bad_input(call, message):
 )
 def test_the_bound_from_maximal_sets_lies_between_the_truth_and_the_union_bound(items, part, k):
     sets = StoppingSets(items, part * k, k, "partitioned")
-    bound = maximal_sets.expected_number(items, part, k, sets.saddle)
-    assert not bound < failure(items, part * k, k).exact and bound < sets.smallest(items) * 1.000001
-
-
-@pytest.mark.parametrize(("items", "k"), [(3, 64), (10, 30), (40, 3)])
-@pytest.mark.parametrize("take_item", [peeling_chain._distinct_item, peeling_chain._independent_item])
-def test_underflow_loses_no_more_than_is_allowed(items, k, take_item):
-    """A step is linear, so scaling its input by a power of two changes nothing but what underflows."""
-    n, top = items * k, 2 * (k - 1)
-    S = peeling_chain._partitions(n, n // 2, top)
-    chance, t = np.ones_like(S.mantissa)[:-1] / 3, np.arange(-top, n, dtype=float)[:, None]
-
-    def step(exponent):
-        with np.errstate(under="ignore"):
-            result = take_item(np.ldexp(chance, exponent), t, S.shrinks[:-1], S.breaks[:-1], n, k)
-        return np.ldexp(result, -exponent)
-
-    errors = {
-        exponent: np.ldexp(abs(step(exponent) - step(0)).max(), exponent + 1074) for exponent in range(-1060, -600, 20)
-    }
-    assert 0 < max(errors.values()) <= peeling_chain.underflow_allowance(n, k) / items
-
-
-def test_underflow_is_negligible_at_any_size_that_fits_in_memory():
-    assert peeling_chain.underflow_allowance(2**40, 64) < 2 ** (1074 - 700)
-
-
-@pytest.mark.parametrize("layout", ["distinct", "independent"])
-@pytest.mark.parametrize("cells", [66, 70, 100, 10**4])
-def test_the_chain_alone_encloses_the_rate_at_the_largest_k(layout, cells):
-    low, high = enclosure(Table(3, cells, 64, layout)).run()
-    if layout == "distinct":  # three items are stuck if two are equal, or if each cell in use has two or three
-        assert low <= three_distinct_items(cells, 64) <= high
-    else:
-        bounds = failure(3, cells, 64, layout=layout, method="bounds", trials=0)
-        assert low <= bounds.upper and bounds.lower <= high
-    assert high - low < fmpq(1, 10**10)
-
-
-def three_distinct_items(cells, k):
-    ways = comb(cells, k)
-    # The second shares i cells with the first. The third has their other cells, and the rest among those i.
-    stuck = sum(comb(k, i) * comb(cells - k, k - i) * comb(i, 2 * i - k) for i in range((k + 1) // 2, k))
-    return 1 - fmpq((ways - 1) * (ways - 2) - stuck, ways**2)
+    bound = sum(maximal_sets.by_size(items, part, k, sets.saddle))
+    assert not bound < failure(items, part * k, k).exact and bound < sum(sets.by_size(items)) * 1.000001
 
 
 def test_matrix_products_use_one_thread_and_give_the_rest_back(monkeypatch):

@@ -1,5 +1,6 @@
 """Sizes against a plain search, and against published figures."""
 
+import re
 from dataclasses import replace
 from fractions import Fraction
 from itertools import count
@@ -9,6 +10,7 @@ from flint import fmpq
 from hypothesis import given, strategies as st
 from scipy.stats import binom
 
+import rcore_exact as rc
 from rcore_exact.iblt import _trial_sizing, failure, size
 from rcore_exact.routes.budget import Job
 from rcore_exact.routes.costs import Cost
@@ -91,3 +93,52 @@ def test_the_runs_that_confirm_a_size_share_its_confidence(monkeypatch):
     most_hits = max(hits for hits in range(trials) if replace(stated, hits=hits).interval[1] <= target)
     assert (1 - stated.confidence) / 4 < runs * binom.cdf(most_hits, trials, target) <= (1 - stated.confidence) / 2
     assert f"allowing for {stated.runs} runs" in repr(stated)
+
+
+@pytest.mark.parametrize(
+    ("items", "simulated", "most", "at_least"),
+    [
+        (200, 292, 296, 250),
+        (500, 696, 700, 640),
+        (1000, 1360, 1368, 1280),
+        pytest.param(10_000, 12_430, 12_465, 12_190, marks=pytest.mark.slow),
+        pytest.param(10**6, 1_223_500, 1_226_000, 1_218_000, marks=pytest.mark.slow),
+    ],
+)
+def test_proved_sizes_are_near_simulated_ones(items, simulated, most, at_least):
+    """The first three simulated sizes are from umass-forensics/IBLT-optimization."""
+    found = size(items, "1/240")
+    assert found.proved_sufficient and at_least <= found.at_least < simulated <= found.cells <= most
+    assert failure(items, found.cells, found.k, trials=0).upper <= found.target
+
+
+@pytest.mark.parametrize("layout", ["distinct", "independent"])
+def test_bounds_alone_bracket_the_minimal_size(layout):
+    hurried, found = (size(300, "1/100", k=4, layout=layout, effort=effort) for effort in (0, 30))
+    assert (
+        found.proved_minimal
+        and 0.8 * found.cells < hurried.at_least < found.cells <= hurried.cells < 1.06 * found.cells
+    )
+    assert failure(300, found.cells, 4, layout=layout).upper <= found.target
+    assert failure(300, found.cells - 1, 4, layout=layout).lower > found.target
+
+
+@pytest.mark.parametrize("layout", ["partitioned", "distinct", "independent"])
+def test_a_tiny_target_is_met_near_the_threshold(layout):
+    found = size(50_000, "1e-30", layout=layout)
+    assert found.proved_sufficient and 1 < found.cells * float(rc.threshold(found.k, 2)) / 50_000 < 1.04
+
+
+@pytest.mark.parametrize(("items", "k", "layout"), [(20, None, "partitioned"), (150, 3, "independent")])
+def test_more_effort_narrows_a_size_as_it_says(items, k, layout):
+    hurried = size(items, "1/240", k=k, layout=layout, effort=0)
+    assert not hurried.proved_minimal and f"to narrow it: {hurried.to_narrow}" in repr(hurried)
+    effort = int(re.match(r"effort=(\d+) should decide the rest", hurried.to_narrow)[1])
+    found = size(items, "1/240", k=k, layout=layout, effort=effort)
+    assert found.proved_minimal and found.to_narrow is None
+
+
+def test_trials_narrow_a_size_as_it_says():
+    safe = size(500, "1/20")
+    found = size(500, "1/20", trials=int(re.match(r"trials=(\d+) may find", safe.to_narrow)[1]))
+    assert found.cells < safe.cells and not found.proved_sufficient

@@ -79,10 +79,20 @@ def test_degrees_near_the_end_of_a_byte(degree, r):
     assert compiled_core(edges, 4, 2, r) == oracles.core_of(edges, r)
 
 
-def test_peeling_resumes_after_each_pause(monkeypatch):
-    monkeypatch.setattr(compiled_peeling, "_VISITS_PER_CALL", 1)
+@given(st.data(), st.integers(1, 30), st.integers(2, 4))
+def test_the_queue_equals_the_oracle(data, v, k):
+    edges = data.draw(st.lists(st.tuples(*[st.integers(0, v - 1)] * k), max_size=v))
+    ends = np.array(edges, dtype=np.uint32).reshape(-1, k).T.copy()
+    degree = np.bincount(ends.ravel(), minlength=v).astype(np.uint8)
+    core = compiled_peeling._two_core_by_queue(ends, tuple(range(k)), degree, len(edges))
+    assert list(map(tuple, core.T.tolist())) == oracles.core_of(edges, 2)
+
+
+def test_a_queue_takes_over_when_the_sweeps_stall(monkeypatch):
+    sweeps, sweep = [], compiled_peeling._sweep
+    monkeypatch.setattr(compiled_peeling, "_sweep", lambda *given: sweeps.append(1) or sweep(*given))
     triangle = [(0, 1), (1, 2), (2, 0)]
-    assert compiled_core([*triangle, *((i, i + 1) for i in range(2, 99))], 100, 2, 2) == triangle
+    assert compiled_core([*triangle, *((i, i + 1) for i in range(2, 99))], 100, 2, 2) == triangle and len(sweeps) == 1
 
 
 # Just over 2**31, half of all numbers are rejected.

@@ -1,0 +1,81 @@
+"""Capacities against a plain search, and against sizes."""
+
+import json
+import pickle
+from itertools import count
+
+import pytest
+from flint import fmpq
+from hypothesis import given, strategies as st
+
+import rcore_exact as rc
+from rcore_exact.definitions.iblt import Table, cell_step
+from rcore_exact.iblt import capacity, size
+
+from .tables import LAYOUTS, exact_rate
+
+
+def plain_search(cells, target, k, layout):
+    used = cells - cells % cell_step(k, layout)
+    return next(items for items in count() if exact_rate(Table(items + 1, used, k, layout)) > target)
+
+
+@given(
+    st.integers(5, 30),
+    st.sampled_from([fmpq(9, 10), fmpq(1, 4), fmpq(1, 27), fmpq(1, 240)]),
+    st.integers(2, 5),
+    st.sampled_from(LAYOUTS),
+)
+def test_a_capacity_is_the_last_that_a_plain_search_finds(cells, target, k, layout):
+    found = capacity(cells, target, k=k, layout=layout)
+    assert found.items == found.at_most == plain_search(cells, target, k, layout)
+    assert found.proved_sufficient and found.proved_maximal and found.to_narrow is None
+    assert cells - k < found.cells == found.failure.cells <= cells
+    hurried = capacity(cells, target, k=k, layout=layout, effort=0)
+    assert hurried.items <= found.items <= hurried.at_most and hurried.proved_sufficient
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.parametrize("cells", [7, 23])
+def test_the_best_k(cells, layout):
+    found = capacity(cells, "1/50", layout=layout)
+    ks = range(2, 13 if layout == "independent" else min(cells, 12) + 1)
+    assert (-found.items, found.k) == min((-plain_search(cells, fmpq(1, 50), k, layout), k) for k in ks)
+    assert found.proved_maximal
+
+
+@pytest.mark.parametrize(("items", "target", "layout"), [(500, "1/240", "partitioned"), (10**5, 1e-12, "distinct")])
+def test_it_undoes_a_size(items, target, layout):
+    sized = size(items, target, layout=layout)
+    found = capacity(sized.cells, target, layout=layout)
+    assert items <= found.items < items + 4 and found.items < found.at_most < 1.1 * items and found.k == sized.k
+    assert "not proved maximal" in repr(found) and found.to_narrow in repr(found)
+    assert rc.iblt.failure(found.at_most + 1, found.cells, found.k, layout=layout).lower > found.target
+
+
+def test_more_effort_narrows_it_as_it_says():
+    hurried = capacity(40, "1/10", k=4, effort=0)
+    effort = int(hurried.to_narrow.removeprefix("effort=").split()[0])
+    assert not hurried.proved_maximal and capacity(40, "1/10", k=4, effort=effort).proved_maximal
+
+
+def test_it_is_plain_data():
+    found = capacity(30, "1/240")
+    assert pickle.loads(pickle.dumps(found)) == found and "10 items" in found._repr_html_()
+    assert json.loads(json.dumps(found.as_dict()))["failure"]["exact"] == str(
+        exact_rate(Table(10, 30, 6, "partitioned"))
+    )
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: capacity(0, "1%"), "cells must be"),
+        (lambda: capacity(2, "1%", k=3), "cells must be a whole number of at least 3"),
+        (lambda: capacity(30, 1), "target must be"),
+        (lambda: capacity(30, "1%", effort=-1), "effort must be"),
+    ],
+)
+def test_bad_input(call, message):
+    with pytest.raises(rc.InputError, match=message):
+        call()

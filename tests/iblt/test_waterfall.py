@@ -1,0 +1,215 @@
+"""Each martingale bound, forced on its own: it holds with any parameters, and is tight with good ones."""
+
+import math
+from dataclasses import replace
+from functools import cache
+from itertools import product
+
+import numpy as np
+import pytest
+from flint import arb, fmpq
+from hypothesis import given, strategies as st
+from scipy.stats import poisson
+
+import rcore_exact as rc
+from rcore_exact.definitions.iblt import Table
+from rcore_exact.formulas.cell_series import light_terms
+from rcore_exact.formulas.drift import drifts, log_drift
+from rcore_exact.formulas.hashing import Parts
+from rcore_exact.kernels import martingale, poisson_clock
+from rcore_exact.kernels.martingale import Tilt
+from rcore_exact.kernels.poisson_clock import Grid
+from rcore_exact.routes import iblt_bounds, waterfall, waterfall_guesses
+
+from . import tables
+from .tables import core_sizes, exact_rate, sets_of, upper_end
+
+shares = st.floats(0.02, 0.98)
+any_r = st.sampled_from([2, 3])
+
+pytestmark = pytest.mark.usefixtures("working_precision")
+
+
+def by_table(table, r, gamma, size):
+    [bound] = martingale.core_size_tails(table.parts, r, [Tilt(gamma, size)])
+    return sets_of(table, r).whole_inflation * bound
+
+
+@st.composite
+def grids(draw):
+    loads = sorted(draw(st.lists(st.floats(0.01, 30), min_size=1, max_size=6)))
+    return Grid(loads, [draw(st.floats(0.01, 30)) for _ in range(len(loads) + 1)])
+
+
+@given(tables.tiny(), any_r, shares, shares)
+def test_the_table_bounds_both_tails_of_the_core_size(table, r, size_share, gamma_share):
+    sizes, size = core_sizes(table, r), math.ceil(size_share * table.items)
+    assert not by_table(table, r, gamma_share * table.parts.each * size, size) < sum(sizes[size:])
+    assert not by_table(table, r, -20 * gamma_share, size - 1) < sum(sizes[:size])
+
+
+@given(tables.tiny(), any_r, shares, shares, shares, st.none() | grids(), st.booleans())
+def test_the_clock_bounds_the_core_size(table, r, first_share, last_share, gamma_share, grid, sharp):
+    parts, sizes, inflation = table.parts, core_sizes(table, r), sets_of(table, r).whole_inflation
+    first = math.ceil(first_share * table.items)
+    last = first + int(last_share * (table.items + 1 - first))
+    gamma = gamma_share * parts.each * first
+    pieces = grid or waterfall_guesses.grid(parts, r, first, last, gamma)
+    assert not inflation * poisson_clock.core_between(parts, r, first, last, gamma, pieces) < sum(
+        sizes[first : last + 1]
+    )
+    pieces = grid or waterfall_guesses.grid(parts, r, first, first, -gamma)
+    assert not inflation * poisson_clock.core_within(parts, r, first, -gamma, pieces, sharp=sharp) < sum(
+        sizes[: first + 1]
+    )
+
+
+@given(tables.exactly_known(), shares, shares)
+def test_the_bounds_hold_the_exact_rate(table, size_share, gamma_share):
+    """Above, the union bound takes only the sizes below the forced bound's."""
+    parts, sets, rate = table.parts, sets_of(table), exact_rate(table)
+    size = math.ceil(size_share * table.items)
+    gamma, smaller = gamma_share * parts.each * size, sum(sets.by_size(size - 1))
+    assert not smaller + by_table(table, 2, gamma, size) < rate
+    by_clock = sum(waterfall.clock_bound(parts, 2, n, n) for n in range(size, table.items + 1))
+    assert not smaller + sets.whole_inflation * by_clock < rate
+    assert not by_table(table, 2, -3 * gamma, size) < 1 - rate
+    grid = waterfall_guesses.grid(parts, 2, size, size, -3 * gamma)
+    assert not sets.whole_inflation * poisson_clock.core_within(parts, 2, size, -3 * gamma, grid, sharp=True) < 1 - rate
+
+
+def mean_potential(entries, cells, r, gamma, obstacle):
+    """The least potential by its definition, on the counts in each cell and not on (t, b)."""
+
+    @cache
+    def potential(counts):
+        heavy = [count for count in counts if count >= r]
+        hit = (
+            count * potential(tuple(sorted([*heavy[:i], count - 1, *heavy[i + 1 :]]))) for i, count in enumerate(heavy)
+        )
+        return max(obstacle(sum(heavy)), sum(hit) / (sum(heavy) - gamma))
+
+    placements = product(range(cells), repeat=entries)
+    return sum(potential(tuple(map(placed.count, range(cells)))) for placed in placements) / cells**entries
+
+
+@pytest.mark.parametrize("r", [2, 3, 4])
+@pytest.mark.parametrize(("entries", "cells", "size"), [(7, 3, 2), (6, 5, 0), (8, 2, 5), (5, 8, 3)])
+def test_the_table_is_the_potential_that_enumeration_gives(entries, cells, size, r):
+    """From below no maximum binds, so the two are equal: the table is tight."""
+    gamma, parts = fmpq(-5, 2), Parts(entries, 2, 1, cells)
+    mean = mean_potential(entries, cells, r, gamma, lambda t: fmpq(t <= size))
+    drift = math.prod(1 - gamma / s for s in range(size + 1, entries + 1))
+    [bound] = martingale.core_size_tails(parts, r, [Tilt(-2.5, size)])
+    assert bound.contains(arb(drift * mean**2).mid()) and bound.rel_accuracy_bits() > 40
+
+
+@pytest.mark.parametrize("layout", ["partitioned", "independent"])
+def test_the_drift_is_the_product_over_the_draws(layout):
+    parts, gamma = Parts.of(9, 12, 4, layout), fmpq(7, 4)
+    lefts = {s: [s] * 3 if layout == "partitioned" else [4 * s - 1, 4 * s - 2, 4 * s - 3] for s in range(3, 10)}
+    for n, listed in enumerate(drifts(parts, arb(gamma), 2), start=2):
+        exact = arb(math.prod((1 - gamma / left for s in range(n + 1, 10) for left in lefts[s]), start=fmpq(1)))
+        assert listed.overlaps(exact) and log_drift(parts, arb(gamma), n).exp().overlaps(exact)
+
+
+def arrival_moment(cells, r, gamma, h, loads):
+    """E (T(h) / cells)**-gamma over loads[middle]**-gamma, from the distribution of the heavy entries by an FFT."""
+
+    def chance_of_h(x):
+        one_cell = poisson.pmf(np.arange(2**15), x)
+        one_cell[0], one_cell[1:r] = one_cell[:r].sum(), 0
+        return np.fft.irfft(np.fft.rfft(one_cell) ** cells)[h:].sum()
+
+    reached = np.array([chance_of_h(x) for x in loads])
+    assert reached[0] < 1e-9 and reached[-1] > 1 - 1e-9
+    return np.diff(reached) @ (np.sqrt(loads[1:] * loads[:-1]) / loads[len(loads) // 2]) ** -gamma
+
+
+@pytest.mark.parametrize(("r", "load"), [(2, 1.25), (3, 2.0)])
+@pytest.mark.parametrize("gamma", [300, -300])
+def test_the_clock_is_within_a_small_factor_of_the_moment(r, load, gamma):
+    cells = 20_000
+    h = int(cells * load * poisson.sf(r - 2, load))
+    moment = arrival_moment(cells, r, gamma, h, load * np.exp(np.linspace(-0.05, 0.05, 201)))
+    grid = waterfall_guesses.grid(Parts(3 * h, 3, 1, cells), r, h, h, gamma)
+    if gamma > 0:
+        [bound] = poisson_clock.early_moments(cells, r, arb(gamma), [h], grid)
+    else:
+        bound = poisson_clock.late_moment(cells, r, arb(gamma), h - 1, grid, sharp=True)
+    assert moment < float(bound * arb(cells * load) ** gamma) < 6 * moment
+
+
+@given(st.integers(1, 400), st.integers(2, 4), st.floats(0.1, 4), st.floats(0.1, 4))
+def test_no_total_is_likelier_than_its_bound(cells, r, x, y):
+    light = light_terms(arb(x), r)
+    weights = [light, *[0] * (r - 1), *(arb(y) ** d / arb.fac_ui(d) for d in range(r, 40))]
+    chances, total = [float(w / sum(weights)) for w in weights], [1.0]
+    for _ in range(cells):
+        total = np.convolve(total, chances)[: 6 * cells + 80]
+    assert max(total) <= float(poisson_clock.likeliest_total(cells, r, light, arb(y)).upper()) * (1 + 1e-9)
+
+
+def test_the_likeliest_total_is_near_the_normal_density():
+    """With light = 1 + y it is a Poisson count less its ones, whose variance is known."""
+    y, cells = 1.25, 10**5
+    ones = y * math.exp(-y)
+    variance = y + y * y - ones - (y - ones) ** 2
+    ratio = float(poisson_clock.likeliest_total(cells, 2, arb(1 + y), arb(y))) * math.sqrt(
+        2 * math.pi * cells * variance
+    )
+    assert 1 < ratio < 1.1
+
+
+@given(
+    st.integers(20, 60), st.integers(3, 4), st.sampled_from(["distinct", "independent"]), st.floats(1.0, 1.25), shares
+)
+def test_a_lower_bound_holds_for_every_smaller_table(items, k, layout, load, share):
+    largest = Table(items, int(load * items) + k, k, layout)
+    smaller = replace(largest, cells=items + k + int(share * (largest.cells - items - k)))
+    assert max(iblt_bounds.lower_bounds(largest, smaller.cells)) <= min(exact_rate(largest), exact_rate(smaller))
+
+
+@given(st.integers(50, 2000), st.floats(0.5, 1), st.floats(0.1, 1))
+def test_without_the_sharper_tail_the_bound_falls_with_the_cells(h, share, gamma_share):
+    gamma, cells = -gamma_share * h, h
+    grid = waterfall_guesses.grid(Parts(3 * h, 3, 1, cells), 2, h, h, gamma)
+    fewer = max(1, int(share * cells))
+    same_times = Grid(*([x * cells / fewer for x in part] for part in grid))
+    bounds = [
+        poisson_clock.late_moment(c, 2, arb(gamma), h, g, sharp=False) for c, g in ((cells, grid), (fewer, same_times))
+    ]
+    assert not bounds[1] > 1.01 * bounds[0]
+
+
+@pytest.mark.parametrize(
+    ("items", "cells", "k", "layout"),
+    [(400, 540, 3, "independent"), (300, 430, 4, "independent"), (400, 530, 3, "distinct")],
+)
+def test_the_table_overstates_the_waterfall_by_a_small_factor(items, cells, k, layout):
+    table = Table(items, cells, k, layout)
+    rate, sets = rc.iblt.failure(items, cells, k, layout=layout).lower, sets_of(table)
+    block = min(waterfall.table_blocks(sets), key=lambda block: block.first)
+    waterfall_alone = rate - upper_end(sum(sets.by_size(12)))
+    assert waterfall_alone < block.bound < 4 * sets.whole_inflation * waterfall_alone
+
+
+@pytest.mark.parametrize(("items", "cells", "k"), [(400, 440, 3), (300, 350, 4)])
+def test_past_the_threshold_the_clock_is_near_the_table(items, cells, k):
+    table = Table(items, cells, k, "independent")
+    success = 1 - rc.iblt.failure(items, cells, k, layout="independent", method="enclosure").upper
+    by_clock, by_potential = (
+        waterfall.success_by_clock(table.parts, 2, sharp=True),
+        waterfall.success_by_table(table.parts, 2),
+    )
+    assert success < upper_end(by_potential) < upper_end(by_clock) < 100 * upper_end(by_potential) < fmpq(1, 50)
+
+
+@pytest.mark.parametrize(("k", "r"), [(3, 2), (2, 3), (3, 3), (4, 5), (3, 12)])
+def test_at_any_size_the_bounds_close_in_on_the_threshold(k, r):
+    """`rc.threshold` is certified by another formula."""
+    items, load = 10**7, float(rc.threshold(k, r))
+    assert waterfall_guesses.threshold(k, r).load == pytest.approx(load, rel=1e-9)
+    roomy, overfull = (Table(items, k * int(items / load * factor / k), k, "partitioned") for factor in (1.003, 0.997))
+    assert sum(block.bound for block in waterfall.clock_blocks(sets_of(roomy, r), 100, arb(1e-15))) < 1e-9
+    assert waterfall.success_by_clock(overfull.parts, r, sharp=False) < 1e-9
