@@ -17,6 +17,8 @@ from .precision import precision
 
 #: The exponent of zero. It loses every comparison, and twice it still fits in 32 bits.
 _NO_EXPONENT = -(2**29)
+#: No other exponent may be larger in size, so that a few of them add up to less than that.
+LARGEST_EXPONENT = 2**27
 _MANTISSA_BITS = 53
 #: A ball that is turned into a Wide must be known to this many bits.
 _ACCURATE_BITS = 60
@@ -36,6 +38,7 @@ def _split(number: arb | int) -> tuple[float, int]:
         assert number.rel_accuracy_bits() >= _ACCURATE_BITS
         digits, exponent = map(int, number.mid().man_exp())
     bits = digits.bit_length()
+    assert abs(exponent + bits) <= LARGEST_EXPONENT
     return (digits / (1 << bits), exponent + bits) if digits else (0.0, _NO_EXPONENT)
 
 

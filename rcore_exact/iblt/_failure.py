@@ -12,7 +12,7 @@ from ..arithmetic.rounding import BITS_PER_DIGIT, round_decimal, to_double
 from ..definitions.iblt import Table
 from ..routes import iblt as routes
 from ..routes.budget import require
-from ..runtime.errors import InputError, choice
+from ..runtime.errors import InputError, choice, shown
 from ..runtime.progress import activity
 from ..runtime.public import public_in
 from ..runtime.wording import worded
@@ -88,7 +88,9 @@ class Failure:
         return vars(self) | {"simulation": self.simulation}
 
     def _repr_html_(self) -> str:
-        heading = f"Failure rate of {self.items} items in {self.cells} cells, k = {self.k}, {self.layout}:"
+        heading = (
+            f"Failure rate of {shown(self.items)} items in {shown(self.cells)} cells, k = {self.k}, {self.layout}:"
+        )
         return html_table([heading, *repr(self).splitlines()], [], [])
 
 
@@ -129,7 +131,7 @@ def failure(
     """
     table, method = Table.checked(items, cells, k, layout), choice("method", method, METHODS)
     trials, seed = None if trials is None else whole("trials", trials), whole("seed", seed)
-    what = f"the failure rate of {table.items} items in {table.cells} cells"
+    what = f"the failure rate of {shown(table.items)} items in {shown(table.cells)} cells"
     if method == "enclosure" and not routes.has_enclosure(table):
         raise InputError(
             "method 'enclosure' covers the distinct and independent layouts, and k = 2; use 'exact' or 'bounds'"

@@ -10,7 +10,7 @@ from flint import fmpq
 from ..arithmetic.conversions import Number, Whole, log2_of, try_rational
 from ..arithmetic.rounding import to_double
 from ..definitions.iblt import LARGEST_K, Table, checked_k
-from ..routes import iblt as routes, iblt_bounds, iblt_enclosures, iblt_exact
+from ..routes import iblt as routes, iblt_bounds, iblt_enclosures, iblt_exact, iblt_lower
 from ..routes.budget import Job, affordable, require
 from ..routes.iblt_enclosures import Range, intersection
 from ..runtime.errors import InputError, shown
@@ -127,7 +127,7 @@ class Prover:
         if table.plain_answer == 1 or (is_alone and self.known(table) is not None):
             return not self.known(table)
         steps = steps if self._limit_for_bounds is None else iblt_bounds.QUICKEST
-        return iblt_bounds.misses(table, self.target, smallest, steps)
+        return iblt_lower.misses(table, self.target, smallest, steps)
 
     def _job(self, table: Table, method: str) -> Job[Range]:
         if method == "enclosure" and table.plain_answer is None:

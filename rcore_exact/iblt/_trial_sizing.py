@@ -12,7 +12,7 @@ from ..arithmetic.conversions import Whole, whole
 from ..arithmetic.roots import first_where
 from ..arithmetic.rounding import to_double
 from ..definitions.iblt import Table, cell_step
-from ..routes import iblt_bounds
+from ..routes import iblt_lower
 from ..routes.budget import require
 from ..routes.simulation import table_failures
 from ..runtime.errors import InputError
@@ -54,7 +54,7 @@ def smaller_table(proved: Table, ks: range, target: fmpq, trials: int, seed: int
 
     def seems_to_meet(k: int, n: int) -> bool:
         table = numbered(k, n)
-        if table.plain_answer == 1 or iblt_bounds.misses(table, target):
+        if table.plain_answer == 1 or iblt_lower.misses(table, target):
             return False
         low, high = _run(table, max(1, trials // _PILOT_SHARE), seed).interval
         return low <= goal and (high <= goal or _run(table, trials, seed).interval[1] <= goal)

@@ -6,6 +6,7 @@ A stopping set is a non-empty set of items among which every cell in use holds r
 from __future__ import annotations
 
 import math
+from functools import lru_cache
 from math import comb, factorial, perm
 
 from flint import arb, arb_poly, fmpq, fmpq_poly
@@ -18,6 +19,8 @@ from ..formulas.hashing import Parts, chance_of_no_repeat
 FEW_ENTRIES = 48
 _MOST_BLOCKS = 3000
 _BITS = 96
+# Past this, doubles cannot find a saddle point.
+_MOST_CELLS_AN_ENTRY = 10**250
 
 
 def working_bits(items: int, cells: int) -> int:
@@ -89,7 +92,9 @@ class StoppingSets:
 
     def between(self, first: int, last: int) -> arb:
         """A bound for first..last items. With one z, and a tangent for log (m-j)!, its logarithm is convex in j."""
-        z, (m, count, each, c) = arb(self.saddle((first + last) // 2)), self.parts
+        middle, (m, count, each, c) = (first + last) // 2, self.parts
+        is_sparse = c > _MOST_CELLS_AN_ENTRY * middle  # then the saddle point is that of the first heavy term
+        z = (factorial(self.r - 1) * arb(each * middle) / c).root(self.r) if is_sparse else arb(self.saddle(middle))
         common = arb(m + 1).lgamma() - arb(m - first + 1).lgamma() + count * c * heavy_terms(z, self.r).log1p()
         per_item = self.inflation.log() - count * each * (c * z).log()
 
@@ -113,6 +118,7 @@ class StoppingSets:
         return total if first > m else arb(1)
 
 
+@lru_cache(maxsize=FEW_ENTRIES)
 def _distinct_stopping_chance(j: int, cells: int, k: int) -> fmpq:
     """For r = 2, by inclusion-exclusion over the s cells that hold exactly one entry."""
     total = fmpq(0)

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from flint import fmpq
 
 from ..definitions.iblt import Table
-from . import iblt_bounds, iblt_enclosures, iblt_exact
+from . import iblt_bounds, iblt_enclosures, iblt_exact, iblt_lower
 from .budget import Job, affordable
 from .costs import Cost
 from .iblt_enclosures import Range, intersection
@@ -45,7 +45,7 @@ def enclosure_within(table: Table, width: fmpq) -> Job[Range]:
 
 
 def enclosure(table: Table) -> Job[Range]:
-    scale = _DISTINCT_BLUR if table.layout == "distinct" else iblt_bounds.least_rate(table)
+    scale = _DISTINCT_BLUR if table.layout == "distinct" else iblt_lower.least_rate(table)
     alone = enclosure_within(table, scale * _BLUR_AN_ENTRY * table.k * table.items)
 
     def after_the_bounds() -> Range:
@@ -62,7 +62,7 @@ def enclosure(table: Table) -> Job[Range]:
 
 
 def bounds(table: Table) -> Job[Range]:
-    """They limit their own work to some seconds at any size, so they are never refused."""
+    """They limit their own work, to some seconds unless the cells have hundreds of digits. They are never refused."""
     return Job(iblt_bounds.cost(table), lambda: iblt_bounds.failure_range(table))
 
 

@@ -16,29 +16,35 @@ from ..arithmetic.conversions import log2_of
 from ..arithmetic.precision import precision
 from ..arithmetic.rounding import as_range
 from ..definitions.iblt import Table
-from ..kernels import floor, maximal_sets, sure_failures
+from ..kernels import floor, maximal_sets
 from ..kernels.stopping_sets import FEW_ENTRIES, StoppingSets, working_bits
 from . import iblt_exact, machine, waterfall, waterfall_guesses
 from .budget import Job
 from .core_sizes import CoreSizes
 from .costs import Cost
 from .iblt_enclosures import Range
+from .iblt_lower import (
+    FEWEST_ITEMS_FOR_A_WATERFALL,
+    INVISIBLE,
+    R,
+    is_overloaded,
+    least_rate,
+    lower_bounds,
+    stopping_sets,
+)
 
 #: How many of the bounds, in their order, are the quickest; and how many need no table of the potential.
 QUICKEST, WITHOUT_A_TABLE = 1, 2
 
-_R = 2
 # Stopping sets are counted size by size up to this many items and entries; and further in tables up to these sizes.
 _COUNTED_ITEMS, _COUNTED_ENTRIES = 48, 400
 _MOST_ITEMS_FOR_MAXIMAL_SETS, _MOST_ENTRIES_TO_COUNT = 2000, 6000
-#: Below this many items, the martingale has nothing to add.
-_FEWEST_ITEMS_FOR_A_WATERFALL = 12
-#: Up to this many, it is so wide that a saddle point is no guide.
+#: Up to this many items, the waterfall is so wide that a saddle point is no guide.
 _MOST_ITEMS_WITH_A_WIDE_WATERFALL = 200
 # As shares of the floor: what a quick block of large sets may add; what is worth a slow step; and the slowest.
 _NEGLIGIBLE_BLOCK, _WORTH_A_SLOW_STEP, _WORTH_COUNTING = 1e-12, 1e-4, 1e-6
-#: A share that no printed digit shows, even when this many blocks add it.
-_INVISIBLE, _MOST_BLOCKS_NEGLECTED = fmpq(1, 10**18), 100
+# About this many blocks may each add what is negligible.
+_MOST_BLOCKS_NEGLECTED = 100
 _NEARLY_AS_GOOD = 1.05
 # A search for a size or a capacity bounds about this many tables near the threshold, and builds this many potentials.
 _TABLES_NEAR_THE_THRESHOLD, _POTENTIALS_A_SEARCH = 15, 5
@@ -46,45 +52,8 @@ _TABLES_NEAR_THE_THRESHOLD, _POTENTIALS_A_SEARCH = 15, 5
 _FLOOR_SECONDS = 0.5
 
 
-def least_rate(table: Table, smallest: int | None = None) -> fmpq:
-    """The quickest lower bound. It also holds for each smaller table down to `smallest` cells."""
-    tables = table.items, table.cells, table.k, table.layout, smallest or table.cells
-    return max(sure_failures.cancelling(*tables), sure_failures.stuck_at_once(*tables)) if table.items else fmpq(0)
-
-
-def _sets(table: Table) -> StoppingSets:
-    return StoppingSets(table.items, table.cells, table.k, table.layout)
-
-
-def _is_overloaded(table: Table) -> bool:
-    has_waterfall = table.items >= _FEWEST_ITEMS_FOR_A_WATERFALL and waterfall.applies(table.parts)
-    return has_waterfall and waterfall_guesses.overload(table.parts, _R) > 1
-
-
-def lower_bounds(table: Table, smallest: int, *, sharp: bool = False) -> Iterator[fmpq]:
-    """Ever slower lower bounds. Unless `sharp`, they also hold for each smaller table down to `smallest` cells."""
-    yield least_rate(table, smallest)
-    if not _is_overloaded(table):
-        return
-    bits, least = working_bits(table.items, table.cells), replace(table, cells=smallest)
-    with precision(bits):
-        by_clock = as_range(_sets(least).whole_inflation * waterfall.success_by_clock(table.parts, _R, sharp=sharp))[1]
-    yield 1 - by_clock
-    if smallest == table.cells and by_clock > _INVISIBLE:
-        # About the logarithm of the inflation, but the same for any number of cells.
-        handicap = math.comb(table.k, 2) * waterfall_guesses.threshold(table.k, _R).load * (table.layout == "distinct")
-        with precision(bits):
-            success = waterfall.success_by_table(table.parts, _R, None if sharp else handicap)
-            by_table = as_range(_sets(table).whole_inflation * success)[1]
-        yield 1 - by_table
-
-
-def misses(table: Table, target: fmpq, smallest: int | None = None, steps: int | None = None) -> bool:
-    """Whether bounds prove that it fails too often, and each smaller one down to `smallest` cells too.
-
-    `steps` limits them to the quickest few.
-    """
-    return any(bound > target for bound in islice(lower_bounds(table, smallest or table.cells), steps))
+def _has_maximal_sets(table: Table) -> bool:
+    return table.layout == "partitioned" and table.items <= _MOST_ITEMS_FOR_MAXIMAL_SETS
 
 
 def _with_floor(table: Table, sets: StoppingSets, beyond: Sequence[arb]) -> Range:
@@ -96,7 +65,7 @@ def _with_floor(table: Table, sets: StoppingSets, beyond: Sequence[arb]) -> Rang
     most, limit = 0, min(len(beyond) - 1, _COUNTED_ITEMS, table.items // 2)
     while most < limit and rates(most + 1).cost.seconds <= _FLOOR_SECONDS:
         most += 1
-    enough = beyond[most] * _NEARLY_AS_GOOD + beyond[0] * _INVISIBLE
+    enough = beyond[most] * _NEARLY_AS_GOOD + beyond[0] * INVISIBLE
     small = next(j for j in range(most + 1) if j == most or beyond[j] <= enough)
     if not beyond[small] * _NEARLY_AS_GOOD < beyond[0]:
         return fmpq(0), fmpq(1)
@@ -106,34 +75,39 @@ def _with_floor(table: Table, sets: StoppingSets, beyond: Sequence[arb]) -> Rang
 
 def _is_hopeless(table: Table, target: fmpq | None) -> bool:
     """Whether the saddle point says that no bound on the waterfall will meet the target."""
-    if _is_overloaded(table):
+    if is_overloaded(table):
         return True
     if target is None or table.k == 2 or not waterfall.applies(table.parts):
         return False
-    _, gamma, exponent = waterfall_guesses.bottleneck(table.parts, _R)
+    _, gamma, exponent = waterfall_guesses.bottleneck(table.parts, R)
     overstated_by = 2 + table.k / 2  # at most, in a small table
     return gamma <= 0 or exponent - overstated_by > log2_of(target) * math.log(2)
 
 
 def _narrowing(table: Table, target: fmpq | None) -> Iterator[Range]:
-    """Ever slower bounds. A target only leaves the last steps out. It uses the precision in force."""
+    """Ever slower bounds: the union bound; one for each size of core; the potential's table; and Newton's series.
+
+    A target only leaves the last steps out. It uses the precision in force.
+    """
 
     def at_most(bound: arb) -> Range:
         return fmpq(0), as_range(bound)[1]
 
-    m, parts, sets = table.items, table.parts, _sets(table)
+    m, parts, sets = table.items, table.parts, stopping_sets(table)
     few = min(m, max(3, FEW_ENTRIES // parts.each))
     head = sum(single := sets.by_size(few), arb(0))
     tail = sets.largest(few + 1, head * _NEGLIGIBLE_BLOCK) if head < 1 else arb(1)
     yield at_most(head + tail)
+    if head + tail < least_rate(table) * (1 + INVISIBLE):
+        return
 
     is_roomy = tail < head * _WORTH_A_SLOW_STEP and few < m
-    has_maximal_sets = table.layout == "partitioned" and m <= _MOST_ITEMS_FOR_MAXIMAL_SETS and not is_roomy
+    has_maximal_sets = _has_maximal_sets(table) and not is_roomy
     is_hopeless = _is_hopeless(table, target)
     if is_hopeless and not (has_maximal_sets and m <= _MOST_ITEMS_WITH_A_WIDE_WATERFALL):
         return
     counted = min(m, _COUNTED_ITEMS, max(few, _COUNTED_ENTRIES // parts.each))
-    negligible = sum(single[:3], arb(0)) * _INVISIBLE
+    negligible = sum(single[:3], arb(0)) * INVISIBLE
     sizes = CoreSizes(sets, single if counted == few else sets.by_size(counted), negligible)
     if has_maximal_sets:
         sizes.know_singly(maximal_sets.by_size(m, parts.cells, table.k, sets.saddle))
@@ -144,7 +118,7 @@ def _narrowing(table: Table, target: fmpq | None) -> Iterator[Range]:
         return
 
     large_cores_show = not (is_roomy or beyond[min(counted, m // 2)] < _MOST_BLOCKS_NEGLECTED * negligible)
-    if large_cores_show and m >= _FEWEST_ITEMS_FOR_A_WATERFALL and waterfall.has_table(parts, _R):
+    if large_cores_show and m >= FEWEST_ITEMS_FOR_A_WATERFALL and waterfall.has_table(parts, R):
         sizes.bound_tails()
         yield at_most((beyond := sizes.beyond())[0])
 
@@ -189,7 +163,7 @@ def _union_seconds(items: int, layout: str, bits: float) -> float:
 def cost(table: Table) -> Cost:
     """At most, which is near the threshold."""
     union = Cost(_union_seconds(table.items, table.layout, table.k * table.cells.bit_length()))
-    by_table = waterfall.table_cost(table.parts, _R) if waterfall.has_table(table.parts, _R) else Cost()
+    by_table = waterfall.table_cost(table.parts, R) if waterfall.has_table(table.parts, R) else Cost()
     return union.then(waterfall.clock_cost(table.parts)).then(by_table)
 
 
@@ -204,14 +178,12 @@ def search_cost(items: int, target: fmpq, ks: range, layout: str) -> Cost:
 
 def waterfall_search_seconds(items: int, k: int, layout: str) -> float:
     """Of the slower bounds that such a search asks for, if it settles on that k."""
-    cells = math.ceil(items / waterfall_guesses.threshold(k, _R).load) + k
+    cells = math.ceil(items / waterfall_guesses.threshold(k, R).load) + k
     parts = Table(items, cells, k, layout).parts
-    by_table = waterfall.table_cost(parts, _R).seconds if waterfall.has_table(parts, _R) else 0.0
+    by_table = waterfall.table_cost(parts, R).seconds if waterfall.has_table(parts, R) else 0.0
     return _TABLES_NEAR_THE_THRESHOLD * waterfall.clock_cost(parts).seconds + _POTENTIALS_A_SEARCH * by_table
 
 
 def steps_in_a_hurry(table: Table) -> int:
     """The upper bounds that `search_cost` covers."""
-    return (
-        WITHOUT_A_TABLE if table.layout == "partitioned" and table.items <= _MOST_ITEMS_FOR_MAXIMAL_SETS else QUICKEST
-    )
+    return WITHOUT_A_TABLE if _has_maximal_sets(table) else QUICKEST

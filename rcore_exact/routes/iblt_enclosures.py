@@ -12,6 +12,7 @@ from flint import fmpq
 from ..arithmetic.conversions import log2_of
 from ..arithmetic.precision import precision
 from ..arithmetic.rounding import as_range
+from ..arithmetic.wide import LARGEST_EXPONENT
 from ..definitions.iblt import Table
 from ..formulas.cell_series import rough_heavy_terms
 from ..formulas.hashing import chance_of_no_repeat
@@ -19,10 +20,11 @@ from ..kernels import chain_backwards, forests, peeling_chain
 from ..kernels.chain_start import Band, mean_depth
 from ..kernels.chain_window import UNDERFLOW_EXPONENT, items_at_once
 from ..kernels.stopping_sets import working_bits
+from ..runtime.limits import ASTRONOMICAL
 from . import machine
 from .budget import Job
 from .costs import Cost, clipped
-from .iblt_exact import forest_cost
+from .iblt_exact import forest_cost, forest_sum_bits
 
 #: Proved lower and upper bounds on the failure rate.
 Range: TypeAlias = tuple[fmpq, fmpq]
@@ -36,6 +38,8 @@ _LEAST_LOG_CUTOFF = UNDERFLOW_EXPONENT * math.log(2)
 # The variance of b at a given depth is at most this many times b. The window's sides are as for this variance.
 _BAND_VARIANCE, _WINDOW_VARIANCE = 0.2, 0.085
 _CURVE_POINTS = 400
+# Within these, the curve's numbers are ordinary doubles.
+_MOST_CURVE_CELLS, _MOST_LOAD = 10**60, 500.0
 _FOREST_SPARE_BITS = 128
 
 
@@ -47,9 +51,11 @@ def by_forests(table: Table) -> Job[Range]:
     """For k = 2. The terms' sizes add up to less than exp(items * (1 - load / 2)) times the rest of the formula."""
     m, v = clipped(table.items), table.cells
     load = min(1.0, table.items / v)
-    log_placements = m * (math.log(2) - 1 - (1 - load) * math.log1p(-load) / load if 1e-6 < load < 1 else math.log(2))
+    # Stirling's formula for log(cells! / (cells - items)! * (2 / cells)**items), for each item.
+    crowding = 1 + (1 - load) * math.log1p(-load) / load if 0 < load < 1 else load
+    log_placements = m * (math.log(2) - crowding)
     lost = max(0.0, m * (1 - load) / 2 + log_placements) / math.log(2)
-    bits = lost + _FOREST_SPARE_BITS + 8 * v.bit_length()
+    bits = min(lost, forest_sum_bits(table)) + _FOREST_SPARE_BITS + 8 * v.bit_length()
     return Job(forest_cost(table, bits), lambda: as_range(forests.failure(table.items, v, table.layout, int(bits))))
 
 
@@ -58,7 +64,8 @@ def band(entries: int, cells: int, r: int, log_cutoff: float, moves: int) -> Ban
     with precision(working_bits(entries, cells)):
         mean = float(mean_depth(entries, cells, r))
     depths = min(entries, int(mean + math.sqrt(-log_cutoff * entries / 2)) + 1) + 1
-    heaviest = min(2 * entries / cells + r + 3, 500.0)
+    cells = min(cells, _MOST_CURVE_CELLS)
+    heaviest = min(2 * entries / cells + r + 3, _MOST_LOAD)
     loads = np.geomspace(min(0.1, cells ** (-1 / r)), heaviest, _CURVE_POINTS).tolist()
     b, t = (np.array([cells * rough_heavy_terms(x, least) * math.exp(-x) for x in loads]) for least in (r, r - 1))
     centre = np.interp(np.arange(depths), t * loads - (r - 1) * b, b).astype(np.int64)
@@ -75,7 +82,7 @@ def _reach(variance: float, log_cutoff: float) -> float:
 def by_chain(table: Table, width: fmpq) -> Job[Range]:
     """For the distinct and independent layouts. It aims at an enclosure that wide, as far as rounding allows."""
     m, v, k, distinct = table.items, table.cells, table.k, table.layout == "distinct"
-    log2_cutoff = log2_of(width)
+    log2_cutoff = min(-1.0, log2_of(width))
     if distinct:  # it divides what is dropped by the chance of no repeat
         log2_cutoff = max(log2_cutoff, _LOG2_FINEST_DISTINCT) + clipped(m) * log2_of(chance_of_no_repeat(v, k))
     log_cutoff = max(_LEAST_LOG_CUTOFF, log2_cutoff * math.log(2) - math.log(1 + _DROPS_AN_ITEM * clipped(m)))
@@ -96,8 +103,10 @@ def _passes(table: Table) -> float:
 
 def _chain_cost(table: Table, log_cutoff: float) -> Cost:
     k, m, entries = table.k, clipped(table.items), clipped(table.k * table.items)
-    load = min(entries / clipped(table.cells), 500.0)
-    heavy = entries * min(load / 2, rough_heavy_terms(load + 1e-9, 2) * math.exp(-load) / (load + 1e-9))
+    if entries * table.cells.bit_length() > LARGEST_EXPONENT:
+        return Cost(ASTRONOMICAL, ASTRONOMICAL)
+    load = min(entries / clipped(table.cells), _MOST_LOAD)
+    heavy = entries * rough_heavy_terms(load, 2) * math.exp(-load) / load
     depths = min(entries, entries * min(1.0, load / 3) + math.sqrt(-log_cutoff * entries / 2))
     moves = items_at_once(k) * (k - 1)
     side = min(2 * _reach(_WINDOW_VARIANCE * 2 * heavy, log_cutoff) + moves, entries / 2 + 1)

@@ -36,8 +36,8 @@ def by_recurrence(table: Table) -> Job[fmpq]:
 def rate(table: Table) -> Job[fmpq]:
     if table.k > 2:
         return by_recurrence(table)
-    bits = forest_bits(table)
-    cost = forest_cost(table, bits).then(Cost(machine.PRODUCTS_PER_GCD * product_seconds(bits)))
+    bits = 3 * clipped(table.items + 1) * table.cells.bit_length()  # of the rate, before it is reduced
+    cost = forest_cost(table, bits).then(Cost(machine.PRODUCTS_PER_GCD * product_seconds(bits), bits))
     return Job(cost, lambda: forests.exact_failure(table.items, table.cells, table.layout))
 
 
@@ -65,14 +65,14 @@ def _forest_terms(table: Table) -> float:
     return clipped(min(table.items, table.cells - table.items) + 1)
 
 
-def forest_bits(table: Table) -> float:
+def forest_sum_bits(table: Table) -> float:
     """Of the sum for k = 2, in whole numbers."""
-    return 3 * clipped(table.items + 1) * table.cells.bit_length()
+    return 3 * _forest_terms(table) * table.cells.bit_length()
 
 
 def forest_cost(table: Table, bits: float) -> Cost:
     """Of that sum with numbers cut to that many bits."""
-    terms, exact_bits = _forest_terms(table), 3 * _forest_terms(table) * table.cells.bit_length()
+    terms, exact_bits = _forest_terms(table), forest_sum_bits(table)
     bits = min(bits, exact_bits)
     products = machine.PRODUCTS_PER_SPLITTING * exact_bits / bits
     return Cost(machine.FOREST_TERM_SECONDS * terms + products * product_seconds(bits), machine.FOREST_BIT_BYTES * bits)

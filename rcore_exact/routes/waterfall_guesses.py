@@ -17,6 +17,8 @@ from ..kernels.poisson_clock import Grid
 
 # Loads are kept where their exponentials and powers are ordinary doubles.
 _LEAST_LOAD, _MOST_LOAD = 1e-60, 500.0
+# The threshold is a minimum over Poisson means from this one on, found to this tolerance.
+_LEAST_MEAN, _MEAN_TOLERANCE = 1e-3, 1e-6
 # Newton's method doubles the digits, so it stops after a step this short.
 _NEWTON_STEPS, _LAST_STEP = 60, 1e-5
 # A load is found to this share of the width of the peak that it locates.
@@ -41,8 +43,8 @@ def threshold(k: int, r: int) -> Threshold:
     def log_load(mean: float) -> float:
         return math.log(mean / k) - (k - 1) * math.log(tail(mean))
 
-    low, high = (r - 2) / 2 + 1e-3, 2 * r + 2 * math.log(k) + 5
-    while high - low > 1e-6:
+    low, high = (r - 2) / 2 + _LEAST_MEAN, 2 * r + 2 * math.log(k) + 5
+    while high - low > _MEAN_TOLERANCE:
         first, second = (2 * low + high) / 3, (low + 2 * high) / 3
         low, high = (low, second) if log_load(first) < log_load(second) else (first, high)
     return Threshold(math.exp(log_load(low)), tail(low) ** k)

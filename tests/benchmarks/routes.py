@@ -134,7 +134,7 @@ OTHERS = [
     ("IBLT, exact", "iblt.exact(Table(50, 75, 3, 'partitioned'))"),
     ("IBLT, exact", "iblt.exact(Table(100, 150, 3, 'distinct'))"),
     ("IBLT, enclosure", "iblt.enclosure(Table(500, 750, 3, 'independent'))"),
-    ("IBLT, enclosure", "iblt.enclosure(Table(4000, 5250, 4, 'distinct'))"),
+    ("IBLT, enclosure", "iblt.enclosure(Table(3000, 3970, 4, 'distinct'))"),
     ("IBLT, enclosure", "iblt.enclosure(Table(500_000, 1_045_000, 2, 'partitioned'))"),
     ("IBLT, every smaller table", "iblt_enclosures.all_at_once([Table(500, 670, 3, 'distinct')])"),
     ("IBLT, bounds", "iblt.bounds(Table(10_000, 12_450, 3, 'partitioned'))"),

@@ -6,6 +6,7 @@ import subprocess
 import sys
 from dataclasses import replace
 from fractions import Fraction
+from math import comb
 
 import pytest
 from flint import fmpq
@@ -123,3 +124,20 @@ def test_small_calls_do_not_load_the_compiler():
     calls = "failure(200, 270, 3), failure(1000, 1500, 3, layout='independent'), size(200, '1%'), capacity(100, '1%')"
     code = f"import sys; from rcore_exact.iblt import *; repr(({calls})); print('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "False\n"
+
+
+@pytest.mark.parametrize("layout", ["partitioned", "distinct", "independent"])
+@pytest.mark.parametrize(("items", "cells"), [(500, 3 * 10**309), (10**6, 3 * 10**400), (3, 3 * 10**4300)], ids="abc")
+def test_cells_past_the_range_of_doubles(items, cells, layout):
+    """Two items then fail by sharing their cells; or with independent hashing, one by using a single cell."""
+    result = failure(items, cells, 3, layout=layout, trials=0)
+    collision = fmpq(comb(items, 2) * (27 if layout == "partitioned" else 6), cells**3)
+    leading = fmpq(items, cells**2) if layout == "independent" else collision
+    assert leading * (1 - fmpq(1, 10**9)) < result.lower <= result.upper < leading * (1 + fmpq(1, 10**9))
+
+
+@pytest.mark.parametrize("layout", ["partitioned", "distinct", "independent"])
+def test_items_past_the_range_of_doubles(layout):
+    assert failure(10**30, 10**30 + 70, 2, layout=layout, trials=0).lower > 1 - fmpq(1, 10**15)
+    roomy = failure(10**50, 3 * 10**50, 3, layout=layout, trials=0)
+    assert fmpq(1, 10**52) < roomy.lower <= roomy.upper < fmpq(1, 10**49)

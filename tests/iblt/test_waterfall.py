@@ -19,7 +19,7 @@ from rcore_exact.formulas.hashing import Parts
 from rcore_exact.kernels import martingale, poisson_clock
 from rcore_exact.kernels.martingale import Tilt
 from rcore_exact.kernels.poisson_clock import Grid
-from rcore_exact.routes import iblt_bounds, waterfall, waterfall_guesses
+from rcore_exact.routes import iblt_lower, waterfall, waterfall_guesses
 
 from . import tables
 from .tables import core_sizes, exact_rate, sets_of, upper_end
@@ -167,7 +167,7 @@ def test_the_likeliest_total_is_near_the_normal_density():
 def test_a_lower_bound_holds_for_every_smaller_table(items, k, layout, load, share):
     largest = Table(items, int(load * items) + k, k, layout)
     smaller = replace(largest, cells=items + k + int(share * (largest.cells - items - k)))
-    assert max(iblt_bounds.lower_bounds(largest, smaller.cells)) <= min(exact_rate(largest), exact_rate(smaller))
+    assert max(iblt_lower.lower_bounds(largest, smaller.cells)) <= min(exact_rate(largest), exact_rate(smaller))
 
 
 @given(st.integers(50, 2000), st.floats(0.5, 1), st.floats(0.1, 1))
