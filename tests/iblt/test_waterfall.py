@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 import pytest
 from flint import arb, fmpq
-from hypothesis import given, strategies as st
+from hypothesis import given, settings, strategies as st
 from scipy.stats import poisson
 
 import rcore_exact as rc
@@ -19,7 +19,7 @@ from rcore_exact.formulas.hashing import Parts
 from rcore_exact.kernels import martingale, poisson_clock
 from rcore_exact.kernels.martingale import Tilt
 from rcore_exact.kernels.poisson_clock import Grid
-from rcore_exact.routes import iblt_lower, waterfall, waterfall_guesses
+from rcore_exact.routes import iblt_bounds, iblt_enclosures, iblt_lower, waterfall, waterfall_guesses
 
 from . import tables
 from .tables import core_sizes, exact_rate, sets_of, upper_end
@@ -213,3 +213,33 @@ def test_at_any_size_the_bounds_close_in_on_the_threshold(k, r):
     roomy, overfull = (Table(items, k * int(items / load * factor / k), k, "partitioned") for factor in (1.003, 0.997))
     assert sum(block.bound for block in waterfall.clock_blocks(sets_of(roomy, r), 100, arb(1e-15))) < 1e-9
     assert waterfall.success_by_clock(overfull.parts, r, sharp=False) < 1e-9
+
+
+@given(st.integers(100, 800), st.integers(0, 200), shares, grids())
+def test_a_block_is_at_least_its_sizes_taken_one_by_one(first, more, gamma_share, grid):
+    """A run's bound covers each of its sizes, and no run is longer than first / gamma."""
+    parts, gamma = Parts(1000, 3, 1, 420), gamma_share * first
+    singles = [poisson_clock.core_between(parts, 2, n, n, gamma, grid) for n in range(first, first + more + 1)]
+    block = poisson_clock.core_between(parts, 2, first, first + more, gamma, grid) * 1.000001
+    assert not any(block < single for single in singles)
+    assert not block < sum(singles) / math.ceil((first + more + 1) / gamma)
+
+
+def test_distinct_cells_divide_the_bounds_by_the_chance_of_no_repeat():
+    no_repeat = fmpq(539 * 538, 540**2) ** 400
+    distinct, independent = (sets_of(Table(400, 540, 3, layout)) for layout in ("distinct", "independent"))
+    for ours, theirs in zip(waterfall.table_blocks(distinct), waterfall.table_blocks(independent), strict=True):
+        assert (ours.bound * no_repeat).overlaps(theirs.bound)
+
+
+@settings(max_examples=25)
+@given(
+    st.integers(40, 400), st.sampled_from([3, 4]), st.floats(0.9, 1.35), st.sampled_from(["distinct", "independent"])
+)
+def test_all_the_bounds_together_hold_the_chain_across_the_waterfall(items, k, roominess, layout):
+    table = Table(items, int(items * roominess / waterfall_guesses.threshold(k, 2).load), k, layout)
+    (low, high), (lower, upper) = (
+        iblt_enclosures.by_chain(table, fmpq(1, 10**12)).run(),
+        iblt_bounds.failure_range(table),
+    )
+    assert lower <= high and low <= upper
