@@ -12,6 +12,7 @@ from ..arithmetic.conversions import try_rational
 from ..iblt import Size
 from ..iblt._tables import Request
 from ..runtime.errors import InputError, shown
+from ..runtime.limits import Limits
 from ..runtime.progress import activity, steps
 from ..verification import tabular
 from ..verification.decoding import decoded
@@ -20,6 +21,7 @@ from .output import cell_text, csv_line
 from .size_rows import COLUMNS, VERSION, BadCell, Row, row_of
 
 _RECORD_VERSION = 1
+_UNRECORDED = {"efforts": 0.0, "trials": 0.0, "seconds": Limits().seconds}
 
 
 def _aligned(cells: Iterable[object]) -> str:
@@ -80,7 +82,7 @@ def _key(row: Row) -> str:
 class TableFile:
     """A table that is saved after each row.
 
-    A hidden record beside it lists the rows that were computed or checked here, with their effort and trials.
+    A hidden record beside it lists the rows that were computed or checked here, and what each search was allowed.
     Without the record nothing is lost but time: rows are checked, and searched for, again.
     """
 
@@ -91,7 +93,13 @@ class TableFile:
             raise InputError(f"--output must be a regular file; {path} is not one")
         self.path.parent.stat()
         self._record = self.path.with_name(f".{self.path.name}.effort")
-        self._efforts, self._trials = self._recorded("efforts"), self._recorded("trials")
+        #: What this request allows a search; and for each of those, what the rows were allowed.
+        self._allowed = {
+            "efforts": request.effort,
+            "trials": request.trials or 0,
+            "seconds": request.settings.budget.seconds,
+        }
+        self._had = {name: self._recorded(name) for name in self._allowed}
         try:
             if self.path.exists():
                 with self.path.open("rb") as file, decoded(file) as text:
@@ -131,31 +139,31 @@ class TableFile:
         for column, value in (stored | {"layout": row["layout"]}).items():
             if value != getattr(self.request, column):
                 raise InputError(f"{where} was made for another {column}")
-        if _key(row) not in self._efforts:
+        if _key(row) not in self._had["efforts"]:
             row = size_rows.checked(row)
-            self._efforts.setdefault(_key(row), 0.0)
+            self._had["efforts"].setdefault(_key(row), 0.0)
         if self.rows.setdefault(row["items"], row) != row:
             raise InputError(f"{where} contradicts an earlier row")
 
     def can_improve(self, items: int) -> bool:
-        """Whether its row is not proved minimal, and had less effort or fewer trials. A simulated row is left be."""
+        """Whether its row is not proved minimal, and was allowed less than this. A simulated row is left be."""
         row = self.rows[items]
         is_open = row["proved_sufficient"] and not row["proved_minimal"]
-        had_fewer_trials = self._trials.get(_key(row), 0) < (self.request.trials or 0)
-        return is_open and (self._efforts[_key(row)] < self.request.effort or had_fewer_trials)
+        had = {name: amounts.get(_key(row), _UNRECORDED[name]) for name, amounts in self._had.items()}
+        return is_open and any(had[name] < amount for name, amount in self._allowed.items())
 
     def add(self, result: Size) -> None:
         """It replaces an earlier row for as many items, unless that is the better one."""
         rows = [row_of(result), *([self.rows[result.items]] if result.items in self.rows else [])]
         self.rows[result.items] = row = min(rows, key=lambda row: (row["cells"], -row["at_least"]))
-        self._efforts[_key(row)] = max(self.request.effort, self._efforts.get(_key(row), 0))
-        self._trials[_key(row)] = max(self.request.trials or 0, self._trials.get(_key(row), 0))
+        for name, amount in self._allowed.items():
+            self._had[name][_key(row)] = max(amount, self._had[name].get(_key(row), 0))
         self.save()
 
     def save(self) -> None:
         rows = [self.rows[items] for items in sorted(self.rows)]
-        efforts = {key: self._efforts[key] for key in map(_key, rows)}
-        trials = {key: self._trials[key] for key in efforts if self._trials.get(key)}
-        _replace(self._record, [json.dumps({"version": _RECORD_VERSION, "efforts": efforts, "trials": trials})])
+        keys = set(map(_key, rows))
+        record = {name: {key: x for key, x in amounts.items() if key in keys} for name, amounts in self._had.items()}
+        _replace(self._record, [json.dumps({"version": _RECORD_VERSION} | record)])
         lines = (_line(row, self.form, index == 0) for index, row in enumerate(rows))
         _replace(self.path, [_opening(self.form), *lines, _closing(self.form)])

@@ -83,7 +83,8 @@ class _Loads:
     def __init__(self, cells: int, k: int, layout: str, prover: Prover) -> None:
         self.k, self.prover, self._empty = k, prover, Table(0, cells - cells % cell_step(k, layout), k, layout)
         #: This many items are proved to miss the target.
-        self.too_many = first_where(lambda items: self._misses(items, iblt_bounds.QUICKEST), 0, cells + 1)
+        self.too_many = cells + 1
+        first_where(lambda items: self._misses(items, iblt_bounds.QUICKEST), 0, cells + 1)
         #: Not many more are likely to fit.
         self.guess = min(self.too_many - 1, int(self._empty.cells * waterfall_guesses.threshold(k, 2).load))
 
@@ -91,7 +92,10 @@ class _Loads:
         return replace(self._empty, items=items)
 
     def _misses(self, items: int, bounds: int | None) -> bool:
-        return self.prover.misses(self.table(items), bounds)
+        """Whether that is proved. It lowers `too_many` if so."""
+        if items < self.too_many and self.prover.misses(self.table(items), bounds):
+            self.too_many = items
+        return items >= self.too_many
 
     def most_bounded(self, fewest: int) -> int | None:
         """A count that bounds prove to fit; None if `fewest` is not."""
@@ -110,7 +114,9 @@ class _Loads:
         """The same by slower methods, while the effort lasts."""
 
         def is_unproved(items: int) -> bool:
-            return self._misses(items, iblt_bounds.WITHOUT_A_TABLE) or not self.prover.meets(self.table(items))
+            if not self._misses(items, iblt_bounds.WITHOUT_A_TABLE) and self.prover.meets(self.table(items)) is False:
+                self.too_many = items
+            return not self.prover.known(self.table(items))
 
         if fewest >= self.too_many or is_unproved(fewest):
             return None
@@ -118,7 +124,7 @@ class _Loads:
 
     def at_most(self, items: int) -> int:
         """The most that may fit, if that is more than those given."""
-        if items + 1 >= self.too_many or self._misses(items + 1, iblt_bounds.WITHOUT_A_TABLE):
+        if self._misses(items + 1, iblt_bounds.WITHOUT_A_TABLE):
             return items
         high = first_where(lambda more: self._misses(more, iblt_bounds.WITHOUT_A_TABLE), items + 1, self.too_many)
         low = items if high <= _FEW_ITEMS else min(high - 1, max(items, self.guess))

@@ -11,8 +11,10 @@ from ..arithmetic.conversions import Whole, log2_of, whole
 from ..arithmetic.rounding import BITS_PER_DIGIT, round_decimal, to_double
 from ..definitions.iblt import Table
 from ..routes import iblt as routes
-from ..routes.budget import require
+from ..routes.budget import affordable, require
+from ..routes.costs import Cost
 from ..runtime.errors import InputError, choice, shown
+from ..runtime.limits import Limits
 from ..runtime.progress import activity
 from ..runtime.public import public_in
 from ..runtime.wording import worded
@@ -106,7 +108,9 @@ def _has_default_simulation(table: Table, asked: str, chosen: str) -> bool:
     if chosen == "bounds":
         return True
     is_modest = table.layout != "partitioned" and table.items <= _FEW_ITEMS and table.k <= _FEW_HASHES
-    return not (is_modest or routes.is_small(table))
+    # A program that lowers the limits cannot count on an enclosure, so it may count on a simulation.
+    has_room = affordable(Cost(Limits().seconds, Limits().memory))
+    return not ((is_modest and has_room) or routes.is_small(table))
 
 
 @public_in("rcore_exact.iblt")

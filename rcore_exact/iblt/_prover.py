@@ -23,7 +23,7 @@ MOST_ITEMS = 10**12
 _SMALLEST_TARGET = fmpq(1, 10**100)
 # An enclosure that only has to decide is this narrow, as a share of the target or of 1 less the target.
 _DECIDING_WIDTH = fmpq(1, 10**4)
-# It is started only with this many times its price in hand, since the table that is returned gets a narrower one.
+# A slow one starts only with this many times its price in hand, since the table that is returned gets a narrower one.
 _RESERVE = 2.5
 # The waterfall is about sqrt(items) wide.
 _STEPS_IN_A_WATERFALL = 2000
@@ -154,9 +154,9 @@ class Prover:
         job = self._all_at_once(tables)
         return job.cost.seconds if job else sum(map(self.price, tables))
 
-    def prepare_for(self, tables: list[Table]) -> None:
-        """Do the work that they share, if the effort allows."""
-        if (job := self._all_at_once(tables)) and job.cost.seconds <= self.seconds_left:
+    def prepare_for(self, tables: list[Table], most_seconds: float = math.inf) -> None:
+        """Do the work that they share, if the effort allows and it takes no longer than that."""
+        if (job := self._all_at_once(tables)) and job.cost.seconds <= min(most_seconds, self.seconds_left):
             self.seconds_left -= job.cost.seconds
             for table, found in zip(tables, job.run()):
                 self._learn(table, found)
@@ -165,8 +165,11 @@ class Prover:
     def meets(self, table: Table) -> bool | None:
         """None if the effort does not stretch to an answer."""
         for method in _methods(table):
-            reserve = _RESERVE if method == "enclosure" else 1
-            if self.known(table) is None and (price := self.price(table, method)) * reserve <= self.seconds_left:
+            if self.known(table) is not None:
+                break
+            price = self.price(table, method)
+            reserve = _RESERVE if method == "enclosure" and price > _QUICK_SECONDS else 1
+            if price * reserve <= self.seconds_left:
                 self.seconds_left -= price
                 self._compute(table, method)
         return self.known(table)

@@ -23,6 +23,8 @@ _HOPELESS = fmpq(3, 2)
 # A rough price of ruling tables out may be this many times too high.
 _ROUGHNESS = 20
 _MOST_LEFT_TO_RULE_OUT = 5000
+# A search that starts from a good bound looks at about this many tables.
+_TABLES_A_BISECTION = 3
 
 
 class _Candidates:
@@ -104,7 +106,12 @@ class _Candidates:
         def meets(n: int) -> bool:
             return bool(self.prover.meets(self.table(n)))
 
-        return first_where_below(meets, self.floor - 1, stop) if stop >= self.floor and meets(stop) else None
+        if stop < self.floor:
+            return None
+        if stop - self.floor <= _MOST_LEFT_TO_RULE_OUT:
+            tables = [self.table(n) for n in range(self._ruled_out_below, stop + 1)]
+            self.prover.prepare_for(tables, _TABLES_A_BISECTION * self.prover.price(self.table(stop)))
+        return first_where_below(meets, self.floor - 1, stop) if meets(stop) else None
 
 
 class Found(NamedTuple):

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 import socket
 import subprocess
 import sys
@@ -215,3 +216,11 @@ def test_capacity_in_every_format(rcore):
     assert rcore(line).out == f"{found}\n" and json.loads(rcore(line, "--format", "json").out) == found.as_dict()
     [row] = csv.DictReader(rcore(line, "--format", "csv").out.splitlines())
     assert (row["cells"], row["items"], row["proved_maximal"]) == ("60", str(found.items), "true")
+
+
+def test_a_higher_time_limit_improves_a_row_as_advised(rcore, computed):
+    line = "iblt table --items 1000 --target 1/240 -k 4 -o sizes.json"
+    seconds = re.search(r"would run with --seconds (\d+)", rcore(line, "--seconds", 0.5).err)[1]
+    for _ in range(2):
+        rcore(line, "--seconds", seconds)
+    assert computed == [1000, 1000] and json.loads(Path("sizes.json").read_text())[0]["cells"] < 1372

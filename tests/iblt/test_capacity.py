@@ -36,11 +36,11 @@ def test_a_capacity_is_the_last_that_a_plain_search_finds(cells, target, k, layo
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
-@pytest.mark.parametrize("cells", [7, 23])
-def test_the_best_k(cells, layout):
-    found = capacity(cells, "1/50", layout=layout)
+@pytest.mark.parametrize(("cells", "target"), [(7, fmpq(1, 50)), (9, fmpq(1, 2)), (17, fmpq(1, 2)), (23, fmpq(1, 240))])
+def test_the_best_k(cells, target, layout):
+    found = capacity(cells, target, layout=layout)
     ks = range(2, 13 if layout == "independent" else min(cells, 12) + 1)
-    assert (-found.items, found.k) == min((-plain_search(cells, fmpq(1, 50), k, layout), k) for k in ks)
+    assert (-found.items, found.k) == min((-plain_search(cells, target, k, layout), k) for k in ks)
     assert found.proved_maximal
 
 

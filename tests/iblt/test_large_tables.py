@@ -141,3 +141,9 @@ def test_items_past_the_range_of_doubles(layout):
     assert failure(10**30, 10**30 + 70, 2, layout=layout, trials=0).lower > 1 - fmpq(1, 10**15)
     roomy = failure(10**50, 3 * 10**50, 3, layout=layout, trials=0)
     assert fmpq(1, 10**52) < roomy.lower <= roomy.upper < fmpq(1, 10**49)
+
+
+@pytest.mark.parametrize(("items", "cells", "k"), [(600, 840, 4), (1000, 3000, 2)])
+def test_under_lower_limits_a_modest_table_has_a_simulation(items, cells, k):
+    with rc.limits(seconds=5):
+        assert failure(items, cells, k, layout="distinct").simulation is not None

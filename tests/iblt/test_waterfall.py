@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 import pytest
 from flint import arb, fmpq
-from hypothesis import given, settings, strategies as st
+from hypothesis import example, given, settings, strategies as st
 from scipy.stats import poisson
 
 import rcore_exact as rc
@@ -216,6 +216,7 @@ def test_at_any_size_the_bounds_close_in_on_the_threshold(k, r):
 
 
 @given(st.integers(100, 800), st.integers(0, 200), shares, grids())
+@example(500, 3, 0.1, Grid([0.01], [0.01, 0.01]))  # the moments hardly fall with the size
 def test_a_block_is_at_least_its_sizes_taken_one_by_one(first, more, gamma_share, grid):
     """A run's bound covers each of its sizes, and no run is longer than first / gamma."""
     parts, gamma = Parts(1000, 3, 1, 420), gamma_share * first

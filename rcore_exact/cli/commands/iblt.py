@@ -57,6 +57,11 @@ def failure(
         print(result)
 
 
+def _note_advice(to_narrow: str | None) -> None:
+    if to_narrow:
+        note(f"To narrow it: {to_narrow}.")
+
+
 def size(
     items: Items,
     target: Target,
@@ -83,7 +88,8 @@ def size(
     if form == "json":
         print_json(result.as_dict())
     elif form == "csv":
-        print_csv(list(map(row_of, _with_advice([result]))))
+        print_csv([row_of(result)])
+        _note_advice(result.to_narrow)
     else:
         print(result)
 
@@ -112,15 +118,16 @@ def capacity(
         row = {key: x for key, x in result.as_dict().items() if key not in ("ks", "failure", "to_narrow")}
         rate = result.failure.as_dict()
         print_csv([row | {"failure_lower": rate["lower"], "failure_upper": rate["upper"], "method": rate["method"]}])
+        _note_advice(result.to_narrow)
     else:
         print(result)
 
 
 def _with_advice(results: "Iterable[Size]") -> "Iterator[Size]":
-    """A row has no column for it, so a note follows the rows."""
+    """A row has no column for it, so a note follows the rows. A simulated row is not searched again, and gets none."""
     unproved = []
     for result in results:
-        if not result.proved_minimal:
+        if result.proved_sufficient and not result.proved_minimal:
             unproved.append(result)
         yield result
     if unproved:
