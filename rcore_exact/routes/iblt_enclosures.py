@@ -35,8 +35,10 @@ _DROPS_AN_ITEM = 0.3
 _LOG2_FINEST_DISTINCT = -50
 # Below this the chain's own underflow would matter.
 _LEAST_LOG_CUTOFF = UNDERFLOW_EXPONENT * math.log(2)
-# The variance of b at a given depth is at most this many times b. The window's sides are as for this variance.
-_BAND_VARIANCE, _WINDOW_VARIANCE = 0.2, 0.085
+# The variance of b at a given depth is at most these multiples of b and of the cells.
+_VARIANCE_A_BLOCK, _VARIANCE_A_CELL = 0.2, 0.11
+# The window's sides are as for this multiple of b.
+_WINDOW_VARIANCE = 0.17
 _CURVE_POINTS = 400
 # Within these, the curve's numbers are ordinary doubles.
 _MOST_CURVE_CELLS, _MOST_LOAD = 10**60, 500.0
@@ -70,13 +72,17 @@ def band(entries: int, cells: int, r: int, log_cutoff: float, moves: int) -> Ban
     b, t = (np.array([cells * rough_heavy_terms(x, least) * math.exp(-x) for x in loads]) for least in (r, r - 1))
     centre = np.interp(np.arange(depths), t * loads - (r - 1) * b, b).astype(np.int64)
     centre = np.concatenate([[0], np.clip(np.diff(centre), 0, 1).cumsum()])
-    reach = math.ceil(_reach(_BAND_VARIANCE * int(centre[-1]), log_cutoff)) + moves
+    reach = math.ceil(_band_reach(int(centre[-1]), cells, log_cutoff)) + moves
     return Band(centre - reach, 2 * reach + 1)
 
 
 def _reach(variance: float, log_cutoff: float) -> float:
     """How far a count with that variance strays with the chance of the cutoff; the second term is for small counts."""
     return math.sqrt(-2 * log_cutoff * variance) - log_cutoff / 4
+
+
+def _band_reach(most_b: float, cells: int, log_cutoff: float) -> float:
+    return _reach(min(_VARIANCE_A_BLOCK * most_b, _VARIANCE_A_CELL * clipped(cells)), log_cutoff)
 
 
 def by_chain(table: Table, width: fmpq) -> Job[Range]:
@@ -109,10 +115,10 @@ def _chain_cost(table: Table, log_cutoff: float) -> Cost:
     heavy = entries * rough_heavy_terms(load, 2) * math.exp(-load) / load
     depths = min(entries, entries * min(1.0, load / 3) + math.sqrt(-log_cutoff * entries / 2))
     moves = items_at_once(k) * (k - 1)
-    side = min(2 * _reach(_WINDOW_VARIANCE * 2 * heavy, log_cutoff) + moves, entries / 2 + 1)
+    side = min(2 * _reach(_WINDOW_VARIANCE * heavy, log_cutoff) + moves, entries / 2 + 1)
     chain = m * _passes(table) * (machine.CHAIN_STATE_SECONDS * side**2 + machine.CHAIN_PASS_SECONDS)
     partitions = depths * (machine.CHAIN_ROW_SECONDS + machine.CHAIN_PARTITION_SECONDS * min(depths, table.cells) / 2)
-    band_width = 2 * (_reach(_BAND_VARIANCE * heavy, log_cutoff) + moves)
+    band_width = 2 * (_band_reach(heavy, table.cells, log_cutoff) + moves)
     memory = 8 * (depths * band_width + (3 * k + 12) * 2 * side**2)
     return Cost(chain + partitions + machine.CHAIN_ENTRY_SECONDS * entries, memory)
 

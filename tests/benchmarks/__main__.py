@@ -11,7 +11,7 @@ from math import comb
 from . import measuring
 from .large_iblts import rates, sizes, umass
 from .routes import JOBS, OTHERS
-from .simulating import simulation
+from .simulating import ours as our_simulation, simulation, timed
 from .tables import figure, row, seconds, table, used
 
 # A further baseline is stopped once it has taken this many times as long as the fastest.
@@ -177,15 +177,14 @@ def iblt(smoke):
     """Three digits: a 95% interval that reaches 0.1% of the rate to either side."""
     table("Items, cells, k, layout", "Failure rate", "Proved in", "Trials for three digits", "Simulation", "Ratio")
     for items, cells, k, layout in [(10, 16, 4, "partitioned")] if smoke else TABLES:
-        call, trials = f"rc.iblt.failure({items}, {cells}, {k}, layout={layout!r}", (10**5 if smoke else 10**7) // items
-        proved = measuring.measure(f"float({call}))")
-        bounds = measuring.measure(f"{call}, method='bounds', trials=0)")
-        sample = measuring.measure(f"{call}, method='bounds', trials={trials}).simulation.estimate")
+        trials = (10**5 if smoke else 4 * 10**7) // items
+        proved = measuring.measure(f"float(rc.iblt.failure({items}, {cells}, {k}, layout={layout!r}))")
+        sample = timed(our_simulation, (items, cells, k, layout), trials)
         rate = float(proved.answer)
-        if abs(float(sample.answer) - rate) > 5 * (rate / trials) ** 0.5:
-            sys.exit(f"the simulation gives {sample.answer}, but the proof gives {rate}")
+        if abs(int(sample.answer) / trials - rate) > 5 * (rate / trials) ** 0.5:
+            sys.exit(f"the simulation fails {sample.answer} times in {trials}, but the proof gives {rate}")
         needed = (1.96 / 1e-3) ** 2 * (1 - rate) / rate
-        projected = (sample.seconds - bounds.seconds) * needed / trials
+        projected = sample.seconds * needed / trials
         costs = used(proved), f"{needed:.1e}", seconds(projected), f"{figure(projected / proved.seconds)}x"
         row(f"{items}, {cells}, {k}, {layout}", f"{rate:.6g}", *costs)
 

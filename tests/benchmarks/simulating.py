@@ -37,7 +37,7 @@ def in_numpy(shape, trials):
     return _table_trials(Table(*shape), trials).hits(hashed_tables(*shape), fails_to_decode, SEED, threads=1)
 
 
-def _measure(way, shape, trials):
+def timed(way, shape, trials):
     """The best of some runs in one process, so that getting the compiled loops is left out."""
     return measuring.measure(f"sys.modules[{__name__!r}].{way.__name__}({shape}, {trials})", [__name__])
 
@@ -47,7 +47,7 @@ def simulation(smoke):
     for shape in TABLES[:1] if smoke else TABLES:
         items, cells, k, layout = shape
         trials = (SMOKE_HASHES if smoke else HASHES) // (items * k)
-        fast, plain = _measure(ours, shape, trials), _measure(in_numpy, shape, trials)
+        fast, plain = timed(ours, shape, trials), timed(in_numpy, shape, trials)
         if fast.answer != plain.answer:
             sys.exit(f"{shape} fails {fast.answer} times, but {plain.answer} times in NumPy")
         costs = used(fast), used(plain), f"{figure(plain.seconds / fast.seconds)}x"
