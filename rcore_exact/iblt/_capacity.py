@@ -68,9 +68,8 @@ class Capacity:
 
     def __repr__(self) -> str:
         maximal = "proved maximal" if self.proved_maximal else f"not proved maximal (at most {self.at_most} fit)"
-        heading = (
-            f"{self.items} item{'s' * (self.items != 1)} in {self.cells} cells, k = {self.k}: proved to fit, {maximal}"
-        )
+        items = "1 item" if self.items == 1 else f"{self.items} items"
+        heading = f"{items} in {self.cells} cells, k = {self.k}: proved to fit, {maximal}"
         return _advice.report(heading, self.ks, self.failure, self.to_narrow)
 
     def _repr_html_(self) -> str:
@@ -84,7 +83,7 @@ class _Loads:
         self.k, self.prover, self._empty = k, prover, Table(0, cells - cells % cell_step(k, layout), k, layout)
         #: This many items are proved to miss the target.
         self.too_many = cells + 1
-        first_where(lambda items: self._misses(items, iblt_bounds.QUICKEST), 0, cells + 1)
+        self.too_many = first_where(lambda items: self._misses(items, iblt_bounds.QUICKEST), 0, cells + 1)
         #: Not many more are likely to fit.
         self.guess = min(self.too_many - 1, int(self._empty.cells * waterfall_guesses.threshold(k, 2).load))
 
@@ -128,7 +127,7 @@ class _Loads:
             return items
         high = first_where(lambda more: self._misses(more, iblt_bounds.WITHOUT_A_TABLE), items + 1, self.too_many)
         low = items if high <= _FEW_ITEMS else min(high - 1, max(items, self.guess))
-        near_enough = 1 if high <= _FEW_ITEMS else 1 + (high - low >> _FEW_TRIES)
+        near_enough = 1 if high <= _FEW_ITEMS else 1 + (high - low) // 2**_FEW_TRIES
         return first_where(lambda more: self._misses(more, None), low, high, near_enough) - 1
 
 

@@ -35,6 +35,8 @@ _CLOCK_LOSS = 0.3
 # The best gamma for a bound of exp(-h) is about -each * sqrt(items * h) times the root of this.
 _HANDICAP_WEIGHT = 5
 _MOST_BLOCKS = 3000
+# Near the threshold there are about this many for each fourth root of the items, until they are made wider.
+_BLOCKS_A_FOURTH_ROOT, _USUAL_MOST_BLOCKS = 12, 600
 # A block may be as wide as keeps it below this share of the bound so far.
 _BLOCK_SHARE = 0.01
 _WIDER, _NARROWER = 1.4, 0.6
@@ -92,7 +94,7 @@ def clock_blocks(sets: StoppingSets, first: int, negligible: arb) -> list[Block]
 
 def clock_cost(parts: Parts) -> Cost:
     """Of all the blocks near the threshold, where they are most."""
-    blocks = min(_MOST_BLOCKS, 12 * clipped(parts.items) ** 0.25 * min(1.0, 1e6 / clipped(parts.items + 1)) ** 0.2)
+    blocks = min(_USUAL_MOST_BLOCKS, _BLOCKS_A_FOURTH_ROOT * clipped(parts.items) ** 0.25)
     return Cost(machine.CLOCK_BLOCK_SECONDS * blocks)
 
 
