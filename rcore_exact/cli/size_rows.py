@@ -12,6 +12,7 @@ from ..iblt import Failure, Size
 from ..iblt._failure import proved
 from ..routes import iblt as routes
 from ..routes.budget import require
+from ..routes.iblt_lower import least_rate
 from ..runtime.errors import InputError, shown
 from ..verification import printed
 from .output import exact_text
@@ -89,9 +90,8 @@ def _proved_again(row: Row, table: Table, target: fmpq) -> Failure:
     methods = [name for name in routes.METHODS if name != "enclosure" or routes.has_enclosure(table)]
     if row["method"] not in methods:
         raise BadCell("method", f"is {shown(row['method'])}, not one of {', '.join(methods)}")
-    quickly = proved(table, "bounds")
-    if row["method"] == "bounds" or quickly.lower > target:
-        return quickly
+    if row["method"] == "bounds" or least_rate(table) > target:
+        return proved(table, "bounds")
     cost = routes.failure_range(table, row["method"]).cost
     require(cost, f"checking the row for {shown(table.items)} items", "Delete that row")
     return proved(table, row["method"])

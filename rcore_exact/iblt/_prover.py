@@ -143,20 +143,23 @@ class Prover:
         return cost.seconds if affordable(cost) else math.inf
 
     def _all_at_once(self, tables: list[Table]) -> Job[list[Range]] | None:
-        """One run for them all, if that is cheaper than one for each."""
+        """One run for them all, if there is one within the limits."""
         if not (tables and _shares_runs(tables[-1]) and tables[-1].plain_answer is None):
             return None
         job = iblt_enclosures.all_at_once(tables)
-        return job if affordable(job.cost) and job.cost.seconds < sum(map(self.price, tables)) else None
+        return job if affordable(job.cost) else None
 
     def price_of_all(self, tables: list[Table]) -> float:
         """Of tables that differ only in their cells, in rising order."""
         job = self._all_at_once(tables)
-        return job.cost.seconds if job else sum(map(self.price, tables))
+        return min(job.cost.seconds if job else math.inf, sum(map(self.price, tables)))
 
     def prepare_for(self, tables: list[Table], most_seconds: float = math.inf) -> None:
-        """Do the work that they share, if the effort allows and it takes no longer than that."""
-        if (job := self._all_at_once(tables)) and job.cost.seconds <= min(most_seconds, self.seconds_left):
+        """Do one run for them all, if the effort allows, and it takes less than one for each and at most that long."""
+        job = self._all_at_once(tables)
+        if job is None or job.cost.seconds > min(most_seconds, self.seconds_left):
+            return
+        if job.cost.seconds < sum(map(self.price, tables)):
             self.seconds_left -= job.cost.seconds
             for table, found in zip(tables, job.run()):
                 self._learn(table, found)
@@ -194,11 +197,11 @@ class Prover:
 def prover_for(what: str, items: int, target: fmpq, ks: range, layout: str, effort: Number) -> tuple[Prover, float]:
     """With the effort that the limits leave after the quick bounds; and the price of its bounds."""
     quick, limit = iblt_bounds.search_cost(items, target, ks, layout), current_limits().seconds
-    allowed = checked_effort(effort)
+    allowed = min(checked_effort(effort), limit - quick.seconds)
     require(quick, what, "Use a larger target" + f", or give {worded('k', '-k')}" * (len(ks) > 1))
     # The best k lowers two items' chance of a collision to the target, near the threshold.
     likely_k = min(ks[-1], max(ks[0], 3, math.ceil(2 - log2_of(target) / math.log2(items + 2))))
     thorough = quick.seconds + iblt_bounds.waterfall_search_seconds(items, likely_k, layout)
     if thorough > limit:
-        return Prover(target, min(allowed, limit - quick.seconds), thorough), quick.seconds
-    return Prover(target, min(allowed, limit - quick.seconds)), thorough
+        return Prover(target, allowed, thorough), quick.seconds
+    return Prover(target, allowed), thorough

@@ -84,10 +84,10 @@ def _is_hopeless(table: Table, target: fmpq | None) -> bool:
     return gamma <= 0 or exponent - overstated_by > log2_of(target) * math.log(2)
 
 
-def _narrowing(table: Table, target: fmpq | None) -> Iterator[Range]:
+def _narrowing(table: Table, least: fmpq, target: fmpq | None) -> Iterator[Range]:
     """Ever slower bounds: the union bound; one for each size of core; the potential's table; and Newton's series.
 
-    A target only leaves the last steps out. It uses the precision in force.
+    `least` is the table's `least_rate`. A target only leaves the last steps out. It uses the precision in force.
     """
 
     def at_most(bound: arb) -> Range:
@@ -98,7 +98,7 @@ def _narrowing(table: Table, target: fmpq | None) -> Iterator[Range]:
     head = sum(single := sets.by_size(few), arb(0))
     tail = sets.largest(few + 1, head * _NEGLIGIBLE_BLOCK) if head < 1 else arb(1)
     yield at_most(head + tail)
-    if head + tail < least_rate(table) * (1 + INVISIBLE):
+    if head + tail < least * (1 + INVISIBLE):
         return
 
     is_roomy = tail < head * _WORTH_A_SLOW_STEP and few < m
@@ -137,7 +137,7 @@ def deciding_range(table: Table, target: fmpq, steps: int | None = None) -> Rang
     """
     lower, upper = least_rate(table), fmpq(1)
     with precision(working_bits(table.items, table.cells)):
-        narrowing = islice(_narrowing(table, target), steps)
+        narrowing = islice(_narrowing(table, lower, target), steps)
         while lower <= target < upper and (found := next(narrowing, None)):
             lower, upper = max(lower, found[0]), min(upper, found[1])
     return lower, upper
@@ -145,10 +145,10 @@ def deciding_range(table: Table, target: fmpq, steps: int | None = None) -> Rang
 
 def failure_range(table: Table) -> Range:
     """The tightest that all the bounds give."""
-    lower = max(lower_bounds(table, table.cells, sharp=True))
+    least, *slower = lower_bounds(table, table.cells, sharp=True)
     with precision(working_bits(table.items, table.cells)):
-        lowers, uppers = zip(*_narrowing(table, None))
-    return max(lower, *lowers), min(uppers)
+        lowers, uppers = zip(*_narrowing(table, least, None))
+    return max(least, *slower, *lowers), min(uppers)
 
 
 def _union_seconds(items: int, layout: str, bits: float) -> float:
