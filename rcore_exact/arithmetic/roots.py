@@ -103,17 +103,22 @@ def first_where(holds: Callable[[int], bool], low: int, high: int, near_enough: 
     return high
 
 
+def last_where(holds: Callable[[int], bool], low: int, high: int, near_enough: int = 1) -> int:
+    """Bisect for a number in [low, high) where it holds, given that it does at `low`."""
+    return -first_where(lambda minus: holds(-minus), -high, -low, near_enough)
+
+
 def first_where_below(holds: Callable[[int], bool], low: int, high: int) -> int:
-    """The same, in fewer steps where the number is near `high`."""
+    """As `first_where`, in fewer steps where the number is near `high`."""
     stride = 1
     while high - stride > low and holds(high - stride):
         high, stride = high - stride, 2 * stride
     return first_where(holds, max(low, high - stride), high)
 
 
-def first_where_above(holds: Callable[[int], bool], low: int, high: int) -> int:
-    """The same, in fewer steps where the number is near `low`."""
-    return 1 - first_where_below(lambda minus: not holds(-minus), -high, -low)
+def last_where_above(holds: Callable[[int], bool], low: int, high: int) -> int:
+    """As `last_where`, in fewer steps where the number is near `low`."""
+    return -first_where_below(lambda minus: holds(-minus), -high, -low)
 
 
 def exact_function(f: fmpz_poly) -> Function:

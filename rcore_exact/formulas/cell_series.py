@@ -9,6 +9,8 @@ from flint import arb
 
 Real = TypeVar("Real", float, arb)
 
+#: Up to this x, exp(x) and the products that it enters are ordinary doubles.
+MOST_LOAD = 500.0
 # In doubles, heavy terms that are a smaller share than this of exp(x) are added up and not found by subtraction.
 _SMALL_SHARE = 1e-3
 

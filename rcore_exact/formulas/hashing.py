@@ -14,7 +14,7 @@ def hash_values(cells: int, k: int, layout: str) -> int:
     """The equally likely ways to place one item."""
     if layout == "distinct":
         return possible_edges(cells, k)
-    return int((cells // k if layout == "partitioned" else cells) ** k)
+    return int(Parts.of(1, cells, k, layout).cells ** k)
 
 
 def chance_of_no_repeat(cells: int, k: int) -> fmpq:

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 from flint import fmpq
 
 from ..arithmetic.conversions import Number, Whole, whole
-from ..arithmetic.roots import first_where, first_where_above
+from ..arithmetic.roots import first_where, last_where, last_where_above
 from ..definitions.iblt import LAYOUTS, Table, cell_step
 from ..routes import iblt_bounds, waterfall_guesses
 from ..runtime.errors import choice
@@ -99,27 +99,27 @@ class _Loads:
     def most_bounded(self, fewest: int) -> int | None:
         """A count that bounds prove to fit; None if `fewest` is not."""
 
-        def is_unproved(items: int) -> bool:
-            return not self.prover.by_bounds(self.table(items))
+        def fits(items: int) -> bool:
+            return self.prover.by_bounds(self.table(items))
 
-        if fewest >= self.too_many or is_unproved(fewest):
+        if fewest >= self.too_many or not fits(fewest):
             return None
         low, high = max(fewest, self.guess), self.too_many
-        while is_unproved(low):
+        while not fits(low):
             low, high = max(fewest, low - 3 * (self.guess - low) - 1 - 4 * math.isqrt(self.guess)), low
-        return -first_where(lambda minus: not is_unproved(-minus), -high, -low, resolution(low))
+        return last_where(fits, low, high, resolution(low))
 
     def most(self, fewest: int) -> int | None:
         """The same by slower methods, while the effort lasts."""
 
-        def is_unproved(items: int) -> bool:
+        def fits(items: int) -> bool:
             if not self._misses(items, iblt_bounds.WITHOUT_A_TABLE) and self.prover.meets(self.table(items)) is False:
                 self.too_many = items
-            return not self.prover.known(self.table(items))
+            return bool(self.prover.known(self.table(items)))
 
-        if fewest >= self.too_many or is_unproved(fewest):
+        if fewest >= self.too_many or not fits(fewest):
             return None
-        return first_where_above(is_unproved, fewest, self.too_many) - 1
+        return last_where_above(fits, fewest, self.too_many)
 
     def at_most(self, items: int) -> int:
         """The most that may fit, if that is more than those given."""

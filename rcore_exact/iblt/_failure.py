@@ -140,7 +140,12 @@ def failure(
         raise InputError(
             "method 'enclosure' covers the distinct and independent layouts, and k = 2; use 'exact' or 'bounds'"
         )
-    chosen = "exact" if table.plain_answer is not None else routes.best_method(table) if method == "auto" else method
+    if table.plain_answer is not None:
+        chosen = "exact"
+    elif method == "auto":
+        chosen = routes.best_method(table)
+    else:
+        chosen = method
     proof = routes.failure_range(table, chosen)
     if method in ("exact", "enclosure"):
         auto = worded("method='auto'", "--method auto")

@@ -14,7 +14,7 @@ from ..arithmetic.precision import precision
 from ..arithmetic.rounding import as_range
 from ..arithmetic.wide import LARGEST_EXPONENT
 from ..definitions.iblt import Table
-from ..formulas.cell_series import rough_heavy_terms
+from ..formulas.cell_series import MOST_LOAD, rough_heavy_terms
 from ..formulas.hashing import chance_of_no_repeat
 from ..kernels import chain_backwards, forests, peeling_chain
 from ..kernels.chain_start import Band, mean_depth
@@ -40,8 +40,8 @@ _VARIANCE_A_BLOCK, _VARIANCE_A_CELL = 0.2, 0.11
 # The window's sides are as for this multiple of b.
 _WINDOW_VARIANCE = 0.17
 _CURVE_POINTS = 400
-# Within these, the curve's numbers are ordinary doubles.
-_MOST_CURVE_CELLS, _MOST_LOAD = 10**60, 500.0
+# Up to this, the curve's numbers are ordinary doubles.
+_MOST_CURVE_CELLS = 10**60
 _FOREST_SPARE_BITS = 128
 
 
@@ -67,7 +67,7 @@ def band(entries: int, cells: int, r: int, log_cutoff: float, moves: int) -> Ban
         mean = float(mean_depth(entries, cells, r))
     depths = min(entries, int(mean + math.sqrt(-log_cutoff * entries / 2)) + 1) + 1
     cells = min(cells, _MOST_CURVE_CELLS)
-    heaviest = min(2 * entries / cells + r + 3, _MOST_LOAD)
+    heaviest = min(2 * entries / cells + r + 3, MOST_LOAD)
     loads = np.geomspace(min(0.1, cells ** (-1 / r)), heaviest, _CURVE_POINTS).tolist()
     b, t = (np.array([cells * rough_heavy_terms(x, least) * math.exp(-x) for x in loads]) for least in (r, r - 1))
     centre = np.interp(np.arange(depths), t * loads - (r - 1) * b, b).astype(np.int64)
@@ -111,7 +111,7 @@ def _chain_cost(table: Table, log_cutoff: float) -> Cost:
     k, m, entries = table.k, clipped(table.items), clipped(table.k * table.items)
     if entries * table.cells.bit_length() > LARGEST_EXPONENT:
         return Cost(ASTRONOMICAL, ASTRONOMICAL)
-    load = min(entries / clipped(table.cells), _MOST_LOAD)
+    load = min(entries / clipped(table.cells), MOST_LOAD)
     heavy = entries * rough_heavy_terms(load, 2) * math.exp(-load) / load
     depths = min(entries, entries * min(1.0, load / 3) + math.sqrt(-log_cutoff * entries / 2))
     moves = items_at_once(k) * (k - 1)

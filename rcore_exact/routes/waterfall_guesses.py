@@ -11,12 +11,12 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
 
-from ..formulas.cell_series import light_terms, rough_heavy_terms, rough_term
+from ..formulas.cell_series import MOST_LOAD, light_terms, rough_heavy_terms, rough_term
 from ..formulas.hashing import Parts
 from ..kernels.poisson_clock import Grid
 
-# Loads are kept where their exponentials and powers are ordinary doubles.
-_LEAST_LOAD, _MOST_LOAD = 1e-60, 500.0
+# Loads are kept where their powers are ordinary doubles.
+_LEAST_LOAD = 1e-60
 # The threshold is a minimum over Poisson means from this one on, found to this tolerance.
 _LEAST_MEAN, _MEAN_TOLERANCE = 1e-3, 1e-6
 # Newton's method doubles the digits, so it stops after a step this short.
@@ -60,7 +60,7 @@ def _best_y(x: float, r: int, heavy_a_cell: float, y: float) -> float:
             continue
         slope = 1 + y + (r - 1) * last_light / (heavy + last_light) - mean
         step = max(-2.0, min(1.0, math.log(heavy_a_cell / mean) / max(slope, 0.1)))
-        y = min(_MOST_LOAD, y * math.exp(step))
+        y = min(MOST_LOAD, y * math.exp(step))
         if abs(step) < _LAST_STEP:
             break
     return y
@@ -76,7 +76,7 @@ class _Cell(NamedTuple):
 def _cell_where(parts: Parts, r: int, n: float, excess: Callable[[_Cell], float]) -> _Cell:
     """The load at which `excess` rises through 0, with its best y; or the nearest one in range."""
     heavy_a_cell = parts.each * n / parts.cells
-    y = min(_MOST_LOAD, heavy_a_cell + heavy_a_cell ** (1 / r))
+    y = min(MOST_LOAD, heavy_a_cell + heavy_a_cell ** (1 / r))
 
     def at(log_x: float) -> _Cell:
         nonlocal y
@@ -85,7 +85,7 @@ def _cell_where(parts: Parts, r: int, n: float, excess: Callable[[_Cell], float]
         heavy = rough_heavy_terms(y, r)
         return _Cell(x, y, (rough_term(x, r - 1) + heavy) / (light_terms(x, r) + heavy))
 
-    high, stride = math.log(min(_MOST_LOAD, 4 * (r + parts.entries / parts.cells))), 2.0
+    high, stride = math.log(min(MOST_LOAD, 4 * (r + parts.entries / parts.cells))), 2.0
     while (low := high - stride) > math.log(_LEAST_LOAD) and excess(at(low)) > 0:
         high, stride = low, 2 * stride
     while high - low > _PEAK_SHARE / math.sqrt(parts.entries):
@@ -111,7 +111,7 @@ def saddle(parts: Parts, r: int, n: int) -> Saddle:
     c, h, peeled = parts.cells, parts.each * n, parts.each * (parts.items - n)
 
     def excess(cell: _Cell) -> float:
-        log_ratio = min(_MOST_LOAD, -parts.k * math.log(max(cell.catches, _LEAST_LOAD)))
+        log_ratio = min(MOST_LOAD, -parts.k * math.log(max(cell.catches, _LEAST_LOAD)))
         return c * cell.x * cell.catches * math.expm1(log_ratio) - peeled
 
     x, y, catches = _cell_where(parts, r, n, excess)
@@ -153,11 +153,11 @@ def grid(parts: Parts, r: int, first: int, last: int, gamma: float) -> Grid:
         ys, distance, y = [], 0.0, peaks[0].y
         while True:
             further = distance + width if len(loads) < _EVEN_PIECES else distance * _GROWTH
-            y = _best_y(min(_MOST_LOAD, math.exp(centre + sign * (distance + further) / 2)), r, heavy_a_cell, y)
-            x, distance = min(_MOST_LOAD, math.exp(centre + sign * further)), further
+            y = _best_y(min(MOST_LOAD, math.exp(centre + sign * (distance + further) / 2)), r, heavy_a_cell, y)
+            x, distance = min(MOST_LOAD, math.exp(centre + sign * further)), further
             loads.append(x)
             ys.append(y)
-            if is_far_enough(x, y) or not _LEAST_LOAD < x < _MOST_LOAD:
+            if is_far_enough(x, y) or not _LEAST_LOAD < x < MOST_LOAD:
                 return Grid(loads, [*ys, _best_y(x, r, heavy_a_cell, y)])
 
     # Where y passes x, Chernoff's bound says no more than that a chance is at most 1.

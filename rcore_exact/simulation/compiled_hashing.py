@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arithmetic.arrays import Array
 from ..arithmetic.compiling import compiled
+from ..formulas.hashing import Parts
 from .batches import Batch
 from .compiled_integers import fill_below
 from .compiled_peeling import MOST_VERTICES, core_in_place
@@ -93,7 +94,7 @@ class HashedTables:
             for taken, row in enumerate(cells):
                 fill_below(rng, self.v - taken, row)
         else:
-            fill_below(rng, self.v // self.k if self.layout == "partitioned" else self.v, cells.ravel())
+            fill_below(rng, Parts.of(self.m, self.v, self.k, self.layout).cells, cells.ravel())
         return lambda: self._batch(cells, trials)
 
     def _batch(self, cells: Array, trials: int) -> Batch:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arithmetic.arrays import Array, indices
+from ..formulas.hashing import Parts
 from .batches import Batch
 from .sampling import Drawn, Sampler, random_ranks, subsets
 
@@ -29,9 +30,10 @@ def hashed_tables(m: int, v: int, k: int, layout: str) -> Sampler:
         if layout == "distinct":
             ranks = random_ranks(rng, v, k, count * m)
             return lambda: batch(subsets(ranks), count)
-        cells = rng.integers(v if layout == "independent" else v // k, size=(k, count * m))
+        part = Parts.of(m, v, k, layout).cells
+        cells = rng.integers(part, size=(k, count * m))
         if layout == "partitioned":
-            cells += indices(k)[:, None] * (v // k)
+            cells += indices(k)[:, None] * part
         return lambda: batch(cells, count)
 
     return sample
