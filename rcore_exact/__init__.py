@@ -24,6 +24,7 @@ if _typing.TYPE_CHECKING:
     from .quantities.constructors import *  # noqa: F403
     from .quantities.constructors import Bounds as Bounds
     from .quantities.distribution import CoreSizeDistribution as CoreSizeDistribution
+    from .quantities.enclosure import Enclosure as Enclosure
     from .quantities.explanation import Explanation as Explanation, RouteEstimate as RouteEstimate
     from .quantities.quantity import Quantity as Quantity
     from .quantities.simulating import simulate as simulate
@@ -56,6 +57,7 @@ _HOMES = {
     ".quantities.comparison": "Comparison Interval SpecialPoint compare",
     ".quantities.constructors": "Bounds",
     ".quantities.distribution": "CoreSizeDistribution",
+    ".quantities.enclosure": "Enclosure",
     ".quantities.explanation": "Explanation RouteEstimate",
     ".quantities.quantity": "Quantity",
     ".quantities.simulating": "simulate",

@@ -12,15 +12,19 @@ from flint import fmpq
 from .arithmetic.conversions import Number, Whole, flag, listed, rational, whole
 from .arithmetic.rounding import to_double
 from .definitions.base import Definition, Named
-from .quantities import evaluation
+from .quantities import enclosing, evaluation
 from .quantities.quantity import Quantity, definition_of
 from .quantities.simulating import simulate
-from .runtime.errors import InputError, import_extra, shown
+from .routes.large.combining import with_bounds
+from .routes.large.narrowing import Effort
+from .runtime.errors import InputError, PrecisionError, TooLargeError, import_extra, shown
+from .runtime.progress import activity, steps
 from .runtime.public import public
 
 FIGURE = {"figsize": (7, 4.2), "layout": "constrained"}
 _DIGITS = 6
 _SIMULATED_POINTS = 11
+_BAND_DIGITS, _BAND_EFFORT, _BAND_OPACITY = 3, Effort(3.0), 0.3
 # Algorithm 1 can reach 1e300 and beyond, which would flatten every other curve.
 _WILD = 10.0
 
@@ -71,6 +75,31 @@ def _heights(definition: Definition, points: list[fmpq]) -> list[float]:
     return evaluation.at_each(definition, points, _DIGITS, height)
 
 
+def _band(definition: Definition, points: list[fmpq]) -> list[list[float]]:
+    """Its lower heights and its upper heights."""
+
+    def ends(p: fmpq) -> tuple[float, float]:
+        try:
+            enclosure = enclosing.enclose(definition, p, _BAND_DIGITS, _BAND_EFFORT)
+        except (InputError, PrecisionError):  # undefined or unbounded at this point
+            return math.nan, math.nan
+        return to_double(enclosure.lower), to_double(enclosure.upper)
+
+    with activity(definition.label()):
+        return [list(side) for side in zip(*map(ends, steps(points)))]
+
+
+def _curve_or_band(definition: Definition, points: list[fmpq], band: bool | None) -> list[list[float]]:
+    """One list of heights, or two."""
+    if not band:
+        try:
+            return [_heights(definition, points)]
+        except TooLargeError:
+            if band is not None or definition not in with_bounds(definition):
+                raise
+    return _band(definition, points)
+
+
 def _labelled(quantities: tuple[Any, ...]) -> list[tuple[str | None, Quantity]]:
     curves: list[tuple[str | None, Quantity]] = []
     for entry in quantities:
@@ -94,12 +123,16 @@ def plot(
     trials: Whole | None = None,
     seed: Whole = 0,
     ax: Any = None,
+    band: bool | None = None,
 ) -> Any:
     """Draw certified values against p or expected edges, and return the matplotlib Axes.
 
     Give `p` or `edges` as a tuple (low, high), cut into `points`, or as a list of points. With `edges` each
     quantity uses its own C(v,k). A mapping names its curves. Estimates are dashed, and infinite or undefined
     values leave gaps. `trials` adds simulated 95% intervals to the true events. It needs the `plot` extra.
+
+    A quantity whose values are past the limits is drawn as the band between its proved bounds, if it has any.
+    `band=True` draws every quantity so, and `band=False` none.
 
     >>> ax = rc.plot(rc.core(20, 3, 2), rc.algorithm1(20, 3, 2), edges=(0, 20), points=21)
     >>> ax.get_xlabel()
@@ -122,9 +155,13 @@ def plot(
     grids = [[evaluation.point(d, edges=x) if p is None else evaluation.point(d, x) for x in xs] for _, _, d in curves]
     ax, positions, drawn = axes(ax), list(map(to_double, xs)), []
     for (label, quantity, definition), grid in zip(curves, grids):
-        heights = [math.nan if flag("log", log) and y <= 0 else y for y in _heights(definition, grid)]
+        sides = _curve_or_band(definition, grid, None if band is None else flag("band", band))
+        *lower, heights = ([math.nan if flag("log", log) and y <= 0 else y for y in side] for side in sides)
         style = "--" if quantity.kind == "estimate" else "-"
         (line,) = ax.plot(positions, heights, style, label=textwrap.fill(label or quantity.label, 48))
+        if lower:
+            ax.plot(positions, lower[0], style, color=line.get_color())
+            ax.fill_between(positions, *sides, color=line.get_color(), alpha=_BAND_OPACITY, label="proved bounds")
         drawn += [y for y in heights if not math.isnan(y)] if quantity.kind != "expression" else []
         if trials is not None and quantity.kind == "probability":
             _add_simulation(ax, quantity, list(zip(positions, grid)), trials, whole("seed", seed), line.get_color())

@@ -10,10 +10,12 @@ from typing import NamedTuple
 
 from flint import arb, fmpq, fmpz
 
-from .conversions import dyadic
+from .conversions import dyadic, log2_of
 from .precision import precision
 
 BITS_PER_DIGIT = math.log2(10)
+# Bounds are printed to at least this many digits, and to this many past those that they share.
+_FEWEST_DIGITS, _DIGITS_PAST_AGREEMENT = 6, 3
 
 
 class Rounded(NamedTuple):
@@ -62,6 +64,14 @@ def round_decimal(x: fmpq, digits: int, direction: int = 0) -> Rounded:
         bottom, exponent = bottom * 10, exponent + 1
     mantissa = -direction * (-direction * top // bottom) if direction else _nearest(top, bottom)
     return Rounded(mantissa // 10, exponent + 1) if abs(mantissa) == limit else Rounded(mantissa, exponent)
+
+
+def digits_of_bounds(lower: fmpq, upper: fmpq, most: int) -> int:
+    """That are worth printing."""
+    if lower == upper:
+        return most
+    shared = math.floor(log2_of(max(-lower, upper) / (upper - lower)) / BITS_PER_DIGIT)
+    return min(most, max(_FEWEST_DIGITS, shared + _DIGITS_PAST_AGREEMENT))
 
 
 def round_binary(x: fmpq, bits: int, least_exponent: int | None = None) -> fmpq:

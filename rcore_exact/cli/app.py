@@ -17,6 +17,7 @@ BAD_INPUT = 2
 
 COMMANDS: dict[str, Any] = {
     "eval": values.evaluate,
+    "enclose": values.enclose,
     "poly": polynomials.poly,
     "solve": values.solve,
     "simulate": values.simulate,

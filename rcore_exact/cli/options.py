@@ -30,6 +30,12 @@ Name = Annotated[str, Option(metavar="QUANTITY", help=_NAMES)]
 _SEVERAL = "one value, a list such as 1,2,5, or a range START:STOP:STEP"
 Ps = Annotated[list[str] | None, Option("-p", "--p", metavar="P", help=f"Edge probability: {_SEVERAL}.", many=True)]
 Edges = Annotated[list[str] | None, Option("--edges", metavar="M", help=f"Expected edges: {_SEVERAL}.", many=True)]
+GivenEdges = Annotated[
+    list[str] | None, Option("--given-edges", metavar="M", help=f"Exactly that many edges: {_SEVERAL}.", many=True)
+]
+Effort = Annotated[
+    str | None, Option("--effort", metavar="SECONDS", help="The estimated time to spend on narrowing each enclosure.")
+]
 Digits = Annotated[str, Option("--digits", metavar="N", help="Significant digits.")]
 Seed = Annotated[str, Option("--seed", metavar="N", help="Seed of the random numbers.")]
 TextOrJson = Annotated[str, Option("--format", metavar="text|json", help="Output format.")]
@@ -103,8 +109,15 @@ def pair(name: str, text: str) -> tuple[str, str]:
     return low, high
 
 
-def points(ps: list[str] | None, edges: list[str] | None) -> tuple[str, list[Any]]:
-    """Which of "p" and "edges" was given, and its values."""
+def points(
+    ps: list[str] | None, edges: list[str] | None, given_edges: list[str] | None = None
+) -> tuple[str, list[Any]]:
+    """Which of "p", "edges" and "given_edges" was given, and its values."""
+    if given_edges:
+        if ps or edges:
+            raise InputError("give just one of -p, --edges and --given-edges")
+        counts = numbers("given-edges", given_edges, step=1)
+        return "given_edges", [integer(str(count)) for count in counts]
     if bool(ps) == bool(edges):
         raise InputError(f"give exactly one of -p and --edges; got {'both' if ps else 'neither'}")
     return ("p", numbers("p", ps)) if ps else ("edges", numbers("edges", edges or []))

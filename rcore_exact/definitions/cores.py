@@ -33,6 +33,9 @@ class Core(CoreEvent):
         """Each vertex that peels takes fewer than r edges with it."""
         return (self.r - 1) * self.v
 
+    def known_given_edges(self, m: int) -> fmpq | int | None:
+        return 1 if m > self.most_edges_without else super().known_given_edges(m)
+
 
 class OneCore(CoreEvent):
     name = "one_core"

@@ -47,6 +47,14 @@ class Event(Named):
     def at_end(self, p: fmpq) -> int:
         return int(self.holds_if(complete=p == 1))
 
+    def known_given_edges(self, m: int) -> fmpq | int | None:
+        """Its chance given exactly m edges, if that is plain without computing."""
+        if self.constant is not None:
+            return self.constant
+        if m in (0, self.edges):
+            return int(self.holds_if(complete=m > 0))
+        return 0 if m < self.valuation else None
+
     @property
     def formula_degrees(self) -> Degrees:
         return Degrees(binomial_bound(self.v, self.k))

@@ -24,6 +24,15 @@ def log_drift(parts: Parts, gamma: arb, n: int) -> arb:
     return parts.number * all_entries - one_an_item
 
 
+def log_start(parts: Parts, gamma: arb) -> arb:
+    """log of (L! / (L - gamma)!)**g, by which the drift is multiplied in the clock's bounds.
+
+    In that product the m items appear only as m! / (m - a)!, whose mean over a Poisson number is at most mean**a.
+    """
+    fixed, a = parts.number * log_falling(parts.entries, gamma), gamma / parts.each
+    return fixed if parts.mean is None else fixed - log_falling(parts.items, a) + a * arb(parts.mean).log()
+
+
 def drifts(parts: Parts, gamma: arb, fewest: int) -> list[arb]:
     """w(n) itself, for n = fewest..items."""
     values = [arb(1)]

@@ -23,12 +23,16 @@ def chance_of_no_repeat(cells: int, k: int) -> fmpq:
 
 
 class Parts(NamedTuple):
-    """`number` parts of `cells` cells, with `each` independent, uniform entries in each part for each of the items."""
+    """`number` parts of `cells` cells, with `each` independent, uniform entries in each part for each of the items.
+
+    If there is a `mean`, the number of items is Poisson, and `items` is only the largest core that is asked about.
+    """
 
     items: int
     number: int
     each: int
     cells: int
+    mean: fmpq | None = None
 
     @classmethod
     def of(cls, items: int, cells: int, k: int, layout: str) -> Parts:
@@ -38,6 +42,10 @@ class Parts(NamedTuple):
     @property
     def k(self) -> int:
         return self.number * self.each
+
+    @property
+    def expected_items(self) -> float:
+        return self.items if self.mean is None else float(self.mean)
 
     @property
     def entries(self) -> int:

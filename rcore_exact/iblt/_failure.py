@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 
 from flint import fmpq
 
-from ..arithmetic.conversions import Whole, log2_of, whole
-from ..arithmetic.rounding import BITS_PER_DIGIT, round_decimal, to_double
+from ..arithmetic.conversions import Whole, whole
+from ..arithmetic.rounding import digits_of_bounds, round_decimal, to_double
 from ..definitions.iblt import Table
 from ..routes import iblt as routes
 from ..routes.budget import affordable, require
@@ -24,8 +23,6 @@ from ._simulating import ON_FIRST_USE, by_default, simulation_job, worth_showing
 
 METHODS = ("auto", *routes.METHODS)
 _DIGITS = 15
-# Bounds are printed to at least this many digits, and to this many past those that they share.
-_FEWEST_DIGITS, _DIGITS_PAST_AGREEMENT = 6, 3
 # An enclosure within both of these has no simulation, unless one is asked for.
 _FEW_ITEMS, _FEW_HASHES = 1000, 6
 
@@ -59,10 +56,7 @@ class Failure:
         return to_double(self.upper if self.method == "bounds" else (self.lower + self.upper) / 2)
 
     def _outward(self) -> tuple[str, str]:
-        digits = _DIGITS
-        if self.method == "bounds" and self.lower < self.upper:
-            shared = math.floor(log2_of(self.upper / (self.upper - self.lower)) / BITS_PER_DIGIT)
-            digits = min(_DIGITS, max(_FEWEST_DIGITS, shared + _DIGITS_PAST_AGREEMENT))
+        digits = digits_of_bounds(self.lower, self.upper, _DIGITS) if self.method == "bounds" else _DIGITS
         return str(round_decimal(self.lower, digits, -1)), str(round_decimal(self.upper, digits, 1))
 
     def as_dict(self) -> dict[str, object]:

@@ -7,7 +7,7 @@ The whole of it would not fit in memory, so the chances are kept for a band of b
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -68,12 +68,36 @@ class Shares:
         return ~is_shrink - signed, is_shrink + signed
 
 
+class Box(NamedTuple):
+    """A rectangle of states."""
+
+    depths: range
+    b: range
+
+    @classmethod
+    def around(cls, boxes: Iterable[Box]) -> Box:
+        return cls(*(range(min(x.start for x in sides), max(x.stop for x in sides)) for sides in zip(*boxes)))
+
+    def within(self, outer: Box) -> tuple[slice, ...]:
+        """Its place in an array over the outer box."""
+        return tuple(slice(mine.start - theirs.start, mine.stop - theirs.start) for mine, theirs in zip(self, outer))
+
+
 class Mass(NamedTuple):
     """`chances[i, j]` is the chance of the depth first_depth + i and of b = first_b + j."""
 
     first_depth: int
     first_b: int
     chances: Array
+
+    @property
+    def box(self) -> Box:
+        height, width = self.chances.shape
+        return Box(range(self.first_depth, self.first_depth + height), range(self.first_b, self.first_b + width))
+
+    @classmethod
+    def none_in(cls, box: Box) -> Mass:
+        return cls(box.depths.start, box.b.start, np.zeros((len(box.depths), len(box.b))))
 
 
 def partitions(entries: int, most: int, r: int, shares: Shares, depths: int) -> Iterator[tuple[int, Wide]]:

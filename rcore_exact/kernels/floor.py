@@ -1,40 +1,48 @@
-"""The chance of a small stopping set, from Newton's series in the number of items. docs/iblt-floor.md has the proof."""
+"""The chance of a small core, from Newton's series in the items or the vertices. docs/iblt-floor.md has the proof."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import pairwise
 from math import comb
+from typing import TypeVar
 
 from flint import arb, fmpq
 
 from .stopping_sets import StoppingSets
 
+Rate = TypeVar("Rate", fmpq, arb)
 
-def newton_sum(rates: Sequence[fmpq], items: int) -> fmpq:
+
+def newton_sum(rates: Sequence[Rate], items: int) -> Rate:
     """The polynomial through the rates at 0, 1, 2, ... items, at `items`."""
-    total, differences = fmpq(0), list(rates)
+    total, differences = 0 * rates[0], list(rates)
     for order in range(len(rates)):
         total += comb(items, order) * differences[0]
         differences = [later - earlier for earlier, later in pairwise(differences)]
     return total
 
 
-def newton_error(sets: StoppingSets, small: int) -> arb:
-    """At least the expected number of chains of stopping sets in which only the last has more than `small` items.
+def expected_chains(members: int, small: int, joining: Callable[[int, int], arb]) -> arb:
+    """At least the expected number of chains of sets in which only the last has more than `small` members.
 
-    Only chains that end with at most twice that many items are counted.
+    Only chains that end with at most twice that many are counted. `joining(u, j)` bounds the chance that j given
+    members extend a set of u.
     """
-    m, _, each, c = sets.parts
-    largest = min(m, 2 * small)
-    joining = cache(lambda blocked: sets.chances(largest, blocked))
-    chains = [arb(1)] + [arb(0)] * largest  # by the items in the last set
-    for u in range(small + 1):
-        chances = joining(min(c, each * u // sets.r))
-        for j in range(1, largest - u + 1):
-            chains[u + j] += chains[u] * comb(m - u, j) * chances[j] * sets.inflation**j
+    largest = min(members, 2 * small)
+    chains = [arb(1)] + [arb(0)] * largest  # by the members of the last set
+    for u in range(min(small, largest) + 1):
+        for j in range(1, largest - u + 1) if not chains[u].is_zero() else ():
+            chains[u + j] += chains[u] * comb(members - u, j) * joining(u, j)
     return sum(chains[small + 1 :], arb(0))
+
+
+def newton_error(sets: StoppingSets, small: int) -> arb:
+    """The expected chains of stopping sets."""
+    m, _, each, c, _ = sets.parts
+    chances = cache(lambda blocked: sets.chances(min(m, 2 * small), blocked))
+    return expected_chains(m, small, lambda u, j: chances(min(c, each * u // sets.r))[j] * sets.inflation**j)
 
 
 def small_set_chance(sets: StoppingSets, rates: Sequence[fmpq]) -> arb:

@@ -82,11 +82,16 @@ def exact_failure(items: int, cells: int, layout: str) -> fmpq:
     return 1 - fmpq(total * placements, bottom * series.divisor) * series.per_item**items
 
 
-def failure(items: int, cells: int, layout: str, bits: int) -> arb:
-    """The same as a ball. The terms cancel, so it takes about one bit of precision for each item."""
+def success(items: int, cells: int, layout: str, bits: int, accuracy: int = _FACTOR_BITS) -> arb:
+    """The chance of decoding as a ball. The sum has that many bits, and loses about one for each item."""
     series = _forests(items, cells, layout)
     with precision(bits):
         total, bottom = _summed(series, arb)
-    with precision(_FACTOR_BITS + 4 * cells.bit_length()):
+    with precision(accuracy + 4 * cells.bit_length()):
         log_placements = arb(cells + 1).lgamma() - arb(cells - items + 1).lgamma()
-        return 1 - total / (bottom * series.divisor) * (log_placements + items * arb(series.per_item).log()).exp()
+        return total / (bottom * series.divisor) * (log_placements + items * arb(series.per_item).log()).exp()
+
+
+def failure(items: int, cells: int, layout: str, bits: int) -> arb:
+    with precision(_FACTOR_BITS + 4 * cells.bit_length()):
+        return 1 - success(items, cells, layout, bits)

@@ -1,4 +1,4 @@
-"""Proved enclosures for one large distinct or independent table, by following the peeling chain forwards.
+"""Proved enclosures for one large table, or for a Poisson number of items, by following the peeling chain forwards.
 
 Nearly all its mass stays in a small window. What leaves the window is added up, and widens the enclosure.
 """
@@ -16,8 +16,9 @@ from ..arithmetic.arrays import Array, indices
 from ..arithmetic.precision import precision
 from ..formulas.hashing import chance_of_no_repeat
 from ..runtime.progress import steps
-from .chain_start import Band, Mass, shares_and_start, total
-from .chain_window import Window, batches, with_errors
+from .chain_arrivals import Arrivals
+from .chain_start import Band, Box, Mass, Shares, shares_and_start, total
+from .chain_window import Window, batches, items_at_once, with_errors
 
 _BITS = 128
 #: That the ways to place the light entries take, for r > 2, for each cell and each of r.
@@ -27,19 +28,26 @@ _LIGHT_ROUNDINGS = 3
 _Step = Callable[[Array, int], Array]
 
 
-def _trimmed(held: Mass, cutoff: float, room: int) -> tuple[Mass, float]:
-    """Without its light edges, and with room before it for that many moves; and the mass that was dropped."""
+def _trimmed(held: Mass, cutoff: float) -> tuple[Mass | None, float]:
+    """What is left without its light edges, if anything; and the mass that was dropped."""
     by_row = held.chances.sum(axis=1)
     rows, columns = np.flatnonzero(by_row > cutoff), np.flatnonzero(held.chances.sum(axis=0) > cutoff)
     if not (rows.size and columns.size):
-        return Mass(0, 0, np.zeros((1, 1))), total(held.chances)
+        return None, total(held.chances)
     top, bottom, left, right = int(rows[0]), int(rows[-1]) + 1, int(columns[0]), int(columns[-1]) + 1
-    depth, b, strip = held.first_depth + top, held.first_b + left, held.chances[top:bottom]
-    above, before = min(room, depth), min(room, b)
-    chances = np.zeros((above + bottom - top, before + right - left))
-    chances[above:, before:] = strip[:, left:right]
+    strip = held.chances[top:bottom]
     dropped = [*by_row[:top].tolist(), *by_row[bottom:].tolist(), total(strip[:, :left]), total(strip[:, right:])]
-    return Mass(depth - above, b - before, chances), math.fsum(dropped)
+    return Mass(held.first_depth + top, held.first_b + left, strip[:, left:right]), math.fsum(dropped)
+
+
+def _with_room(kept: Mass | None, coming: list[Box], moves: int) -> Mass:
+    """In a window that covers the coming starts too, and has room before it for that many moves."""
+    boxes = coming if kept is None else [kept.box, *coming]
+    sides = Box.around(boxes) if boxes else Box(range(1), range(1))
+    roomy = Mass.none_in(Box(*(range(max(0, side.start - moves), side.stop) for side in sides)))
+    if kept is not None:
+        roomy.chances[kept.box.within(roomy.box)] = kept.chances
+    return roomy
 
 
 def _add_moved(into: Array, mass: Array, weights: Array, back: int) -> None:
@@ -89,29 +97,40 @@ class _Outcomes(NamedTuple):
     dropped: float
 
 
-def _follow(items: int, cells: int, k: int, r: int, distinct: bool, band: Band, cutoff: float) -> _Outcomes:
-    """If `distinct`, the paths on which an item repeats a cell are in none of the three."""
-    shares, held, lost = shares_and_start(k * items, cells, r, band, cutoff)
-    stuck, dropped = [], [lost]
-    for lefts in steps(batches(items, k)):
-        moves = len(lefts) * (k - 1)
-        held, lost = _trimmed(held, cutoff, moves)
-        height, width = held.chances.shape
-        depths, b = held.first_depth + indices(height), held.first_b + indices(width)
-        strays = band.may_leave(depths, b, moves)
-        dropped += [lost, total(held.chances * strays)]
-        held.chances[strays] = 0
-        if not held.chances.any():
-            break
-        window = Window(depths, b, shares, r, lefts)
-        step, mass = (_distinct_step if distinct else _independent_step)(window, k), held.chances.ravel()
-        for left in lefts:
-            if (states := window.stuck_states(left)).size:
-                stuck.append(float(mass[states].sum()))
-                mass[states] = 0
-            mass = step(mass, left)
-        held = held._replace(chances=mass.reshape(window.shape))
-    return _Outcomes(total(held.chances), math.fsum(stuck), math.fsum(dropped))
+class _Chain(NamedTuple):
+    """If `distinct`, the paths on which an item repeats a cell are in no outcome."""
+
+    k: int
+    r: int
+    distinct: bool
+    band: Band
+    shares: Shares
+    cutoff: float
+
+    def follow(self, items: int, held: Mass, lost: float, arrivals: Arrivals | None = None) -> _Outcomes:
+        """From the mass with that many items left, beside which some was `lost`."""
+        k, stuck, dropped = self.k, [], [lost]
+        for lefts in steps(batches(items, k)):
+            moves, coming = len(lefts) * (k - 1), arrivals.boxes(lefts) if arrivals else []
+            kept, lost = _trimmed(held, self.cutoff)
+            held = _with_room(kept, coming, moves)
+            depths, b = (side.start + indices(len(side)) for side in held.box)
+            strays = self.band.may_leave(depths, b, moves)
+            dropped += [lost, total(held.chances * strays)]
+            held.chances[strays] = 0
+            if not (coming or held.chances.any()):
+                continue
+            window = Window(depths, b, self.shares, self.r, lefts)
+            step = (_distinct_step if self.distinct else _independent_step)(window, k)
+            for left in lefts:
+                if arrivals:
+                    arrivals.start(left, held)
+                mass = held.chances.ravel()
+                if (states := window.stuck_states(left)).size:
+                    stuck.append(float(mass[states].sum()))
+                    mass[states] = 0
+                held = held._replace(chances=step(mass, left).reshape(window.shape))
+        return _Outcomes(total(held.chances), math.fsum(stuck), math.fsum(dropped))
 
 
 def failure(items: int, cells: int, k: int, r: int, *, distinct: bool, band: Band, cutoff: float) -> tuple[arb, arb]:
@@ -121,7 +140,8 @@ def failure(items: int, cells: int, k: int, r: int, *, distinct: bool, band: Ban
     """
     assert r == 2 or not distinct
     with np.errstate(under="ignore"):
-        outcomes = _follow(items, cells, k, r, distinct, band, cutoff)
+        shares, start, lost = shares_and_start(k * items, cells, r, band, cutoff)
+        outcomes = _Chain(k, r, distinct, band, shares, cutoff).follow(items, start, lost)
     with precision(_BITS + items.bit_length()):
         further = _LIGHT_ROUNDINGS * r * cells if r > 2 else 0
         decoded, stuck, dropped = (with_errors(mass, k * items, further) for mass in outcomes)
@@ -129,3 +149,17 @@ def failure(items: int, cells: int, k: int, r: int, *, distinct: bool, band: Ban
             return stuck, stuck + dropped
         no_repeat = arb(chance_of_no_repeat(cells, k)) ** items
         return 1 - (decoded + dropped) / no_repeat, 1 - decoded / no_repeat
+
+
+def mixed_success(arrivals: Arrivals, k: int, band: Band, cutoff: float) -> tuple[arb, arb]:
+    """Balls around bounds on the chance that one of those tables is drawn, repeats no cell in an item, and decodes.
+
+    Each must have an item at least.
+    """
+    band = arrivals.widened(band, items_at_once(k) * (k - 1))
+    with np.errstate(under="ignore"):
+        chain = _Chain(k, 2, True, band, arrivals.shares(band), cutoff)
+        outcomes = chain.follow(arrivals.entries // k, _with_room(None, [], 0), 0.0, arrivals)
+    with precision(_BITS):
+        decoded, _, dropped = (with_errors(mass, arrivals.entries) for mass in outcomes)
+        return decoded, decoded + dropped + arrivals.missed

@@ -15,7 +15,7 @@ from typing import NamedTuple
 from flint import arb
 
 from ..formulas.cell_series import heavy_terms, light_terms
-from ..formulas.drift import log_drift, log_falling
+from ..formulas.drift import log_drift, log_start
 from ..formulas.hashing import Parts
 
 
@@ -111,12 +111,9 @@ def core_between(parts: Parts, r: int, first: int, last: int, gamma: float, grid
     runs = -(-(last - first + 1) // length)
     starts = first, first + (runs - 1) * length
     moments = early_moments(parts.cells, r, tilt, [parts.each * start for start in starts], grid)
+    common = at_middle + log_start(parts, tilt)
     bounds = [
-        (
-            at_middle
-            + slope * (start + length - 1 - middle)
-            + parts.number * (log_falling(parts.entries, tilt) + moment.upper().log())
-        ).exp()
+        (common + slope * (start + length - 1 - middle) + parts.number * moment.upper().log()).exp()
         for start, moment in zip(starts, moments)
     ]
     return runs * (bounds[0] + bounds[1]) / 2
@@ -125,9 +122,10 @@ def core_between(parts: Parts, r: int, first: int, last: int, gamma: float, grid
 def core_within(parts: Parts, r: int, size: int, gamma: float, grid: Grid, *, sharp: bool) -> arb:
     """At least the chance of a core of `size` items or fewer, for gamma < 0.
 
-    For r = 2 and unless `sharp`, it also holds for every table with fewer cells.
+    For r = 2 and unless `sharp`, it also holds for every table with fewer cells. If the number of items is Poisson,
+    it leaves out the chance that there are fewer than `size`.
     """
     assert gamma < 0
     tilt = arb(gamma)
     moment = late_moment(parts.cells, r, tilt, parts.each * size, grid, sharp=sharp).upper()
-    return (log_drift(parts, tilt, size) + parts.number * (log_falling(parts.entries, tilt) + moment.log())).exp()
+    return (log_drift(parts, tilt, size) + log_start(parts, tilt) + parts.number * moment.log()).exp()

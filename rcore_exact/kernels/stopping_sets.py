@@ -14,10 +14,10 @@ from flint import arb, arb_poly, fmpq, fmpq_poly
 from ..arithmetic.rings.balls import ball_power
 from ..formulas.cell_series import heavy_terms, rough_heavy_terms
 from ..formulas.hashing import Parts, chance_of_no_repeat
+from .blocks import sum_in_blocks
 
 #: Stopping sets of up to this many entries are counted exactly.
 FEW_ENTRIES = 48
-_MOST_BLOCKS = 3000
 _BITS = 96
 # Past this, doubles cannot find a saddle point.
 _MOST_CELLS_AN_ENTRY = 10**250
@@ -37,10 +37,14 @@ def _series_power(base: arb_poly, exponent: int, length: int) -> arb_poly:
 
 
 class StoppingSets:
-    """j given items are a stopping set if, in each part, their entries leave no cell with 1 to r - 1."""
+    """j given items are a stopping set if, in each part, their entries leave no cell with 1 to r - 1.
 
-    def __init__(self, items: int, cells: int, k: int, layout: str, r: int = 2) -> None:
-        self.parts, self.r, self._is_distinct = Parts.of(items, cells, k, layout), r, layout == "distinct"
+    With a `mean`, the number of items is Poisson, as in `Parts`. Only `between` and `largest` allow for that.
+    """
+
+    def __init__(self, items: int, cells: int, k: int, layout: str, r: int = 2, mean: fmpq | None = None) -> None:
+        self.parts = Parts.of(items, cells, k, layout)._replace(mean=mean)
+        self.r, self._is_distinct = r, layout == "distinct"
         #: For each item. Distinct cells are independent ones, given that none repeats.
         self.inflation = arb(1 / chance_of_no_repeat(cells, k)) if self._is_distinct else arb(1)
 
@@ -54,7 +58,7 @@ class StoppingSets:
 
         They come from the series exp(z)**blocked * (1 + heavy terms)**(cells - blocked).
         """
-        _, count, each, c = self.parts
+        _, count, each, c, _ = self.parts
         length = each * largest + 1
 
         def exponential(cells: int) -> list[arb]:
@@ -71,7 +75,7 @@ class StoppingSets:
 
     def by_size(self, largest: int) -> list[arb]:
         """At least the expected number with 1, 2, ..., `largest` items."""
-        m, _, each, c = self.parts
+        m, _, each, c, _ = self.parts
         numbers, sets, chances = [], arb(1), self.chances(largest)
         for j in range(1, largest + 1):
             sets = sets * (m - j + 1) / j
@@ -92,30 +96,26 @@ class StoppingSets:
 
     def between(self, first: int, last: int) -> arb:
         """A bound for first..last items. With one z, and a tangent for log (m-j)!, its logarithm is convex in j."""
-        middle, (m, count, each, c) = (first + last) // 2, self.parts
+        middle, (m, count, each, c, mean) = (first + last) // 2, self.parts
         is_sparse = c > _MOST_CELLS_AN_ENTRY * middle  # then the saddle point is that of the first heavy term
         z = (factorial(self.r - 1) * arb(each * middle) / c).root(self.r) if is_sparse else arb(self.saddle(middle))
-        common = arb(m + 1).lgamma() - arb(m - first + 1).lgamma() + count * c * heavy_terms(z, self.r).log1p()
+        if mean is None:
+            log_choices, per_choice = arb(m + 1).lgamma() - arb(m - first + 1).lgamma(), arb(max(1, m - first)).log()
+        else:  # the mean of m! / (m-j)! is mean**j
+            log_choices, per_choice = first * arb(mean).log(), arb(mean).log()
+        common = log_choices + count * c * heavy_terms(z, self.r).log1p()
         per_item = self.inflation.log() - count * each * (c * z).log()
 
         def logarithm(j: int) -> arb:
-            falling = (j - first) * arb(max(1, m - first)).log()
+            falling = (j - first) * per_choice
             return common + falling + j * per_item + count * arb(each * j + 1).lgamma() - arb(j + 1).lgamma()
 
         return (last - first + 1) * logarithm(first).max(logarithm(last)).exp()
 
     def largest(self, first: int, negligible: arb) -> arb:
         """A bound for `first` items and more, in blocks as wide as keeps them negligible."""
-        total, width, m = arb(0), 1, self.parts.items
-        for _ in range(_MOST_BLOCKS):
-            if first > m or not total < 1:
-                break
-            block = self.between(first, min(m, first + width - 1))
-            if width > 1 and not block < negligible + total / 50:
-                width //= 2
-            else:
-                total, first, width = total + block, first + width, 2 * width
-        return total if first > m else arb(1)
+        total = sum_in_blocks(self.between, first, self.parts.items, negligible)
+        return total if total.is_finite() else arb(1)
 
 
 @lru_cache(maxsize=FEW_ENTRIES)

@@ -5,13 +5,13 @@ from __future__ import annotations
 from flint import fmpq, fmpq_poly
 
 from ..arithmetic.polynomials import X
-from ..arithmetic.rings import Infinity, Polynomials, Ratio, RationalFunctions, Rationals, TruncatedSeries
+from ..arithmetic.rings import Infinity, Polynomials, Ratio, RationalFunctions, Rationals
 from ..definitions.base import Definition
 from ..definitions.event import Event
 from ..routes import finishing, ways
-from ..routes.budget import Job
 from ..routes.costs import Cost
 from ..routes.exact import with_borderlines
+from ..routes.large.narrowing import share_plan
 from ..routes.planning import finite_plan, plan, value_plan
 from ..routes.series import series
 from ..runtime.errors import InputError, choice, shown
@@ -93,5 +93,5 @@ def counts(definition: Definition) -> list[int]:
 
 
 def given_edges(chosen: Event, m: int) -> fmpq:
-    job: Job[fmpq] = plan(ways.share_given_edges.of(chosen, TruncatedSeries(m + 1)))
-    return job.start(f"{chosen.label()} given {shown(m)} edges", "Use evaluate(edges=m) for H(v,p)")
+    job = share_plan(chosen, m)
+    return job.start(f"{chosen.label()} given {shown(m)} edges", "Use evaluate(given_edges=m) for its digits")

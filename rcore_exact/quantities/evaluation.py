@@ -12,7 +12,7 @@ from ..arithmetic.conversions import Number, possible_edges, probability, try_ra
 from ..definitions.base import Definition, models
 from ..definitions.combinations import difference
 from ..routes import many_points
-from ..routes.precision_loop import Answer, certified, first_try, sign_at
+from ..routes.precision_loop import Answer, bounds_instead, certified, first_try, sign_at
 from ..runtime.errors import InputError, PrecisionError, TooLargeError, shown
 from ..runtime.limits import current_limits, limits
 from ..runtime.progress import activity, steps
@@ -83,12 +83,12 @@ def at_each(
     definition: Definition, points: Sequence[fmpq], digits: int, task: Callable[[fmpq], Answer]
 ) -> list[Answer]:
     """Share what the points have in common, refuse them if they take too long together, and run the task on each."""
-    inside = sorted(p for p in points if 0 < p < 1)
+    inside = [p for p in points if 0 < p < 1]
     with activity(definition.label()):
         if len(inside) > 1:
-            typical, what = inside[len(inside) // 2], f"finding {len(points)} values of {definition.label()}"
+            what, instead = f"finding {len(points)} values of {definition.label()}", "fewer points or vertices"
             many_points.prepare(
-                definition, typical, bits_for(digits), len(inside), what, "Use fewer points or vertices"
+                definition, inside, bits_for(digits), len(inside), what, f"Use {bounds_instead(definition)}{instead}"
             )
         return [task(p) for p in steps(points)]
 

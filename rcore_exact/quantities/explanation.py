@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from flint import fmpq
@@ -11,6 +11,8 @@ from flint import fmpq
 from ..arithmetic.rings import Balls, Jets, Polynomials, Rationals, Ring
 from ..definitions.base import Definition
 from ..routes.budget import affordable
+from ..routes.large.combining import Attempt
+from ..routes.large.shortcut import promising
 from ..routes.planning import Plan, Step, value_plan
 from ..routes.precision_loop import predict_precision, turn_to_fractions
 from ..routes.ways import value
@@ -131,12 +133,29 @@ def of_plans(label: str, chosen: Plan[Any], *others: Plan[Any]) -> Explanation:
     return Explanation(label, chosen.steps[-1].route.name, cost.seconds, cost.memory, affordable(cost), rows, limits)
 
 
+def _by_bounds(attempt: Attempt, exact: Explanation) -> Explanation:
+    """They come before the exact routes."""
+    rows = [
+        RouteEstimate(
+            leaf.definition.label(), leaf.expected_method, "bounds", leaf.cost.seconds, leaf.cost.memory, True
+        )
+        for leaf in attempt.leaves.values()
+        if leaf.uses_bounds
+    ]
+    route, cost = " and ".join(dict.fromkeys(row.route for row in rows)), attempt.cost
+    rows += [row._replace(chosen=False) for row in exact.routes]
+    return replace(exact, route=route, seconds=cost.seconds, memory=cost.memory, within_limits=True, routes=rows)
+
+
 def explain(definition: Definition, p: fmpq, digits: int) -> Explanation:
     search = predict_precision(definition, p, bits_for(digits))
     try:
-        exact = turn_to_fractions(search)
+        in_fractions = turn_to_fractions(search)
     except TooLargeError:
-        exact = None
-    if exact is not None:
-        return of_plans(definition.label(), exact, search.balls)
-    return of_plans(definition.label(), search.balls, value_plan(definition, Rationals(p)))
+        in_fractions = None
+    if in_fractions is not None:
+        exact = of_plans(definition.label(), in_fractions, search.balls)
+    else:
+        exact = of_plans(definition.label(), search.balls, value_plan(definition, Rationals(p)))
+    attempt = next(promising(definition, p, search.wanted_bits, search.balls.cost), None)
+    return exact if attempt is None else _by_bounds(attempt, exact)

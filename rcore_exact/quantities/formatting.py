@@ -23,6 +23,12 @@ def _is_moderate(ball: arb) -> bool:
     return ball.is_zero() or abs(rounding.magnitude(ball.mid())) < _LONGEST_EXPONENT
 
 
+def typeset_number(text: str) -> str:
+    """As LaTeX."""
+    mantissa, _, exponent = text.partition("e")
+    return mantissa.replace("inf", r"\infty") + (rf" \times 10^{{{exponent.lstrip('+')}}}" if exponent else "")
+
+
 def tie_in(ball: arb, text: str) -> fmpq | None:
     """The value's own text, if a shorter format would find it half-way, and the ball may lie on either side."""
     if not text.partition("e")[0].rstrip("0.").endswith("5") or not _is_moderate(ball):

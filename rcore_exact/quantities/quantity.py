@@ -13,10 +13,12 @@ from ..definitions.base import Definition
 from ..definitions.combinations import Constant
 from ..routes import finishing, series
 from ..routes.budget import require
+from ..routes.large.narrowing import EdgeCount
 from ..runtime.errors import InputError, shown
 from ..runtime.public import public
 from ..symbolic import text
-from . import algebra, display, evaluation, naive, solving
+from . import algebra, display, enclosing, evaluation, given_edges as with_given_edges, naive, solving
+from .enclosure import Enclosure
 from .value import Value, checked_digits
 
 if TYPE_CHECKING:
@@ -68,16 +70,44 @@ class Quantity:
         """C(v,k): `edges=` stands for p = edges / possible_edges."""
         return evaluation.edge_count(self._definition)
 
-    def evaluate(self, p: Number = None, *, edges: Number = None, digits: Whole = 15) -> Value:
-        """The value at p, or at that many expected edges, with every digit proved.
+    def evaluate(
+        self, p: Number = None, *, edges: Number = None, given_edges: Whole | None = None, digits: Whole = 15
+    ) -> Value:
+        """The value at p, at that many expected `edges`, or with exactly `given_edges` edges. Every digit is proved.
 
         A float p stands for its exact binary value; write "0.1" for one tenth. It is slower at very small p,
-        where more bits cancel.
+        where more bits cancel. At large sizes it uses the bounds of `enclose`, where those settle the digits.
 
         >>> print(rc.connectivity(200, 3).evaluate(edges=200, digits=25))
         0.0001318006541749733079528934
+        >>> print(rc.connectivity(300, 2).evaluate(given_edges=900))
+        0.498516022009340
         """
-        return evaluation.evaluate(self._definition, self._point(p, edges), checked_digits(digits))
+        where, digits = self._where(p, edges, given_edges), checked_digits(digits)
+        if isinstance(where, EdgeCount):
+            return with_given_edges.evaluate(self._definition, where, digits)
+        return evaluation.evaluate(self._definition, where, digits)
+
+    def enclose(
+        self,
+        p: Number = None,
+        *,
+        edges: Number = None,
+        given_edges: Whole | None = None,
+        digits: Whole = 15,
+        effort: Number = None,
+    ) -> Enclosure:
+        """Proved lower and upper bounds at p, at that many expected `edges`, or with exactly `given_edges` edges.
+
+        `core`, `connectivity`, `min_degree` and their combinations have bounds at every size. Any other quantity
+        is evaluated. The bounds aim to agree in `digits` digits, within `effort` estimated seconds. By default that
+        is 10, and a few minutes for the threshold of a 2-core on up to 10,000 vertices.
+
+        >>> rc.core(10**9, 3, 3).enclose(edges=1_500_000_000, digits=6)
+        between 2.73375e-34 and 2.73376e-34 (proved: Newton's series and the martingale)
+        """
+        where, digits = self._where(p, edges, given_edges), checked_digits(digits)
+        return enclosing.enclose(self._definition, where, digits, enclosing.checked_effort(effort))
 
     def evaluate_many(
         self,
@@ -171,20 +201,39 @@ class Quantity:
         digits: Whole = 15,
         between: tuple[Number, Number] = (0, 1),
         unique: bool = True,
+        in_edges: bool = False,
     ) -> Value:
         """The p in `between` where the quantity equals `target`; InputError if there is none or more than one.
 
         Monotone quantities solve at any size that they evaluate at. Others need their polynomial to prove the
         root unique; `unique=False` skips that, and returns some root where the sign differs across `between`.
+        With `in_edges` the answer is the expected number of edges; `between` is still a range of p.
 
         >>> rc.connectivity(4, 3).solve("11/16", digits=5)
         0.50000
+        >>> rc.connectivity(10**6, 3).solve("1/2", digits=10, in_edges=True)
+        4727337.998
         """
         ends = [probability("between", end) for end in listed("between", between)]
         if len(ends) != 2 or ends[0] >= ends[1]:
             raise InputError(f"between must be a pair (low, high) with low < high; got {shown(between)}")
         goal, digits = rational("target", target), checked_digits(digits)
-        return solving.solve(self._definition, goal, digits, ends[0], ends[1], flag("unique", unique))
+        return solving.solve(self._definition, goal, digits, ends, flag("unique", unique), self._unit(in_edges))
+
+    def enclose_root(
+        self, target: Number, *, digits: Whole = 15, in_edges: bool = False, effort: Number = None
+    ) -> Enclosure:
+        """Proved bounds on the p, or the expected edges, at which a monotone quantity equals `target`.
+
+        It works at every size, also near a threshold, where `solve` cannot prove its digits. `effort` is the
+        estimated seconds for each of the few dozen points that it tries, and is 5 by default.
+
+        >>> "818469" in rc.core(10**6, 3, 2).enclose_root("1/2", in_edges=True)
+        True
+        """
+        goal, digits = rational("target", target), checked_digits(digits)
+        each = enclosing.checked_effort(effort, solving.ROOT_EFFORT)
+        return solving.enclose_root(self._definition, goal, digits, self._unit(in_edges), each)
 
     def naive(self, p: Number = None, *, edges: Number = None, bits: Whole | None = None) -> Any:
         """The formula run as written in doubles, or in mpmath at `bits` of precision. Nothing in it is certified.
@@ -250,6 +299,12 @@ class Quantity:
 
     def _point(self, p: Number, edges: Number) -> fmpq:
         return evaluation.point(self._definition, p, edges)
+
+    def _where(self, p: Number, edges: Number, given_edges: Whole | None) -> fmpq | EdgeCount:
+        return with_given_edges.where(self._definition, p, edges, given_edges)
+
+    def _unit(self, in_edges: bool) -> int:
+        return self.possible_edges if flag("in_edges", in_edges) else 1
 
     def _combined(self, other: object, build: Callable[[Definition, Definition], Definition]) -> Quantity:
         if isinstance(other, Quantity):

@@ -6,7 +6,8 @@ from ..arithmetic.conversions import Number, Whole, whole
 from ..runtime.public import public
 from ..runtime.wording import worded
 from ..simulation.result import Simulation, confidence_level
-from . import algebra, evaluation
+from . import algebra
+from .given_edges import where
 from .quantity import Quantity, definition_of
 
 
@@ -16,13 +17,15 @@ def simulate(
     p: Number = None,
     *,
     edges: Number = None,
+    given_edges: Whole | None = None,
     trials: Whole,
     seed: Whole,
     confidence: Number = 0.95,
 ) -> Simulation:
     """A Monte Carlo estimate of a true event, with a Clopper-Pearson interval. It is a simulation, not a proof.
 
-    Trials run in batches of bounded size. A seed repeats its result under the same version of NumPy.
+    `given_edges` draws exactly that many different edges. Trials run in batches of bounded size.
+    A seed repeats its result under the same version of NumPy.
 
     >>> low, high = rc.simulate(rc.core(16, 3, 2), edges=10, trials=20_000, seed=1, confidence=0.999).interval
     >>> low < 0.31803 < high
@@ -31,7 +34,7 @@ def simulate(
     from ..routes.simulation import event_hits
 
     event = algebra.event(definition_of(quantity), worded("simulate()", "a simulation"))
-    chance, trials, seed = evaluation.point(event, p, edges), whole("trials", trials, 1), whole("seed", seed)
+    point, trials, seed = where(event, p, edges, given_edges), whole("trials", trials, 1), whole("seed", seed)
     level = confidence_level(confidence)
-    hits = event_hits(event, chance, trials, seed).start(f"simulating {event.label()}", "Use fewer trials or edges")
+    hits = event_hits(event, point, trials, seed).start(f"simulating {event.label()}", "Use fewer trials or edges")
     return Simulation(hits, trials, seed, level)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -10,19 +11,31 @@ from flint import arb, fmpq
 from ..arithmetic.precision import precision
 from ..arithmetic.rings import Infinity
 from ..arithmetic.roots import Bracket, Function, points_between
+from ..arithmetic.rounding import BITS_PER_DIGIT
 from ..definitions.base import Definition
 from ..definitions.combinations import difference
 from ..routes import many_points
 from ..routes.continuity import is_continuous_near
-from ..routes.precision_loop import accurate, sign_at
-from ..runtime.errors import InputError, TooLargeError
+from ..routes.large.narrowing import DEFAULT_EFFORT, Effort
+from ..routes.large.shortcut import are_worth_trying
+from ..routes.precision_loop import accurate, first_try, sign_at
+from ..runtime.errors import InputError, PrecisionError, TooLargeError
 from ..runtime.progress import activity
 from ..runtime.wording import worded
 from ..symbolic.text import number
+from .enclosing import to_simulate
+from .enclosure import Enclosure
+from .root_bounds import SignsByBounds, UnknownSign, close_in
 from .signs import sign_chart
 from .value import Value, bits_for, exact_value, root_value
 
 _TYPICAL_EVALUATIONS = 40
+#: For each point that `enclose_root` tries, by default.
+ROOT_EFFORT = Effort(5.0)
+# Before exact values, bounds may take this share of the time of one.
+_SHARE_FOR_BOUNDS = 0.1
+# A root's bounds come with advice if they are further apart than this share of it.
+_INFORMATIVE_WIDTH = fmpq(1, 10**6)
 
 
 @dataclass(frozen=True)
@@ -32,6 +45,8 @@ class _Equation:
     digits: int
     low: fmpq
     high: fmpq
+    #: The answer is p times this.
+    unit: int
 
     @cached_property
     def gap(self) -> Definition:
@@ -43,6 +58,20 @@ class _Equation:
     @property
     def span(self) -> str:
         return f"[{number(self.low, short=True)}, {number(self.high, short=True)}]"
+
+    def answer(self, root: Bracket | fmpq) -> Value:
+        unit = self.unit
+        if isinstance(root, fmpq):
+            return exact_value(root * unit, self.digits)
+        function = root.function
+        scaled = Bracket(lambda x, bits, known: function(x / unit, bits, known), root.low * unit, root.high * unit)
+        return root_value(root if unit == 1 else scaled, self.digits)
+
+    def require_a_moving_gap(self) -> None:
+        if self.gap.constant == 0:
+            raise self.holds_on_an_interval()
+        if self.gap.constant is not None:
+            raise InputError(f"{self} has no solution: the quantity is constant")
 
     def holds_on_an_interval(self) -> InputError:
         return InputError(f"{self} holds on a whole interval, so p is not unique")
@@ -62,14 +91,12 @@ def _sign_if_defined(gap: Definition, p: fmpq) -> int | None:
         return None
 
 
-def solve(definition: Definition, target: fmpq, digits: int, low: fmpq, high: fmpq, unique: bool) -> Value:
-    equation = _Equation(definition, target, digits, low, high)
-    if equation.gap.constant == 0:
-        raise equation.holds_on_an_interval()
-    if equation.gap.constant is not None:
-        raise InputError(f"{equation} has no solution: the quantity is constant")
+def solve(definition: Definition, target: fmpq, digits: int, between: list[fmpq], unique: bool, unit: int) -> Value:
+    low, high = between
+    equation = _Equation(definition, target, digits, low, high, unit)
+    equation.require_a_moving_gap()
     signs = [_sign_if_defined(equation.gap, end) for end in (low, high)]
-    at_the_ends = [exact_value(end, digits) for end, sign in zip((low, high), signs) if sign == 0]
+    at_the_ends = [equation.answer(end) for end, sign in zip((low, high), signs) if sign == 0]
     if not unique:
         return at_the_ends[0] if at_the_ends else _some_root(equation, signs)
     if not definition.trend:
@@ -102,7 +129,7 @@ def _only_root(equation: _Equation, at_the_ends: list[Value]) -> Value:
     inside, plateaus = _roots_inside(equation, f"proving that {equation} has one solution", instead)
     if plateaus:
         raise equation.holds_on_an_interval()
-    roots = at_the_ends + [root_value(root, equation.digits) for root in inside]
+    roots = at_the_ends + [equation.answer(root) for root in inside]
     if not roots:
         raise equation.has_no_solution()
     if len(roots) > 1:
@@ -128,7 +155,7 @@ def _some_root(equation: _Equation, signs: list[int | None]) -> Value:
     if not inside and not plateaus:
         jump = "" if None in signs else ": it changes sign only at a pole, or by jumping"
         raise InputError(f"{equation.has_no_solution()}{jump}")
-    return root_value(inside[0], equation.digits) if inside else exact_value(plateaus[0], equation.digits)
+    return equation.answer(inside[0] if inside else plateaus[0])
 
 
 def _as_function(gap: Definition) -> Function:
@@ -145,11 +172,49 @@ def _as_function(gap: Definition) -> Function:
 def _by_bracketing(equation: _Equation) -> Value | None:
     """None unless the change of sign that it closes in on is proved to be a root."""
     gap, bits, what = equation.gap, bits_for(equation.digits), f"solving {equation}"
+    low, high, instead = equation.low, equation.high, "Use fewer vertices or digits"
     with activity(what):
-        middle = (equation.low + equation.high) / 2
-        many_points.prepare(gap, middle, 2 * bits, _TYPICAL_EVALUATIONS, what, "Use fewer vertices or digits")
+        one_value = first_try(gap, (low + high) / 2, 2 * bits).cost
+        if gap.is_polynomial and are_worth_trying(gap, one_value):
+            effort = Effort(min(DEFAULT_EFFORT.seconds, _SHARE_FOR_BOUNDS * one_value.seconds))
+            try:
+                rough = Bracket(SignsByBounds(gap, effort), low, high)
+                try:
+                    rough.narrow(bits)
+                    return equation.answer(rough)
+                finally:
+                    low, high = rough.low, rough.high
+            except UnknownSign:
+                if equation.definition.trend:
+                    instead = f"Use {worded('enclose_root()', '--enclose')} for proved bounds, or fewer vertices"
+        many_points.prepare(gap, [(low + high) / 2], 2 * bits, _TYPICAL_EVALUATIONS, what, instead)
         try:
-            root = Bracket(_as_function(gap), equation.low, equation.high)
-            return root_value(root, equation.digits) if is_continuous_near(gap, root, bits) else None
+            root = Bracket(_as_function(gap), low, high)
+            return equation.answer(root) if is_continuous_near(gap, root, bits) else None
         except InputError:  # it came upon a point where the quantity is undefined
             return None
+
+
+def enclose_root(definition: Definition, target: fmpq, digits: int, unit: int, effort: Effort) -> Enclosure:
+    equation = _Equation(definition, target, digits, fmpq(0), fmpq(1), unit)
+    equation.require_a_moving_gap()
+    if not (definition.trend and definition.is_polynomial):
+        raise InputError(
+            f"{definition.label()} is not known to be monotone, so bounds on it do not enclose a root; "
+            f"use {worded('solve()', 'rcore solve without --enclose')}"
+        )
+    signs = SignsByBounds(equation.gap, effort)
+    with activity(f"solving {equation}"):
+        try:
+            at_zero, at_one = (signs(fmpq(end), 1, 0) for end in (0, 1))
+        except UnknownSign:
+            raise PrecisionError(f"{equation} holds too nearly at p = 0 or 1 to tell; use solve()") from None
+        if at_zero.is_zero() and at_one.is_zero():
+            raise equation.holds_on_an_interval()
+        if at_zero * at_one > 0:
+            raise equation.has_no_solution()
+        root = Bracket(signs, fmpq(at_one.is_zero()), fmpq(not at_zero.is_zero()))
+        close_in(root, math.ceil(digits * BITS_PER_DIGIT) + 1)
+    is_wide = root.high - root.low > root.high * max(_INFORMATIVE_WIDTH, fmpq(1, 10**digits))
+    advice = f"Between these, the quantity's bounds hold the target; {to_simulate(definition)}." if is_wide else None
+    return Enclosure(root.low * unit, root.high * unit, "bisection on enclosures", advice, digits)

@@ -21,7 +21,7 @@ from ..routes.costs import clipped
 from ..routes.finishing import digits_cost
 from ..runtime.errors import InputError, PrecisionError
 from ..runtime.public import public
-from .formatting import formatted, tie_in
+from .formatting import formatted, tie_in, typeset_number
 
 _DOUBLE_BITS = 53
 _PICKLE_VERSION = 2
@@ -99,8 +99,7 @@ class Value:
     def _repr_latex_(self) -> str | None:
         if len(self._text) > 90:
             return None  # plain text wraps, and typeset mathematics does not
-        mantissa, _, exponent = self._text.partition("e")
-        text = mantissa.replace("inf", r"\infty") + (rf" \times 10^{{{exponent.lstrip('+')}}}" if exponent else "")
+        text = typeset_number(self._text)
         return f"${text}" + (r"\quad (\text{outside } [0, 1])$" if is_a_stray_chance(self) else "$")
 
     def __eq__(self, other: object) -> bool:

@@ -72,17 +72,23 @@ def _for_one_or_every_size(name: str, rings: Rings, *, only: bool = False) -> Ca
     return register
 
 
+def logarithm_cost(ring: Intervals, terms: float, *, is_dense: bool) -> Cost:
+    """Of a series of balls. Its inverse takes about as long."""
+    bits = clipped(ring.bits)
+    block_bits = min(machine.LOGARITHM_TERM_BITS * terms, machine.LOGARITHM_BLOCK_BITS)
+    size = terms * max(bits + machine.COEFFICIENT_BITS, block_bits)
+    per_pair = machine.LOGARITHM_PAIR_SECONDS
+    if is_dense:
+        per_pair += min(ball_product_seconds(ring) / 2, machine.LOGARITHM_PAIR_BIT_SECONDS * bits)
+    seconds = machine.PRODUCTS_PER_LOGARITHM * product_seconds(size) + terms * terms * per_pair
+    return Cost(seconds, machine.LOGARITHM_BIT_BYTES * size)
+
+
 @_for_one_or_every_size("series logarithm", Intervals)
 def series_logarithm(f: Connectivity, ring: Intervals, smallest: int) -> Route:
     ring, v = finer(ring, _connectivity_loss, f), clipped(f.v)
-    bits, product = clipped(ring.bits), ball_product_seconds(ring)
-    block_bits = min(machine.LOGARITHM_TERM_BITS * v, machine.LOGARITHM_BLOCK_BITS)
-    size = v * max(bits + machine.COEFFICIENT_BITS, block_bits)
-    per_pair = machine.LOGARITHM_PAIR_SECONDS
-    if sparseness(f, ring.high)[1] > _DENSE:
-        per_pair += min(product / 2, machine.LOGARITHM_PAIR_BIT_SECONDS * bits)
-    logarithm = machine.PRODUCTS_PER_LOGARITHM * product_seconds(size) + v * v * per_pair
-    cost = Cost(v * (clipped(f.k) + 3) * product + logarithm, machine.LOGARITHM_BIT_BYTES * size)
+    powers = Cost(v * (clipped(f.k) + 3) * ball_product_seconds(ring))
+    cost = powers.then(logarithm_cost(ring, v, is_dense=sparseness(f, ring.high)[1] > _DENSE))
     return Route(cost, lambda: kernels.by_logarithm(ring, f.v, f.k, smallest=smallest), ring=ring)
 
 

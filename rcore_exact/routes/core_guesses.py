@@ -35,7 +35,7 @@ def _monomials(weight: int, variables: int) -> float:
     return count
 
 
-def _table_work(event: CoreEvent) -> Work:
+def table_work(event: CoreEvent) -> Work:
     size, reach = clipped(event.v) + 1, clipped(min(event.k, event.v))
     entries = size * size / 2
     if event.r == 1:
@@ -97,7 +97,7 @@ def _one_sum(event: MinDegree) -> Work:
 
 def odds_cost(event: CoreEvent, odds: Ring[Any]) -> Cost:
     """Of its edge polynomial, by the formula."""
-    return ring_cost(odds, _table_work(event), _table_shape(event)) + ring_cost(odds, work(event), odds_shape(event))
+    return ring_cost(odds, table_work(event), _table_shape(event)) + ring_cost(odds, work(event), odds_shape(event))
 
 
 def missing_edges_cost(event: CoreEvent, mirrored_r: int) -> Cost:
@@ -105,7 +105,7 @@ def missing_edges_cost(event: CoreEvent, mirrored_r: int) -> Cost:
     ring, small, v = Polynomials(), Core(event.v, event.k, mirrored_r), clipped(event.v)
     # One vertex fewer lowers the largest degree by C(v-2, k-2).
     sizes = min(v, 1 + clipped(mirrored_r) / max(1.0, rough_binomial(event.v - 2, event.k - 2)))
-    tables = ring_cost(ring, _table_work(small), _table_shape(small)).repeated(sizes)
+    tables = ring_cost(ring, table_work(small), _table_shape(small)).repeated(sizes)
     products = (sizes + 2) * v * v / 2
     return tables + ring_cost(ring, Work(products, v * v / 2, products / 4, v * v / 8), shape(event))
 

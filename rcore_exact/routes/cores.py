@@ -187,12 +187,6 @@ def counts_from_the_edge_polynomial(event: CoreEvent, ring: ExpandedRing[Any]) -
     return Route(cost, lambda counted: event.own_counts(ring, counted), (edge_polynomial.of(event, ring),))
 
 
-@share_given_edges.way("known value", Core, only=True)
-def known_share(event: Core, ring: TruncatedSeries) -> Route | None:
-    is_plain = event.constant is not None or ring.order - 1 > event.most_edges_without
-    return Route(Cost(), lambda: fmpq(event.holds_if(complete=True))) if is_plain else None
-
-
 @share_given_edges.way("from all counts", Core)
 def from_all_counts(event: Core, ring: TruncatedSeries) -> Route:
     return share_from(edge_polynomial.of(event, Polynomials()), event, ring.order - 1, lambda without: 1 - without)

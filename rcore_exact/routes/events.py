@@ -33,6 +33,12 @@ def share_from(need: Task, event: Event, m: int, finish: Callable[[fmpq], fmpq] 
     return Route(Cost(machine.BINOMIAL_SECONDS * clipped(m) ** 2), run, (need,))
 
 
+@share_given_edges.way("known value", Event, only=True)
+def known_share(event: Event, ring: TruncatedSeries) -> Route | None:
+    known = event.known_given_edges(ring.order - 1)
+    return None if known is None else Route(Cost(), lambda: fmpq(known))
+
+
 @share_given_edges.way("from all counts", Event)
 def from_all_counts(event: Event, ring: TruncatedSeries) -> Route:
     return share_from(counts.of(event, Polynomials()), event, ring.order - 1)

@@ -49,16 +49,24 @@ def intersection(first: Range, second: Range) -> Range:
     return max(first[0], second[0]), min(first[1], second[1])
 
 
-def by_forests(table: Table) -> Job[Range]:
-    """For k = 2. The terms' sizes add up to less than exp(items * (1 - load / 2)) times the rest of the formula."""
+def forest_bits(table: Table) -> float:
+    """The precision at which the sum for k = 2 has some bits left.
+
+    The terms' sizes add up to less than exp(items * (1 - load / 2)) times the rest of the formula.
+    """
     m, v = clipped(table.items), table.cells
     load = min(1.0, table.items / v)
     # Stirling's formula for log(cells! / (cells - items)! * (2 / cells)**items), for each item.
     crowding = 1 + (1 - load) * math.log1p(-load) / load if 0 < load < 1 else load
     log_placements = m * (math.log(2) - crowding)
     lost = max(0.0, m * (1 - load) / 2 + log_placements) / math.log(2)
-    bits = min(lost, forest_sum_bits(table)) + _FOREST_SPARE_BITS + 8 * v.bit_length()
-    return Job(forest_cost(table, bits), lambda: as_range(forests.failure(table.items, v, table.layout, int(bits))))
+    return min(lost, forest_sum_bits(table)) + _FOREST_SPARE_BITS + 8 * v.bit_length()
+
+
+def by_forests(table: Table) -> Job[Range]:
+    """For k = 2."""
+    m, v, bits = table.items, table.cells, forest_bits(table)
+    return Job(forest_cost(table, bits), lambda: as_range(forests.failure(m, v, table.layout, int(bits))))
 
 
 def band(entries: int, cells: int, r: int, log_cutoff: float, moves: int) -> Band:
@@ -66,6 +74,10 @@ def band(entries: int, cells: int, r: int, log_cutoff: float, moves: int) -> Ban
     with precision(working_bits(entries, cells)):
         mean = float(mean_depth(entries, cells, r))
     depths = min(entries, int(mean + math.sqrt(-log_cutoff * entries / 2)) + 1) + 1
+    return band_of_depth(depths, entries, cells, r, log_cutoff, moves)
+
+
+def band_of_depth(depths: int, entries: int, cells: int, r: int, log_cutoff: float, moves: int) -> Band:
     cells = min(cells, _MOST_CURVE_CELLS)
     heaviest = min(2 * entries / cells + r + 3, MOST_LOAD)
     loads = np.geomspace(min(0.1, cells ** (-1 / r)), heaviest, _CURVE_POINTS).tolist()
@@ -85,20 +97,25 @@ def _band_reach(most_b: float, cells: int, log_cutoff: float) -> float:
     return _reach(min(_VARIANCE_A_BLOCK * most_b, _VARIANCE_A_CELL * clipped(cells)), log_cutoff)
 
 
+def log_cutoff_for(log_dropped: float, items: int) -> float:
+    """At which the chain drops about that much in all."""
+    return max(_LEAST_LOG_CUTOFF, log_dropped - math.log(1 + _DROPS_AN_ITEM * clipped(items)))
+
+
 def by_chain(table: Table, width: fmpq) -> Job[Range]:
     """For the distinct and independent layouts. It aims at an enclosure that wide, as far as rounding allows."""
     m, v, k, distinct = table.items, table.cells, table.k, table.layout == "distinct"
     log2_cutoff = min(-1.0, log2_of(width))
     if distinct:  # it divides what is dropped by the chance of no repeat
         log2_cutoff = max(log2_cutoff, _LOG2_FINEST_DISTINCT) + clipped(m) * log2_of(chance_of_no_repeat(v, k))
-    log_cutoff = max(_LEAST_LOG_CUTOFF, log2_cutoff * math.log(2) - math.log(1 + _DROPS_AN_ITEM * clipped(m)))
+    log_cutoff = log_cutoff_for(log2_cutoff * math.log(2), m)
 
     def run() -> Range:
         around = band(k * m, v, 2, log_cutoff, items_at_once(k) * (k - 1))
         ends = peeling_chain.failure(m, v, k, 2, distinct=distinct, band=around, cutoff=math.exp(log_cutoff))
         return as_range(ends[0])[0], as_range(ends[1])[1]
 
-    return Job(_chain_cost(table, log_cutoff), run)
+    return Job(chain_cost(table, log_cutoff), run)
 
 
 def _passes(table: Table) -> float:
@@ -107,7 +124,7 @@ def _passes(table: Table) -> float:
     return 6 * (k - 1) + 1 if table.layout == "independent" else 3 * k * (k - 1) / 2 + 4 * k
 
 
-def _chain_cost(table: Table, log_cutoff: float) -> Cost:
+def chain_cost(table: Table, log_cutoff: float) -> Cost:
     k, m, entries = table.k, clipped(table.items), clipped(table.k * table.items)
     if entries * table.cells.bit_length() > LARGEST_EXPONENT:
         return Cost(ASTRONOMICAL, ASTRONOMICAL)

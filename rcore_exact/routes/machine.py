@@ -64,6 +64,17 @@ TWO_CORE_TERM_BITS = 4000  # for each term of a truncated entry
 TWO_CORE_PASSES, TWO_CORE_TOP_PASSES = 0.75, 3  # over such an entry; and where its low terms are cut off too
 HORNER_TERM_SECONDS = 3e-7
 
+# Bounds at large sizes.
+PRODUCTS_PER_EXPONENTIAL = 25
+EXPONENTIALS_GIVEN_EDGES = 8  # for the chance that some edges are absent
+COMPLEX_SLOWDOWN = 3
+BORDER_PRODUCTS_A_FULL_ONE = 12  # in the table W, as polynomials
+SPARSE_TERM_SECONDS = 1e-7  # adding one term of a sparse polynomial
+QUICK_BOUNDS_SECONDS, CUT_BLOCKS_SECONDS = 0.02, 0.02
+CHAIN_LINK_SECONDS, MOMENT_TERM_SECONDS = 6e-5, 1e-6  # the error of Newton's series
+MIXED_CHAIN_SLOWDOWN = 1.5  # against the chain for its largest number of edges
+ARRIVAL_SECONDS, ARRIVAL_BYTES = 5e-4, 300  # for each number of edges; and for each vertex, times -log(cutoff)
+
 # Results on their way out.
 VALUE_SECONDS, VALUE_BYTES = 5e-5, 400
 VERDICT_SECONDS = 3e-4  # reading and judging one row of a file

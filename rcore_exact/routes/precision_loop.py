@@ -20,6 +20,8 @@ from .budget import Job, affordable, over_budget
 from .costs import Cost
 from .exact import with_borderlines
 from .guesses import combined_loss
+from .large.combining import with_bounds
+from .large.shortcut import settled_by_bounds
 from .planning import Plan, finite_plan, value_plan
 
 Answer = TypeVar("Answer")
@@ -66,8 +68,10 @@ class Search:
 
 
 def certified(definition: Definition, p: fmpq, bits: int, settle: Settle[Answer]) -> Answer:
-    """Compute ever tighter balls until `settle` accepts one, or turn to exact arithmetic."""
+    """Offer `settle` bounds, where they are quicker; then ever tighter balls; and then exact arithmetic."""
     search = predict_precision(definition, p, bits)
+    if (answer := settled_by_bounds(definition, p, bits, settle, search.balls.cost)) is not None:
+        return answer
     while (exact := turn_to_fractions(search)) is None:
         if (answer := accept_a_ball(search, settle)) is not None:
             return answer
@@ -126,10 +130,15 @@ def turn_to_fractions(search: Search) -> Plan[fmpq | Infinity] | None:
         return None
     if not search.tries:
         others = worded("simulate()", "rcore simulate") if search.definition.kind == "probability" else _series()
-        instead = f"Use fewer vertices or digits, a less extreme p, or {others}"
+        instead = f"Use {bounds_instead(search.definition)}fewer vertices or digits, a less extreme p, or {others}"
         raise TooLargeError(over_budget(ahead, search.what, instead))
     what = f"{search.what} is too near zero, a rounding tie or a pole to settle; the next try"
     raise PrecisionError(over_budget(ahead, what, "Change p or digits"))
+
+
+def bounds_instead(definition: Definition) -> str:
+    """The start of a list of things to use, if it has bounds."""
+    return f"{worded('enclose()', 'rcore enclose')} for proved bounds, " * (definition in with_bounds(definition))
 
 
 def _series() -> str:

@@ -22,6 +22,7 @@ from ..simulation.counting import count_hits
 from . import machine
 from .budget import Job, affordable
 from .costs import Cost, clipped
+from .large.narrowing import EdgeCount, Point
 
 #: The estimated seconds of an IBLT's default simulation. The short one is too short to wait for a compiler.
 SHORT_SECONDS, LONG_SECONDS = machine.COMPILER_SECONDS, 45.0
@@ -68,8 +69,9 @@ class _Trials:
         return count_hits(sample, holds, self.count, seed, at_once=self.at_once, threads=threads)
 
 
-def event_hits(event: Event, p: fmpq, trials: int, seed: int) -> Job[int]:
-    drawn = clipped(to_double(event.edges * min(fmpq(1), p * 3 / 2)))  # repeats are drawn too
+def event_hits(event: Event, point: Point, trials: int, seed: int) -> Job[int]:
+    expected = fmpq(point.m) if isinstance(point, EdgeCount) else event.edges * point
+    drawn = clipped(to_double(min(fmpq(event.edges), expected * 3 / 2)))  # repeats are drawn too
     work = _Trials(trials, event.k, clipped(event.v) + clipped(event.k) * drawn + 1)
     cost = work.in_numpy
 
@@ -83,7 +85,10 @@ def event_hits(event: Event, p: fmpq, trials: int, seed: int) -> Job[int]:
             and work.can_be_compiled(event.v)
         )
         holds, other_bytes = (holds_compiled, _COMPILER.memory) if compiles else (event.holds, 0)
-        sample = sampling.binomial_hypergraphs(event.v, event.k, p)
+        if isinstance(point, EdgeCount):
+            sample = sampling.uniform_hypergraphs(event.v, event.k, point.m)
+        else:
+            sample = sampling.binomial_hypergraphs(event.v, event.k, point)
         return work.hits(sample, holds, seed, work.threads(cost.memory, other_bytes))
 
     return Job(cost, run)

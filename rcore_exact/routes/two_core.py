@@ -5,17 +5,18 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from flint import fmpq, fmpq_poly
+from flint import fmpq, fmpq_poly, fmpz
 
-from ..arithmetic.rings import ExpandedRing, Intervals, Rationals
+from ..arithmetic.rings import ExpandedRing, Intervals, Rationals, TruncatedSeries
 from ..definitions.cores import Core
+from ..definitions.iblt import Table
 from ..kernels import two_core as kernels
 from . import machine
 from .core_guesses import conversion_cost, smallness
 from .cores import kept
 from .costs import Cost, clipped, log2_binomial, product_seconds
 from .guesses import finer, sparseness
-from .ways import Route, edge_polynomial, value
+from .ways import Route, edge_polynomial, share_given_edges, value
 
 
 def _merged_cost(v: int, k: int, long_bits: float, short_bits: float) -> Cost:
@@ -91,3 +92,21 @@ def truncated(event: Core, odds: ExpandedRing[Any]) -> Route | None:
         return None
     v, k, order = event.v, event.k, int(min(odds.order, event.v + 1))
     return Route(truncated_cost(v, k, order), lambda: kept(event, odds, fmpq_poly(kernels.truncated(v, k, order))))
+
+
+@share_given_edges.way("Renyi's formula", Core)
+def forests(event: Core, ring: TruncatedSeries) -> Route | None:
+    """Edges that are drawn with replacement form a forest only if they all differ."""
+    if (event.k, event.r) != (2, 2):
+        return None
+    from . import iblt_exact
+
+    m, possible = ring.order - 1, event.edges
+    if m >= event.v:
+        return Route(Cost(), lambda: fmpq(1))
+    failure = iblt_exact.rate(Table(m, event.v, 2, "distinct"))
+
+    def run() -> fmpq:
+        return 1 - (1 - failure.run()) * fmpq(fmpz(possible) ** m, fmpz(possible - m + 1).rising(m))
+
+    return Route(failure.cost.repeated(3), run)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from flint import arb
 
+from ..arithmetic.binomials import poisson_tail
 from ..formulas.hashing import Parts
 from ..kernels import martingale, poisson_clock
 from ..kernels.martingale import Tilt
@@ -141,7 +142,10 @@ def success_by_clock(parts: Parts, r: int, *, sharp: bool) -> arb:
     size, gamma, exponent = guesses.bottleneck(parts, r)
     if gamma >= 0 or exponent > -_CLOCK_LOSS * parts.number:
         return arb(1)
-    return poisson_clock.core_within(parts, r, size, gamma, guesses.grid(parts, r, size, size, gamma), sharp=sharp)
+    bound = poisson_clock.core_within(parts, r, size, gamma, guesses.grid(parts, r, size, size, gamma), sharp=sharp)
+    if parts.mean is None:
+        return bound
+    return bound + poisson_tail(parts.mean, size - 1) if size - 1 < parts.mean else arb(1)
 
 
 def success_by_table(parts: Parts, r: int, handicap: float | None = None) -> arb:

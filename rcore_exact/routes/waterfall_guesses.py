@@ -108,23 +108,27 @@ class Saddle(NamedTuple):
 
 def saddle(parts: Parts, r: int, n: int) -> Saddle:
     """gamma is negative where peeling is expected to get stuck before it comes down to n items."""
-    c, h, peeled = parts.cells, parts.each * n, parts.each * (parts.items - n)
+    c, h, items = parts.cells, parts.each * n, parts.expected_items
 
     def excess(cell: _Cell) -> float:
         log_ratio = min(MOST_LOAD, -parts.k * math.log(max(cell.catches, _LEAST_LOAD)))
-        return c * cell.x * cell.catches * math.expm1(log_ratio) - peeled
+        caught = c * cell.x * cell.catches
+        # A Poisson number of items is tilted too, by gamma = h - caught entries.
+        peeled = parts.each * items - (h if parts.mean is None else caught)
+        return caught * math.expm1(log_ratio) - peeled
 
     x, y, catches = _cell_where(parts, r, n, excess)
     gamma = h - c * x * catches
     per_cell = math.log(light_terms(x, r) + rough_heavy_terms(y, r)) - x
     log_moment = c * per_cell + h * math.log(x / y) - gamma * math.log(c * x)
-    choices = _log_falling(parts.items, gamma / parts.each) - _log_falling(n, gamma / parts.each)
+    a = gamma / parts.each
+    choices = (_log_falling(items, a) if parts.mean is None else a * math.log(items)) - _log_falling(n, a)
     return Saddle(n, gamma, choices + parts.number * (_log_falling(h, gamma) + log_moment))
 
 
 def overload(parts: Parts, r: int) -> float:
     """The load over the threshold's."""
-    return parts.items / (parts.number * parts.cells) / threshold(parts.k, r).load
+    return parts.expected_items / (parts.number * parts.cells) / threshold(parts.k, r).load
 
 
 @lru_cache(maxsize=256)
@@ -133,7 +137,7 @@ def bottleneck(parts: Parts, r: int) -> Saddle:
     share = threshold(parts.k, r).core_share
     if parts.k == r == 2:  # there the core grows from nothing, as the square of the overload
         share = max(0.0, 1 - 1 / overload(parts, r)) ** 2 / 2
-    return saddle(parts, r, max(1, round(share * parts.items)))
+    return saddle(parts, r, max(1, round(share * parts.expected_items)))
 
 
 def grid(parts: Parts, r: int, first: int, last: int, gamma: float) -> Grid:

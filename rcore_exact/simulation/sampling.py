@@ -47,22 +47,45 @@ def _without_repeats(edges: Array, v: int, trials: int) -> Array:
     return edges.take(firsts, axis=1)
 
 
+def _from_all_edges(v: int, k: int, choose: Callable[[np.random.Generator, tuple[int, int]], Array]) -> Sampler:
+    """`choose` says, for each trial and each possible edge, whether it is present."""
+    possible = math.comb(v, k)
+    everything = np.array(list(combinations(range(v), k)), dtype=np.int64).reshape(possible, k).T
+
+    def dense(rng: np.random.Generator, trials: int) -> Drawn:
+        present = choose(rng, (trials, possible))
+
+        def batch() -> Batch:
+            trial, edge = np.nonzero(present)
+            return Batch(trials, v, everything[:, edge] + trial * v)
+
+        return batch
+
+    return dense
+
+
+def uniform_hypergraphs(v: int, k: int, m: int) -> Sampler:
+    """G(v,m). Unless half of the possible edges are wanted, each repeated edge is drawn again."""
+    if 2 * m >= (possible := math.comb(v, k)):
+        return _from_all_edges(
+            v, k, lambda rng, shape: rng.permuted(np.broadcast_to(indices(possible) < m, shape), axis=1)
+        )
+
+    def sparse(rng: np.random.Generator, trials: int) -> Drawn:
+        edges = np.empty((k, 0), dtype=np.int64)
+        while (offsets := np.repeat(indices(trials) * v, m - np.bincount(edges[0] // v, minlength=trials))).size:
+            more = subsets(random_ranks(rng, v, k, offsets.size)) + offsets
+            edges = _without_repeats(np.concatenate([edges, more], axis=1), v, trials)
+        return lambda: Batch(trials, v, edges)
+
+    return sparse
+
+
 def binomial_hypergraphs(v: int, k: int, p: fmpq) -> Sampler:
     """H(v,p). The possible edges are listed only where at least half of them are expected."""
     possible, chance = math.comb(v, k), to_double(p)
     if 2 * p >= 1:
-        everything = np.array(list(combinations(range(v), k)), dtype=np.int64).reshape(possible, k).T
-
-        def dense(rng: np.random.Generator, trials: int) -> Drawn:
-            present = rng.random((trials, possible)) < chance
-
-            def batch() -> Batch:
-                trial, edge = np.nonzero(present)
-                return Batch(trials, v, everything[:, edge] + trial * v)
-
-            return batch
-
-        return dense
+        return _from_all_edges(v, k, lambda rng, shape: rng.random(shape) < chance)
 
     # Drawing each edge Poisson(-log q) times, and dropping repeats, keeps it with chance exactly p.
     draws = to_double(possible * p) * (-math.log1p(-chance) / chance if chance else 1.0)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Any
 
 from flint import fmpq
 
@@ -11,8 +10,6 @@ from ..definitions.base import Definition
 from ..routes import many_points
 from ..routes.budget import require
 from ..routes.finishing import verdicts_cost
-from ..routes.planning import Plan
-from ..routes.precision_loop import first_try
 from .formats import Format
 from .judge import Truth, bits_to_judge, truth_at
 
@@ -37,16 +34,12 @@ class _Points:
             self.sample, self.stride = self.sample[::2], 2 * self.stride
         self.count += 1
 
-    @property
-    def typical(self) -> fmpq:
-        return sorted(self.sample)[len(self.sample) // 2]
-
 
 class Workload:
     """Announce every row with `expect`, then call `require`, and only then ask for `truth`."""
 
     def __init__(self, form: Format, rows: int) -> None:
-        self._form, self._rows = form, rows
+        self._form, self._rows, self._bits = form, rows, bits_to_judge(form)
         self._points: dict[Definition, _Points] = {}
         self._truths: dict[tuple[Definition, fmpq], Truth | None] = {}
         self._announced, self._next_look = 0, _FIRST_LOOK
@@ -62,19 +55,16 @@ class Workload:
             self._next_look *= 2
             self.require()
 
-    def _typical_plan(self, definition: Definition, points: _Points) -> Plan[Any]:
-        return first_try(definition, points.typical, bits_to_judge(self._form))
-
     def require(self) -> None:
         cost = verdicts_cost(self._rows)
         for definition, points in self._points.items():
-            cost = cost.then(many_points.price(self._typical_plan(definition, points), points.count))
+            cost = cost.then(many_points.price(definition, points.sample, self._bits, points.count))
         part = f"the first {self._announced:,} of " * (0 < self._announced < self._rows)
         require(cost, f"judging {part}the {self._rows:,} rows of this file", "Use fewer rows or vertices")
 
     def truth(self, definition: Definition, p: fmpq) -> Truth:
         if (points := self._points.pop(definition, None)) is not None and points.count > 1:
-            many_points.share(definition, self._typical_plan(definition, points), points.count)
+            many_points.share(definition, many_points.typical_plan(definition, points.sample, self._bits), points.count)
         if (truth := self._truths.get((definition, p))) is None:
             truth = truth_at(definition, p, self._form)
             if (definition, p) in self._truths:

@@ -28,6 +28,9 @@ def plot(
     points: Annotated[str, Option("--points", metavar="N", help="Points in a span.")] = "101",
     log: Annotated[bool, Option("--log", help="Logarithmic values.")] = False,
     log_x: Annotated[bool, Option("--log-x", help="Logarithmic p or edges.")] = False,
+    band: Annotated[
+        bool, Option("--band", help="Draw the band between proved bounds, even where values exist.")
+    ] = False,
     trials: Annotated[str | None, Option("--trials", metavar="N", help="Add simulations.")] = None,
     seed: options.Seed = "0",
     form: options.TextOrJson = "text",
@@ -56,6 +59,7 @@ def plot(
         trials=integer(trials),
         seed=integer(seed),
         ax=figure.subplots(),
+        band=band or None,
     )
     figure.savefig(output, dpi=150)
     note_estimates(quantities)

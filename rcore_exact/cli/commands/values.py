@@ -1,11 +1,14 @@
-"""eval, solve, simulate and threshold."""
+"""eval, enclose, solve, simulate and threshold."""
 
+from dataclasses import replace
 from typing import Annotated, Any
 
 from ...arithmetic.conversions import rational
 from ...quantities import simulating
 from ...quantities.distribution import CoreSizeDistribution
+from ...quantities.enclosure import Enclosure
 from ...quantities.evaluation import point
+from ...quantities.given_edges import where
 from ...quantities.quantity import Quantity, definition_of
 from ...quantities.threshold import threshold as asymptotic_threshold
 from ...quantities.value import Value, is_a_stray_chance
@@ -18,6 +21,9 @@ from . import executor_for
 
 
 def _place(quantity: Quantity, axis: str, x: Any) -> dict[str, object]:
+    if axis == "given_edges":
+        where(definition_of(quantity), None, None, x)  # a bad count is refused before any work
+        return {"quantity": quantity.label, "given_edges": exact_text(rational(axis, x))}
     p = point(definition_of(quantity), **{axis: x})
     try:
         edges = exact_text(p * quantity.possible_edges)
@@ -36,6 +42,11 @@ def _note_outliers(values: list[Value]) -> None:
         note("An infinite value means that the geometric series diverges.")
     if count := sum(value.ball.is_finite() and is_a_stray_chance(value) for value in values):
         note(f"{'The value lies' if len(values) == 1 else f'{count} values lie'} outside [0, 1], unclamped.")
+
+
+def _note_advice(enclosures: list[Enclosure]) -> None:
+    for advice in dict.fromkeys(each.advice for each in enclosures if each.advice):
+        note(advice if len(enclosures) == 1 else f"For some rows: {advice}")
 
 
 def _explain(built: Any, axis: str, xs: list[Any], digits: Any, form: str) -> None:
@@ -61,6 +72,7 @@ def evaluate(
     parameters: names.Parameters,
     ps: options.Ps = None,
     edges: options.Edges = None,
+    given_edges: options.GivenEdges = None,
     digits: options.Digits = "15",
     explain: Annotated[
         bool, Option("--explain", help="List the routes, their estimates and the choice, and compute nothing.")
@@ -74,25 +86,30 @@ def evaluate(
     Examples:
       rcore eval connectivity -u 200 -k 3 --edges 200 --digits 25
       rcore eval core -v 96 -k 3 -r 2 --edges 40:80:10 --format csv
+      rcore eval connectivity -u 300 -k 2 --given-edges 900
       rcore eval interleaving-bounds -v 20 -k 3 -r 2 -p 1/200
       rcore eval 'algorithm1 - one_core' -v 16 -k 3 -r 2 --edges 10
       rcore eval core -v 100000 -k 3 -r 2 --edges 80000 --explain
     """
     form, built = choice("format", form, ("text", "json", "csv")), names.only(name, parameters)
-    if isinstance(built, int) and not (ps or edges):  # crossing_edges does not depend on p
+    if isinstance(built, int) and not (ps or edges or given_edges):  # crossing_edges does not depend on p
         ps = ["0"]
         digits = str(max(len(exact_text(rational("a count", built))), 1))
-    axis, xs = options.points(ps, edges)
+    axis, xs = options.points(ps, edges, given_edges)
+    if axis == "given_edges" and (explain or jobs or scheduler):
+        raise InputError("--explain, --jobs and --scheduler take -p or --edges, and not --given-edges")
     if explain:
         _explain(built, axis, xs, integer(digits), form)
         return
     quantities = names.members(built)
-    if isinstance(built, CoreSizeDistribution):
+    if axis == "given_edges":
+        columns = [tuple(q.evaluate(given_edges=x, digits=integer(digits)) for x in xs) for q in quantities]
+    elif isinstance(built, CoreSizeDistribution):
         columns = list(zip(*(built.evaluate(**{axis: x}, digits=integer(digits)) for x in xs)))
     else:
-        where = {"ps": xs} if axis == "p" else {"edges": xs}
+        points = {"ps": xs} if axis == "p" else {"edges": xs}
         with executor_for(jobs, scheduler) as executor:
-            columns = [(*q.evaluate_many(**where, digits=integer(digits), executor=executor),) for q in quantities]
+            columns = [(*q.evaluate_many(**points, digits=integer(digits), executor=executor),) for q in quantities]
     rows = [
         {**_place(quantity, axis, x), "value": str(value), "out_of_range": value.out_of_range}
         for quantity, column in zip(quantities, columns)
@@ -111,12 +128,51 @@ def evaluate(
         _print_table(rows, axis, ["value"])
 
 
+def enclose(
+    name: options.Name,
+    parameters: names.Parameters,
+    ps: options.Ps = None,
+    edges: options.Edges = None,
+    given_edges: options.GivenEdges = None,
+    digits: options.Digits = "15",
+    effort: options.Effort = None,
+    form: options.Tabular = "text",
+) -> None:
+    """Proved lower and upper bounds on a quantity, at any size.
+
+    Examples:
+      rcore enclose core -v 1e9 -k 3 -r 3 --edges 1.5e9
+      rcore enclose core -v 1e5 -k 3 -r 2 --edges 79000:85000:1000 --format csv
+      rcore enclose min-degree -u 1e6 -k 2 -r 4 --given-edges 1.1e7
+    """
+    form, quantities = choice("format", form, ("text", "json", "csv")), names.members(names.only(name, parameters))
+    axis, xs = options.points(ps, edges, given_edges)
+    asked = [(quantity, x, _place(quantity, axis, x)) for quantity in quantities for x in xs]
+    found = [quantity.enclose(**{axis: x}, digits=integer(digits), effort=effort) for quantity, x, _ in asked]
+    rows = [place | enclosure.as_dict() for (_, _, place), enclosure in zip(asked, found)]
+    note_estimates(quantities)
+    _note_advice(found)
+    if form == "json":
+        print_json({"quantities": list(map(described, quantities)), "digits": integer(digits), "results": rows})
+    elif form == "csv":
+        print_csv(rows)
+    elif len(rows) == 1:
+        print(replace(found[0], advice=None))
+    else:
+        _print_table(rows, axis, ["lower", "upper", "method"])
+
+
 def solve(
     name: options.Name,
     parameters: names.Parameters,
     target: Annotated[str, Option("--target", metavar="X", help="The value to reach.")],
     between: Annotated[str, Option("--between", metavar="LOW:HIGH", help="Where p may lie.")] = "0:1",
     any_root: Annotated[bool, Option("--any", help="Do not prove that the root is unique.")] = False,
+    in_edges: Annotated[bool, Option("--in-edges", help="Answer in expected edges, and not in p.")] = False,
+    bounds: Annotated[
+        bool, Option("--enclose", help="Give proved bounds on the answer, which works at every size.")
+    ] = False,
+    effort: options.Effort = None,
     digits: options.Digits = "15",
     form: options.TextOrJson = "text",
 ) -> None:
@@ -125,16 +181,28 @@ def solve(
     Examples:
       rcore solve core -v 60 -k 3 -r 2 --target 1/2
       rcore solve core-size -v 6 -k 3 -r 2 --size 5 --target 0.05 --between 0:0.2
+      rcore solve connectivity -u 1e6 -k 3 --target 0.99 --in-edges
+      rcore solve core -v 1e6 -k 3 -r 3 --target 1/2 --in-edges --enclose
     """
     form, quantity = choice("format", form, ("text", "json")), names.one(names.only(name, parameters))
-    ends = options.pair("between", between)
-    root = quantity.solve(target, digits=integer(digits), between=ends, unique=not any_root)
+    unit, found = "edges" if in_edges else "p", described(quantity) | {"target": exact_text(rational("target", target))}
+    if bounds:
+        if any_root or between != "0:1":
+            raise InputError("--enclose is for a monotone quantity, so it takes neither --any nor --between")
+        enclosure = quantity.enclose_root(target, digits=integer(digits), in_edges=in_edges, effort=effort)
+        _note_advice([enclosure])
+        text, found = str(replace(enclosure, advice=None)), found | {unit: enclosure.as_dict()}
+    elif effort is not None:
+        raise InputError("--effort goes with --enclose")
+    else:
+        ends = options.pair("between", between)
+        text = str(quantity.solve(target, digits=integer(digits), between=ends, unique=not any_root, in_edges=in_edges))
+        found |= {unit: text}
     note_estimates([quantity])
     if form == "json":
-        goal = exact_text(rational("target", target))
-        print_json({**described(quantity), "target": goal, "p": str(root), "proved_unique": not any_root})
+        print_json(found | {"proved_unique": not any_root})
     else:
-        print(root)
+        print(text)
 
 
 def simulate(
@@ -142,6 +210,7 @@ def simulate(
     parameters: names.Parameters,
     ps: options.Ps = None,
     edges: options.Edges = None,
+    given_edges: options.GivenEdges = None,
     trials: Annotated[str, Option("--trials", metavar="N", help="Hypergraphs to draw.")] = "100000",
     seed: options.Seed = "0",
     confidence: Annotated[str, Option("--confidence", metavar="X", help="Of the interval.")] = "0.95",
@@ -153,7 +222,7 @@ def simulate(
       rcore simulate core -v 50 -k 3 -r 2 --edges 35 --trials 20000 --seed 1
     """
     form, quantity = choice("format", form, ("text", "json", "csv")), names.one(names.only(name, parameters))
-    axis, xs = options.points(ps, edges)
+    axis, xs = options.points(ps, edges, given_edges)
     places = [_place(quantity, axis, x) for x in xs]
     runs = [
         simulating.simulate(quantity, **{axis: x}, trials=integer(trials), seed=integer(seed), confidence=confidence)

@@ -1,0 +1,1 @@
+"""Proved bounds at sizes where the exact routes are too slow. docs/large.md describes them."""

@@ -1,0 +1,143 @@
+"""The bounds on core, and their prices. Importing this loads NumPy."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cache, cached_property
+
+from flint import arb, fmpq
+
+from ...arithmetic.binomials import tails
+from ...arithmetic.precision import precision
+from ...arithmetic.rings import Polynomials
+from ...arithmetic.spans import ANY_CHANCE, Span
+from ...definitions.cores import Core
+from ...formulas.models import Model, RandomEdges
+from ...kernels import degrees, floor
+from ...kernels.stable_sets import StableSets
+from .. import machine
+from ..budget import affordable
+from ..costs import Cost, clipped
+from ..planning import plan
+from ..ways import edge_polynomial
+from . import large_cores, two_cores
+from .large_cores import Cover
+from .offers import Bounds, Found, Offer, bits_below
+
+#: Newton's series uses the exact chances on at most this many vertices, and this many ends of edges.
+_MOST_SMALL, _MOST_ENDS = 160, 600
+# Its error is about this many times the bound on the next few sizes of stable set.
+_ERROR_IN_TERMS = 8
+# A block of sizes is negligible if it is this share of what is unknown.
+_NEGLIGIBLE = 1e-3
+# Where large cores are in doubt, the small ones are still found to this share; unless a core is this likely anyway.
+_ROUGH_FLOOR, _LIKELY = 1e-4, fmpq(1, 2)
+# The bounds are worth running however little the saddle point expects of them.
+_MOST_EXPECTED_WIDTH = 1 / 32
+_BITS_FOR_EACH_OF_R = 8
+
+
+def _first_price(event: Core) -> Cost:
+    """Of its edge polynomial, if that is not yet stored. So a series is as long whatever the cache holds."""
+    ring = Polynomials()
+    routes = (way.offer(event, ring) for way in edge_polynomial.ways_for(Core, Polynomials) if not way.only)
+    return min((route.cost for route in routes if route is not None), key=lambda cost: cost.seconds)
+
+
+class CoreBounds(Bounds[Core]):
+    """For r >= 2."""
+
+    def __init__(self, event: Core, model: Model) -> None:
+        super().__init__(event, model)
+        self.bits += _BITS_FOR_EACH_OF_R * min(event.r, large_cores.LARGEST_R)
+        self.stable = StableSets(model.v, model.k, event.r, model.p)
+        self._of_size = cache(lambda size: model.monotone_factor * self.stable.of_size(size))
+        self._most_small = min(model.v, _MOST_SMALL, _MOST_ENDS // event.r)
+
+    def quick(self) -> Iterator[Found]:
+        yield Found("counting edges", self.in_either_model(self.by_counting))
+        yield Found("the martingale", Span.at_most(large_cores.no_core(self.model, self.event.r)).complement())
+
+    def by_counting(self, model: RandomEdges) -> Span:
+        """A core needs many edges on few vertices. It exists if the edges are many, or if no degree is small."""
+        event = self.event
+        stable = StableSets(model.v, model.k, event.r, model.p).larger_than(0, arb(0))
+        few_edges = tails(model.possible, model.p, event.most_edges_without + 1, 1).below
+        no_light_vertex = Span(degrees.as_if_independent(model, event.r).lower, fmpq(1))
+        return Span.at_most(stable) & Span.at_most(few_edges).complement() & no_light_vertex
+
+    def rough_value(self, known: Span) -> arb:
+        if known.lower >= _LIKELY or self.stable.smallest > self._most_small:
+            return arb(known.upper)
+        return (self._floor + Cover(self.model, self.event.r, arb(1)).rough_chance).min(arb(known.upper))
+
+    def offers(self, known: Span, wanted: arb, seconds: float) -> Iterator[Offer]:
+        if known.lower < _LIKELY:
+            yield self.floor_and_waterfall(wanted, seconds)
+        if self.event.r == 2:
+            yield from two_cores.offers(self, wanted)
+
+    @cached_property
+    def _floor(self) -> arb:
+        """Roughly."""
+        return self._left_out(self.stable.smallest - 1) if self.stable.smallest <= self._most_small else arb(0)
+
+    def _left_out(self, small: int) -> arb:
+        """The stable sets of the next few sizes. Their bounds rise and fall with the remainder of rs/k."""
+        sizes = range(small + 1, min(self.model.v, small + min(self.model.k, _MOST_SMALL)) + 1)
+        return sum(map(self._of_size, sizes), arb(0))
+
+    def floor_and_waterfall(self, wanted: arb, seconds: float) -> Offer:
+        """With as few vertices in Newton's series as leave about the least unknown that the time allows."""
+        cover = Cover(self.model, self.event.r, wanted * _NEGLIGIBLE)
+        large = cover.rough_chance
+        enough = (wanted / 2).max(large.min(self._floor * _ROUGH_FLOOR))
+        best, best_width, best_cost, rates = 0, _ERROR_IN_TERMS * self._floor, cover.cost, cover.cost
+        for small in range(self.stable.smallest, self._most_small + 1):
+            rates = rates.then(_first_price(Core(small, self.model.k, self.event.r)))
+            cost = rates.then(self._chains_cost(small))
+            if best_width <= enough or cost.seconds > seconds or not affordable(cost):
+                break
+            if (width := _ERROR_IN_TERMS * self._left_out(small)) < best_width:
+                best, best_width, best_cost = small, width, cost
+        unknown = wanted.max(best_width)
+        job = self.job(best_cost, lambda: self.by_newton(best, unknown * _NEGLIGIBLE))
+        width = (best_width + large).min(arb(_MOST_EXPECTED_WIDTH)) if best else arb(_MOST_EXPECTED_WIDTH)
+        return Offer("Newton's series and the martingale" if best else "the martingale", width, job)
+
+    def _chains_cost(self, small: int) -> Cost:
+        size, r = clipped(small), clipped(self.event.r)
+        moments = 2 * r * size * size * min(clipped(self.model.k), r * size)
+        return Cost(machine.CHAIN_LINK_SECONDS * size * size + machine.MOMENT_TERM_SECONDS * moments)
+
+    def larger_than(self, vertices: int, negligible: arb) -> arb:
+        """At least the chance of a core of more vertices than that."""
+        model, vertices = self.model, max(vertices, self.stable.smallest - 1)
+        by_vertices = (model.monotone_factor * self.stable.larger_than(vertices, negligible)).upper()
+        if by_vertices < negligible:
+            return by_vertices
+        by_edges = Cover(model, self.event.r, negligible).at_least(self.event.fewest_edges(vertices + 1)).upper()
+        return by_vertices if by_vertices < by_edges else by_edges
+
+    def by_newton(self, small: int, negligible: arb) -> Span:
+        """From the exact chances on up to `small` vertices. It uses the precision in force."""
+        model, counted = self.model, min(self.model.v, 2 * small)
+        larger = self.larger_than(counted, negligible)
+        if not small:
+            return Span.at_most(larger)
+        by_size = [self._of_size(size) for size in range(1, counted + 1)]
+        chains = model.monotone_factor * floor.expected_chains(model.v, small, self.stable.joining)
+        beyond, union = (sum(by_size[first:], larger) for first in (small, 0))
+        # The series multiplies the rates' errors by up to (2v)**small.
+        with precision(int(bits_below(negligible)) + (small + 2) * (2 * model.v).bit_length()):
+            newton = floor.newton_sum([self._rate(u) for u in range(small + 1)], model.v)
+            return Span.of_chance(newton - chains.upper(), newton + (chains + beyond).upper()) & (
+                Span.at_most(union) if union.is_finite() else ANY_CHANCE
+            )
+
+    def _rate(self, vertices: int) -> arb:
+        """The chance that so many given vertices hold a core."""
+        if vertices < self.stable.smallest:
+            return arb(0)
+        event = Core(vertices, self.model.k, self.event.r)
+        return 1 - self.model.chance(plan(edge_polynomial.of(event, Polynomials())).run(), event.edges)

@@ -1,0 +1,138 @@
+"""The 2-core's own bounds: closed forms for k = 2, and the peeling chain. Importing this loads NumPy."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+from flint import arb, fmpq
+
+from ...arithmetic.binomials import tails
+from ...arithmetic.conversions import dyadic
+from ...arithmetic.rings import Balls
+from ...arithmetic.roots import first_where, last_where
+from ...arithmetic.spans import Span
+from ...definitions.cores import Core
+from ...definitions.iblt import LARGEST_K, Table
+from ...formulas.models import GivenEdges, RandomEdges
+from ...kernels import forest_integral, forests, peeling_chain
+from ...kernels.chain_arrivals import Arrivals
+from ...kernels.chain_window import items_at_once
+from .. import iblt_enclosures, iblt_exact, machine
+from ..costs import Cost, Work, clipped
+from ..ring_costs import ball_cost
+from .offers import Bounds, Offer, bits_below, log2_size
+
+#: Rounding keeps the chain's enclosure from being much narrower than this.
+CHAIN_WIDTH = 1e-9
+# The chain drops this share of the width that it aims at.
+_DROPPED_SHARE = 0.1
+# With a smaller chance of no repeat than e to this power, the chain's own underflow would show.
+_LEAST_LOG_NO_REPEAT = -400
+# The chain is not priced beyond this many vertices.
+_MOST_CHAIN_VERTICES = 10**7
+# The trapezoid rule needs about this many points for each bit.
+_POINTS_A_BIT = 2
+
+
+def offers(bounds: Bounds[Core], wanted: arb) -> Iterator[Offer]:
+    model = bounds.model
+    if model.k == 2:
+        yield by_integral(bounds, wanted)
+        if isinstance(model, GivenEdges) and model.m < model.v:
+            yield by_forests(bounds, model, wanted)
+    elif model.k <= LARGEST_K and model.v <= _MOST_CHAIN_VERTICES and model.log_no_repeat() > _LEAST_LOG_NO_REPEAT:
+        yield by_chain(bounds, wanted)
+
+
+def trapezoid_rule(model: RandomEdges, bits: float) -> forest_integral.Rule:
+    """Just right of the saddle point, with a strip over which the integrand grows by about 2**bits."""
+    v, x = model.v, arb(model.p / (1 - model.p))
+    c, growth = x * v, bits * math.log(2)
+    saddle = c.max(arb(1))
+    # At a distance d the logarithm has grown by about v d**2 (|1 - c| / 2 + d / 3) / (c * saddle).
+    room = growth * c * saddle / v
+    half_strip = (3 * room).root(3) / 3
+    if abs(1 - c) > half_strip:
+        half_strip = half_strip.min((2 * room / abs(1 - c)).sqrt() / 3)
+    line, step = (saddle + 2 * half_strip).mid(), (arb.pi() * half_strip / growth).mid()
+    reach = (4 * growth / (1 / x - v / (line * line))).sqrt()
+    return forest_integral.Rule(line, half_strip.mid(), step, math.ceil(float(reach / step)))
+
+
+def by_integral(bounds: Bounds[Core], wanted: arb) -> Offer:
+    model = bounds.model
+    accuracy = bits_below(wanted) + model.v.bit_length()
+    # The integrand's exponent is a difference of terms as large as C(v,2) x, and magnifies errors by 1/x.
+    bits = 2 * accuracy + abs(log2_size(arb(model.p / (1 - model.p)))) + 3 * model.v.bit_length()
+
+    def chance(model: RandomEdges) -> Span:
+        forest = forest_integral.forest_chance(model, trapezoid_rule(model, accuracy))
+        return Span.of_chance(forest, forest).complement()
+
+    products = _POINTS_A_BIT * accuracy * 2 * machine.COMPLEX_SLOWDOWN * machine.PRODUCTS_PER_EXPONENTIAL
+    cost, width = ball_cost(Balls(model.p, bits), Work(products, stored=1)), wanted / 2
+    if isinstance(model, GivenEdges):  # it is only known between its values at more and at fewer expected edges
+        cost, width = cost.repeated(3), bounds.rough_value(Span(fmpq(0), fmpq(1))) / 16
+    return Offer("an integral for forests", width, bounds.job(cost, lambda: bounds.in_either_model(chance), bits))
+
+
+def _given_that_all_differ(model: GivenEdges, low: arb, high: arb) -> Span:
+    """The chance of a core, from bounds on the chance that m edges drawn with replacement have none."""
+    all_differ = model.log_all_differ().exp()
+    return Span.of_chance(low / all_differ, high / all_differ).complement()
+
+
+def by_forests(bounds: Bounds[Core], model: GivenEdges, wanted: arb) -> Offer:
+    table, accuracy = Table(model.m, model.v, 2, "distinct"), bits_below(wanted) + 2 * model.v.bit_length()
+    bits = iblt_enclosures.forest_bits(table) + accuracy
+
+    def run() -> Span:
+        decodes = forests.success(model.m, model.v, "distinct", math.ceil(bits), math.ceil(accuracy))
+        return _given_that_all_differ(model, decodes, decodes)
+
+    return Offer("Renyi's formula", wanted / 2, bounds.job(iblt_exact.forest_cost(table, bits), run, accuracy))
+
+
+def likely_edges(model: RandomEdges, unlikely: arb) -> range:
+    """The numbers of edges, from 1 on, outside which a hypergraph either is unlikely or surely has a core."""
+    possible, p, most = model.possible, model.p, model.v - model.k + 1
+    typical = max(1, min(most, int((possible * p).floor())))
+    first = last_where(lambda m: bool(tails(possible, p, m, 1).below < unlikely), 1, typical + 1)
+    last = first_where(lambda m: bool(tails(possible, p, m + 1, 1).at_least < unlikely), typical - 1, most)
+    return range(first, last + 1)
+
+
+def mixed_chain(model: RandomEdges, edges: range, log_cutoff: float) -> Span:
+    """With all those numbers of edges at once. It uses the precision in force."""
+    v, k, cutoff = model.v, model.k, math.exp(log_cutoff)
+    arrivals = Arrivals(model.mean_tuples, edges, v, k, cutoff)
+    band = iblt_enclosures.band_of_depth(arrivals.depths, k * edges[-1], v, 2, log_cutoff, items_at_once(k) * (k - 1))
+    low, high = (
+        bound / model.log_no_repeat().exp() for bound in peeling_chain.mixed_success(arrivals, k, band, cutoff)
+    )
+    fewer = tails(model.possible, model.p, edges.start).below
+    more = tails(model.possible, model.p, edges.stop).at_least if edges.stop <= v - k + 1 else arb(0)
+    return Span.of_chance(low + model.absent(model.possible), high + fewer + more).complement()
+
+
+def by_chain(bounds: Bounds[Core], wanted: arb) -> Offer:
+    model, width = bounds.model, wanted.max(arb(CHAIN_WIDTH)).mid().min(wanted.max(arb(CHAIN_WIDTH)).lower())
+    dropped = width.min(arb(1)) * _DROPPED_SHARE
+    if isinstance(model, GivenEdges):
+        given, table = model, Table(model.m, model.v, model.k, "distinct")
+        failure = iblt_enclosures.by_chain(table, dyadic((dropped * model.log_all_differ().exp()).mid()))
+
+        def run() -> Span:
+            decodes = Span(*failure.run()).complement()
+            return _given_that_all_differ(given, arb(decodes.lower), arb(decodes.upper))
+
+        job = bounds.job(failure.cost, run)
+    else:
+        random, edges = model, likely_edges(model, dropped / 4)
+        log_cutoff = iblt_enclosures.log_cutoff_for(float(dropped.log() + model.log_no_repeat()), edges[-1])
+        one = iblt_enclosures.chain_cost(Table(edges[-1], model.v, model.k, "distinct"), log_cutoff)
+        starts = Cost(machine.ARRIVAL_SECONDS * len(edges), machine.ARRIVAL_BYTES * clipped(model.v) * -log_cutoff)
+        cost = Cost(machine.MIXED_CHAIN_SLOWDOWN * one.seconds, machine.MIXED_CHAIN_SLOWDOWN * one.memory) + starts
+        job = bounds.job(cost, lambda: mixed_chain(random, edges, log_cutoff))
+    return Offer("the peeling chain", width, job, is_for_the_threshold=True)
