@@ -6,8 +6,8 @@ A table of n items joins the chain when n items are left. Only a box of likely s
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
 from itertools import accumulate
+from operator import truediv
 from typing import NamedTuple
 
 import numpy as np
@@ -48,7 +48,7 @@ class Arrivals:
                 self._add(k * n, (n * arb(mean).log() - mean - arb(n + 1).lgamma()).exp(), cutoff)
             self._whole = Box.around(table.box for table in self._tables.values())
             last = max(self.entries, self._whole.depths[-1] + self._whole.b[-1])
-            self._inverse_factorials = Wide.of(1 / arb.fac_ui(n) for n in range(last + 1))
+            self._inverse_factorials = Wide.of(accumulate(map(arb, range(1, last + 1)), truediv, initial=arb(1)))
             placements = accumulate(range(self.entries), lambda ways, used: ways * max(0, cells - used), initial=arb(1))
             self._placements = Wide.of(ways if ways > 0 else 0 for ways in placements)
         self._partitions = Wide.zeros(len(self._whole.depths), len(self._whole.b))
@@ -70,14 +70,6 @@ class Arrivals:
         """That the band must have."""
         return self._whole.depths.stop
 
-    def widened(self, band: Band, moves: int) -> Band:
-        """So that no start can leave it within that many moves."""
-        boxes = [table.box for table in self._tables.values()]
-        below = max(int(band.lowest[box.depths[-1]]) - box.b[0] for box in boxes)
-        above = max(box.b.stop - int(band.lowest[box.depths[0]]) - band.width for box in boxes)
-        below, above = max(0, below + moves), max(0, above + moves)
-        return Band(band.lowest - below, band.width + below + above)
-
     def shares(self, band: Band) -> Shares:
         """It also keeps S(t,b)/t! for the boxes, so it must come before any start."""
         shares, (depths, b) = Shares(band), self._whole
@@ -90,17 +82,14 @@ class Arrivals:
                 self._partitions[depth - depths.start, first - b.start : stop - b.start] = row
         return shares
 
-    def boxes(self, lefts: Iterable[int]) -> list[Box]:
-        return [self._tables[left].box for left in lefts if left in self._tables]
-
-    def start(self, left: int, into: Mass) -> None:
-        """Add the starts of the table with that many entries, if there is one. The mass must cover its box."""
+    def start(self, left: int) -> Mass | None:
+        """Of the table with that many entries, if there is one."""
         if left not in self._tables:
-            return
+            return None
         box, weight = self._tables[left]
         (depths, b), first = box, self.entries - left + box.depths.start + box.b.start
         line = self._light[first : first + len(depths) + len(b) - 1]
         light = Wide(sliding_window_view(line.mantissa, len(b)), sliding_window_view(line.exponent, len(b)))
         by_depth = self._placements[left - np.arange(depths.start, depths.stop)[:, None]] * weight
         starts = self._partitions[box.within(self._whole)].times_each(light).times_each(by_depth)
-        into.chances[box.within(into.box)] += starts.doubles()
+        return Mass(depths.start, b.start, starts.doubles())

@@ -49,14 +49,17 @@ class Window:
         self._most_t = int(self._least_t[-1]) + height - 1
         # One row further on, t is 1 more. So these rows serve every number of entries left.
         t = (indices(height + len(lefts) * self._k) / self.scale)[:, None] + self._least_t / self.scale
-        self._light: Array = (lefts[0] / self.scale - t).ravel()
+        self._light: dict[int, Array] = {1: (lefts[0] / self.scale - t).ravel()}
         self.shrinks, self.breaks = ((t[:height] * share).ravel() for share in shares.at(depths, b))
         #: How far back in the flattened window each kind of hit leads.
         self.shrinking, self.breaking = self.width, self.width + 1
 
-    def light(self, left: int) -> Array:
+    def light(self, left: int, over: int = 1) -> Array:
+        """The weights of drawing a light entry, divided by `over`."""
+        if over not in self._light:
+            self._light[over] = self._light[1] / over
         first = (self._most_left - left) * self.width
-        return self._light[first : first + len(self.shrinks)]
+        return self._light[over][first : first + len(self.shrinks)]
 
     def stuck_states(self, left: int) -> Array:
         """Those in which none of the entries left is light."""

@@ -18,7 +18,7 @@ from ..formulas.hashing import chance_of_no_repeat
 from ..runtime.progress import steps
 from .chain_arrivals import Arrivals
 from .chain_start import Band, Box, Mass, Shares, shares_and_start, total
-from .chain_window import Window, batches, items_at_once, with_errors
+from .chain_window import Window, batches, with_errors
 
 _BITS = 128
 #: That the ways to place the light entries take, for r > 2, for each cell and each of r.
@@ -40,18 +40,22 @@ def _trimmed(held: Mass, cutoff: float) -> tuple[Mass | None, float]:
     return Mass(held.first_depth + top, held.first_b + left, strip[:, left:right]), math.fsum(dropped)
 
 
-def _with_room(kept: Mass | None, coming: list[Box], moves: int) -> Mass:
-    """In a window that covers the coming starts too, and has room before it for that many moves."""
-    boxes = coming if kept is None else [kept.box, *coming]
-    sides = Box.around(boxes) if boxes else Box(range(1), range(1))
-    roomy = Mass.none_in(Box(*(range(max(0, side.start - moves), side.stop) for side in sides)))
-    if kept is not None:
-        roomy.chances[kept.box.within(roomy.box)] = kept.chances
-    return roomy
+def _add(mass: Mass, into: Mass) -> None:
+    into.chances[mass.box.within(into.box)] += mass.chances
 
 
-def _add_moved(into: Array, mass: Array, weights: Array, back: int) -> None:
-    into[:-back] += mass[back:] * weights[back:]
+def _window_around(masses: list[Mass], moves: int) -> Mass:
+    """It is empty, and has room before it for that many moves."""
+    sides = Box.around(mass.box for mass in masses)
+    return Mass.none_in(Box(*(range(max(0, side.start - moves), side.stop) for side in sides)))
+
+
+def _plus_moved(base: Array, mass: Array, weights: Array, back: int) -> Array:
+    result = np.empty_like(base)
+    np.multiply(mass[back:], weights[back:], out=result[:-back])
+    result[-back:] = 0
+    result += base
+    return result
 
 
 def _independent_step(window: Window, k: int) -> _Step:
@@ -60,9 +64,8 @@ def _independent_step(window: Window, k: int) -> _Step:
     def step(mass: Array, n: int) -> Array:
         mass *= window.item_factor(n, distinct=False)
         for left in range(n - 1, n - k, -1):
-            before, mass = mass, mass * window.light(left)
-            _add_moved(mass, before, window.shrinks, window.shrinking)
-            _add_moved(mass, before, window.breaks, window.breaking)
+            light_or_shrunk = _plus_moved(mass * window.light(left), mass, window.shrinks, window.shrinking)
+            mass = _plus_moved(light_or_shrunk, mass, window.breaks, window.breaking)
         return mass
 
     return step
@@ -76,16 +79,13 @@ def _distinct_step(window: Window, k: int) -> _Step:
         mass *= window.item_factor(n, distinct=True)
         alone = [mass]
         for i in range(1, k):
-            alone.append(alone[-1] * window.light(n - i))
-            alone[-1] *= 1 / i
+            alone.append(alone[-1] * window.light(n - i, over=i))
         with_larger = mass
         for others in range(1, k):  # i + j
             with_pairs = mass
             for i in range(1, others + 1):
-                before, with_pairs = with_pairs, alone[i].copy()
-                _add_moved(with_pairs, before, in_pair[others - i], window.breaking)
-            _add_moved(with_pairs, with_larger, in_larger[k - 1 - others], window.shrinking)
-            with_larger = with_pairs
+                with_pairs = _plus_moved(alone[i], with_pairs, in_pair[others - i], window.breaking)
+            with_larger = _plus_moved(with_pairs, with_larger, in_larger[k - 1 - others], window.shrinking)
         return with_larger
 
     return step
@@ -107,30 +107,37 @@ class _Chain(NamedTuple):
     shares: Shares
     cutoff: float
 
-    def follow(self, items: int, held: Mass, lost: float, arrivals: Arrivals | None = None) -> _Outcomes:
-        """From the mass with that many items left, beside which some was `lost`."""
+    def follow(self, items: int, start: Callable[[int], Mass | None], lost: float) -> _Outcomes:
+        """`start` gives the mass that joins with that many entries left, if any does. Beside it, some was `lost`."""
         k, stuck, dropped = self.k, [], [lost]
+        held: Mass | None = None
         for lefts in steps(batches(items, k)):
-            moves, coming = len(lefts) * (k - 1), arrivals.boxes(lefts) if arrivals else []
-            kept, lost = _trimmed(held, self.cutoff)
-            held = _with_room(kept, coming, moves)
+            joining: dict[int, list[Mass]] = {left: [] for left in lefts}
+            for left, mass_in in [(lefts[0], held), *((left, start(left)) for left in lefts)]:
+                kept, lost = (None, 0.0) if mass_in is None else _trimmed(mass_in, self.cutoff)
+                joining[left] += [] if kept is None else [kept]
+                dropped.append(lost)
+            if not (masses := [each for at_once in joining.values() for each in at_once]):
+                held = None
+                continue
+            held = _window_around(masses, moves := len(lefts) * (k - 1))
             depths, b = (side.start + indices(len(side)) for side in held.box)
             strays = self.band.may_leave(depths, b, moves)
-            dropped += [lost, total(held.chances * strays)]
-            held.chances[strays] = 0
-            if not (coming or held.chances.any()):
-                continue
+            for each in masses:
+                if (own_strays := strays[each.box.within(held.box)]).any():
+                    dropped.append(total(each.chances * own_strays))
+                    each.chances[own_strays] = 0
             window = Window(depths, b, self.shares, self.r, lefts)
             step = (_distinct_step if self.distinct else _independent_step)(window, k)
             for left in lefts:
-                if arrivals:
-                    arrivals.start(left, held)
+                for each in joining[left]:
+                    _add(each, held)
                 mass = held.chances.ravel()
                 if (states := window.stuck_states(left)).size:
                     stuck.append(float(mass[states].sum()))
                     mass[states] = 0
                 held = held._replace(chances=step(mass, left).reshape(window.shape))
-        return _Outcomes(total(held.chances), math.fsum(stuck), math.fsum(dropped))
+        return _Outcomes(0.0 if held is None else total(held.chances), math.fsum(stuck), math.fsum(dropped))
 
 
 def failure(items: int, cells: int, k: int, r: int, *, distinct: bool, band: Band, cutoff: float) -> tuple[arb, arb]:
@@ -141,7 +148,7 @@ def failure(items: int, cells: int, k: int, r: int, *, distinct: bool, band: Ban
     assert r == 2 or not distinct
     with np.errstate(under="ignore"):
         shares, start, lost = shares_and_start(k * items, cells, r, band, cutoff)
-        outcomes = _Chain(k, r, distinct, band, shares, cutoff).follow(items, start, lost)
+        outcomes = _Chain(k, r, distinct, band, shares, cutoff).follow(items, {k * items: start}.get, lost)
     with precision(_BITS + items.bit_length()):
         further = _LIGHT_ROUNDINGS * r * cells if r > 2 else 0
         decoded, stuck, dropped = (with_errors(mass, k * items, further) for mass in outcomes)
@@ -156,10 +163,9 @@ def mixed_success(arrivals: Arrivals, k: int, band: Band, cutoff: float) -> tupl
 
     Each must have an item at least.
     """
-    band = arrivals.widened(band, items_at_once(k) * (k - 1))
     with np.errstate(under="ignore"):
         chain = _Chain(k, 2, True, band, arrivals.shares(band), cutoff)
-        outcomes = chain.follow(arrivals.entries // k, _with_room(None, [], 0), 0.0, arrivals)
+        outcomes = chain.follow(arrivals.entries // k, arrivals.start, 0.0)
     with precision(_BITS):
         decoded, _, dropped = (with_errors(mass, arrivals.entries) for mass in outcomes)
         return decoded, decoded + dropped + arrivals.missed

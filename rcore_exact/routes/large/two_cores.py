@@ -21,16 +21,19 @@ from ...kernels.chain_window import items_at_once
 from .. import iblt_enclosures, iblt_exact, machine
 from ..costs import Cost, Work, clipped
 from ..ring_costs import ball_cost
+from . import large_cores
 from .offers import Bounds, Offer, bits_below, log2_size
 
-#: Rounding keeps the chain's enclosure from being much narrower than this.
-CHAIN_WIDTH = 1e-9
-# The chain drops this share of the width that it aims at.
-_DROPPED_SHARE = 0.1
+#: The chain aims at no narrower enclosure. Rounding would allow a tenth of it, in more time.
+CHAIN_WIDTH = 4e-9
+# Of the width that the chain aims at: the share that its cutoff is set for, and that of each tail of the edges.
+_DROPPED_SHARE, _TAIL_SHARE = 0.075, 0.15
 # With a smaller chance of no repeat than e to this power, the chain's own underflow would show.
 _LEAST_LOG_NO_REPEAT = -400
 # The chain is not priced beyond this many vertices.
 _MOST_CHAIN_VERTICES = 10**7
+# The range of edges is cut to within one part in this many.
+_PRECISION_OF_THE_CUT = 32
 # The trapezoid rule needs about this many points for each bit.
 _POINTS_A_BIT = 2
 
@@ -103,6 +106,21 @@ def likely_edges(model: RandomEdges, unlikely: arb) -> range:
     return range(first, last + 1)
 
 
+def _coreless_from(model: RandomEdges, edges: int) -> arb:
+    """At least the chance of so many edges or more, and yet no core."""
+    if edges > model.v - model.k + 1:
+        return arb(0)
+    given = large_cores.no_core(GivenEdges(model.v, model.k, edges), 2) if edges < model.possible else arb(1)
+    return tails(model.possible, model.p, edges, 1).at_least * given.upper().min(arb(1))
+
+
+def _without_the_doomed(model: RandomEdges, edges: range, unlikely: arb) -> range:
+    """The largest numbers of edges are both unlikely, and unlikely to leave no core."""
+    near_enough = 1 + len(edges) // _PRECISION_OF_THE_CUT
+    stop = first_where(lambda m: bool(_coreless_from(model, m) < unlikely), edges.start, edges.stop, near_enough)
+    return range(edges.start, stop)
+
+
 def mixed_chain(model: RandomEdges, edges: range, log_cutoff: float) -> Span:
     """With all those numbers of edges at once. It uses the precision in force."""
     v, k, cutoff = model.v, model.k, math.exp(log_cutoff)
@@ -112,12 +130,12 @@ def mixed_chain(model: RandomEdges, edges: range, log_cutoff: float) -> Span:
         bound / model.log_no_repeat().exp() for bound in peeling_chain.mixed_success(arrivals, k, band, cutoff)
     )
     fewer = tails(model.possible, model.p, edges.start).below
-    more = tails(model.possible, model.p, edges.stop).at_least if edges.stop <= v - k + 1 else arb(0)
+    more = _coreless_from(model, edges.stop)
     return Span.of_chance(low + model.absent(model.possible), high + fewer + more).complement()
 
 
 def by_chain(bounds: Bounds[Core], wanted: arb) -> Offer:
-    model, width = bounds.model, wanted.max(arb(CHAIN_WIDTH)).mid().min(wanted.max(arb(CHAIN_WIDTH)).lower())
+    model, width = bounds.model, wanted if wanted > CHAIN_WIDTH else arb(CHAIN_WIDTH)
     dropped = width.min(arb(1)) * _DROPPED_SHARE
     if isinstance(model, GivenEdges):
         given, table = model, Table(model.m, model.v, model.k, "distinct")
@@ -129,10 +147,11 @@ def by_chain(bounds: Bounds[Core], wanted: arb) -> Offer:
 
         job = bounds.job(failure.cost, run)
     else:
-        random, edges = model, likely_edges(model, dropped / 4)
+        random, unlikely = model, dropped / _DROPPED_SHARE * _TAIL_SHARE
+        edges = likely_edges(model, unlikely)
         log_cutoff = iblt_enclosures.log_cutoff_for(float(dropped.log() + model.log_no_repeat()), edges[-1])
         one = iblt_enclosures.chain_cost(Table(edges[-1], model.v, model.k, "distinct"), log_cutoff)
         starts = Cost(machine.ARRIVAL_SECONDS * len(edges), machine.ARRIVAL_BYTES * clipped(model.v) * -log_cutoff)
         cost = Cost(machine.MIXED_CHAIN_SLOWDOWN * one.seconds, machine.MIXED_CHAIN_SLOWDOWN * one.memory) + starts
-        job = bounds.job(cost, lambda: mixed_chain(random, edges, log_cutoff))
+        job = bounds.job(cost, lambda: mixed_chain(random, _without_the_doomed(random, edges, unlikely), log_cutoff))
     return Offer("the peeling chain", width, job, is_for_the_threshold=True)
