@@ -40,7 +40,7 @@ _MOST_BLOCKS = 3000
 _BLOCKS_A_FOURTH_ROOT, _USUAL_MOST_BLOCKS = 12, 600
 # A block may be as wide as keeps it below this share of the bound so far.
 _BLOCK_SHARE = 0.01
-_WIDER, _NARROWER = 1.4, 0.6
+_WIDER, _NARROWER, _FINENESS = 1.4, 0.6, 20
 
 
 class Block(NamedTuple):
@@ -63,16 +63,19 @@ def clock_bound(parts: Parts, r: int, first: int, last: int) -> arb:
     return poisson_clock.core_between(parts, r, first, last, gamma, guesses.grid(parts, r, first, last, gamma))
 
 
-def _narrowest(n: int) -> int:
-    """A block loses little up to a width of sqrt(n). In a huge table, a wider one costs less than it saves."""
-    return int(max(math.sqrt(n), n**0.75 / 20))
+def clock_blocks(sets: StoppingSets, first: int, negligible: arb, fineness: int = _FINENESS) -> list[Block]:
+    """For all sizes from `first` on, each by the union bound if that will do.
 
+    A block loses little up to a width of sqrt(n). In a huge table that would take too many, so the sizes near the
+    bottleneck, of which there are about n**(3/4), are cut into some multiple of `fineness` blocks.
+    """
 
-def clock_blocks(sets: StoppingSets, first: int, negligible: arb) -> list[Block]:
-    """For all sizes from `first` on, each by the union bound if that will do."""
+    def narrowest(n: int) -> int:
+        return int(max(math.sqrt(n), n**0.75 / fineness))
+
     parts, r, inflation = sets.parts, sets.r, sets.whole_inflation
     worst = guesses.bottleneck(parts, r).size
-    peak = inflation * clock_bound(parts, r, worst, min(parts.items, worst + _narrowest(worst) - 1))
+    peak = inflation * clock_bound(parts, r, worst, min(parts.items, worst + narrowest(worst) - 1))
     blocks: list[Block] = []
     width, so_far = 1, peak.min(arb(1)) if worst >= first else arb(0)
     for _ in range(_MOST_BLOCKS):
@@ -82,14 +85,14 @@ def clock_blocks(sets: StoppingSets, first: int, negligible: arb) -> list[Block]
         bound = sets.between(first, last)
         if not bound < enough:
             bound = bound.min(inflation * clock_bound(parts, r, first, last))
-        if width > _narrowest(first) and not bound < enough:
-            width = max(_narrowest(first), int(width * _NARROWER))
+        if width > narrowest(first) and not bound < enough:
+            width = max(narrowest(first), int(width * _NARROWER))
             continue
         blocks.append(Block(first, last, bound))
         if not bound < 1:
             break
         first, so_far = last + 1, so_far.max(bound.upper())
-        width = max(_narrowest(first), math.ceil(width * _WIDER))
+        width = max(narrowest(first), math.ceil(width * _WIDER))
     return [*blocks, Block(first, parts.items, arb(1))] if first <= parts.items else blocks
 
 

@@ -26,6 +26,8 @@ _SPARSE = 0.1
 _MOST_OVERLOAD = 3
 # The bound is about this many times the saddle point's figure.
 _LOSS = 300
+# Of the blocks of core sizes. One enclosure can afford more of them than a search for an IBLT's size.
+_FINENESS = 64
 # The Poisson number of tuples is cut off where its tail is this many bits below 1, at the most.
 _MOST_TAIL_BITS = 10**6
 
@@ -107,5 +109,6 @@ class Cover:
         if self._overload < _SPARSE:
             total = self.sets.largest(edges, self._negligible)
         else:
-            total = sum((block.bound for block in waterfall.clock_blocks(self.sets, edges, self._negligible)), arb(0))
+            blocks = waterfall.clock_blocks(self.sets, edges, self._negligible, _FINENESS)
+            total = sum((block.bound for block in blocks), arb(0))
         return self._factor * total + self._overflow
