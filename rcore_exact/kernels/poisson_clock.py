@@ -18,6 +18,10 @@ from ..formulas.cell_series import heavy_terms, light_terms
 from ..formulas.drift import log_drift, log_start
 from ..formulas.hashing import Parts
 
+# The two ways to split the characteristic function. The second is for few cells, where the first leaves a far tail
+# that is not this many times smaller than its Gaussian part. An angle's square is below 9, so the angle is below pi.
+_NARROW_ANGLE, _WIDE_ANGLE, _NEGLIGIBLE_TAIL = (2, 1), (5, 8), 4
+
 
 class Grid(NamedTuple):
     """Rising loads that cut the integral into pieces, and Chernoff's parameter y for each piece.
@@ -44,12 +48,19 @@ def likeliest_total(c: int, r: int, light: arb, y: arb) -> arb:
     fourth = (whole * sums[4] - 4 * sums[1] * sums[3] + 3 * sums[2] * sums[2]) / (whole * whole)
     if not (second > 0 and fourth > 0):
         return arb(1)
-    angle = (2 * second / fourth).mid().min(arb(2)).sqrt().mid()
-    variance = (second - fourth * angle * angle / 12).lower()
-    if not variance > 0:
-        return arb(1)
-    neighbours = (last_light * y / (r * whole.upper())) ** 2 * y / (r + 1)  # the chances of r and r + 1, multiplied
-    return (2 * arb.pi() * c * variance).rsqrt() + (-c * neighbours * (1 - angle.cos())).exp()
+
+    def parts(spread: int, pairs: int) -> tuple[arb, arb]:
+        """Up to an angle whose square is about `spread` * second / fourth; and beyond it, by that many neighbours."""
+        angle = (spread * second / fourth).mid().min(arb(spread)).sqrt().mid()
+        variance = (second - fourth * angle * angle / 12).lower()
+        neighbours, chance = arb(0), last_light * y / (r * whole.upper())
+        for d in range(r + 1, r + 1 + pairs):
+            neighbours, chance = neighbours + chance * chance * y / d, chance * y / d
+        near = (2 * arb.pi() * c * variance).rsqrt() if variance > 0 else arb(1)
+        return near, (-c * neighbours * (1 - angle.cos())).exp()
+
+    near, far = parts(*_NARROW_ANGLE)
+    return near + far if _NEGLIGIBLE_TAIL * far < near else (near + far).min(sum(parts(*_WIDE_ANGLE), arb(0)))
 
 
 def _inner_pieces(c: int, r: int, gamma: arb, heavies: Sequence[int], grid: Grid, *, sharp: bool) -> list[arb]:

@@ -9,7 +9,7 @@ from flint import fmpq
 from ..arithmetic.conversions import Number
 from ..arithmetic.rings import Infinity
 from ..arithmetic.rounding import BITS_PER_DIGIT, round_decimal
-from ..arithmetic.spans import Span
+from ..arithmetic.spans import ANY_CHANCE, Span
 from ..definitions.base import Definition
 from ..routes.budget import affordable
 from ..routes.large.combining import Attempt, attempts, with_bounds
@@ -37,6 +37,7 @@ def enclose(definition: Definition, point: Point, digits: int, effort: Effort) -
     if not isinstance(point, EdgeCount) and _is_for_evaluate(definition, point, bits):
         result = accurate(definition, point, bits)
         span = Span.exactly(result) if isinstance(result, fmpq) else _finite(definition, result)
+        span = span & ANY_CHANCE if definition.in_unit_interval else span
         return Enclosure(span.lower, span.upper, EXACT_ROUTE, None, digits)
     best: tuple[Span, Attempt] | None = None
     for attempt in attempts(definition, point, bits, effort):

@@ -12,7 +12,7 @@ from ..definitions.event import Event
 from ..definitions.graph import parts_first
 from ..definitions.transforms import Power
 from ..routes.budget import Job
-from ..routes.costs import Cost
+from ..routes.costs import in_turn
 from ..routes.large.narrowing import EdgeCount, Point, share_plan
 from ..routes.large.shortcut import settled_by_bounds
 from ..routes.precision_loop import bounds_instead
@@ -50,9 +50,6 @@ def _checked(definition: Definition, given_edges: Whole) -> EdgeCount:
 def _exactly(definition: Definition, m: int) -> Job[fmpq]:
     nodes = list(parts_first(definition, _operands))
     shares = {node: share_plan(node, m) for node in nodes if isinstance(node, Event)}
-    cost = Cost()
-    for share in shares.values():
-        cost = cost.then(share.cost)
 
     def run() -> fmpq:
         ring, values = Rationals(fmpq(0)), {event: share.run() for event, share in shares.items()}  # no p is asked for
@@ -63,7 +60,7 @@ def _exactly(definition: Definition, m: int) -> Job[fmpq]:
             found[node] = known
         return found[definition]
 
-    return Job(cost, run)
+    return Job(in_turn(share.cost for share in shares.values()), run)
 
 
 def evaluate(definition: Definition, count: EdgeCount, digits: int) -> Value:

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import reduce
 
 from ..runtime.limits import ASTRONOMICAL
 from . import machine
@@ -53,6 +55,10 @@ class Cost:
 
     def repeated(self, times: float) -> Cost:
         return Cost(self.seconds * times, self.memory)
+
+
+def in_turn(costs: Iterable[Cost]) -> Cost:
+    return reduce(Cost.then, costs, Cost())
 
 
 @dataclass(slots=True)

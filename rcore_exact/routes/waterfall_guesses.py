@@ -27,6 +27,7 @@ _PEAK_SHARE = 0.05
 _EVEN_PIECES, _GROWTH = 3, 1.5
 # To the left it goes on until the load has fallen by e**4, and the integrand by a further e**10.
 _LEFT_FALL, _LEFT_MARGIN = 4, 10
+_SHARES_OF_THE_BOTTLENECK = 0.93, 0.85, 0.75, 0.6, 0.45, 0.3, 0.15
 
 
 class Threshold(NamedTuple):
@@ -138,6 +139,16 @@ def bottleneck(parts: Parts, r: int) -> Saddle:
     if parts.k == r == 2:  # there the core grows from nothing, as the square of the overload
         share = max(0.0, 1 - 1 / overload(parts, r)) ** 2 / 2
     return saddle(parts, r, max(1, round(share * parts.expected_items)))
+
+
+def surest_stop(parts: Parts, r: int) -> Saddle:
+    """Past the threshold: the size below which peeling is least likely to come. It sinks as the load rises."""
+    best = bottleneck(parts, r)
+    for size in [round(share * best.size) for share in _SHARES_OF_THE_BOTTLENECK]:
+        if size < 1 or (other := saddle(parts, r, size)).gamma >= 0 or other.exponent >= best.exponent:
+            break
+        best = other
+    return best
 
 
 def grid(parts: Parts, r: int, first: int, last: int, gamma: float) -> Grid:

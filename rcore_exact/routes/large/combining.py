@@ -15,7 +15,7 @@ from ...definitions.graph import parts_first
 from ...definitions.transforms import Geometric, Power, Rescaled
 from ...runtime.errors import Undecided
 from ...runtime.progress import activity, steps
-from ..costs import Cost
+from ..costs import Cost, in_turn
 from ..guesses import combined_loss
 from .narrowing import EdgeCount, Effort, Narrowing, Point, has_bounds
 
@@ -74,10 +74,7 @@ class Attempt:
 
     @property
     def cost(self) -> Cost:
-        total = Cost()
-        for leaf in self.leaves.values():
-            total = total.then(leaf.cost)
-        return total
+        return in_turn(leaf.cost for leaf in self.leaves.values())
 
     @property
     def methods(self) -> list[str]:

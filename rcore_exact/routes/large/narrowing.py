@@ -18,7 +18,7 @@ from ...formulas.models import GivenEdges, RandomEdges
 from ...runtime.errors import Undecided
 from ...runtime.limits import current_limits
 from ..budget import Job, affordable
-from ..costs import Cost
+from ..costs import Cost, in_turn
 from ..guesses import combined_loss
 from ..planning import plan, value_plan
 from ..ways import share_given_edges
@@ -32,6 +32,8 @@ _QUICK_SECONDS = 1.0
 _MOST_THRESHOLD_VERTICES = 10_000
 # Work that will not reach the wanted width must promise to narrow the enclosure by this factor.
 _WORTHWHILE = 8
+# More effort is advised only for work that promises to narrow it by this factor.
+_WORTH_ADVISING = 1000
 _GUARD_BITS = 20
 
 
@@ -159,17 +161,15 @@ class Narrowing:
     def cost(self) -> Cost:
         if self._chosen is None:
             return self.exact.cost if self.reaches else Cost()
-        total = Cost()
-        for offer in [] if self._is_done else self._chosen if self.best is None else [self.best]:
-            total = total.then(offer.job.cost)
-        return total
+        offers = filter(self._is_worthwhile, self._chosen) if self.best is None else [self.best]
+        return in_turn(offer.job.cost for offer in offers)
 
     @property
     def expected_method(self) -> str:
         return self.best.method if self.best else EXACT_ROUTE if self._chosen is None else " and ".join(self.methods)
 
     def _is_worthwhile(self, offer: Offer) -> bool:
-        return bool(offer.width <= self._wanted or _WORTHWHILE * offer.width < self.known.width)
+        return not self._is_done and (offer.width <= self._wanted or _WORTHWHILE * offer.width < self.known.width)
 
     def run(self) -> Span | Infinity:
         """It refuses only a quantity that is past the limits, and has no bounds: not even 0 and 1."""
@@ -183,7 +183,7 @@ class Narrowing:
             self._found = [Found(EXACT_ROUTE, result)]
             return result
         for offer in self._chosen:
-            if not self._is_done and self._is_worthwhile(offer):
+            if self._is_worthwhile(offer):
                 try:
                     self._found.append(Found(offer.method, offer.job.run()))
                 except Undecided:  # a ball that says nothing
@@ -204,6 +204,6 @@ class Narrowing:
 
     @property
     def effort_to_narrow(self) -> float | None:
-        """The least that would narrow it further within the limits, once it has run."""
-        costs = (offer.job.cost for offer in self._too_slow if not self._is_done and self._is_worthwhile(offer))
+        """The least that would narrow it much further within the limits, once it has run."""
+        costs = (offer.job.cost for offer in self._too_slow if _WORTH_ADVISING * offer.width < self.known.width)
         return min((cost.seconds for cost in costs if affordable(cost)), default=None)

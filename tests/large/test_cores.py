@@ -1,0 +1,280 @@
+"""Each bound on a core, forced on its own: it holds the exact value, and it is tight."""
+
+import math
+from itertools import combinations
+
+import pytest
+from flint import arb, fmpq
+from hypothesis import assume, given, settings, strategies as st
+
+import rcore_exact as rc
+from rcore_exact.arithmetic.precision import precision
+from rcore_exact.arithmetic.spans import ANY_CHANCE, Span
+from rcore_exact.formulas.hashing import Parts
+from rcore_exact.formulas.models import GivenEdges, RandomEdges
+from rcore_exact.kernels import floor, forest_integral, peeling_chain, poisson_clock
+from rcore_exact.kernels.chain_arrivals import Arrivals
+from rcore_exact.kernels.stable_sets import StableSets
+from rcore_exact.kernels.stopping_sets import StoppingSets
+from rcore_exact.routes import iblt_enclosures, waterfall, waterfall_guesses
+from rcore_exact.routes.large import large_cores, two_cores
+from tests import oracles
+from tests.large.cases import BITS, bounds_of, exact, holds, is_at_least, models, truth
+
+#: For each r, the most vertices at which the exact value is quick.
+MOST = {2: 30, 3: 13, 4: 9, 5: 7}
+
+
+@st.composite
+def cores(draw, ks=(2, 3, 4, 5), rs=tuple(MOST), given=None):
+    """A quantity that is not constant, and a model."""
+    k, r = draw(st.sampled_from(ks)), draw(st.sampled_from(rs))
+    smallest = next(v for v in range(k, 99) if math.comb(v - 1, k - 1) >= r)
+    v = draw(st.integers(smallest, max(smallest, MOST[r] if k < 4 else min(MOST[r], 12))))
+    return rc.core(v, k, r), draw(models(v, k, given)), r
+
+
+def at(v, k, edges):
+    return RandomEdges(v, k, fmpq(edges, math.comb(v, k)))
+
+
+@pytest.fixture(autouse=True)
+def working_precision():
+    with precision(BITS):
+        yield
+
+
+@given(cores())
+def test_every_quick_bound_and_offer_holds_the_exact_value(case):
+    quantity, model, _ = case
+    bounds, expected = bounds_of(quantity, model), exact(quantity, model)
+    for method, span in bounds.quick():
+        assert holds(span, expected), method
+    for offer in bounds.offers(ANY_CHANCE, arb(1e-12), 0.3):
+        if not (offer.method == "Renyi's formula" and model.m >= model.v):
+            assert holds(offer.job.run(), expected), offer.method
+
+
+@given(cores(), st.data())
+def test_newtons_series_of_any_length(case, data):
+    quantity, model, _ = case
+    small = data.draw(st.integers(0, model.v))
+    span = bounds_of(quantity, model).by_newton(small, arb(1e-30))
+    assert holds(span, exact(quantity, model))
+    assert small < model.v or span.width < fmpq(1, 10**30)
+
+
+@pytest.mark.parametrize(
+    "v, k, r, edges, small, digits",
+    [
+        (1000, 3, 2, 150, 30, 16),
+        (300, 2, 2, 30, 20, 9),
+        (60, 2, 3, 12, 14, 8),
+        (60, 3, 3, 5, 12, 8),
+        (24, 2, 4, 1, 9, 11),
+    ],
+)
+def test_newtons_series_is_tight_and_both_its_errors_are_needed(v, k, r, edges, small, digits):
+    quantity, model = rc.core(v, k, r), at(v, k, edges)
+    bounds, expected = bounds_of(quantity, model), truth(quantity, model)
+    span = bounds.by_newton(small, arb(1e-60))
+    assert holds(span, expected) and span.width < expected.lower / 10**digits
+    # The sum alone misses by a visible share of the width, so the errors are no idle padding.
+    with precision(2000):
+        missed = abs(floor.newton_sum([bounds._rate(u) for u in range(small + 1)], v) - expected.lower)
+    assert missed > span.width / 10**5
+
+
+def test_newtons_series_with_given_edges_is_tight():
+    quantity, model = rc.core(200, 3, 2), GivenEdges(200, 3, 20)
+    span, expected = bounds_of(quantity, model).by_newton(24, arb(1e-60)), exact(quantity, model)
+    assert holds(span, expected) and span.width < expected / 10**9
+
+
+def chance_of_joining(old, new, k, r, p):
+    """By enumeration."""
+    edges, total = [edge for edge in combinations(range(old + new), k) if edge[0] < new], 0
+    for m in range(len(edges) + 1):
+        hits = sum(all(sum(i in edge for edge in chosen) >= r for i in range(new)) for chosen in combinations(edges, m))
+        total += hits * p**m * (1 - p) ** (len(edges) - m)
+    return total
+
+
+@pytest.mark.parametrize("k, r", [(2, 2), (2, 3), (3, 2), (3, 3), (4, 2)])
+@pytest.mark.parametrize("p", [fmpq(1, 10**9), fmpq(1, 20), fmpq(2, 3)])
+def test_the_links_of_a_chain(k, r, p):
+    sets = StableSets(50, k, r, p)
+    for old, new in [(0, 4), (0, 5), (1, 4), (3, 1), (3, 2), (4, 1), (2, 3)]:
+        expected = chance_of_joining(old, new, k, r, p)
+        assert is_at_least(sets.by_edges(old, new), expected) and is_at_least(sets.by_moments(old, new), expected)
+        # At tiny p the better of them has the right power of p, and is within a small factor.
+        assert p > fmpq(1, 100) or not sets.joining(old, new) > 100 * expected
+
+
+def test_the_moments_are_tight_for_larger_sets():
+    sets, p = StableSets(10**6, 3, 2, fmpq(1, 10**12)), fmpq(1, 10**12)
+    assert 1 < sets.by_moments(0, 30) / rc.min_degree(30, 3, 2).exact(p) < 3.5  # about e, for repeated vertices
+
+
+@given(cores(given=False), st.data())
+def test_the_stable_sets_in_a_block(case, data):
+    _, model, r = case
+    sets = StableSets(model.v, model.k, r, model.p)
+    first, last = sorted(data.draw(st.integers(sets.smallest, model.v)) for _ in range(2))
+    means = [math.comb(model.v, s) * rc.min_degree(s, model.k, r).exact(model.p) for s in range(first, last + 1)]
+    assert is_at_least(sets.between(first, last), sum(means)) and is_at_least(sets.of_size(first), means[0])
+    assert rc.core(sets.smallest - 1, model.k, r).exact(1) == 0 < rc.core(sets.smallest, model.k, r).exact(1)
+
+
+@given(cores(), st.data())
+def test_a_core_of_more_than_some_size(case, data):
+    _, model, r = case
+    size = data.draw(st.integers(0, model.v - 1))
+    if model.v > 12:
+        return
+    larger = sum(exact(rc.core_size(model.v, model.k, r, s), model) for s in range(size + 1, model.v + 1))
+    cover = large_cores.Cover(model, r, arb(1e-20))
+    assert is_at_least(cover.at_least(-(-r * (size + 1) // model.k)), larger)
+    assert is_at_least(bounds_of(rc.core(model.v, model.k, r), model).larger_than(size, arb(1e-20)), larger)
+
+
+@pytest.mark.parametrize("v, k, r, edges", [(600, 3, 2, 330), (600, 4, 2, 300), (600, 2, 2, 150)])
+def test_the_martingale_from_above_is_within_reach_of_the_truth(v, k, r, edges):
+    model = at(v, k, edges)
+    span, expected = bounds_of(rc.core(v, k, r), model).by_newton(20, arb(1e-20)), truth(rc.core(v, k, r), model)
+    assert holds(span, expected) and span.upper < 300 * expected.upper
+
+
+@pytest.mark.parametrize(
+    "model, r, loss",
+    [
+        (at(500, 3, 520), 2, 10**4),
+        (at(500, 3, 700), 2, 10**6),
+        (at(300, 2, 300), 2, 10**4),
+        (at(60, 3, 200), 3, 10**8),
+        (at(60, 2, 190), 3, 10**7),
+        (GivenEdges(150, 3, 141), 2, 10**7),
+    ],
+)
+def test_the_martingale_from_below(model, r, loss):
+    """At these sizes it loses the chance of no repeat, and some of the exponent."""
+    none = truth(rc.core(model.v, model.k, r), model).complement()
+    bound = large_cores.no_core(model, r)
+    assert is_at_least(bound, none.lower) and bound < 1 and bound < loss * none.upper
+
+
+@pytest.mark.parametrize("k, r", [(2, 3), (2, 4), (2, 10), (3, 3), (3, 6), (4, 2), (12, 2), (6, 4)])
+@pytest.mark.parametrize("v", [2000, 30_000])
+def test_no_block_of_middling_cores_spoils_the_bound(v, k, r):
+    """The saddle point is what the best block could give, and the sum stays within a fixed factor of it."""
+    threshold = float(rc.threshold(k, r)) * v
+    m = int(threshold - 6 * math.sqrt(threshold))
+    for model in (GivenEdges(v, k, m), at(v, k, m)):
+        cover = large_cores.Cover(model, r, arb(1e-20))
+        assert cover.at_least(v // 20) < 30 * cover.rough_chance + 1e-12
+
+
+@pytest.mark.parametrize("mean, first, last", [(300, 60, 70), (330, 100, 104), (300, 240, 260)])
+def test_a_poisson_number_of_items_is_the_mean_over_fixed_numbers(mean, first, last):
+    """With one gamma and one grid, the bounds differ only by the factor that the proof averages."""
+
+    def averaged(bound, least):
+        weights = (arb(-mean).exp() * arb(mean) ** m / arb.fac_ui(m) for m in range(least, 3 * mean))
+        return sum(weight * bound(m) for m, weight in enumerate(weights, start=least))
+
+    poisson = Parts(3 * mean, 1, 3, 450, fmpq(mean))
+    for gamma in (20.0, -20.0):
+        grid = waterfall_guesses.grid(poisson, 2, first, last if gamma > 0 else first, gamma)
+
+        def bound(parts, gamma=gamma, grid=grid):
+            if gamma > 0:
+                return poisson_clock.core_between(parts, 2, first, last, gamma, grid)
+            return poisson_clock.core_within(parts, 2, first, gamma, grid, sharp=True)
+
+        one = bound(Parts(last, 1, 3, 450)) / (arb(last + 1).lgamma() - arb(last + 1 - gamma / 3).lgamma()).exp()
+        assert (
+            abs(bound(Parts(last + 9, 1, 3, 450)) / bound(Parts(last, 1, 3, 450)) / _growth(last, 9, gamma) - 1) < 1e-9
+        )
+        mixture = averaged(
+            lambda m, a=gamma / 3, one=one: one * (arb(m + 1).lgamma() - arb(m + 1 - a).lgamma()).exp(), first
+        )
+        assert 1 - 1e-9 < bound(poisson) / mixture < 1.3
+    union = StoppingSets(3 * mean, 450, 3, "independent", 2, fmpq(mean)).between(first, first)
+    fixed = averaged(lambda m: StoppingSets(m, 450, 3, "independent", 2).between(first, first), first)
+    assert abs(union / fixed - 1) < 1e-9
+
+
+def _growth(items, more, gamma):
+    return math.prod(m / (m - gamma / 3) for m in range(items + 1, items + more + 1))
+
+
+def test_too_few_tuples_count_as_no_core():
+    """With a mean of 3 tuples on 2 vertices the martingale's own bound is tiny, but there may be no tuple at all."""
+    assert not waterfall.success_by_clock(Parts(12, 1, 3, 2, fmpq(12)), 2, sharp=True) < math.exp(-12)
+
+
+@settings(max_examples=40)
+@given(cores(ks=(2, 3, 4, 6), rs=(2,), given=False), st.data(), st.sampled_from([-3, -8, -40]))
+def test_the_chain_over_any_range_of_edges_and_with_any_cutoff(case, data, log_cutoff):
+    quantity, model, _ = case
+    assume(model.log_no_repeat() > -400)
+    first, last = sorted(data.draw(st.integers(1, model.v - model.k + 1)) for _ in range(2))
+    assert holds(two_cores.mixed_chain(model, range(first, last + 1), log_cutoff), exact(quantity, model))
+
+
+@pytest.mark.parametrize("log_cutoff", [-4, -7, -12, -45])
+def test_the_mixed_chain_accounts_for_all_that_it_drops(log_cutoff):
+    v, k, mean, items = 60, 3, fmpq(20), range(12, 27)
+    no_repeat = fmpq(math.perm(v, k), v**k)
+    decodes = {m: 1 - rc.iblt.failure(m, v, k, layout="distinct", method="exact").exact for m in items}
+    expected = arb(-mean).exp() * sum((mean * no_repeat) ** m / math.factorial(m) * decodes[m] for m in items)
+    arrivals = Arrivals(mean, items, v, k, math.exp(log_cutoff))
+    band = iblt_enclosures.band_of_depth(arrivals.depths, k * items[-1], v, 2, log_cutoff, 24)
+    low, high = peeling_chain.mixed_success(arrivals, k, band, math.exp(log_cutoff))
+    assert not low > expected and not high < expected and high - low < 1e-12 + 500 * math.exp(log_cutoff)
+
+
+@pytest.mark.parametrize("cutoff", [1e-1, 1e-3, 1e-6])
+def test_a_box_misses_no_more_than_it_says(cutoff):
+    arrivals = Arrivals(fmpq(200), range(200, 201), 300, 3, cutoff)
+    arrivals.shares(iblt_enclosures.band_of_depth(arrivals.depths, 600, 300, 2, -30, 24))
+    missed = math.exp(200 * math.log(200) - 200 - math.lgamma(201)) - arrivals.start(600).chances.sum()
+    assert 0 < missed < arrivals.missed < 1.01 * cutoff
+
+
+@pytest.mark.parametrize("model", [at(700, 3, 570), at(500, 4, 380), at(400, 7, 225), GivenEdges(150, 3, 118)])
+def test_the_chain_is_tight_at_the_threshold(model):
+    quantity = rc.core(model.v, model.k, 2)
+    span = two_cores.by_chain(bounds_of(quantity, model), arb(0)).job.run()
+    assert holds(span, truth(quantity, model)) and span.width < fmpq(1, 10**8)
+
+
+@given(cores(ks=(2,), rs=(2,), given=False), st.sampled_from([5, 30, 150]))
+def test_the_integral_for_forests_is_as_tight_as_asked(case, digits):
+    quantity, model, _ = case
+    span = two_cores.by_integral(bounds_of(quantity, model), arb(10) ** -digits).job.run()
+    assert holds(span, exact(quantity, model)) and span.width < fmpq(1, 10**digits)
+
+
+@pytest.mark.parametrize("edges", [100, 200, 260])
+@pytest.mark.parametrize("coarser, shorter", [(5, 1), (8, 1), (1, 3), (1, 5)])
+def test_each_error_of_the_trapezoid_rule(edges, coarser, shorter):
+    model, expected = at(400, 2, edges), truth(rc.core(400, 2, 2), at(400, 2, edges)).complement()
+    line, half_strip, step, points = two_cores.trapezoid_rule(model, 40)
+    rule = forest_integral.Rule(line, half_strip, (step * coarser).mid(), points // coarser // shorter)
+    ball = forest_integral.forest_chance(model, rule)
+    assert holds(Span.around(ball), expected) and abs(ball.mid() - expected.lower) > ball.rad() / 10**12
+
+
+def test_a_strip_that_is_too_far_left_gives_no_bound():
+    rule = forest_integral.Rule(arb(1), arb(0.5), arb(0.01), 100)
+    assert not forest_integral.forest_chance(at(400, 2, 200), rule).is_finite()
+
+
+@pytest.mark.parametrize("v, m", [(5, 2), (5, 4), (6, 3), (6, 5), (6, 6)])
+def test_renyis_formula_counts_the_forests(v, m):
+    expected = fmpq(oracles.event_counts(v, 2)("core", 2)[m], math.comb(math.comb(v, 2), m))
+    assert rc.core(v, 2, 2).given_edges(m) == expected
+    if m < v:
+        span = two_cores.by_forests(bounds_of(rc.core(v, 2, 2), model := GivenEdges(v, 2, m)), model, arb(1e-50))
+        assert holds(span := span.job.run(), expected) and span.width < fmpq(1, 10**50)
