@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import textwrap
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from flint import fmpq
@@ -12,16 +12,17 @@ from flint import fmpq
 from .arithmetic.conversions import Number, Whole, flag, listed, rational, whole
 from .arithmetic.rounding import to_double
 from .definitions.base import Definition, Named
-from .quantities import enclosing, evaluation
+from .quantities import enclosing, evaluation, given_edges as with_given_edges
 from .quantities.quantity import Quantity, definition_of
 from .quantities.simulating import simulate
-from .routes.large.combining import with_bounds
-from .routes.large.narrowing import Effort
+from .routes.large.coverage import has_bounds
+from .routes.large.narrowing import EdgeCount, Effort, Point
 from .runtime.errors import InputError, PrecisionError, TooLargeError, import_extra, shown
 from .runtime.progress import activity, steps
 from .runtime.public import public
 
 FIGURE = {"figsize": (7, 4.2), "layout": "constrained"}
+_AXIS_LABELS = {"p": "edge probability p", "edges": "expected edges", "given_edges": "edges"}
 _DIGITS = 6
 _SIMULATED_POINTS = 11
 _BAND_DIGITS, _BAND_EFFORT, _BAND_OPACITY = 3, Effort(3.0), 0.3
@@ -64,7 +65,10 @@ def _spread(name: str, given: Any, count: int, log: bool) -> list[fmpq]:
     return [low, *(min(high, rational(name, x)) for x in inner), high]
 
 
-def _heights(definition: Definition, points: list[fmpq]) -> list[float]:
+def _heights(definition: Definition, points: Sequence[Point]) -> list[float]:
+    if counts := [(definition, point) for point in points if isinstance(point, EdgeCount)]:
+        return list(map(float, with_given_edges.evaluate_many(counts, _DIGITS)))
+
     def height(p: fmpq) -> float:
         try:
             value = float(evaluation.certified_value(definition, p, _DIGITS))
@@ -72,30 +76,30 @@ def _heights(definition: Definition, points: list[fmpq]) -> list[float]:
             return math.nan
         return value if abs(value) < 1e250 else math.nan
 
-    return evaluation.at_each(definition, points, _DIGITS, height)
+    return evaluation.at_each(definition, [p for p in points if isinstance(p, fmpq)], _DIGITS, height)
 
 
-def _band(definition: Definition, points: list[fmpq]) -> list[list[float]]:
+def _band(definition: Definition, points: Sequence[Point]) -> list[list[float]]:
     """Its lower heights and its upper heights."""
 
-    def ends(p: fmpq) -> tuple[float, float]:
+    def ends(point: Point) -> tuple[float, float]:
         try:
-            enclosure = enclosing.enclose(definition, p, _BAND_DIGITS, _BAND_EFFORT)
+            span, _ = enclosing.narrowest(definition, point, _BAND_DIGITS, _BAND_EFFORT)
         except (InputError, PrecisionError):  # undefined or unbounded at this point
             return math.nan, math.nan
-        return to_double(enclosure.lower), to_double(enclosure.upper)
+        return to_double(span.lower), to_double(span.upper)
 
     with activity(definition.label()):
         return [list(side) for side in zip(*map(ends, steps(points)))]
 
 
-def _curve_or_band(definition: Definition, points: list[fmpq], band: bool | None) -> list[list[float]]:
+def _curve_or_band(definition: Definition, points: Sequence[Point], band: bool | None) -> list[list[float]]:
     """One list of heights, or two."""
     if not band:
         try:
             return [_heights(definition, points)]
         except TooLargeError:
-            if band is not None or definition not in with_bounds(definition):
+            if band is not None or not has_bounds(definition):
                 raise
     return _band(definition, points)
 
@@ -124,10 +128,11 @@ def plot(
     seed: Whole = 0,
     ax: Any = None,
     band: bool | None = None,
+    given_edges: Iterable[Whole] | None = None,
 ) -> Any:
     """Draw certified values against p or expected edges, and return the matplotlib Axes.
 
-    Give `p` or `edges` as a tuple (low, high), cut into `points`, or as a list of points. With `edges` each
+    Give `p`, `edges` or `given_edges` as a tuple (low, high), cut into `points`, or as a list. With `edges` each
     quantity uses its own C(v,k). A mapping names its curves. Estimates are dashed, and infinite or undefined
     values leave gaps. `trials` adds simulated 95% intervals to the true events. It needs the `plot` extra.
 
@@ -139,34 +144,41 @@ def plot(
     'expected edges'
     """
     curves = [(label, quantity, definition_of(quantity)) for label, quantity in _labelled(quantities)]
-    if p is not None and edges is not None:
-        raise InputError("give at most one of p and edges")
-    if p is None and edges is None:
+    given = {name: x for name, x in (("p", p), ("edges", edges), ("given_edges", given_edges)) if x is not None}
+    if len(given) > 1:
+        raise InputError("give at most one of p, edges and given_edges")
+    if not given:
         reach = max(busy_range(definition) for _, _, definition in curves)
-        p = (reach / 1000 if log_x else 0, reach)
-    xs = _spread(
-        "edges" if p is None else "p",
-        edges if p is None else p,
-        whole("points", points, 2, 10**6),
-        flag("log_x", log_x),
-    )
+        given["p"] = (reach / 1000 if log_x else 0, reach)
+    [(axis, asked)] = given.items()
+    xs: list[Any] = _spread(axis, asked, whole("points", points, 2, 10**6), flag("log_x", log_x))
+    if axis == "given_edges":
+        xs = list(dict.fromkeys(x.floor() if x.q == 1 or isinstance(asked, tuple) else x for x in xs))
     if trials is not None and all(quantity.kind != "probability" for _, quantity, _ in curves):
         raise InputError("trials needs a true event among the quantities; an estimate cannot be simulated")
-    grids = [[evaluation.point(d, edges=x) if p is None else evaluation.point(d, x) for x in xs] for _, _, d in curves]
-    ax, positions, drawn = axes(ax), list(map(to_double, xs)), []
+    grids = [[with_given_edges.where(definition, **{axis: x}) for x in xs] for _, _, definition in curves]
+    ax, positions, drawn = axes(ax), [to_double(fmpq(x)) for x in xs], []
     for (label, quantity, definition), grid in zip(curves, grids):
         sides = _curve_or_band(definition, grid, None if band is None else flag("band", band))
         *lower, heights = ([math.nan if flag("log", log) and y <= 0 else y for y in side] for side in sides)
         style = "--" if quantity.kind == "estimate" else "-"
         (line,) = ax.plot(positions, heights, style, label=textwrap.fill(label or quantity.label, 48))
         if lower:
+            band_label = None if ax.collections else "between proved bounds"
             ax.plot(positions, lower[0], style, color=line.get_color())
-            ax.fill_between(positions, *sides, color=line.get_color(), alpha=_BAND_OPACITY, label="proved bounds")
+            ax.fill_between(positions, *sides, color=line.get_color(), alpha=_BAND_OPACITY, label=band_label)
         drawn += [y for y in heights if not math.isnan(y)] if quantity.kind != "expression" else []
         if trials is not None and quantity.kind == "probability":
-            _add_simulation(ax, quantity, list(zip(positions, grid)), trials, whole("seed", seed), line.get_color())
+            _add_simulation(
+                ax,
+                quantity,
+                [(at, {axis: x}) for at, x in zip(positions, xs)],
+                trials,
+                whole("seed", seed),
+                line.get_color(),
+            )
     kinds = {quantity.kind for _, quantity, _ in curves}
-    ax.set_xlabel("expected edges" if p is None else "edge probability p")
+    ax.set_xlabel(_AXIS_LABELS[axis])
     ax.set_ylabel("value" if "expression" in kinds else "probability" + " (dashed: estimate)" * ("estimate" in kinds))
     if log:
         ax.set_yscale("log")
@@ -180,10 +192,10 @@ def plot(
 
 
 def _add_simulation(
-    ax: Any, quantity: Quantity, grid: list[tuple[float, fmpq]], trials: Whole, seed: int, color: Any
+    ax: Any, quantity: Quantity, grid: list[tuple[float, dict[str, Any]]], trials: Whole, seed: int, color: Any
 ) -> None:
     chosen = grid[:: max(1, (len(grid) - 1) // (_SIMULATED_POINTS - 1))]
-    runs = [simulate(quantity, p, trials=trials, seed=seed + index) for index, (_, p) in enumerate(chosen)]
+    runs = [simulate(quantity, **where, trials=trials, seed=seed + index) for index, (_, where) in enumerate(chosen)]
     errors = [
         [run.estimate - run.interval[0] for run in runs],
         [run.interval[1] - run.estimate for run in runs],

@@ -115,6 +115,9 @@ class Span:
     def __neg__(self) -> Span:
         return Span(-self.upper, -self.lower)
 
+    def __abs__(self) -> Span:
+        return Span(max(fmpq(0), self.lower, -self.upper), max(-self.lower, self.upper))
+
     def __add__(self, other: Span) -> Span:
         return Span._outward(self.lower + other.lower, self.upper + other.upper)
 
@@ -134,8 +137,7 @@ class Span:
         if self.lower < 0 and exponent % 2:  # an odd power rises, so each end can be taken alone
             low, high = (Span.exactly(abs(end)) ** exponent for end in (self.lower, self.upper))
             return Span(-low.upper, high.upper if self.upper >= 0 else -high.lower)
-        square = Span(max(fmpq(0), self.lower, -self.upper), max(-self.lower, self.upper))
-        power = Span.exactly(1)
+        power, square = Span.exactly(1), abs(self)
         while exponent:
             power, exponent = power * square if exponent % 2 else power, exponent // 2
             square = square * square if exponent else square

@@ -94,7 +94,9 @@ class _Reader:
             value = ast.literal_eval(token)
         except (SyntaxError, ValueError):
             raise unreadable(self.text) from None
-        return Literal(rational("a number", token) if isinstance(value, float) else value)
+        if isinstance(value, float):  # 1e6 may stand for a size
+            value = int(exact.p) if (exact := rational("a number", token)).q == 1 else exact
+        return Literal(value)
 
     def next_argument(self, call: Call) -> bool:
         """Start on one, or close the call. True if an operand is due."""

@@ -9,15 +9,22 @@ from flint import arb, fmpq
 from ..arithmetic.binomials import binomial_ball, log_binomial
 
 _MOST_BLOCKS = 3000
+# After this many blocks, it looks ahead at this many single sizes.
+_MANY_BLOCKS, _LOOKS_AHEAD = 100, 16
 # A block may be as wide as keeps it below the sum so far over this.
 _BLOCKS_IN_THE_SUM = 50
+
+
+def _is_hopeless(between: Callable[[int, int], arb], first: int, last: int) -> bool:
+    sizes = (last - (last - first) * i // _LOOKS_AHEAD for i in range(_LOOKS_AHEAD))
+    return not all(between(size, size) < 1 for size in sizes)
 
 
 def sum_in_blocks(between: Callable[[int, int], arb], first: int, last: int, negligible: arb) -> arb:
     """From a bound for each block, as wide as keeps it negligible. It gives up at 1, and is then infinite."""
     total, width = arb(0), 1
-    for _ in range(_MOST_BLOCKS):
-        if first > last or not total < 1:
+    for count in range(_MOST_BLOCKS):
+        if first > last or not total < 1 or (count == _MANY_BLOCKS and _is_hopeless(between, first, last)):
             break
         block = between(first, min(last, first + width - 1))
         if width > 1 and not block < negligible + total / _BLOCKS_IN_THE_SUM:

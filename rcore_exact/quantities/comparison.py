@@ -12,7 +12,7 @@ from flint import fmpq
 from ..arithmetic.conversions import Number, Whole, listed, probability, whole
 from ..definitions.base import Definition
 from ..definitions.combinations import difference
-from ..routes.precision_loop import sign_at
+from ..routes.certifying import sign_at
 from ..runtime.errors import InputError
 from ..runtime.public import public
 from ..runtime.wording import worded

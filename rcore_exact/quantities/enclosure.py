@@ -13,7 +13,7 @@ from ..arithmetic.rounding import digits_of_bounds, round_decimal, to_double
 from ..arithmetic.spans import Span
 from ..runtime.errors import InputError, PrecisionError, Undecided, shown
 from ..runtime.public import public
-from .formatting import typeset_number
+from .formatting import formatted_alike, is_only_a_width, typeset_number
 from .value import Value
 
 # A lower bound this near 1 is printed as its distance from 1.
@@ -28,13 +28,14 @@ class Enclosure:
 
     Where the bounds are far apart, `advice` says so, and what may help; otherwise it is None. The bounds print
     rounded outwards, to at most `digits` digits. Enclosures combine with each other, with values and with numbers
-    by +, -, *, / and whole powers. `x in enclosure` says whether a number lies between the bounds.
+    by +, -, *, / and whole powers. `x in enclosure` says whether a number lies between the bounds. A comparison such
+    as `<`, a format such as `.3f` and `float()` each give the true answer, or raise PrecisionError.
 
     >>> chance = rc.connectivity(10**6, 3).enclose(edges=4_600_000, digits=6)
     >>> chance
     between 0.362178 and 0.362179 (proved: small components)
-    >>> "0.36217862" in chance, "0.5" in 1 - chance**2
-    (True, False)
+    >>> f"{1 - chance**2:.2%}", chance < 0.5
+    ('86.88%', True)
     """
 
     lower: fmpq
@@ -73,12 +74,46 @@ class Enclosure:
             raise PrecisionError(f"no one float is proved for a number {self._range()}; use its lower and upper")
         return double
 
+    def __format__(self, spec: str) -> str:
+        if is_only_a_width(spec):
+            return format(str(self), spec)
+        if (written := formatted_alike(self.lower, self.upper, self.digits, spec)) is None:
+            raise PrecisionError(f"a number {self._range()} does not settle the format {spec!r}; use str()")
+        return written
+
+    def _is(self, relation: Callable[[fmpq, fmpq], bool], other: object) -> bool:
+        if (theirs := _span_of(other)) is None:
+            return NotImplemented  # type: ignore[no-any-return]
+        if (answer := relation(self.lower, theirs.upper)) != relation(self.upper, theirs.lower):
+            raise PrecisionError(f"a number {self._range()} may lie on either side of {shown(other)}")
+        return answer
+
+    def __lt__(self, other: Enclosure | Value | Number) -> bool:
+        return self._is(operator.lt, other)
+
+    def __le__(self, other: Enclosure | Value | Number) -> bool:
+        return self._is(operator.le, other)
+
+    def __gt__(self, other: Enclosure | Value | Number) -> bool:
+        return self._is(operator.gt, other)
+
+    def __ge__(self, other: Enclosure | Value | Number) -> bool:
+        return self._is(operator.ge, other)
+
+    def __bool__(self) -> bool:
+        return abs(self) > 0
+
+    def _exactly(self) -> tuple[str, str]:
+        """Its one value as text, and what that text is."""
+        rounded = round_decimal(self.lower, self.digits)
+        return str(rounded), "exact" if rounded.as_rational() == self.lower else "rounded from an exact fraction"
+
     def _ends(self) -> tuple[str, str]:
         """As text, rounded outwards."""
         is_near_one = self.lower > 1 - _NEAR_ONE and self.upper <= 1
         lower, upper = (1 - self.upper, 1 - self.lower) if is_near_one else (self.lower, self.upper)
         digits = digits_of_bounds(lower, upper, self.digits)
-        low, high = str(round_decimal(lower, digits, -1)), str(round_decimal(upper, digits, 1))
+        low, high = ("1" if x == 1 else str(round_decimal(x, digits, side)) for x, side in ((lower, -1), (upper, 1)))
         return (f"1 - {high}", f"1 - {low}" if lower else "1") if is_near_one else (low, high)
 
     def _range(self) -> str:
@@ -86,12 +121,13 @@ class Enclosure:
 
     def __repr__(self) -> str:
         if not self.width:
-            return f"{round_decimal(self.lower, self.digits)} (exact)"
+            return "{} ({})".format(*self._exactly())
         return f"{self._range()} (proved: {self.method})" + (f"\n{self.advice}" if self.advice else "")
 
     def _repr_latex_(self) -> str:
         if not self.width:
-            return rf"${typeset_number(str(round_decimal(self.lower, self.digits)))} \quad \text{{(exact)}}$"
+            text, what = self._exactly()
+            return rf"${typeset_number(text)} \quad \text{{({what})}}$"
         low, high = map(typeset_number, self._ends())
         typeset = rf"$\left[{low},\ {high}\right] \quad \text{{(proved: {self.method})}}$"
         return typeset + (f"\n\n{self.advice}" if self.advice else "")
@@ -132,6 +168,9 @@ class Enclosure:
 
     def __neg__(self) -> Enclosure:
         return self * -1
+
+    def __abs__(self) -> Enclosure:
+        return self._combined(self, lambda mine, _: abs(mine))
 
     def __pos__(self) -> Enclosure:
         return self

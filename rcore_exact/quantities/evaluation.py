@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING
 
 from flint import fmpq
 
-from ..arithmetic.conversions import Number, possible_edges, probability, try_rational
+from ..arithmetic.conversions import Number, described, possible_edges, probability, try_rational
 from ..definitions.base import Definition, models
 from ..definitions.combinations import difference
 from ..routes import many_points
-from ..routes.precision_loop import Answer, bounds_instead, certified, first_try, sign_at
+from ..routes.certifying import certified, sign_at
+from ..routes.large.coverage import bounds_instead
+from ..routes.precision_loop import Answer, first_try
 from ..runtime.errors import InputError, PrecisionError, TooLargeError, shown
 from ..runtime.limits import current_limits, limits
 from ..runtime.progress import activity, steps
@@ -48,7 +50,7 @@ def point(definition: Definition, p: Number = None, edges: Number = None) -> fmp
         return probability("p", p)
     possible, expected = edge_count(definition), try_rational("edges", edges)
     if expected is None or not 0 <= expected <= possible:
-        raise InputError(f"edges must be a number from 0 to C(v,k) = {shown(possible)}; got {shown(edges)}")
+        raise InputError(f"edges must be a number from 0 to C(v,k) = {shown(possible)}; got {described(edges)}")
     return expected / possible if possible else fmpq(0)
 
 

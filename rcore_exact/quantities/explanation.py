@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from flint import fmpq
@@ -11,7 +11,9 @@ from flint import fmpq
 from ..arithmetic.rings import Balls, Jets, Polynomials, Rationals, Ring
 from ..definitions.base import Definition
 from ..routes.budget import affordable
+from ..routes.costs import Cost, in_turn
 from ..routes.large.combining import Attempt
+from ..routes.large.narrowing import EdgeCount
 from ..routes.large.shortcut import promising
 from ..routes.planning import Plan, Step, value_plan
 from ..routes.precision_loop import predict_precision, turn_to_fractions
@@ -20,6 +22,7 @@ from ..runtime.errors import TooLargeError
 from ..runtime.limits import current_limits, memory_text, time_text
 from ..runtime.public import public
 from ..symbolic.tables import html_table, text_table
+from .given_edges import share_plans
 from .value import bits_for
 
 _ROWS_SHOWN = 24
@@ -128,23 +131,25 @@ def of_plans(label: str, chosen: Plan[Any], *others: Plan[Any]) -> Explanation:
     parts = filter(_is_of_interest, chosen.steps[:-1])
     for step in sorted(parts, key=lambda step: -step.price.seconds):
         rows += _estimates(step, _part_label(step), is_used=True)
-    cost, budget = chosen.cost, current_limits()
+    return _explanation(label, chosen.steps[-1].route.name, chosen.cost, rows)
+
+
+def _explanation(label: str, route: str, cost: Cost, rows: list[RouteEstimate]) -> Explanation:
+    budget = current_limits()
     limits = f"{time_text(budget.seconds)} and {memory_text(budget.memory)}"
-    return Explanation(label, chosen.steps[-1].route.name, cost.seconds, cost.memory, affordable(cost), rows, limits)
+    return Explanation(label, route, cost.seconds, cost.memory, affordable(cost), rows, limits)
 
 
 def _by_bounds(attempt: Attempt, exact: Explanation) -> Explanation:
     """They come before the exact routes."""
     rows = [
-        RouteEstimate(
-            leaf.definition.label(), leaf.expected_method, "bounds", leaf.cost.seconds, leaf.cost.memory, True
-        )
+        RouteEstimate(leaf.definition.label(), method, "bounds", leaf.cost.seconds, leaf.cost.memory, True)
         for leaf in attempt.leaves.values()
-        if leaf.uses_bounds
+        if (method := leaf.expected_method)
     ]
     route, cost = " and ".join(dict.fromkeys(row.route for row in rows)), attempt.cost
     rows += [row._replace(chosen=False) for row in exact.routes]
-    return replace(exact, route=route, seconds=cost.seconds, memory=cost.memory, within_limits=True, routes=rows)
+    return _explanation(exact.label, route, cost, rows)
 
 
 def explain(definition: Definition, p: fmpq, digits: int) -> Explanation:
@@ -158,4 +163,13 @@ def explain(definition: Definition, p: fmpq, digits: int) -> Explanation:
     else:
         exact = of_plans(definition.label(), search.balls, value_plan(definition, Rationals(p)))
     attempt = next(promising(definition, p, search.wanted_bits, search.balls.cost), None)
+    return exact if attempt is None else _by_bounds(attempt, exact)
+
+
+def explain_given_edges(definition: Definition, count: EdgeCount, digits: int) -> Explanation:
+    plans = share_plans(definition, count.m)
+    parts = [of_plans(event.label(), plan) for event, plan in plans.items()]
+    route, cost = " and ".join(dict.fromkeys(part.route for part in parts)), in_turn(x.cost for x in plans.values())
+    exact = _explanation(definition.label(), route or "known value", cost, [row for x in parts for row in x.routes])
+    attempt = next(promising(definition, count, bits_for(digits), cost), None)
     return exact if attempt is None else _by_bounds(attempt, exact)

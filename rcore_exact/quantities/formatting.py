@@ -29,6 +29,10 @@ def typeset_number(text: str) -> str:
     return mantissa.replace("inf", r"\infty") + (rf" \times 10^{{{exponent.lstrip('+')}}}" if exponent else "")
 
 
+def is_only_a_width(spec: str) -> bool:
+    return bool(re.fullmatch(r"(.?[<>^])?\d*s?", spec))
+
+
 def tie_in(ball: arb, text: str) -> fmpq | None:
     """The value's own text, if a shorter format would find it half-way, and the ball may lie on either side."""
     if not text.partition("e")[0].rstrip("0.").endswith("5") or not _is_moderate(ball):
@@ -59,6 +63,19 @@ def _just_beside(number: Decimal, side: int, places: int) -> Decimal:
     return exact.add(number, Decimal(f"{side}e{hair}"))
 
 
+def _outward(lower: fmpq, upper: fmpq, digits: int) -> list[Decimal]:
+    return [
+        Decimal(str(rounding.round_decimal(x, digits + _SPARE_DIGITS, side))) for x, side in ((lower, -1), (upper, 1))
+    ]
+
+
+def formatted_alike(lower: fmpq, upper: fmpq, digits: int, spec: str) -> str | None:
+    """None unless every number between them is written so."""
+    spec, places = _with_places(spec)
+    low, high = (_written(end, spec, places) for end in _outward(lower, upper, digits))
+    return low if low == high else None
+
+
 def formatted(ball: arb, digits: int, text: str, side_of_text: int | None, spec: str) -> str | None:
     """None if it is not settled. `side_of_text` is the sign of the true value less its text, where that is known."""
     spec, places = _with_places(spec)
@@ -66,9 +83,8 @@ def formatted(ball: arb, digits: int, text: str, side_of_text: int | None, spec:
         return _written(Decimal(text), spec, places)
     if not _is_moderate(ball):
         return None
-    exact_ends = map(dyadic, (ball, ball) if ball.is_exact() else rounding.ends(ball))
-    outward = (rounding.round_decimal(end, digits + _SPARE_DIGITS, side) for end, side in zip(exact_ends, (-1, 1)))
-    ends = [Decimal(str(end)) for end in outward]
+    lower, upper = map(dyadic, (ball, ball) if ball.is_exact() else rounding.ends(ball))
+    ends = _outward(lower, upper, digits)
     if side_of_text is not None:
         ends[side_of_text < 0] = _just_beside(Decimal(text), side_of_text, places)
     low, high = (_written(end, spec, places) for end in ends)

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from typing import cast
+
 from flint import fmpq
 
 from ..arithmetic.conversions import Number, Whole, whole
@@ -11,30 +14,36 @@ from ..definitions.combinations import Binary
 from ..definitions.event import Event
 from ..definitions.graph import parts_first
 from ..definitions.transforms import Power
-from ..routes.budget import Job
+from ..routes.budget import Job, require
 from ..routes.costs import in_turn
+from ..routes.large.coverage import bounds_instead
 from ..routes.large.narrowing import EdgeCount, Point, share_plan
-from ..routes.large.shortcut import settled_by_bounds
-from ..routes.precision_loop import bounds_instead
+from ..routes.large.shortcut import promising, settled_by_bounds
+from ..routes.planning import Plan
 from ..runtime.errors import InputError, shown
+from ..runtime.progress import activity, steps
 from ..runtime.wording import worded
 from . import algebra, evaluation
 from .value import Value, bits_for, exact_value, settled, with_flag
+
+# Of many values, about this many are priced.
+_SAMPLE = 16
 
 
 def _operands(definition: Definition) -> tuple[Definition, ...]:
     return definition.operands if isinstance(definition, Binary | Power) and definition.constant is None else ()
 
 
-def where(definition: Definition, p: Number, edges: Number, given_edges: Whole | None) -> Point:
-    if given_edges is None:
-        return evaluation.point(definition, p, edges)
-    if p is not None or edges is not None:
-        raise InputError("give just one of p, edges (the expected number) and given_edges (the exact number)")
-    return _checked(definition, given_edges)
+def where(definition: Definition, p: Number = None, edges: Number = None, given_edges: Whole | None = None) -> Point:
+    if (given := sum(x is not None for x in (p, edges, given_edges))) != 1:
+        raise InputError(
+            "give exactly one of p (the edge probability), edges (the expected number) and given_edges (the exact "
+            f"number); got {given or 'none'}"
+        )
+    return evaluation.point(definition, p, edges) if given_edges is None else checked(definition, given_edges)
 
 
-def _checked(definition: Definition, given_edges: Whole) -> EdgeCount:
+def checked(definition: Definition, given_edges: Whole) -> EdgeCount:
     """Only true events have a chance in this model. Arithmetic on them is arithmetic on those chances."""
     asked = worded("given_edges", "--given-edges")
     for part in parts_first(definition, _operands):
@@ -47,17 +56,21 @@ def _checked(definition: Definition, given_edges: Whole) -> EdgeCount:
     return EdgeCount(whole(asked, given_edges, 0, possible))
 
 
+def share_plans(definition: Definition, m: int) -> dict[Definition, Plan[fmpq]]:
+    """The exact route to each event in it."""
+    return {node: share_plan(node, m) for node in parts_first(definition, _operands) if isinstance(node, Event)}
+
+
 def _exactly(definition: Definition, m: int) -> Job[fmpq]:
-    nodes = list(parts_first(definition, _operands))
-    shares = {node: share_plan(node, m) for node in nodes if isinstance(node, Event)}
+    shares = share_plans(definition, m)
 
     def run() -> fmpq:
-        ring, values = Rationals(fmpq(0)), {event: share.run() for event, share in shares.items()}  # no p is asked for
-        found: dict[Definition, fmpq] = {}
-        for node in nodes:
-            if (known := values.get(node, node.constant)) is None:  # type: ignore[call-overload]
-                known = node.formula(ring, *(found[operand] for operand in node.operands))
-            found[node] = known
+        ring, found = Rationals(fmpq(0)), {event: share.run() for event, share in shares.items()}  # no p is asked for
+        for node in parts_first(definition, _operands):
+            if node.constant is not None:
+                found[node] = node.constant
+            elif node not in found:
+                found[node] = cast(fmpq, node.formula(ring, *(found[operand] for operand in node.operands)))
         return found[definition]
 
     return Job(in_turn(share.cost for share in shares.values()), run)
@@ -71,3 +84,17 @@ def evaluate(definition: Definition, count: EdgeCount, digits: int) -> Value:
         value = exact_value(exact.start(f"{definition.label()} given {shown(count.m)} edges", instead), digits)
     outside = False if definition.in_unit_interval else value.out_of_range
     return with_flag(value, outside, is_chance=definition.is_chance)
+
+
+def evaluate_many(asked: Sequence[tuple[Definition, EdgeCount]], digits: int) -> list[Value]:
+    """They are refused if they take too long together."""
+    if not asked:
+        return []
+    sample, costs, first = asked[:: 1 + len(asked) // _SAMPLE], [], asked[0][0]
+    for definition, count in sample if len(asked) > 1 else ():
+        exact = _exactly(definition, count.m)
+        costs.append(next(promising(definition, count, bits_for(digits), exact.cost), exact).cost)
+    what, instead = f"finding {len(asked):,} values of {first.label()}", "fewer points or vertices"
+    require(in_turn(costs).repeated(len(asked) / len(sample)), what, f"Use {bounds_instead(first)}{instead}")
+    with activity(first.label()):
+        return [evaluate(definition, count, digits) for definition, count in steps(asked)]

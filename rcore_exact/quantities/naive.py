@@ -12,8 +12,9 @@ from ..arithmetic.rings import Doubles, Infinity, MultiPrecision, Ring
 from ..arithmetic.roots import first_where
 from ..arithmetic.rounding import BITS_PER_DIGIT, to_double
 from ..definitions.base import Definition
+from ..routes.certifying import accurate
 from ..routes.planning import value_plan
-from ..routes.precision_loop import Result, accurate
+from ..routes.precision_loop import Result
 from ..runtime.errors import InputError
 from .value import bits_for
 

@@ -114,16 +114,23 @@ class Quantity:
         ps: Iterable[Number] | None = None,
         *,
         edges: Iterable[Number] | None = None,
+        given_edges: Iterable[Whole] | None = None,
         digits: Whole = 15,
         executor: Executor | None = None,
     ) -> list[Value]:
-        """The values at many p, or many expected edge counts, sharing the work that they have in common.
+        """The values at many p, or many expected or exact edge counts, sharing the work that they have in common.
 
         `executor` is any `concurrent.futures` executor; only processes, not threads, make it faster.
+        It does not go with `given_edges`.
 
         >>> rc.core(16, 3, 2).evaluate_many(edges=[5, 10, 15], digits=3)
         [0.0205, 0.318, 0.786]
         """
+        if given_edges is not None:
+            if not (ps is None and edges is None and executor is None):
+                raise InputError("given_edges goes with none of ps, edges and executor")
+            counts = [with_given_edges.checked(self._definition, m) for m in listed("given_edges", given_edges)]
+            return with_given_edges.evaluate_many([(self._definition, m) for m in counts], checked_digits(digits))
         if (ps is None) == (edges is None):
             raise InputError("give exactly one of ps (edge probabilities) and edges (expected numbers)")
         given = listed("ps", ps) if edges is None else listed("edges", edges)
@@ -134,16 +141,21 @@ class Quantity:
             return evaluation.evaluate_many(self._definition, points, checked_digits(digits))
         return evaluation.evaluate_on(executor, self, points, checked_digits(digits))
 
-    def explain(self, p: Number = None, *, edges: Number = None, digits: Whole = 15) -> Explanation:
+    def explain(
+        self, p: Number = None, *, edges: Number = None, given_edges: Whole | None = None, digits: Whole = 15
+    ) -> Explanation:
         """The routes that `evaluate` could take, their estimated time and memory, and its choice. None is run.
 
         >>> explanation = rc.core(1500, 3, 2).explain(edges=1200)
         >>> explanation.route, explanation.within_limits
         ('merged recurrence', True)
         """
-        from .explanation import explain
+        from .explanation import explain, explain_given_edges
 
-        return explain(self._definition, self._point(p, edges), checked_digits(digits))
+        where, digits = self._where(p, edges, given_edges), checked_digits(digits)
+        if isinstance(where, EdgeCount):
+            return explain_given_edges(self._definition, where, digits)
+        return explain(self._definition, where, digits)
 
     def exact(self, p: Number = None, *, edges: Number = None) -> fmpq:
         """The value as a rational number. Its length is about the degree times the length of p."""
@@ -207,14 +219,16 @@ class Quantity:
 
         Monotone quantities solve at any size that they evaluate at. Others need their polynomial to prove the
         root unique; `unique=False` skips that, and returns some root where the sign differs across `between`.
-        With `in_edges` the answer is the expected number of edges; `between` is still a range of p.
+        With `in_edges` the answer is an expected number of edges, and so is any `between` but the default.
 
         >>> rc.connectivity(4, 3).solve("11/16", digits=5)
         0.50000
         >>> rc.connectivity(10**6, 3).solve("1/2", digits=10, in_edges=True)
         4727337.998
         """
-        ends = [probability("between", end) for end in listed("between", between)]
+        given = listed("between", between)
+        is_in_edges = flag("in_edges", in_edges) and [try_rational("between", end) for end in given] != [0, 1]
+        ends = [self._point(None, end) if is_in_edges else probability("between", end) for end in given]
         if len(ends) != 2 or ends[0] >= ends[1]:
             raise InputError(f"between must be a pair (low, high) with low < high; got {shown(between)}")
         goal, digits = rational("target", target), checked_digits(digits)

@@ -15,10 +15,11 @@ from ..arithmetic.rounding import BITS_PER_DIGIT
 from ..definitions.base import Definition
 from ..definitions.combinations import difference
 from ..routes import many_points
+from ..routes.certifying import accurate, sign_at
 from ..routes.continuity import is_continuous_near
 from ..routes.large.narrowing import DEFAULT_EFFORT, Effort
 from ..routes.large.shortcut import are_worth_trying
-from ..routes.precision_loop import accurate, first_try, sign_at
+from ..routes.precision_loop import first_try
 from ..runtime.errors import InputError, PrecisionError, TooLargeError
 from ..runtime.progress import activity
 from ..runtime.wording import worded
@@ -216,5 +217,5 @@ def enclose_root(definition: Definition, target: fmpq, digits: int, unit: int, e
         root = Bracket(signs, fmpq(at_one.is_zero()), fmpq(not at_zero.is_zero()))
         close_in(root, math.ceil(digits * BITS_PER_DIGIT) + 1)
     is_wide = root.high - root.low > root.high * max(_INFORMATIVE_WIDTH, fmpq(1, 10**digits))
-    advice = f"Between these, the quantity's bounds hold the target; {to_simulate(definition)}." if is_wide else None
-    return Enclosure(root.low * unit, root.high * unit, "bisection on enclosures", advice, digits)
+    advice = f"In between, the quantity is not proved to be above or below the target; {to_simulate(definition)}."
+    return Enclosure(root.low * unit, root.high * unit, "bisection on enclosures", advice if is_wide else None, digits)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Callable
 from typing import Any
 
@@ -21,7 +20,7 @@ from ..routes.costs import clipped
 from ..routes.finishing import digits_cost
 from ..runtime.errors import InputError, PrecisionError
 from ..runtime.public import public
-from .formatting import formatted, tie_in, typeset_number
+from .formatting import formatted, is_only_a_width, tie_in, typeset_number
 
 _DOUBLE_BITS = 53
 _PICKLE_VERSION = 2
@@ -83,7 +82,7 @@ class Value:
 
     def __format__(self, spec: str) -> str:
         """As for a Decimal, where the ball settles every digit shown."""
-        if re.fullmatch(r"(.?[<>^])?\d*s?", spec):
+        if is_only_a_width(spec):
             return format(self._text, spec)
         if not self._ball.is_finite():
             return format(self._double, spec)

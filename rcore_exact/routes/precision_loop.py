@@ -9,7 +9,6 @@ from typing import Any, TypeAlias, TypeVar
 from flint import arb, fmpq
 
 from ..arithmetic.conversions import dyadic
-from ..arithmetic.places import sign
 from ..arithmetic.rings import Balls, Infinity, Intervals, Jets, NearWholes, Rationals, Residues
 from ..arithmetic.rounding import magnitude
 from ..definitions.base import Definition
@@ -20,8 +19,7 @@ from .budget import Job, affordable, over_budget
 from .costs import Cost
 from .exact import with_borderlines
 from .guesses import combined_loss
-from .large.combining import with_bounds
-from .large.shortcut import settled_by_bounds
+from .large.coverage import bounds_instead
 from .planning import Plan, finite_plan, value_plan
 
 Answer = TypeVar("Answer")
@@ -67,17 +65,14 @@ class Search:
         return max(0, self.last.rel_accuracy_bits()) if isinstance(self.last, arb) else 0
 
 
-def certified(definition: Definition, p: fmpq, bits: int, settle: Settle[Answer]) -> Answer:
-    """Offer `settle` bounds, where they are quicker; then ever tighter balls; and then exact arithmetic."""
-    search = predict_precision(definition, p, bits)
-    if (answer := settled_by_bounds(definition, p, bits, settle, search.balls.cost)) is not None:
-        return answer
+def until_settled(search: Search, settle: Settle[Answer]) -> Answer:
+    """Compute ever tighter balls until `settle` accepts one, or turn to exact arithmetic."""
     while (exact := turn_to_fractions(search)) is None:
         if (answer := accept_a_ball(search, settle)) is not None:
             return answer
         raise_precision(search)
     with activity(search.what, exact.cost.seconds):
-        answer = settle(with_borderlines(definition, p, exact).run())
+        answer = settle(with_borderlines(search.definition, search.p, exact).run())
     assert answer is not None  # only balls fail to settle
     return answer
 
@@ -136,11 +131,6 @@ def turn_to_fractions(search: Search) -> Plan[fmpq | Infinity] | None:
     raise PrecisionError(over_budget(ahead, what, "Change p or digits"))
 
 
-def bounds_instead(definition: Definition) -> str:
-    """The start of a list of things to use, if it has bounds."""
-    return f"{worded('enclose()', 'rcore enclose')} for proved bounds, " * (definition in with_bounds(definition))
-
-
 def _series() -> str:
     return worded("series(order)", "rcore poly --order")
 
@@ -195,18 +185,9 @@ def _seems_zero(search: Search) -> bool:
         return False
 
 
-def accurate(definition: Definition, p: fmpq, bits: int, lost: int = 0) -> Result:
-    """An exact result, or a ball with that many bits of relative accuracy. `lost` is a guess at bits that cancel."""
-
-    def settle(x: Result) -> Result | None:
-        return None if isinstance(x, arb) and x.rel_accuracy_bits() < bits else x
-
-    return certified(definition, p, bits + lost, settle)
-
-
-def sign_at(definition: Definition, p: fmpq) -> int:
-    x = accurate(definition, p, 2)
-    return x.sign if isinstance(x, Infinity) else sign(x)
+def to_accuracy(bits: int) -> Settle[Result]:
+    """It accepts an exact result, or a ball with that many bits of relative accuracy."""
+    return lambda x: None if isinstance(x, arb) and x.rel_accuracy_bits() < bits else x
 
 
 def first_try(definition: Definition, p: fmpq, bits: int) -> Plan[arb | Infinity]:

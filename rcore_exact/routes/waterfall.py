@@ -40,8 +40,6 @@ _MOST_BLOCKS = 3000
 _BLOCKS_A_FOURTH_ROOT, _USUAL_MOST_BLOCKS = 12, 600
 # A block may be as wide as keeps it below this share of the bound so far.
 _BLOCK_SHARE = 0.01
-# One that is this many times the largest so far has lost by its width, as blocks do where gamma is near its limit.
-_SUSPICIOUS_RISE = 4
 _WIDER, _NARROWER, _FINENESS = 1.4, 0.6, 20
 
 
@@ -87,9 +85,8 @@ def clock_blocks(sets: StoppingSets, first: int, negligible: arb, fineness: int 
         bound = sets.between(first, last)
         if not bound < enough:
             bound = bound.min(inflation * clock_bound(parts, r, first, last))
-        least = narrowest(first) if bound < negligible + so_far * _SUSPICIOUS_RISE else 1
-        if width > least and not bound < enough:
-            width = max(least, int(width * _NARROWER))
+        if width > narrowest(first) and not bound < enough:
+            width = max(narrowest(first), int(width * _NARROWER))
             continue
         blocks.append(Block(first, last, bound))
         if not bound < 1:
@@ -145,7 +142,7 @@ def success_by_clock(parts: Parts, r: int, *, sharp: bool) -> arb:
     """At least the chance of no core. For r = 2 and unless `sharp`, it also holds for every table with fewer cells."""
     if not applies(parts) or guesses.overload(parts, r) <= 1:
         return arb(1)
-    size, gamma, exponent = guesses.surest_stop(parts, r) if sharp else guesses.bottleneck(parts, r)
+    size, gamma, exponent = guesses.true_bottleneck(parts, r) if sharp else guesses.bottleneck(parts, r)
     if gamma >= 0 or exponent > -_CLOCK_LOSS * parts.number:
         return arb(1)
     bound = poisson_clock.core_within(parts, r, size, gamma, guesses.grid(parts, r, size, size, gamma), sharp=sharp)

@@ -25,9 +25,11 @@ _NEWTON_STEPS, _LAST_STEP = 60, 1e-5
 _PEAK_SHARE = 0.05
 # A grid has this many even pieces on each side of the peak, and then pieces that grow by this factor.
 _EVEN_PIECES, _GROWTH = 3, 1.5
+# A piece that loses too much is halved, until a side has this many.
+_MOST_CAREFUL_PIECES = 60
 # To the left it goes on until the load has fallen by e**4, and the integrand by a further e**10.
 _LEFT_FALL, _LEFT_MARGIN = 4, 10
-_SHARES_OF_THE_BOTTLENECK = 0.93, 0.85, 0.75, 0.6, 0.45, 0.3, 0.15
+_BOTTLENECK_FACTORS = 1.02, 1.05, 1.1, 1.18, 1.3, 1.5, 2, 3, 6
 
 
 class Threshold(NamedTuple):
@@ -141,11 +143,15 @@ def bottleneck(parts: Parts, r: int) -> Saddle:
     return saddle(parts, r, max(1, round(share * parts.expected_items)))
 
 
-def surest_stop(parts: Parts, r: int) -> Saddle:
-    """Past the threshold: the size below which peeling is least likely to come. It sinks as the load rises."""
-    best = bottleneck(parts, r)
-    for size in [round(share * best.size) for share in _SHARES_OF_THE_BOTTLENECK]:
-        if size < 1 or (other := saddle(parts, r, size)).gamma >= 0 or other.exponent >= best.exponent:
+def true_bottleneck(parts: Parts, r: int) -> Saddle:
+    """It moves away from the threshold's share of the items: up in a roomy table, and down in an overloaded one."""
+    best = first = bottleneck(parts, r)
+    side = 1 if first.gamma > 0 else -1
+    for factor in _BOTTLENECK_FACTORS:
+        if not 1 <= (size := round(first.size * factor**side)) < parts.items:
+            break
+        other = saddle(parts, r, size)
+        if side * other.gamma <= 0 or side * other.exponent < side * best.exponent:
             break
         best = other
     return best
@@ -162,13 +168,34 @@ def grid(parts: Parts, r: int, first: int, last: int, gamma: float) -> Grid:
     centre, spread = math.log(peaks[0].x * peaks[-1].x) / 2, abs(math.log(peaks[-1].x / peaks[0].x))
     width = max(1 / math.sqrt(1 + c * math.exp(centre)), spread / (2 * _EVEN_PIECES))
 
+    def exponent(log_x: float, y: float) -> float:
+        """Of the integrand, with its factor exp(-cx) left out."""
+        x = min(MOST_LOAD, math.exp(log_x))
+        y = max(x, y) if gamma > 0 else min(x, y)
+        per_cell = math.log(light_terms(x, r) + rough_heavy_terms(y, r)) + heavy_a_cell * math.log(x / y)
+        return c * per_cell - gamma * log_x
+
+    def is_too_wide(near: float, far: float, y: float) -> bool:
+        """Whether the trapezoid rule would give back half of what the integrand has fallen since its peak."""
+        middle = (near + far) / 2
+        cx = c * math.exp(middle)
+        at_the_ends = max(exponent(end, y) - cx * (1 + end - middle) for end in (near, far))
+        return at_the_ends > 1 + (top + exponent(middle, y) - cx) / 2
+
+    top = exponent(centre, math.sqrt(peaks[0].y * peaks[-1].y)) - c * math.exp(centre)
+
     def side(sign: int, is_far_enough: Callable[[float, float], bool]) -> Grid:
         """The loads going away from the centre, with the y of the piece before each and after the last."""
         loads: list[float] = []
         ys, distance, y = [], 0.0, peaks[0].y
         while True:
             further = distance + width if len(loads) < _EVEN_PIECES else distance * _GROWTH
-            y = _best_y(min(MOST_LOAD, math.exp(centre + sign * (distance + further) / 2)), r, heavy_a_cell, y)
+            while True:
+                y = _best_y(min(MOST_LOAD, math.exp(centre + sign * (distance + further) / 2)), r, heavy_a_cell, y)
+                may_halve = further - distance > 2 * width and len(loads) < _MOST_CAREFUL_PIECES
+                if not (may_halve and is_too_wide(centre + sign * distance, centre + sign * further, y)):
+                    break
+                further = (distance + further) / 2
             x, distance = min(MOST_LOAD, math.exp(centre + sign * further)), further
             loads.append(x)
             ys.append(y)

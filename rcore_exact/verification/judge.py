@@ -15,7 +15,8 @@ from ..arithmetic.rings import Infinity
 from ..arithmetic.rounding import to_double
 from ..definitions.base import Definition
 from ..definitions.event import Event
-from ..routes.precision_loop import Result, accurate, certified, first_try
+from ..routes.certifying import accurate, certified
+from ..routes.precision_loop import Result, first_try
 from ..runtime.errors import InputError, RcoreError, shown
 from ..runtime.limits import current_limits, limits
 from ..runtime.wording import worded

@@ -8,7 +8,8 @@ from ..arithmetic.conversions import Whole, dyadic, whole
 from ..arithmetic.rounding import to_double
 from ..definitions.base import Definition
 from ..quantities.value import bits_for, checked_digits, settled
-from ..routes.precision_loop import Result, certified
+from ..routes.certifying import certified
+from ..routes.precision_loop import Result
 from ..runtime.errors import InputError, choice, shown
 from .formats import NAMED
 from .judge import rounded_truth

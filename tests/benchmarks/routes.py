@@ -125,6 +125,7 @@ JOBS = [
     Job("share given edges", "from all counts", "connectivity(n, 3)", "n terms", 45),
     Job("share given edges", "from the first counts", "connectivity(n, 3)", "n terms", 150),
     Job("share given edges", "known value", "core(n, 3, 2)", "2n terms", 1000),
+    Job("share given edges", "Renyi's formula", "core(n + n // 4, 2, 2)", "n terms", 30_000),
     Job("share given edges", "from all counts", "core(n, 3, 2)", "n terms", 200),
     Job("share given edges", "from the first counts", "core(n, 3, 2)", "n terms", 100),
 ]

@@ -118,8 +118,8 @@ def test_windows_gets_no_more_jobs_than_it_can_wait_on(monkeypatch):
 @pytest.mark.parametrize(
     ("line", "advice"),
     [
-        ("eval core -v 10**6 -k 3 -r 2 -p 0.5", "rcore simulate"),
-        ("eval core -v 10**6 -k 3 -r 2 -p 0.5 --jobs 2", "rcore simulate"),
+        ("eval core -v 10**6 -k 3 -r 2 --edges 818469", "rcore simulate"),
+        ("eval core -v 10**6 -k 3 -r 2 --edges 818469 --jobs 2", "rcore simulate"),
         ("eval algorithm1 -v 10**6 -k 3 -r 2 -p 0.5", "rcore poly --order"),
         ("eval core -v 5 -k 3 -r 2 -p 1e-999999999999", "rcore poly --order"),
         ("eval core(5,3,2)-core(6,3,2) --edges 1", "give -p"),
@@ -187,7 +187,7 @@ def test_csv_cells_never_become_formulas():
         ("iblt table --items 2 --target 0.1 -o t.csv.gz --format csv", "cannot be written as .gz"),
         ("eval connectivity -u 5 -k 3 -p 0.5 --format xml", "format must be one of"),
         ("eval connectivity -u 5 -k 3 -p 0.5 --colour", "--colour"),
-        ("eval connectivity -u 10**9 -k 3 -p 0.5", "needs about"),
+        ("eval connectivity -u 10**9 -k 3 --edges 1e9", "needs about"),
         ("eval core(5,3) -p 0.5", "core takes (v, k, r)"),
         ("eval core(5,3,2).label -p 0.5", "an expression such as"),
         ("eval 0**-1 -p 0.5", "divides by zero"),

@@ -90,7 +90,7 @@ def test_one_list_names_the_constructors(rcore):
 
 
 def test_explain_prints_routes_and_no_value(rcore):
-    line = "eval core -v 100000 -k 3 -r 2 --edges 1,80000 --explain --format"
+    line = "eval core -v 100000 -k 3 -r 2 --edges 81000,80000 --explain --format"
     text, data = rcore(line, "text"), rcore(line, "json").json["explanations"]
     assert text.status == 0 and text.out.count("would be refused") == 2 and "priced alone" in text.err
     expected = rc.core(100000, 3, 2).explain(edges=80000).as_dict()

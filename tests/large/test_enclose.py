@@ -156,7 +156,7 @@ def test_a_simulation_with_given_edges(v, k, m):
 def test_given_edges_explains_what_it_takes():
     f = rc.core(6, 3, 2)
     for call, words in [
-        (lambda: f.evaluate(0.5, given_edges=3), "just one"),
+        (lambda: f.evaluate(0.5, given_edges=3), "exactly one"),
         (lambda: f.enclose(given_edges=21), "from 0 to 20"),
         (lambda: f.enclose(given_edges=2.5), "whole number"),
         (lambda: f.derivative().evaluate(given_edges=3), "true event"),

@@ -61,7 +61,9 @@ def test_fractions_are_chosen_where_only_they_fit():
     assert (first.arithmetic, first.chosen) == ("fractions", True)
 
 
-@pytest.mark.parametrize("quantity", [rc.core(10**9, 3, 5), rc.algorithm1(10**400, 3, 2).derivative(10**9)], ids=str)
+@pytest.mark.parametrize(
+    "quantity", [rc.one_core(10**9, 3, 5), rc.algorithm1(10**400, 3, 2).derivative(10**9)], ids=str
+)
 def test_any_size_can_be_explained(quantity):
     data = json.loads(json.dumps(quantity.explain("1/3").as_dict(), allow_nan=False))
     assert data["within_limits"] is False and data["seconds"] > 1e9

@@ -25,6 +25,9 @@ def plot(
     file: Annotated[str, Option("-o", "--output", metavar="FILE", help="A .png, .svg or .pdf file.")],
     p: Span = None,
     edges: EdgeSpan = None,
+    given_edges: Annotated[
+        str | None, Option("--given-edges", metavar="LOW:HIGH", help=f"Exactly that many edges: {_SPAN}.")
+    ] = None,
     points: Annotated[str, Option("--points", metavar="N", help="Points in a span.")] = "101",
     log: Annotated[bool, Option("--log", help="Logarithmic values.")] = False,
     log_x: Annotated[bool, Option("--log-x", help="Logarithmic p or edges.")] = False,
@@ -53,6 +56,7 @@ def plot(
         quantities,
         p=_axis("p", p),
         edges=_axis("edges", edges),
+        given_edges=_axis("given-edges", given_edges),
         points=integer(points),
         log=log,
         log_x=log_x,

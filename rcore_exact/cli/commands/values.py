@@ -1,17 +1,17 @@
 """eval, enclose, solve, simulate and threshold."""
 
 from dataclasses import replace
+from itertools import islice
 from typing import Annotated, Any
 
 from ...arithmetic.conversions import rational
-from ...quantities import simulating
+from ...quantities import given_edges as with_given_edges, simulating
 from ...quantities.distribution import CoreSizeDistribution
 from ...quantities.enclosure import Enclosure
 from ...quantities.evaluation import point
-from ...quantities.given_edges import where
 from ...quantities.quantity import Quantity, definition_of
 from ...quantities.threshold import threshold as asymptotic_threshold
-from ...quantities.value import Value, is_a_stray_chance
+from ...quantities.value import Value, checked_digits, is_a_stray_chance
 from ...runtime.errors import InputError, choice
 from ...symbolic.tables import text_table
 from .. import names, options
@@ -22,7 +22,7 @@ from . import executor_for
 
 def _place(quantity: Quantity, axis: str, x: Any) -> dict[str, object]:
     if axis == "given_edges":
-        where(definition_of(quantity), None, None, x)  # a bad count is refused before any work
+        with_given_edges.checked(definition_of(quantity), x)  # a bad count is refused before any work
         return {"quantity": quantity.label, "given_edges": exact_text(rational(axis, x))}
     p = point(definition_of(quantity), **{axis: x})
     try:
@@ -51,6 +51,8 @@ def _note_advice(enclosures: list[Enclosure]) -> None:
 
 def _explain(built: Any, axis: str, xs: list[Any], digits: Any, form: str) -> None:
     is_distribution = isinstance(built, CoreSizeDistribution)
+    if is_distribution and axis == "given_edges":
+        raise InputError("with --given-edges each size has its own route; use core_size with --size")
     explained = [
         (_place(built[0] if is_distribution else subject, axis, x), subject.explain(**{axis: x}, digits=digits))
         for subject in ([built] if is_distribution else names.members(built))
@@ -96,14 +98,16 @@ def evaluate(
         ps = ["0"]
         digits = str(max(len(exact_text(rational("a count", built))), 1))
     axis, xs = options.points(ps, edges, given_edges)
-    if axis == "given_edges" and (explain or jobs or scheduler):
-        raise InputError("--explain, --jobs and --scheduler take -p or --edges, and not --given-edges")
+    if axis == "given_edges" and (jobs or scheduler):
+        raise InputError("--jobs and --scheduler take -p or --edges, and not --given-edges")
     if explain:
         _explain(built, axis, xs, integer(digits), form)
         return
     quantities = names.members(built)
     if axis == "given_edges":
-        columns = [tuple(q.evaluate(given_edges=x, digits=integer(digits)) for x in xs) for q in quantities]
+        asked = [(d, with_given_edges.checked(d, x)) for d in map(definition_of, quantities) for x in xs]
+        found = iter(with_given_edges.evaluate_many(asked, checked_digits(integer(digits))))
+        columns = [tuple(islice(found, len(xs))) for _ in quantities]
     elif isinstance(built, CoreSizeDistribution):
         columns = list(zip(*(built.evaluate(**{axis: x}, digits=integer(digits)) for x in xs)))
     else:
@@ -145,7 +149,8 @@ def enclose(
       rcore enclose core -v 1e5 -k 3 -r 2 --edges 79000:85000:1000 --format csv
       rcore enclose min-degree -u 1e6 -k 2 -r 4 --given-edges 1.1e7
     """
-    form, quantities = choice("format", form, ("text", "json", "csv")), names.members(names.only(name, parameters))
+    form, built = choice("format", form, ("text", "json", "csv")), names.only(name, parameters)
+    quantities = [names.one(built)] if isinstance(built, CoreSizeDistribution) else names.members(built)
     axis, xs = options.points(ps, edges, given_edges)
     asked = [(quantity, x, _place(quantity, axis, x)) for quantity in quantities for x in xs]
     found = [quantity.enclose(**{axis: x}, digits=integer(digits), effort=effort) for quantity, x, _ in asked]
@@ -166,7 +171,7 @@ def solve(
     name: options.Name,
     parameters: names.Parameters,
     target: Annotated[str, Option("--target", metavar="X", help="The value to reach.")],
-    between: Annotated[str, Option("--between", metavar="LOW:HIGH", help="Where p may lie.")] = "0:1",
+    between: Annotated[str, Option("--between", metavar="LOW:HIGH", help="Where the answer may lie.")] = "0:1",
     any_root: Annotated[bool, Option("--any", help="Do not prove that the root is unique.")] = False,
     in_edges: Annotated[bool, Option("--in-edges", help="Answer in expected edges, and not in p.")] = False,
     bounds: Annotated[

@@ -9,18 +9,16 @@ from typing import NamedTuple
 from ...arithmetic.rings import Infinity
 from ...arithmetic.spans import Span, Spans
 from ...definitions.base import Definition
-from ...definitions.combinations import Binary
-from ...definitions.connectivity import Interleaved
 from ...definitions.graph import parts_first
-from ...definitions.transforms import Geometric, Power, Rescaled
+from ...definitions.transforms import Rescaled
 from ...runtime.errors import Undecided
 from ...runtime.progress import activity, steps
+from ..budget import affordable
 from ..costs import Cost, in_turn
 from ..guesses import combined_loss
-from .narrowing import EdgeCount, Effort, Narrowing, Point, has_bounds
+from .coverage import joined_parts, with_bounds
+from .narrowing import EdgeCount, Effort, Point, exact_route, narrowing
 
-#: Their formulas only combine the values of their parts.
-_COMBINATIONS = (Binary, Power, Rescaled, Geometric, Interleaved)
 # A later attempt adds the bits that the last fell short by, and these; but asks for no more than the most in all.
 _ATTEMPTS, _MORE_BITS, _MOST_ADDED_BITS = 4, 8, 20_000
 
@@ -30,40 +28,32 @@ class _Node(NamedTuple):
     point: Point
 
 
-def _joined_parts(definition: Definition) -> tuple[Definition, ...]:
-    return definition.parts if isinstance(definition, _COMBINATIONS) and definition.constant is None else ()
-
-
-def with_bounds(definition: Definition) -> set[Definition]:
-    """Those of its parts, and itself, that have bounds or combine something that has."""
-    found: set[Definition] = set()
-    for part in parts_first(definition, _joined_parts):
-        if has_bounds(part) or not found.isdisjoint(_joined_parts(part)):
-            found.add(part)
-    return found
-
-
 class Attempt:
     """At that many bits of each part. Making one runs the quick bounds."""
 
-    def __init__(self, definition: Definition, point: Point, bits: float, effort: Effort) -> None:
+    def __init__(self, definition: Definition, point: Point, bits: int, effort: Effort) -> None:
         bounded = with_bounds(definition)
+        too_large: set[Definition] = set()
 
         def parts_of(node: _Node) -> list[_Node]:
+            """None where the exact routes will do, since they share work among the parts."""
             whole, where = node
-            if not isinstance(where, EdgeCount):
-                if whole not in bounded:  # the exact routes share work among its parts
+            parts = joined_parts(whole)
+            if isinstance(where, EdgeCount):
+                return [_Node(part, where) for part in parts]
+            if parts and whole not in bounded:
+                if whole not in too_large and affordable(exact_route(whole, where, bits).cost):
                     return []
-                where = where * whole.factor if isinstance(whole, Rescaled) else where
-            return [_Node(part, where) for part in _joined_parts(whole)]
+                too_large.update(parts)
+            return [_Node(part, where * whole.factor if isinstance(whole, Rescaled) else where) for part in parts]
 
-        self.definition, self.bits = definition, bits
+        self.definition = definition
         self._parts = {node: parts_of(node) for node in parts_first(_Node(definition, point), parts_of)}
         leaves = [node for node, parts in self._parts.items() if not parts]
         #: The parts among which the effort is shared.
         self.shares = max(1, sum(leaf.definition in bounded for leaf in leaves))
         share = effort.shared_by(self.shares)
-        self.leaves = {leaf: Narrowing(leaf.definition, leaf.point, bits, share) for leaf in leaves}
+        self.leaves = {leaf: narrowing(leaf.definition, leaf.point, bits, share) for leaf in leaves}
         #: After `run`: the whole, which is None if a branch was undecided; and the bits of the least accurate part.
         self.result: Span | Infinity | None = None
         self.reached_bits = math.inf
@@ -105,11 +95,10 @@ def attempts(definition: Definition, point: Point, bits: int, effort: Effort, lo
     """
     aim = bits + lost + _MORE_BITS + combined_loss(definition)
     for _ in range(_ATTEMPTS):
-        attempt = Attempt(definition, point, aim, effort)
-        was_expected = attempt.reaches
+        attempt = Attempt(definition, point, math.ceil(aim), effort)
         yield attempt
         accuracy = attempt.result.accuracy if isinstance(attempt.result, Span) else 0
-        if not was_expected or accuracy == math.inf:
+        if not attempt.reaches or accuracy == math.inf:
             return
         # A part may be far more accurate than was asked, and the whole still fall short.
         had = max(aim, attempt.reached_bits if attempt.reached_bits < math.inf else aim)

@@ -67,7 +67,10 @@ class ConnectivityBounds(Bounds[Connectivity]):
             cost = inverse.then(absent_cost(model, bits, powers))
         else:
             cost = logarithm_cost(Balls(model.p, bits), terms, is_dense=True).then(absent_cost(model, bits, 2 * terms))
-        left_out = cuts.closed_sets(model, small + 1, small + 1) * (model.monotone_factor + model.any_factor())
+        first, last = (cuts.closed_sets(model, size, size) for size in (small + 1, 2 * small))
+        left_out = model.monotone_factor * (first + last)
+        if small + 1 >= model.k:
+            left_out += model.any_factor() * cuts.splits(model, small + 1, small + 1)
         job = self.job(
             cost.then(Cost(machine.CUT_BLOCKS_SECONDS)),
             lambda: cuts.connectivity(model, small, wanted * _NEGLIGIBLE, self.bits),

@@ -10,7 +10,7 @@ from flint import arb, fmpq
 from ...arithmetic.binomials import tails
 from ...arithmetic.precision import precision
 from ...arithmetic.rings import Polynomials
-from ...arithmetic.spans import ANY_CHANCE, Span
+from ...arithmetic.spans import Span
 from ...definitions.cores import Core
 from ...formulas.models import Model, RandomEdges
 from ...kernels import degrees, floor
@@ -22,7 +22,7 @@ from ..planning import plan
 from ..ways import edge_polynomial
 from . import large_cores, two_cores
 from .large_cores import Cover
-from .offers import Bounds, Found, Offer, bits_below
+from .offers import Bounds, Found, Offer, bits_below, enough_edges
 
 #: Newton's series uses the exact chances on at most this many vertices, and this many ends of edges.
 _MOST_SMALL, _MOST_ENDS = 160, 600
@@ -64,7 +64,9 @@ class CoreBounds(Bounds[Core]):
         stable = StableSets(model.v, model.k, event.r, model.p).larger_than(0, arb(0))
         few_edges = tails(model.possible, model.p, event.most_edges_without + 1, 1).below
         no_light_vertex = Span(degrees.as_if_independent(model, event.r).lower, fmpq(1))
-        return Span.at_most(stable) & Span.at_most(few_edges).complement() & no_light_vertex
+        return (
+            Span.at_most(stable) & enough_edges(model, event) & Span.at_most(few_edges).complement() & no_light_vertex
+        )
 
     def rough_value(self, known: Span) -> arb:
         if known.lower >= _LIKELY or self.stable.smallest > self._most_small:
@@ -75,7 +77,7 @@ class CoreBounds(Bounds[Core]):
         if known.lower < _LIKELY:
             yield self.floor_and_waterfall(wanted, seconds)
         if self.event.r == 2:
-            yield from two_cores.offers(self, wanted)
+            yield from two_cores.offers(self, known, wanted)
 
     @cached_property
     def _floor(self) -> arb:
@@ -91,7 +93,7 @@ class CoreBounds(Bounds[Core]):
         """With as few vertices in Newton's series as leave about the least unknown that the time allows."""
         cover = Cover(self.model, self.event.r, wanted * _NEGLIGIBLE)
         large = cover.rough_chance
-        enough = (wanted / 2).max(large.min(self._floor * _ROUGH_FLOOR))
+        enough = (wanted / 2).max(large).min(self._floor * _ROUGH_FLOOR)
         best, best_width, best_cost, rates = 0, _ERROR_IN_TERMS * self._floor, cover.cost, cover.cost
         for small in range(self.stable.smallest, self._most_small + 1):
             rates = rates.then(_first_price(Core(small, self.model.k, self.event.r)))
@@ -100,7 +102,7 @@ class CoreBounds(Bounds[Core]):
                 break
             if (width := _ERROR_IN_TERMS * self._left_out(small)) < best_width:
                 best, best_width, best_cost = small, width, cost
-        unknown = wanted.max(best_width)
+        unknown = wanted.min(self._floor * _ROUGH_FLOOR).max(best_width) if best else wanted
         job = self.job(best_cost, lambda: self.by_newton(best, unknown * _NEGLIGIBLE))
         width = (best_width + large).min(arb(_MOST_EXPECTED_WIDTH)) if best else arb(_MOST_EXPECTED_WIDTH)
         return Offer("Newton's series and the martingale" if best else "the martingale", width, job)
@@ -131,9 +133,7 @@ class CoreBounds(Bounds[Core]):
         # The series multiplies the rates' errors by up to (2v)**small.
         with precision(int(bits_below(negligible)) + (small + 2) * (2 * model.v).bit_length()):
             newton = floor.newton_sum([self._rate(u) for u in range(small + 1)], model.v)
-            return Span.of_chance(newton - chains.upper(), newton + (chains + beyond).upper()) & (
-                Span.at_most(union) if union.is_finite() else ANY_CHANCE
-            )
+            return Span.of_chance(newton - chains, newton + chains + beyond) & Span.at_most(union)
 
     def _rate(self, vertices: int) -> arb:
         """The chance that so many given vertices hold a core."""

@@ -6,6 +6,7 @@ docs/large-cores.md has the couplings. The functions use the precision in force.
 from __future__ import annotations
 
 import math
+from functools import cached_property
 
 from flint import arb, fmpq
 
@@ -15,7 +16,7 @@ from ...formulas.hashing import Parts
 from ...formulas.models import GivenEdges, Model, RandomEdges
 from ...kernels.stopping_sets import StoppingSets
 from .. import waterfall, waterfall_guesses as guesses
-from ..costs import Cost, clipped
+from ..costs import Cost
 from .offers import log2_size
 
 #: Past these, a cell's series leave the range of doubles, and no saddle point is found.
@@ -28,6 +29,8 @@ _MOST_OVERLOAD = 3
 _LOSS = 300
 # Of the blocks of core sizes. One enclosure can afford more of them than a search for an IBLT's size.
 _FINENESS = 64
+# Far below the threshold a few wide blocks will do. A cell's series take longer as r grows.
+_SHARE_OF_BLOCKS_FAR_BELOW, _R_THAT_DOUBLES_THE_COST = 0.15, 50
 # The Poisson number of tuples is cut off where its tail is this many bits below 1, at the most.
 _MOST_TAIL_BITS = 10**6
 
@@ -70,45 +73,53 @@ class Cover:
     """Independent tuples among whose edges are those of the model. So their core holds the model's."""
 
     def __init__(self, model: Model, r: int, negligible: arb) -> None:
-        v, k = model.v, model.k
-        self._negligible, self._is_usable = negligible, _applies(model, r)
+        self._negligible = negligible
         #: A chance in the model is at most `factor` times that among the tuples, plus `overflow`.
         self._factor, self._overflow = arb(1), arb(0)
+        #: None at and past the threshold, and wherever else the martingale says nothing.
+        self._sets = self._tuples(model, r) if _applies(model, r) else None
+        if self._sets and not (waterfall.applies(self._sets.parts) and guesses.overload(self._sets.parts, r) < 1):
+            self._sets = None
+
+    def _tuples(self, model: Model, r: int) -> StoppingSets:
+        v, k = model.v, model.k
         if isinstance(model, GivenEdges):
             spare = int((2 * model.wasted_tuples).floor())
             self._factor = 1 / arb(1 - model.wasted_tuples / (spare + 1))
-            self.sets = StoppingSets(model.m + spare, v, k, "independent", r)
-        else:
-            mean = dyadic((-log_complement(model.p) * model.tuples_an_edge).upper())
-            unlikeliness = int(min(_MOST_TAIL_BITS, max(1, -log2_size(negligible))))
-            above = int(mean.ceil())
-            most = above + math.isqrt(2 * above * unlikeliness) + unlikeliness
-            self._overflow = poisson_tail(mean, most + 1)
-            self.sets = StoppingSets(most, v, k, "independent", r, mean)
-        self._is_usable = self._is_usable and waterfall.applies(self.sets.parts)
-        self._overload = guesses.overload(self.sets.parts, r) if self._is_usable else math.inf
+            return StoppingSets(model.m + spare, v, k, "independent", r)
+        mean = dyadic((-log_complement(model.p) * model.tuples_an_edge).upper())
+        above, unlikeliness = int(mean.ceil()), int(min(_MOST_TAIL_BITS, max(1, -log2_size(self._negligible))))
+        most = above + math.isqrt(2 * above * unlikeliness) + unlikeliness
+        self._overflow = poisson_tail(mean, most + 1)
+        return StoppingSets(most, v, k, "independent", r, mean)
 
-    @property
+    @cached_property
     def rough_chance(self) -> arb:
-        """A guess at what `at_least` adds for the large cores."""
-        if self._overload >= 1:
+        """A guess at what the cores near the bottleneck add to `at_least`. A graph's 2-core has no bottleneck."""
+        if (sets := self._sets) is None:
             return arb(1)
-        if self._overload < _SPARSE:
+        if _is_sparse(sets) or sets.parts.k == sets.r == 2:
             return arb(0)
-        return (_LOSS * arb(guesses.bottleneck(self.sets.parts, self.sets.r).exponent).exp()).min(arb(1))
+        return (_LOSS * arb(guesses.true_bottleneck(sets.parts, sets.r).exponent).exp()).min(arb(1))
 
     @property
     def cost(self) -> Cost:
-        is_needed = _SPARSE <= self._overload < 1
-        return waterfall.clock_cost(self.sets.parts).repeated(1 + clipped(self.sets.r) / 50) if is_needed else Cost()
+        if (sets := self._sets) is None or _is_sparse(sets):
+            return Cost()
+        share = _SHARE_OF_BLOCKS_FAR_BELOW if self.rough_chance < self._negligible**2 else 1
+        return waterfall.clock_cost(sets.parts).repeated(share * (1 + sets.r / _R_THAT_DOUBLES_THE_COST))
 
     def at_least(self, edges: int) -> arb:
         """At least the chance that the model's core has that many edges or more."""
-        if self._overload >= 1:
+        if (sets := self._sets) is None:
             return arb(1)
-        if self._overload < _SPARSE:
-            total = self.sets.largest(edges, self._negligible)
+        if _is_sparse(sets):
+            total = sets.largest(edges, self._negligible)
         else:
-            blocks = waterfall.clock_blocks(self.sets, edges, self._negligible, _FINENESS)
+            blocks = waterfall.clock_blocks(sets, edges, self._negligible, _FINENESS)
             total = sum((block.bound for block in blocks), arb(0))
         return self._factor * total + self._overflow
+
+
+def _is_sparse(sets: StoppingSets) -> bool:
+    return guesses.overload(sets.parts, sets.r) < _SPARSE

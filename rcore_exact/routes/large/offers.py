@@ -9,6 +9,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 from flint import arb
 
+from ...arithmetic.binomials import tails
 from ...arithmetic.precision import precision
 from ...arithmetic.rounding import magnitude
 from ...arithmetic.spans import Span
@@ -73,6 +74,11 @@ class Bounds(ABC, Generic[Family]):
         # So far from its mean, a count of edges strays with a chance of about 1/sqrt(m).
         m = self.model.m
         return transferred(self.model, bounds, 1 + math.isqrt(m * math.ceil(1 + math.log(m))))
+
+
+def enough_edges(model: RandomEdges, event: Event) -> Span:
+    """No hypergraph with fewer edges than its valuation has the event."""
+    return Span.at_most(tails(model.possible, model.p, event.valuation).at_least)
 
 
 def log2_size(x: arb) -> float:

@@ -10,21 +10,22 @@ from flint import arb, fmpq
 from ...arithmetic.rings import Infinity
 from ...arithmetic.spans import Span
 from ...definitions.base import Definition
-from ...runtime.errors import InputError, TooLargeError
+from ...runtime.errors import InputError, PrecisionError, TooLargeError
 from ..budget import affordable
 from ..costs import Cost
-from .combining import Attempt, attempts, with_bounds
+from .combining import Attempt, attempts
+from .coverage import has_bounds
 from .narrowing import Effort, Point, is_quick
 
 Answer = TypeVar("Answer")
 
 #: The estimated seconds to spend on a combination that may be settled although a part of it is not.
-_LONG_SHOT_SECONDS = 3.0
+_LONG_SHOT_SECONDS = 6.0
 _SPARE_BALL_BITS = 64
 
 
 def are_worth_trying(definition: Definition, exact: Cost) -> bool:
-    return not is_quick(exact) and definition in with_bounds(definition)
+    return not is_quick(exact) and has_bounds(definition)
 
 
 def as_result(enclosed: Span | Infinity | None) -> arb | fmpq | Infinity | None:
@@ -37,7 +38,7 @@ def promising(definition: Definition, point: Point, bits: int, exact: Cost) -> I
     """The attempts that are expected to reach that accuracy sooner than the exact route, which has that price."""
     if are_worth_trying(definition, exact):
         for attempt in attempts(definition, point, bits, Effort(exact.seconds if affordable(exact) else float("inf"))):
-            uses_bounds = any(leaf.uses_bounds for leaf in attempt.leaves.values())
+            uses_bounds = any(leaf.expected_method for leaf in attempt.leaves.values())
             if not (attempt.reaches and uses_bounds and affordable(attempt.cost)):
                 return
             yield attempt
@@ -62,7 +63,7 @@ def settled_by_bounds(
     for attempt in _all_attempts(definition, point, bits, exact):
         try:
             result = as_result(attempt.run())
-        except (TooLargeError, InputError):  # the exact route words the error, if there is one
+        except (TooLargeError, PrecisionError, InputError):  # the exact route words the error, if there is one
             return None
         if result is not None and (answer := settle(result)) is not None:
             return answer

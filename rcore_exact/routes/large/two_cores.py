@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from flint import arb, fmpq
+from flint import arb
 
 from ...arithmetic.binomials import tails
 from ...arithmetic.conversions import dyadic
@@ -34,15 +34,22 @@ _LEAST_LOG_NO_REPEAT = -400
 _MOST_CHAIN_VERTICES = 10**7
 # The range of edges is cut to within one part in this many.
 _PRECISION_OF_THE_CUT = 32
+# A guess at how much the integral narrows an enclosure with given edges.
+_GAIN_BY_TRANSFER = 16
 # The trapezoid rule needs about this many points for each bit.
 _POINTS_A_BIT = 2
 
 
-def offers(bounds: Bounds[Core], wanted: arb) -> Iterator[Offer]:
+def offers(bounds: Bounds[Core], known: Span, wanted: arb) -> Iterator[Offer]:
     model = bounds.model
     if model.k == 2:
-        yield by_integral(bounds, wanted)
-        if isinstance(model, GivenEdges) and model.m < model.v:
+        integral = by_integral(bounds, wanted)
+        if isinstance(model, RandomEdges):
+            yield integral
+            return
+        # With given edges it is only known between its values at more and at fewer expected edges.
+        yield integral._replace(width=arb(known.width) / _GAIN_BY_TRANSFER)
+        if model.m < model.v:
             yield by_forests(bounds, model, wanted)
     elif model.k <= LARGEST_K and model.v <= _MOST_CHAIN_VERTICES and model.log_no_repeat() > _LEAST_LOG_NO_REPEAT:
         yield by_chain(bounds, wanted)
@@ -74,10 +81,8 @@ def by_integral(bounds: Bounds[Core], wanted: arb) -> Offer:
         return Span.of_chance(forest, forest).complement()
 
     products = _POINTS_A_BIT * accuracy * 2 * machine.COMPLEX_SLOWDOWN * machine.PRODUCTS_PER_EXPONENTIAL
-    cost, width = ball_cost(Balls(model.p, bits), Work(products, stored=1)), wanted / 2
-    if isinstance(model, GivenEdges):  # it is only known between its values at more and at fewer expected edges
-        cost, width = cost.repeated(3), bounds.rough_value(Span(fmpq(0), fmpq(1))) / 16
-    return Offer("an integral for forests", width, bounds.job(cost, lambda: bounds.in_either_model(chance), bits))
+    cost = ball_cost(Balls(model.p, bits), Work(products, stored=1)).repeated(3 if isinstance(model, GivenEdges) else 1)
+    return Offer("an integral for forests", wanted / 2, bounds.job(cost, lambda: bounds.in_either_model(chance), bits))
 
 
 def _given_that_all_differ(model: GivenEdges, low: arb, high: arb) -> Span:
