@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import math
-from typing import TypeVar
+from functools import lru_cache
 
-from flint import arb
-
-Real = TypeVar("Real", float, arb)
+from flint import arb, arb_poly, ctx
 
 #: Up to this x, exp(x) and the products that it enters are ordinary doubles.
 MOST_LOAD = 500.0
@@ -15,15 +13,25 @@ MOST_LOAD = 500.0
 _SMALL_SHARE = 1e-3
 
 
-def light_terms(x: Real, r: int) -> Real:
-    total = x * 0
-    for degree in range(r, 0, -1):
-        total = 1 + total * x / degree
-    return total
+@lru_cache(maxsize=64)
+def _terms_over_x(r: int, bits: int) -> arb_poly:
+    """Those of degrees 1 to r - 1, divided by x. `bits` is the precision in force."""
+    return arb_poly([1 / arb.fac_ui(degree) for degree in range(1, r)])
+
+
+def light_terms(x: arb, r: int) -> arb:
+    return 1 + x * _terms_over_x(r, ctx.prec)(x)
 
 
 def heavy_terms(x: arb, r: int) -> arb:
-    return x.expm1() - x * sum((x**degree / math.factorial(degree + 1) for degree in range(1, r - 1)), arb(1))
+    return x.expm1() - x * _terms_over_x(r, ctx.prec)(x)
+
+
+def rough_light_terms(x: float, r: int) -> float:
+    total = 0.0
+    for degree in range(r, 0, -1):
+        total = 1 + total * x / degree
+    return total
 
 
 def rough_term(x: float, degree: int) -> float:
@@ -32,7 +40,7 @@ def rough_term(x: float, degree: int) -> float:
 
 def rough_heavy_terms(x: float, r: int) -> float:
     whole = math.exp(x)
-    if (difference := whole - light_terms(x, r)) > _SMALL_SHARE * whole:
+    if (difference := whole - rough_light_terms(x, r)) > _SMALL_SHARE * whole:
         return difference
     term, total, degree = rough_term(x, r), 0.0, r
     while total + term > total:

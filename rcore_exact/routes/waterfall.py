@@ -40,7 +40,10 @@ _MOST_BLOCKS = 3000
 _BLOCKS_A_FOURTH_ROOT, _USUAL_MOST_BLOCKS = 12, 600
 # A block may be as wide as keeps it below this share of the bound so far.
 _BLOCK_SHARE = 0.01
-_WIDER, _NARROWER, _FINENESS = 1.4, 0.6, 20
+_WIDER, _NARROWER = 1.4, 0.6
+_FINENESS, _MOST_FINENESS = 20, 2000
+# A block twice as wide should have twice the bound, and may have this many times.
+_LOSS_BY_WIDTH = 8
 
 
 class Block(NamedTuple):
@@ -63,7 +66,7 @@ def clock_bound(parts: Parts, r: int, first: int, last: int) -> arb:
     return poisson_clock.core_between(parts, r, first, last, gamma, guesses.grid(parts, r, first, last, gamma))
 
 
-def clock_blocks(sets: StoppingSets, first: int, negligible: arb, fineness: int = _FINENESS) -> list[Block]:
+def clock_blocks(sets: StoppingSets, first: int, negligible: arb, fineness: float = _FINENESS) -> list[Block]:
     """For all sizes from `first` on, each by the union bound if that will do.
 
     A block loses little up to a width of sqrt(n). In a huge table that would take too many, so the sizes near the
@@ -94,6 +97,16 @@ def clock_blocks(sets: StoppingSets, first: int, negligible: arb, fineness: int 
         first, so_far = last + 1, so_far.max(bound.upper())
         width = max(narrowest(first), math.ceil(width * _WIDER))
     return [*blocks, Block(first, parts.items, arb(1))] if first <= parts.items else blocks
+
+
+def fineness_for(parts: Parts, r: int) -> float:
+    """At which the block at the bottleneck loses little by its width. It grows with k and r."""
+    fineness, size = _FINENESS, guesses.true_bottleneck(parts, r).size
+    while fineness < _MOST_FINENESS and (half := min(parts.items - size, int(size**0.75 / fineness / 2))) > 1:
+        if clock_bound(parts, r, size, size + 2 * half) < _LOSS_BY_WIDTH * clock_bound(parts, r, size, size + half):
+            break
+        fineness *= 2
+    return fineness
 
 
 def clock_cost(parts: Parts) -> Cost:

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
 
-from ..formulas.cell_series import MOST_LOAD, light_terms, rough_heavy_terms, rough_term
+from ..formulas.cell_series import MOST_LOAD, rough_heavy_terms, rough_light_terms, rough_term
 from ..formulas.hashing import Parts
 from ..kernels.poisson_clock import Grid
 
@@ -54,8 +54,11 @@ def threshold(k: int, r: int) -> Threshold:
 
 
 def _best_y(x: float, r: int, heavy_a_cell: float, y: float) -> float:
-    """The y that gives a cell that many heavy entries on average, by Newton's method in log y from the one given."""
-    light = light_terms(x, r)
+    """The y that gives a cell that many heavy entries on average, by Newton's method in log y from the one given.
+
+    For a large r the mean rises like a step, which Newton's method would jump for ever. So it keeps a bracket.
+    """
+    light, too_small, too_large = rough_light_terms(x, r), 0.0, math.inf
     for _ in range(_NEWTON_STEPS):
         heavy, last_light = rough_heavy_terms(y, r), rough_term(y, r - 1)
         if not (mean := y * (heavy + last_light) / (light + heavy)):
@@ -63,9 +66,12 @@ def _best_y(x: float, r: int, heavy_a_cell: float, y: float) -> float:
             continue
         slope = 1 + y + (r - 1) * last_light / (heavy + last_light) - mean
         step = max(-2.0, min(1.0, math.log(heavy_a_cell / mean) / max(slope, 0.1)))
+        too_small, too_large = (y, too_large) if step > 0 else (too_small, y)
         y = min(MOST_LOAD, y * math.exp(step))
         if abs(step) < _LAST_STEP:
             break
+        if too_small and too_large < math.inf and 2 * abs(step) > math.log(too_large / too_small):
+            y = math.sqrt(too_small * too_large)
     return y
 
 
@@ -86,7 +92,7 @@ def _cell_where(parts: Parts, r: int, n: float, excess: Callable[[_Cell], float]
         x = math.exp(log_x)
         y = _best_y(x, r, heavy_a_cell, y)
         heavy = rough_heavy_terms(y, r)
-        return _Cell(x, y, (rough_term(x, r - 1) + heavy) / (light_terms(x, r) + heavy))
+        return _Cell(x, y, (rough_term(x, r - 1) + heavy) / (rough_light_terms(x, r) + heavy))
 
     high, stride = math.log(min(MOST_LOAD, 4 * (r + parts.entries / parts.cells))), 2.0
     while (low := high - stride) > math.log(_LEAST_LOAD) and excess(at(low)) > 0:
@@ -122,7 +128,7 @@ def saddle(parts: Parts, r: int, n: int) -> Saddle:
 
     x, y, catches = _cell_where(parts, r, n, excess)
     gamma = h - c * x * catches
-    per_cell = math.log(light_terms(x, r) + rough_heavy_terms(y, r)) - x
+    per_cell = math.log(rough_light_terms(x, r) + rough_heavy_terms(y, r)) - x
     log_moment = c * per_cell + h * math.log(x / y) - gamma * math.log(c * x)
     a = gamma / parts.each
     choices = (_log_falling(items, a) if parts.mean is None else a * math.log(items)) - _log_falling(n, a)
@@ -172,7 +178,7 @@ def grid(parts: Parts, r: int, first: int, last: int, gamma: float) -> Grid:
         """Of the integrand, with its factor exp(-cx) left out."""
         x = min(MOST_LOAD, math.exp(log_x))
         y = max(x, y) if gamma > 0 else min(x, y)
-        per_cell = math.log(light_terms(x, r) + rough_heavy_terms(y, r)) + heavy_a_cell * math.log(x / y)
+        per_cell = math.log(rough_light_terms(x, r) + rough_heavy_terms(y, r)) + heavy_a_cell * math.log(x / y)
         return c * per_cell - gamma * log_x
 
     def is_too_wide(near: float, far: float, y: float) -> bool:

@@ -9,6 +9,7 @@ from importlib.util import find_spec
 from math import comb
 
 from . import measuring
+from .large import bounds, threshold, window
 from .large_iblts import rates, sizes, umass
 from .routes import JOBS, OTHERS
 from .simulating import ours as our_simulation, simulation, timed
@@ -209,7 +210,8 @@ def routes(smoke):
 
 
 def main():
-    suites = {suite.__name__: suite for suite in (speed, limit, reach, growth, iblt, rates, sizes, simulation, routes)}
+    every = speed, limit, reach, growth, bounds, threshold, window, iblt, rates, sizes, simulation, routes
+    suites = {suite.__name__: suite for suite in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("suites", nargs="*", help=f"any of {', '.join(suites)}; by default all")
     parser.add_argument("--smoke", action="store_true", help="tiny sizes, and no peer libraries")

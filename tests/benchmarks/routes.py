@@ -22,6 +22,8 @@ from rcore_exact.routes import ways
 from rcore_exact.routes.planning import plan
 from rcore_exact.symbolic.equations import Equations
 
+from .large import forced as forced  # for `measure_route`
+
 BITS = 80
 QUESTIONS = {question.name: question for question in ways.QUESTIONS}
 

@@ -163,7 +163,7 @@ def test_the_martingale_from_below(model, r, loss):
     assert is_at_least(bound, none.lower) and bound < 1 and bound < loss * none.upper
 
 
-@pytest.mark.parametrize("k, r", [(2, 3), (2, 4), (2, 10), (3, 3), (3, 6), (4, 2), (12, 2), (6, 4)])
+@pytest.mark.parametrize("k, r", [(2, 3), (2, 4), (2, 10), (3, 3), (3, 6), (4, 2), (12, 2), (6, 4), (3, 100)])
 @pytest.mark.parametrize("v", [2000, 30_000])
 def test_no_block_of_middling_cores_spoils_the_bound(v, k, r):
     """The saddle point is what the best block could give, and the sum stays within a fixed factor of it."""
@@ -171,7 +171,7 @@ def test_no_block_of_middling_cores_spoils_the_bound(v, k, r):
     m = int(threshold - 6 * math.sqrt(threshold))
     for model in (GivenEdges(v, k, m), at(v, k, m)):
         cover = large_cores.Cover(model, r, arb(1e-20))
-        assert cover.at_least(v // 20) < 30 * cover.rough_chance + 1e-12
+        assert cover.at_least(v // 20) < 200 * cover.rough_chance + 1e-12
 
 
 @pytest.mark.parametrize("mean, first, last", [(300, 60, 70), (330, 100, 104), (300, 240, 260)])

@@ -16,6 +16,7 @@ from hypothesis import given, settings, strategies as st
 import rcore_exact as rc
 from rcore_exact.routes.large import narrowing
 from tests import oracles
+from tests.benchmarks.large import METHODS, forced
 from tests.compatibility.samples import printed
 from tests.strategies import events, polynomial_quantities, probabilities
 
@@ -60,6 +61,11 @@ def test_the_threshold_at_ten_thousand_vertices():
     assert enclosure.width < fmpq(1, 10**8) and low < float(enclosure.lower) < high
 
 
+@pytest.mark.parametrize("method, quantity, where, n", METHODS)
+def test_each_benchmarked_method_is_offered_and_says_something(method, quantity, where, n):
+    assert forced(method, quantity, where, n).run().width < fmpq(1, 100)
+
+
 def test_classical_limits_at_a_billion_vertices():
     v = 10**9
     # Erdos and Renyi: a degree of log v + c leaves exp(-exp(-c)); and no cycle forms with this chance at degree c < 1.
@@ -94,7 +100,7 @@ def test_enclosures_agree_with_simulation(quantity, m, model):
     assert enclosure.width < fmpq(1, 2)
 
 
-@pytest.mark.parametrize("k, r", [(2, 3), (3, 3), (5, 4), (3, 2)])
+@pytest.mark.parametrize("k, r", [(2, 3), (3, 3), (5, 4), (3, 2), (2, 30), (3, 100)])
 def test_the_window_is_narrow(k, r):
     v = 10**6
     f, threshold = rc.core(v, k, r), int(float(rc.threshold(k, r)) * v)

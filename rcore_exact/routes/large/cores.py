@@ -34,7 +34,7 @@ _NEGLIGIBLE = 1e-3
 _ROUGH_FLOOR, _LIKELY = 1e-4, fmpq(1, 2)
 # The bounds are worth running however little the saddle point expects of them.
 _MOST_EXPECTED_WIDTH = 1 / 32
-_BITS_FOR_EACH_OF_R = 8
+_FINEST_UPPER_BOUND = 1e-300
 
 
 def _first_price(event: Core) -> Cost:
@@ -49,7 +49,7 @@ class CoreBounds(Bounds[Core]):
 
     def __init__(self, event: Core, model: Model) -> None:
         super().__init__(event, model)
-        self.bits += _BITS_FOR_EACH_OF_R * min(event.r, large_cores.LARGEST_R)
+        self.bits += min(event.r, large_cores.LARGEST_R)  # a cell's heavy terms are found by subtraction
         self.stable = StableSets(model.v, model.k, event.r, model.p)
         self._of_size = cache(lambda size: model.monotone_factor * self.stable.of_size(size))
         self._most_small = min(model.v, _MOST_SMALL, _MOST_ENDS // event.r)
@@ -69,7 +69,7 @@ class CoreBounds(Bounds[Core]):
         )
 
     def rough_value(self, known: Span) -> arb:
-        if known.lower >= _LIKELY or self.stable.smallest > self._most_small:
+        if known.lower >= _LIKELY:
             return arb(known.upper)
         return (self._floor + Cover(self.model, self.event.r, arb(1)).rough_chance).min(arb(known.upper))
 
@@ -82,7 +82,8 @@ class CoreBounds(Bounds[Core]):
     @cached_property
     def _floor(self) -> arb:
         """Roughly."""
-        return self._left_out(self.stable.smallest - 1) if self.stable.smallest <= self._most_small else arb(0)
+        smallest = self.stable.smallest
+        return self._left_out(smallest - 1) if smallest <= self._most_small else self.stable.between(smallest, smallest)
 
     def _left_out(self, small: int) -> arb:
         """The stable sets of the next few sizes. Their bounds rise and fall with the remainder of rs/k."""
@@ -91,7 +92,7 @@ class CoreBounds(Bounds[Core]):
 
     def floor_and_waterfall(self, wanted: arb, seconds: float) -> Offer:
         """With as few vertices in Newton's series as leave about the least unknown that the time allows."""
-        cover = Cover(self.model, self.event.r, wanted * _NEGLIGIBLE)
+        cover = Cover(self.model, self.event.r, wanted.max(arb(_FINEST_UPPER_BOUND)) * _NEGLIGIBLE)
         large = cover.rough_chance
         enough = (wanted / 2).max(large).min(self._floor * _ROUGH_FLOOR)
         best, best_width, best_cost, rates = 0, _ERROR_IN_TERMS * self._floor, cover.cost, cover.cost
@@ -102,9 +103,11 @@ class CoreBounds(Bounds[Core]):
                 break
             if (width := _ERROR_IN_TERMS * self._left_out(small)) < best_width:
                 best, best_width, best_cost = small, width, cost
-        unknown = wanted.min(self._floor * _ROUGH_FLOOR).max(best_width) if best else wanted
+        unknown = wanted.min(self._floor * _ROUGH_FLOOR).max(best_width)
+        if not best:  # then there is only an upper bound, whose digits are worth little work
+            unknown = wanted.max(arb(_FINEST_UPPER_BOUND))
         job = self.job(best_cost, lambda: self.by_newton(best, unknown * _NEGLIGIBLE))
-        width = (best_width + large).min(arb(_MOST_EXPECTED_WIDTH)) if best else arb(_MOST_EXPECTED_WIDTH)
+        width = (best_width + large).min(arb(_MOST_EXPECTED_WIDTH))
         return Offer("Newton's series and the martingale" if best else "the martingale", width, job)
 
     def _chains_cost(self, small: int) -> Cost:

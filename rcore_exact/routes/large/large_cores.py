@@ -27,8 +27,6 @@ _SPARSE = 0.1
 _MOST_OVERLOAD = 3
 # The bound is about this many times the saddle point's figure.
 _LOSS = 300
-# Of the blocks of core sizes. One enclosure can afford more of them than a search for an IBLT's size.
-_FINENESS = 64
 # Far below the threshold a few wide blocks will do. A cell's series take longer as r grows.
 _SHARE_OF_BLOCKS_FAR_BELOW, _R_THAT_DOUBLES_THE_COST = 0.15, 50
 # The Poisson number of tuples is cut off where its tail is this many bits below 1, at the most.
@@ -116,7 +114,7 @@ class Cover:
         if _is_sparse(sets):
             total = sets.largest(edges, self._negligible)
         else:
-            blocks = waterfall.clock_blocks(sets, edges, self._negligible, _FINENESS)
+            blocks = waterfall.clock_blocks(sets, edges, self._negligible, waterfall.fineness_for(sets.parts, sets.r))
             total = sum((block.bound for block in blocks), arb(0))
         return self._factor * total + self._overflow
 

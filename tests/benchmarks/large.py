@@ -1,0 +1,99 @@
+"""The bounds at large sizes: each method's time and memory, the threshold of a 2-core, and the window."""
+
+import math
+import sys
+from fractions import Fraction
+
+from . import measuring
+from .tables import figure, row, seconds, table, used
+
+
+def connected(k, above=0):
+    """The edges at which about exp(-above) vertices are isolated, in terms of the size n."""
+    return f"int(n * (math.log(n) + {above}) / {k})"
+
+
+#: A method, a quantity, the point, and the smaller size. Each is run at n and at 10 n.
+METHODS = [
+    ("counting edges", "core(n, 3, 2)", "edges=2 * n", 10**8),
+    ("the martingale", "core(n, 3, 3)", "edges=int(1.5528 * n + 25 * n**0.5)", 10**8),
+    ("Newton's series and the martingale", "core(n, 3, 2)", "edges=7 * n // 10", 10**8),
+    ("Newton's series and the martingale", "core(n, 2, 3)", "given_edges=7 * n // 5", 10**5),
+    ("Newton's series and the martingale", "core(n, 3, 3)", "edges=int(1.5528 * n - 9 * n**0.5)", 10**8),
+    ("the peeling chain", "core(n, 3, 2)", "edges=81 * n // 100", 1000),
+    ("the peeling chain", "core(n, 3, 2)", "given_edges=81 * n // 100", 1000),
+    ("an integral for forests", "core(n, 2, 2)", "edges=n // 2", 10**8),
+    ("Renyi's formula", "core(n, 2, 2)", "given_edges=n // 2", 10**5),
+    ("isolated vertices", "connectivity(n, 3)", f"edges={connected(3)}", 10**8),
+    ("small components", "connectivity(n, 3)", f"edges={connected(3)}", 10**8),
+    ("small components", "connectivity(n, 3)", f"given_edges={connected(3)}", 10**8),
+    ("a mean over a circle", "connectivity(n, 2)", "given_edges=3 * n // 2", 40),
+    ("nearly independent degrees", "min_degree(n, 3, 10)", f"edges={connected(3, 21)}", 10**8),
+    ("inclusion-exclusion", "min_degree(n, 3, 3)", f"edges={connected(3, 6)}", 10**8),
+    ("inclusion-exclusion", "min_degree(n, 3, 2)", f"given_edges={connected(3, 3)}", 10**8),
+]
+
+
+def forced(method, quantity, where, n):
+    """The priced job of that method alone, aiming at 18 digits. The quick bounds of a family run together."""
+    from flint import arb
+
+    import rcore_exact as rc
+    from rcore_exact.arithmetic.precision import precision
+    from rcore_exact.arithmetic.spans import ANY_CHANCE
+    from rcore_exact.quantities import given_edges
+    from rcore_exact.quantities.quantity import definition_of
+    from rcore_exact.routes import machine
+    from rcore_exact.routes.costs import Cost
+    from rcore_exact.routes.large.narrowing import bounds_for
+
+    names = {"n": n, "math": math, "rc": rc}
+    event = definition_of(eval(f"rc.{quantity}", names))
+    bounds = bounds_for(event, given_edges.where(event, **eval(f"dict({where})", names)))
+    with precision(bounds.bits):
+        quick, known = dict(bounds.quick()), ANY_CHANCE
+        if method in quick:
+            return bounds.job(Cost(machine.QUICK_BOUNDS_SECONDS), lambda: dict(bounds.quick())[method])
+        for span in quick.values():
+            known &= span
+        offers = bounds.offers(known, bounds.rough_value(known) * arb(1e-18), 600)
+        return next(offer.job for offer in offers if offer.method == method)
+
+
+def bounds(smoke):
+    table("Method", "Job", "n", "Time (estimate), memory added", "The same at 10 n")
+    for method, quantity, where, n in METHODS[2:3] if smoke else METHODS:
+        runs = [measuring.measure_route(f"forced{method, quantity, where, size}") for size in (n, 10 * n)]
+        costs = [f"{seconds(x.seconds)} ({seconds(x.price[0])}), {x.added_mebibytes:,.0f} MiB" for x in runs]
+        row(method, f"`{quantity}`, `{where.replace('math.', '')}`", f"{n:,}", *costs)
+
+
+def threshold(smoke):
+    """The chain, beside the exact route where that is within reach."""
+    table("v, k, expected edges", "Enclosed in", "Width", "Exact route", "Ratio")
+    cases = [(3000, 3, 2400), (10_000, 3, 8150), (10_000, 5, 7000), (10_000, 10, 4600)]
+    for v, k, edges in [(900, 3, 720)] if smoke else cases:
+        quantity = f"rc.core({v}, {k}, 2)"
+        run = measuring.measure(f"(lambda e: (str(e.lower), str(e.upper)))({quantity}.enclose(edges={edges}))")
+        lower, upper = map(Fraction, eval(run.answer))
+        compared = ["past the limits", ""]
+        if v <= 3000:
+            exact = measuring.measure(f"{quantity}.evaluate(edges={edges}, digits=18)")
+            if not lower * (1 - Fraction(1, 10**17)) <= Fraction(exact.answer) <= upper * (1 + Fraction(1, 10**17)):
+                sys.exit(f"{quantity} is {exact.answer}, outside its enclosure")
+            compared = [used(exact), f"{figure(exact.seconds / run.seconds)}x"]
+        row(f"{v:,}, {k}, {edges:,}", used(run), f"{float(upper - lower):.1e}", *compared)
+
+
+def window(smoke):
+    """From the most edges at which a core is proved below 1%, to the fewest at which it is proved above 99%."""
+    import rcore_exact as rc
+
+    powers = [4] if smoke else range(3, 10)
+    table("k, r", *(f"v = 10^{power}" for power in powers))
+    for k, r in [(3, 3)] if smoke else [(2, 3), (3, 3), (3, 4), (2, 10), (10, 3)]:
+        widths = []
+        for v in (10**power for power in powers):
+            low, high = (rc.core(v, k, r).enclose_root(chance, in_edges=True) for chance in ("0.01", "0.99"))
+            widths.append(f"{figure(100 * float(high.upper - low.lower) / (v * float(rc.threshold(k, r))))}%")
+        row(f"{k}, {r}", *widths)
