@@ -66,7 +66,7 @@ HORNER_TERM_SECONDS = 3e-7
 
 # Bounds at large sizes.
 PRODUCTS_PER_EXPONENTIAL = 25
-EXPONENTIALS_GIVEN_EDGES = 8  # for the chance that some edges are absent
+EXPONENTIALS_GIVEN_EDGES = 3  # for the chance that some edges are absent
 COMPLEX_SLOWDOWN = 3
 BORDER_PRODUCTS_A_FULL_ONE = 12  # in the table W, as polynomials
 SPARSE_TERM_SECONDS = 1e-7  # adding one term of a sparse polynomial

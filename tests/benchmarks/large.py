@@ -85,6 +85,22 @@ def threshold(smoke):
         row(f"{v:,}, {k}, {edges:,}", used(run), f"{float(upper - lower):.1e}", *compared)
 
 
+def simulated_window(v, k, r, trials):
+    """The same between simulated chances, as a share of the threshold."""
+    import rcore_exact as rc
+    from rcore_exact.arithmetic.roots import first_where
+
+    f, middle = rc.core(v, k, r), v * float(rc.threshold(k, r))
+
+    def reaching(chance):
+        def reaches(edges):
+            return rc.simulate(f, edges=edges, trials=trials, seed=0).estimate >= chance
+
+        return first_where(reaches, int(0.8 * middle), int(1.2 * middle), 1 + math.isqrt(v) // 10)
+
+    return (reaching(0.99) - reaching(0.01)) / middle
+
+
 def window(smoke):
     """From the most edges at which a core is proved below 1%, to the fewest at which it is proved above 99%."""
     import rcore_exact as rc
@@ -97,3 +113,5 @@ def window(smoke):
             low, high = (rc.core(v, k, r).enclose_root(chance, in_edges=True) for chance in ("0.01", "0.99"))
             widths.append(f"{figure(100 * float(high.upper - low.lower) / (v * float(rc.threshold(k, r))))}%")
         row(f"{k}, {r}", *widths)
+    simulated = [f"{figure(100 * simulated_window(10**power, 3, 3, 50 if smoke else 3000))}%" for power in powers[:2]]
+    row("3, 3, simulated", *simulated, *[""] * (len(powers) - 2))
