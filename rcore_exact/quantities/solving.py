@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -17,6 +18,7 @@ from ..definitions.combinations import difference
 from ..routes import many_points
 from ..routes.certifying import accurate, sign_at
 from ..routes.continuity import is_continuous_near
+from ..routes.costs import Cost
 from ..routes.large.narrowing import DEFAULT_EFFORT, Effort
 from ..routes.large.shortcut import are_worth_trying
 from ..routes.precision_loop import first_try
@@ -170,6 +172,16 @@ def _as_function(gap: Definition) -> Function:
     return lambda x, bits, lost: value(x, 1 << max(6, (bits - 1).bit_length()), -(-lost // 128) * 128)
 
 
+def _by_bounds(equation: _Equation, bits: int, one_value: Cost) -> Value | tuple[fmpq, fmpq]:
+    """The root, if bounds settle it; or else the range to which they narrow it."""
+    effort, rough = Effort(min(DEFAULT_EFFORT.seconds, _SHARE_FOR_BOUNDS * one_value.seconds)), None
+    with suppress(UnknownSign):
+        rough = Bracket(SignsByBounds(equation.gap, effort), equation.low, equation.high)
+        rough.narrow(bits)
+        return equation.answer(rough)
+    return (equation.low, equation.high) if rough is None else (rough.low, rough.high)
+
+
 def _by_bracketing(equation: _Equation) -> Value | None:
     """None unless the change of sign that it closes in on is proved to be a root."""
     gap, bits, what = equation.gap, bits_for(equation.digits), f"solving {equation}"
@@ -177,17 +189,11 @@ def _by_bracketing(equation: _Equation) -> Value | None:
     with activity(what):
         one_value = first_try(gap, (low + high) / 2, 2 * bits).cost
         if gap.is_polynomial and are_worth_trying(gap, one_value):
-            effort = Effort(min(DEFAULT_EFFORT.seconds, _SHARE_FOR_BOUNDS * one_value.seconds))
-            try:
-                rough = Bracket(SignsByBounds(gap, effort), low, high)
-                try:
-                    rough.narrow(bits)
-                    return equation.answer(rough)
-                finally:
-                    low, high = rough.low, rough.high
-            except UnknownSign:
-                if equation.definition.trend:
-                    instead = f"Use {worded('enclose_root()', '--enclose')} for proved bounds, or fewer vertices"
+            if isinstance(found := _by_bounds(equation, bits, one_value), Value):
+                return found
+            low, high = found
+            if equation.definition.trend:
+                instead = f"Use {worded('enclose_root()', '--enclose')} for proved bounds, or fewer vertices"
         many_points.prepare(gap, [(low + high) / 2], 2 * bits, _TYPICAL_EVALUATIONS, what, instead)
         try:
             root = Bracket(_as_function(gap), low, high)

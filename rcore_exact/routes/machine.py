@@ -67,12 +67,12 @@ HORNER_TERM_SECONDS = 3e-7
 # Bounds at large sizes.
 PRODUCTS_PER_EXPONENTIAL = 25
 EXPONENTIALS_GIVEN_EDGES = 3  # for the chance that some edges are absent
-COMPLEX_SLOWDOWN = 3
+COMPLEX_SLOWDOWN = 1.5  # against the price of real balls, which is generous at these sizes
 BORDER_PRODUCTS_A_FULL_ONE = 12  # in the table W, as polynomials
 SPARSE_TERM_SECONDS = 1e-7  # adding one term of a sparse polynomial
 QUICK_BOUNDS_SECONDS, CUT_BLOCKS_SECONDS = 0.02, 0.02
 CHAIN_LINK_SECONDS, MOMENT_TERM_SECONDS = 6e-5, 1e-6  # the error of Newton's series
-MIXED_CHAIN_SLOWDOWN = 1.5  # against the chain for its largest number of edges
+MIXED_CHAIN_GROWTH = 1.5  # in time and memory, against the chain for its largest number of edges
 ARRIVAL_SECONDS, ARRIVAL_BYTES = 5e-4, 300  # for each number of edges; and for each vertex, times -log(cutoff)
 
 # Results on their way out.

@@ -159,6 +159,16 @@ def test_a_simulation_with_given_edges(v, k, m):
     assert low <= expected <= high
 
 
+def test_many_given_edges_and_their_price():
+    f = rc.connectivity(4, 2)
+    assert [float(x) for x in f.evaluate_many(given_edges=range(7))] == [0, 0, 0, 0.8, 1, 1, 1]
+    assert list(rc.plot(f, given_edges=(2, 4)).lines[0].get_xydata().flat) == [2, 0, 3, 0.8, 4, 1]
+    large = rc.core(10**6, 3, 2)
+    assert "Newton" in large.explain(given_edges=700_000).route and not large.explain(given_edges=818_000).within_limits
+    with pytest.raises(rc.TooLargeError, match="100,000 values"):
+        large.evaluate_many(given_edges=range(600_000, 700_000))
+
+
 def test_given_edges_explains_what_it_takes():
     f = rc.core(6, 3, 2)
     for call, words in [
@@ -208,12 +218,20 @@ def test_other_quantities_get_what_evaluate_can():
     )
     unknown = rc.one_core(10**6, 3, 2).enclose(edges=10**5)
     assert (unknown.lower, unknown.upper) == (0, 1) and "simulate" in unknown.advice
+    assert (1 - rc.one_core(10**6, 3, 2) / 2).enclose(edges=10**5).lower == fmpq(1, 2)
     with pytest.raises(rc.TooLargeError):
         (rc.algorithm1(10**6, 3, 2) + rc.core(10**6, 3, 2)).enclose(edges=10**5)
     with pytest.raises(rc.InputError, match="infinite"):
         rc.geometric_bound(2 * rc.core(10**6, 3, 2)).enclose(edges=10**6)
     with pytest.raises(rc.PrecisionError, match="divisor"):
         (1 / rc.connectivity(10**6, 3)).enclose(edges=10**6)
+
+
+def test_an_edge_may_hold_nearly_every_vertex():
+    v = 10**9
+    # A core needs three such edges, and any two connect it.
+    assert float(rc.core(v, v - 1, 2).enclose(edges=1).upper) == pytest.approx(1 - 2.5 / math.e)
+    assert float(rc.connectivity(v, v - 1).enclose(edges=2).upper) == pytest.approx(1 - 3 / math.e**2)
 
 
 def test_the_advised_effort_narrows_it():
@@ -252,7 +270,11 @@ def test_an_enclosure_prints_outwards_and_keeps_to_what_is_proved():
     }
     assert pickle.loads(pickle.dumps(third)) == third and float(1 + third / 10**30) == 1
     assert fmpq(11, 16) + fmpq(1, 2) in third + rc.connectivity(4, 3).evaluate("1/2")
-    for call in (lambda: float(third), lambda: 1 / (third - "1/2")):
+    assert third < 0.7 and not third > "2/3" and third >= "1/3" and third and not 0 * third and abs(-third) == third
+    assert (
+        f"{third / 100 + 1:.1f}" == "1.0" and repr(third**0 / 3) == "0.333333333333333 (rounded from an exact fraction)"
+    )
+    for call in (lambda: float(third), lambda: 1 / (third - "1/2"), lambda: third < "2/3", lambda: f"{third:.0f}"):
         with pytest.raises(rc.PrecisionError):
             call()
 
@@ -282,6 +304,12 @@ def test_roots_by_bounds_equal_the_exact_ones(v, target):
             root = f.enclose_root(target, effort=effort)
             assert str(expected[0]) in root + rc.Enclosure("-1e-39", "1e-39", "")
     assert float(expected[1]) == pytest.approx(float(expected[0]) * math.comb(v, 3)) and root.width < fmpq(1, 10**14)
+
+
+def test_the_range_of_a_root_may_be_in_edges_too():
+    f = rc.core_size(6, 3, 2, 5)
+    in_edges, in_p = f.solve("0.05", in_edges=True, between=(0, 4)), f.solve("0.05", between=(0, "0.2"))
+    assert float(in_edges) == pytest.approx(20 * float(in_p), rel=1e-15)
 
 
 def test_a_root_in_the_window_is_enclosed():

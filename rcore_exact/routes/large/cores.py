@@ -34,6 +34,7 @@ _NEGLIGIBLE = 1e-3
 _ROUGH_FLOOR, _LIKELY = 1e-4, fmpq(1, 2)
 # The bounds are worth running however little the saddle point expects of them.
 _MOST_EXPECTED_WIDTH = 1 / 32
+# Where there is only an upper bound, no work goes into making it smaller than this.
 _FINEST_UPPER_BOUND = 1e-300
 
 
@@ -64,9 +65,8 @@ class CoreBounds(Bounds[Core]):
         stable = StableSets(model.v, model.k, event.r, model.p).larger_than(0, arb(0))
         few_edges = tails(model.possible, model.p, event.most_edges_without + 1, 1).below
         no_light_vertex = Span(degrees.as_if_independent(model, event.r).lower, fmpq(1))
-        return (
-            Span.at_most(stable) & enough_edges(model, event) & Span.at_most(few_edges).complement() & no_light_vertex
-        )
+        from_above = Span.at_most(stable) & enough_edges(model, event)
+        return from_above & Span.at_most(few_edges).complement() & no_light_vertex
 
     def rough_value(self, known: Span) -> arb:
         if known.lower >= _LIKELY:
@@ -92,7 +92,8 @@ class CoreBounds(Bounds[Core]):
 
     def floor_and_waterfall(self, wanted: arb, seconds: float) -> Offer:
         """With as few vertices in Newton's series as leave about the least unknown that the time allows."""
-        cover = Cover(self.model, self.event.r, wanted.max(arb(_FINEST_UPPER_BOUND)) * _NEGLIGIBLE)
+        coarse = wanted.max(arb(_FINEST_UPPER_BOUND))
+        cover = Cover(self.model, self.event.r, coarse * _NEGLIGIBLE)
         large = cover.rough_chance
         enough = (wanted / 2).max(large).min(self._floor * _ROUGH_FLOOR)
         best, best_width, best_cost, rates = 0, _ERROR_IN_TERMS * self._floor, cover.cost, cover.cost
@@ -103,9 +104,7 @@ class CoreBounds(Bounds[Core]):
                 break
             if (width := _ERROR_IN_TERMS * self._left_out(small)) < best_width:
                 best, best_width, best_cost = small, width, cost
-        unknown = wanted.min(self._floor * _ROUGH_FLOOR).max(best_width)
-        if not best:  # then there is only an upper bound, whose digits are worth little work
-            unknown = wanted.max(arb(_FINEST_UPPER_BOUND))
+        unknown = wanted.min(self._floor * _ROUGH_FLOOR).max(best_width) if best else coarse
         job = self.job(best_cost, lambda: self.by_newton(best, unknown * _NEGLIGIBLE))
         width = (best_width + large).min(arb(_MOST_EXPECTED_WIDTH))
         return Offer("Newton's series and the martingale" if best else "the martingale", width, job)

@@ -21,8 +21,9 @@ from ..costs import Cost, Shape, Work, clipped
 from ..ring_costs import ball_cost, ring_cost
 from .offers import Bounds, Found, Offer, best_length, bits_below, enough_edges, log2_size
 
-# A series of more terms than this is not even priced.
+#: A series of more terms than this is not even priced.
 MOST_TERMS = 10**6
+# A term is taken to be this many times its rough size.
 _MARGIN = 4
 
 

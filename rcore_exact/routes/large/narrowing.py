@@ -36,6 +36,8 @@ _MOST_THRESHOLD_VERTICES = 10_000
 # Work that will not reach the wanted width must promise to narrow the enclosure by the first factor.
 # More effort is advised only for work that promises the second.
 _WORTHWHILE, _WORTH_ADVISING = 8, 1000
+# The threshold's own method runs for less, so that its width is one to count on.
+_WORTH_THE_THRESHOLD = 2
 
 
 class EdgeCount(NamedTuple):
@@ -184,7 +186,8 @@ class ByBounds(Narrowing):
         return not self._wanted < self._known.width
 
     def _is_worthwhile(self, offer: Offer) -> bool:
-        return not self._is_done and (offer.width <= self._wanted or _WORTHWHILE * offer.width < self._known.width)
+        gain = _WORTH_THE_THRESHOLD if offer.is_for_the_threshold else _WORTHWHILE
+        return not self._is_done and (offer.width <= self._wanted or gain * offer.width < self._known.width)
 
     def run(self) -> Span:
         for offer in filter(self._is_worthwhile, self._offers):

@@ -19,13 +19,14 @@ from ...kernels import forest_integral, forests, peeling_chain
 from ...kernels.chain_arrivals import Arrivals
 from ...kernels.chain_window import items_at_once
 from .. import iblt_enclosures, iblt_exact, machine
+from ..budget import Job
 from ..costs import Cost, Work, clipped
 from ..ring_costs import ball_cost
 from . import large_cores
 from .offers import Bounds, Offer, bits_below, log2_size
 
-#: The chain aims at no narrower enclosure. Rounding would allow a tenth of it, in more time.
-CHAIN_WIDTH = 4e-9
+# The chain aims at no narrower enclosure. Rounding would allow a tenth of it, in more time.
+_CHAIN_WIDTH = 4e-9
 # Of the width that the chain aims at: the share that its cutoff is set for, and that of each tail of the edges.
 _DROPPED_SHARE, _TAIL_SHARE = 0.075, 0.15
 # With a smaller chance of no repeat than e to this power, the chain's own underflow would show.
@@ -139,24 +140,31 @@ def mixed_chain(model: RandomEdges, edges: range, log_cutoff: float) -> Span:
     return Span.of_chance(low + model.absent(model.possible), high + fewer + more).complement()
 
 
+def _chain_given_edges(bounds: Bounds[Core], model: GivenEdges, width: arb) -> Job[Span]:
+    dropped = width * _DROPPED_SHARE * model.log_all_differ().exp()
+    failure = iblt_enclosures.by_chain(Table(model.m, model.v, model.k, "distinct"), dyadic(dropped.mid()))
+
+    def run() -> Span:
+        decodes = Span(*failure.run()).complement()
+        return _given_that_all_differ(model, arb(decodes.lower), arb(decodes.upper))
+
+    return bounds.job(failure.cost, run)
+
+
+def _chain_over_all_edges(bounds: Bounds[Core], model: RandomEdges, width: arb) -> Job[Span]:
+    edges = likely_edges(model, unlikely := width * _TAIL_SHARE)
+    log_dropped = float((width * _DROPPED_SHARE).log() + model.log_no_repeat())
+    log_cutoff = iblt_enclosures.log_cutoff_for(log_dropped, edges[-1])
+    largest = iblt_enclosures.chain_cost(Table(edges[-1], model.v, model.k, "distinct"), log_cutoff)
+    starts = Cost(machine.ARRIVAL_SECONDS * len(edges), machine.ARRIVAL_BYTES * clipped(model.v) * -log_cutoff)
+    cost = Cost(machine.MIXED_CHAIN_GROWTH * largest.seconds, machine.MIXED_CHAIN_GROWTH * largest.memory) + starts
+    return bounds.job(cost, lambda: mixed_chain(model, _without_the_doomed(model, edges, unlikely), log_cutoff))
+
+
 def by_chain(bounds: Bounds[Core], wanted: arb) -> Offer:
-    model, width = bounds.model, wanted if wanted > CHAIN_WIDTH else arb(CHAIN_WIDTH)
-    dropped = width.min(arb(1)) * _DROPPED_SHARE
+    model, width = bounds.model, wanted if wanted > _CHAIN_WIDTH else arb(_CHAIN_WIDTH)
     if isinstance(model, GivenEdges):
-        given, table = model, Table(model.m, model.v, model.k, "distinct")
-        failure = iblt_enclosures.by_chain(table, dyadic((dropped * model.log_all_differ().exp()).mid()))
-
-        def run() -> Span:
-            decodes = Span(*failure.run()).complement()
-            return _given_that_all_differ(given, arb(decodes.lower), arb(decodes.upper))
-
-        job = bounds.job(failure.cost, run)
+        job = _chain_given_edges(bounds, model, width)
     else:
-        random, unlikely = model, dropped / _DROPPED_SHARE * _TAIL_SHARE
-        edges = likely_edges(model, unlikely)
-        log_cutoff = iblt_enclosures.log_cutoff_for(float(dropped.log() + model.log_no_repeat()), edges[-1])
-        one = iblt_enclosures.chain_cost(Table(edges[-1], model.v, model.k, "distinct"), log_cutoff)
-        starts = Cost(machine.ARRIVAL_SECONDS * len(edges), machine.ARRIVAL_BYTES * clipped(model.v) * -log_cutoff)
-        cost = Cost(machine.MIXED_CHAIN_SLOWDOWN * one.seconds, machine.MIXED_CHAIN_SLOWDOWN * one.memory) + starts
-        job = bounds.job(cost, lambda: mixed_chain(random, _without_the_doomed(random, edges, unlikely), log_cutoff))
+        job = _chain_over_all_edges(bounds, model, width)
     return Offer("the peeling chain", width, job, is_for_the_threshold=True)
