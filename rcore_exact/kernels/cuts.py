@@ -25,12 +25,12 @@ def _log_closed(model: Model, s: int) -> arb:
 
 
 def closed_sets(model: Model, first: int, last: int) -> arb:
-    """At least the mean number in H(v,p), of `first` to `last` vertices."""
+    """At least the mean number in either model, of `first` to `last` vertices."""
     return over_vertex_sets(model.v, first, last, partial(_log_closed, model))
 
 
 def splits(model: Model, first: int, last: int) -> arb:
-    """The same where no vertex is isolated, so that each side has an edge for every k vertices. k <= first."""
+    """The same in H(v,p) where no vertex is isolated, so that each side has an edge for every k vertices. k <= first."""
     v, k, middle = model.v, model.k, (first + last) // 2
     inside, outside = (crowded(k, model.p, fmpq(1, k), typical) for typical in (middle, v - middle))
     return over_vertex_sets(v, first, last, lambda s: _log_closed(model, s) + inside(s) + outside(v - s))
@@ -82,6 +82,6 @@ def connectivity(model: Model, small: int, negligible: arb, bound_bits: int) -> 
     """For 1 <= small < v/2. The error bounds need fewer bits than the sum, which cancels."""
     total = small_component_sum(model, small)
     with precision(bound_bits):
-        error = model.monotone_factor * sum_in_blocks(partial(closed_sets, model), small + 1, 2 * small, negligible)
+        error = sum_in_blocks(partial(closed_sets, model), small + 1, 2 * small, negligible)
         split = split_chance(model, small, negligible)
     return Span.of_chance(total - error.upper() - split.upper(), total + error.upper())

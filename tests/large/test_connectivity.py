@@ -134,6 +134,30 @@ def test_the_chance_of_a_split_without_an_isolated_vertex(model):
     assert is_at_least(cuts.split_chance(model, 1, arb(0)), split)
 
 
+@pytest.mark.parametrize("model", [at(10, 2, 25), at(9, 3, 15), GivenEdges(10, 2, 25), GivenEdges(9, 3, 15)])
+@pytest.mark.parametrize("small", [1, 2])
+def test_the_enclosure_leaves_room_for_each_error_of_the_theorem(model, small):
+    v, k, possible = model.v, model.k, model.possible
+
+    def closed(s):
+        crossing = rc.crossing_edges(v, s, k)
+        if isinstance(model, GivenEdges):
+            return fmpq(math.comb(possible - crossing, model.m), math.comb(possible, model.m))
+        return (1 - model.p) ** crossing
+
+    error = sum(math.comb(v, s) * closed(s) for s in range(small + 1, 2 * small + 1))
+    # With one vertex in a small component, there is none if no vertex is isolated.
+    split = exact(rc.min_degree(v, k, 1), model) - exact(rc.connectivity(v, k), model) if small == 1 else 0
+    total, span = cuts.small_component_sum(model, small), cuts.connectivity(model, small, arb(0), 200)
+    assert not total - span.lower < error + split and (span.upper == 1 or not span.upper - total < error)
+
+
+def test_a_split_with_given_edges_is_one_in_the_other_model_that_has_so_many():
+    given, random = GivenEdges(10, 2, 25), at(10, 2, 25)
+    ratio = cuts.split_chance(random, 1, arb(0)) / cuts.split_chance(given, 1, arb(0))
+    assert abs(ratio / oracles.binomial_mass(25, 45, random.p) - 1) < 1e-30
+
+
 def test_isolated_vertices_nearly_decide_connectivity():
     model = at(1000, 3, 2400)
     span = by_isolated_vertices(model)

@@ -208,9 +208,29 @@ def _growth(items, more, gamma):
     return math.prod(m / (m - gamma / 3) for m in range(items + 1, items + more + 1))
 
 
-def test_too_few_tuples_count_as_no_core():
-    """With a mean of 3 tuples on 2 vertices the martingale's own bound is tiny, but there may be no tuple at all."""
-    assert not waterfall.success_by_clock(Parts(12, 1, 3, 2, fmpq(12)), 2, sharp=True) < math.exp(-12)
+def test_too_few_tuples_count_as_no_core(monkeypatch):
+    monkeypatch.setattr(poisson_clock, "core_within", lambda *_, sharp: arb(0))
+    parts = Parts(120, 1, 3, 100, fmpq(120))
+    size = waterfall_guesses.true_bottleneck(parts, 2).size
+    fewer = sum(arb(-120).exp() * arb(120) ** m / arb.fac_ui(m) for m in range(size))
+    assert fewer < waterfall.success_by_clock(parts, 2, sharp=True) < 100 * fewer
+
+
+def test_too_many_tuples_count_as_a_large_core():
+    cover = large_cores.Cover(at(1000, 3, 20), 2, arb(1))
+    mean, most = cover._sets.parts.mean, cover._sets.parts.items
+    more = 1 - sum(arb(-mean).exp() * arb(mean) ** m / arb.fac_ui(m) for m in range(most + 1))
+    assert more < cover.at_least(most + 1) < 100 * more
+
+
+@pytest.mark.parametrize("v, k, m", [(40, 3, 12), (30, 2, 20), (200, 8, 30)])
+def test_the_spare_tuples_are_enough_as_often_as_is_claimed(v, k, m):
+    cover = large_cores.Cover(GivenEdges(v, k, m), 3, arb(1e-20))
+    chances = [1.0] + [0.0] * m  # by the good tuples so far
+    for _ in range(cover._sets.parts.items):
+        good = [x * math.factorial(k) * (math.comb(v, k) - i) / v**k for i, x in enumerate(chances[:m])]
+        chances = [x - out + into for x, out, into in zip(chances, [*good, 0], [0, *good])]
+    assert chances[m] * cover._factor >= 1 and cover._factor <= 2
 
 
 @settings(max_examples=40)
@@ -222,16 +242,20 @@ def test_the_chain_over_any_range_of_edges_and_with_any_cutoff(case, data, log_c
     assert holds(two_cores.mixed_chain(model, range(first, last + 1), log_cutoff), exact(quantity, model))
 
 
-@pytest.mark.parametrize("log_cutoff", [-4, -7, -12, -45])
-def test_the_mixed_chain_accounts_for_all_that_it_drops(log_cutoff):
-    v, k, mean, items = 60, 3, fmpq(20), range(12, 27)
+@pytest.mark.parametrize(
+    "in_boxes, in_the_band, in_the_window, widest",
+    [(-45, -45, -45, 1e-12), (-2, -45, -45, 1), (-45, -0.5, -45, 1), (-45, -45, -7, 0.5), (-12, -12, -12, 0.003)],
+)
+def test_the_mixed_chain_accounts_for_all_that_it_drops(in_boxes, in_the_band, in_the_window, widest):
+    """Each is the logarithm of a cutoff."""
+    v, k, mean, items = 150, 3, fmpq(30), range(28, 32)
     no_repeat = fmpq(math.perm(v, k), v**k)
     decodes = {m: 1 - rc.iblt.failure(m, v, k, layout="distinct", method="exact").exact for m in items}
     expected = arb(-mean).exp() * sum((mean * no_repeat) ** m / math.factorial(m) * decodes[m] for m in items)
-    arrivals = Arrivals(mean, items, v, k, math.exp(log_cutoff))
-    band = iblt_enclosures.band_of_depth(arrivals.depths, k * items[-1], v, 2, log_cutoff, 24)
-    low, high = peeling_chain.mixed_success(arrivals, k, band, math.exp(log_cutoff))
-    assert not low > expected and not high < expected and high - low < 1e-12 + 500 * math.exp(log_cutoff)
+    arrivals = Arrivals(mean, items, v, k, math.exp(in_boxes))
+    band = iblt_enclosures.band_of_depth(arrivals.depths, k * items[-1], v, 2, in_the_band, 24)
+    low, high = peeling_chain.mixed_success(arrivals, k, band, math.exp(in_the_window))
+    assert not low > expected and not high < expected and high - low < widest
 
 
 @pytest.mark.parametrize("cutoff", [1e-1, 1e-3, 1e-6])

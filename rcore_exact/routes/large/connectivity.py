@@ -68,7 +68,7 @@ class ConnectivityBounds(Bounds[Connectivity]):
         else:
             cost = logarithm_cost(Balls(model.p, bits), terms, is_dense=True).then(absent_cost(model, bits, 2 * terms))
         first, last = (cuts.closed_sets(model, size, size) for size in (small + 1, 2 * small))
-        left_out = model.monotone_factor * (first + last)
+        left_out = first + last
         if small + 1 >= model.k:
             left_out += model.any_factor() * cuts.splits(model, small + 1, small + 1)
         job = self.job(
