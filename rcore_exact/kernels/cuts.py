@@ -30,7 +30,7 @@ def closed_sets(model: Model, first: int, last: int) -> arb:
 
 
 def splits(model: Model, first: int, last: int) -> arb:
-    """The same in H(v,p) where no vertex is isolated, so that each side has an edge for every k vertices. k <= first."""
+    """The same in H(v,p) where no vertex is isolated, so each side has an edge for every k vertices. k <= first."""
     v, k, middle = model.v, model.k, (first + last) // 2
     inside, outside = (crowded(k, model.p, fmpq(1, k), typical) for typical in (middle, v - middle))
     return over_vertex_sets(v, first, last, lambda s: _log_closed(model, s) + inside(s) + outside(v - s))

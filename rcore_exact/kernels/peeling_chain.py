@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -40,17 +41,18 @@ def _trimmed(held: Mass, cutoff: float) -> tuple[Mass | None, float]:
     return Mass(held.first_depth + top, held.first_b + left, strip[:, left:right]), math.fsum(dropped)
 
 
-def _add(mass: Mass, into: Mass) -> None:
-    into.chances[mass.box.within(into.box)] += mass.chances
-
-
 def _window_around(masses: list[Mass], moves: int) -> Mass:
     """It is empty, and has room before it for that many moves."""
     sides = Box.around(mass.box for mass in masses)
     return Mass.none_in(Box(*(range(max(0, side.start - moves), side.stop) for side in sides)))
 
 
+def _add_moved(into: Array, mass: Array, weights: Array, back: int) -> None:
+    into[:-back] += mass[back:] * weights[back:]
+
+
 def _plus_moved(base: Array, mass: Array, weights: Array, back: int) -> Array:
+    """The same as a new array, in one pass fewer than a copy would take."""
     result = np.empty_like(base)
     np.multiply(mass[back:], weights[back:], out=result[:-back])
     result[-back:] = 0
@@ -64,8 +66,9 @@ def _independent_step(window: Window, k: int) -> _Step:
     def step(mass: Array, n: int) -> Array:
         mass *= window.item_factor(n, distinct=False)
         for left in range(n - 1, n - k, -1):
-            light_or_shrunk = _plus_moved(mass * window.light(left), mass, window.shrinks, window.shrinking)
-            mass = _plus_moved(light_or_shrunk, mass, window.breaks, window.breaking)
+            before, mass = mass, mass * window.light(left)
+            _add_moved(mass, before, window.shrinks, window.shrinking)
+            _add_moved(mass, before, window.breaks, window.breaking)
         return mass
 
     return step
@@ -97,8 +100,9 @@ class _Outcomes(NamedTuple):
     dropped: float
 
 
-class _Chain(NamedTuple):
-    """If `distinct`, the paths on which an item repeats a cell are in no outcome."""
+@dataclass
+class _Run:
+    """One run of the chain. If `distinct`, the paths on which an item repeats a cell are in no outcome."""
 
     k: int
     r: int
@@ -106,38 +110,46 @@ class _Chain(NamedTuple):
     band: Band
     shares: Shares
     cutoff: float
+    dropped: list[float] = field(default_factory=list)
+    stuck: list[float] = field(default_factory=list)
 
-    def follow(self, items: int, start: Callable[[int], Mass | None], lost: float) -> _Outcomes:
-        """`start` gives the mass that joins with that many entries left, if any does. Beside it, some was `lost`."""
-        k, stuck, dropped = self.k, [], [lost]
+    def follow(self, items: int, start: Callable[[int], Mass | None]) -> _Outcomes:
+        """`start` gives the mass that joins with that many entries left, if any does."""
         held: Mass | None = None
-        for lefts in steps(batches(items, k)):
-            joining: dict[int, list[Mass]] = {left: [] for left in lefts}
-            for left, mass_in in [(lefts[0], held), *((left, start(left)) for left in lefts)]:
-                kept, lost = (None, 0.0) if mass_in is None else _trimmed(mass_in, self.cutoff)
-                joining[left] += [] if kept is None else [kept]
-                dropped.append(lost)
-            if not (masses := [each for at_once in joining.values() for each in at_once]):
-                held = None
-                continue
-            held = _window_around(masses, moves := len(lefts) * (k - 1))
-            depths, b = (side.start + indices(len(side)) for side in held.box)
-            strays = self.band.may_leave(depths, b, moves)
-            for each in masses:
-                if (own_strays := strays[each.box.within(held.box)]).any():
-                    dropped.append(total(each.chances * own_strays))
-                    each.chances[own_strays] = 0
-            window = Window(depths, b, self.shares, self.r, lefts)
-            step = (_distinct_step if self.distinct else _independent_step)(window, k)
-            for left in lefts:
-                for each in joining[left]:
-                    _add(each, held)
-                mass = held.chances.ravel()
-                if (states := window.stuck_states(left)).size:
-                    stuck.append(float(mass[states].sum()))
-                    mass[states] = 0
-                held = held._replace(chances=step(mass, left).reshape(window.shape))
-        return _Outcomes(0.0 if held is None else total(held.chances), math.fsum(stuck), math.fsum(dropped))
+        for lefts in steps(batches(items, self.k)):
+            arriving = [(lefts[0], held), *((left, start(left)) for left in lefts)]
+            joining = [(left, kept) for left, mass in arriving if (kept := self._kept(mass)) is not None]
+            held = self._through_a_window(lefts, joining) if joining else None
+        return _Outcomes(0.0 if held is None else total(held.chances), math.fsum(self.stuck), math.fsum(self.dropped))
+
+    def _kept(self, mass: Mass | None) -> Mass | None:
+        if mass is None:
+            return None
+        kept, lost = _trimmed(mass, self.cutoff)
+        self.dropped.append(lost)
+        return kept
+
+    def _through_a_window(self, lefts: range, joining: list[tuple[int, Mass]]) -> Mass:
+        """Each mass joins with its number of entries left."""
+        moves = len(lefts) * (self.k - 1)
+        held = _window_around([mass for _, mass in joining], moves)
+        depths, b = (side.start + indices(len(side)) for side in held.box)
+        strays = self.band.may_leave(depths, b, moves)
+        for _, mass in joining:
+            if (own_strays := strays[mass.box.within(held.box)]).any():
+                self.dropped.append(total(mass.chances * own_strays))
+                mass.chances[own_strays] = 0
+        window = Window(depths, b, self.shares, self.r, lefts)
+        step = (_distinct_step if self.distinct else _independent_step)(window, self.k)
+        for left in lefts:
+            for mass in (mass for joins_at, mass in joining if joins_at == left):
+                held.chances[mass.box.within(held.box)] += mass.chances
+            flat = held.chances.ravel()
+            if (states := window.stuck_states(left)).size:
+                self.stuck.append(float(flat[states].sum()))
+                flat[states] = 0
+            held = held._replace(chances=step(flat, left).reshape(window.shape))
+        return held
 
 
 def failure(items: int, cells: int, k: int, r: int, *, distinct: bool, band: Band, cutoff: float) -> tuple[arb, arb]:
@@ -148,7 +160,7 @@ def failure(items: int, cells: int, k: int, r: int, *, distinct: bool, band: Ban
     assert r == 2 or not distinct
     with np.errstate(under="ignore"):
         shares, start, lost = shares_and_start(k * items, cells, r, band, cutoff)
-        outcomes = _Chain(k, r, distinct, band, shares, cutoff).follow(items, {k * items: start}.get, lost)
+        outcomes = _Run(k, r, distinct, band, shares, cutoff, dropped=[lost]).follow(items, {k * items: start}.get)
     with precision(_BITS + items.bit_length()):
         further = _LIGHT_ROUNDINGS * r * cells if r > 2 else 0
         decoded, stuck, dropped = (with_errors(mass, k * items, further) for mass in outcomes)
@@ -164,8 +176,8 @@ def mixed_success(arrivals: Arrivals, k: int, band: Band, cutoff: float) -> tupl
     Each must have an item at least.
     """
     with np.errstate(under="ignore"):
-        chain = _Chain(k, 2, True, band, arrivals.shares(band), cutoff)
-        outcomes = chain.follow(arrivals.entries // k, arrivals.start, 0.0)
+        run = _Run(k, 2, True, band, arrivals.shares(band), cutoff)
+        outcomes = run.follow(arrivals.entries // k, arrivals.start)
     with precision(_BITS):
         decoded, _, dropped = (with_errors(mass, arrivals.entries) for mass in outcomes)
         return decoded, decoded + dropped + arrivals.missed
