@@ -9,7 +9,7 @@ from typing import Any
 from .. import __version__
 from ..runtime.errors import RcoreError, choice
 from ..runtime.wording import advising
-from .commands import comparing, drawing, iblt, polynomials, values, verifying
+from .commands import comparing, drawing, iblt, polynomials, solving, values, verifying
 from .output import note
 from .parsing import call
 
@@ -19,9 +19,9 @@ COMMANDS: dict[str, Any] = {
     "eval": values.evaluate,
     "enclose": values.enclose,
     "poly": polynomials.poly,
-    "solve": values.solve,
+    "solve": solving.solve,
     "simulate": values.simulate,
-    "threshold": values.threshold,
+    "threshold": solving.threshold,
     "compare": comparing.compare,
     "vectors": verifying.vectors,
     "verify": verifying.verify,

@@ -14,6 +14,7 @@ from flint import fmpq
 
 from ..arithmetic.rounding import round_decimal
 from ..definitions.base import Definition, outermost
+from ..quantities.enclosure import Enclosure
 from ..quantities.quantity import Quantity, definition_of
 from ..runtime.errors import InputError, choice
 from ..symbolic.long_integers import long_integers
@@ -37,6 +38,11 @@ def note_estimates(quantities: Iterable[Quantity]) -> None:
     named = (part for quantity in quantities for part in outermost(definition_of(quantity), _is_estimate))
     for meaning, part in {part.meaning: part for part in named}.items():
         note(f"About {part.label()}: {meaning}")
+
+
+def note_advice(enclosures: list[Enclosure]) -> None:
+    for advice in dict.fromkeys(each.advice for each in enclosures if each.advice):
+        note(advice if len(enclosures) == 1 else f"For some rows: {advice}")
 
 
 def _is_estimate(definition: Definition) -> bool:

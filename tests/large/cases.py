@@ -26,6 +26,10 @@ def models(draw, v, k, given=None):
     return RandomEdges(v, k, fmpq(*draw(st.one_of(sparse, sparse, st.sampled_from(EXTREMES))).as_integer_ratio()))
 
 
+def at(v, k, edges):
+    return RandomEdges(v, k, fmpq(edges, comb(v, k)))
+
+
 def point(model):
     return EdgeCount(model.m) if isinstance(model, GivenEdges) else model.p
 

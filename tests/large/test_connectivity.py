@@ -15,7 +15,7 @@ from rcore_exact.kernels import circle, cuts, degrees
 from rcore_exact.kernels.transfer import transferred
 from rcore_exact.routes.large.connectivity import by_isolated_vertices
 from tests import oracles
-from tests.large.cases import BITS, bounds_of, exact, holds, is_at_least, models, truth
+from tests.large.cases import at, bounds_of, exact, holds, is_at_least, models, truth
 
 
 @st.composite
@@ -33,14 +33,7 @@ def degree_cases(draw, given=None):
     return rc.min_degree(model.v, model.k, r), model, r
 
 
-def at(v, k, edges):
-    return RandomEdges(v, k, fmpq(edges, math.comb(v, k)))
-
-
-@pytest.fixture(autouse=True)
-def working_precision():
-    with precision(BITS):
-        yield
+pytestmark = pytest.mark.usefixtures("working_precision")
 
 
 @given(degree_cases().map(lambda case: case[:2]) | hypergraphs().map(lambda x: (rc.connectivity(x.v, x.k), x)))

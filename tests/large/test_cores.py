@@ -11,7 +11,7 @@ import rcore_exact as rc
 from rcore_exact.arithmetic.precision import precision
 from rcore_exact.arithmetic.spans import ANY_CHANCE, Span
 from rcore_exact.formulas.hashing import Parts
-from rcore_exact.formulas.models import GivenEdges, RandomEdges
+from rcore_exact.formulas.models import GivenEdges
 from rcore_exact.kernels import floor, forest_integral, peeling_chain, poisson_clock
 from rcore_exact.kernels.chain_arrivals import Arrivals
 from rcore_exact.kernels.stable_sets import StableSets
@@ -19,7 +19,7 @@ from rcore_exact.kernels.stopping_sets import StoppingSets
 from rcore_exact.routes import iblt_enclosures, waterfall, waterfall_guesses
 from rcore_exact.routes.large import large_cores, two_cores
 from tests import oracles
-from tests.large.cases import BITS, bounds_of, exact, holds, is_at_least, models, truth
+from tests.large.cases import at, bounds_of, exact, holds, is_at_least, models, truth
 
 #: For each r, the most vertices at which the exact value is quick.
 MOST = {2: 30, 3: 13, 4: 9, 5: 7}
@@ -34,14 +34,7 @@ def cores(draw, ks=(2, 3, 4, 5), rs=tuple(MOST), given=None):
     return rc.core(v, k, r), draw(models(v, k, given)), r
 
 
-def at(v, k, edges):
-    return RandomEdges(v, k, fmpq(edges, math.comb(v, k)))
-
-
-@pytest.fixture(autouse=True)
-def working_precision():
-    with precision(BITS):
-        yield
+pytestmark = pytest.mark.usefixtures("working_precision")
 
 
 @given(cores())
