@@ -5,7 +5,7 @@ A set of vertices is *closed* if no edge leaves it. The functions use the precis
 
 from __future__ import annotations
 
-from functools import partial
+from functools import cache, partial
 from math import comb
 
 from flint import arb, arb_series, ctx, fmpq, fmpz_mpoly_ctx
@@ -33,7 +33,10 @@ def splits(model: Model, first: int, last: int) -> arb:
     """The same in H(v,p) where no vertex is isolated, so each side has an edge for every k vertices. k <= first."""
     v, k, middle = model.v, model.k, (first + last) // 2
     inside, outside = (crowded(k, model.p, fmpq(1, k), typical) for typical in (middle, v - middle))
-    return over_vertex_sets(v, first, last, lambda s: _log_closed(model, s) + inside(s) + outside(v - s))
+    log_closed = cache(partial(_log_closed, model))
+    with_edges = over_vertex_sets(v, first, last, lambda s: log_closed(s) + inside(s) + outside(v - s))
+    # For a large k, those factors hold only over a narrow block.
+    return min(with_edges.upper(), over_vertex_sets(v, first, last, log_closed).upper())
 
 
 def split_chance(model: Model, small: int, negligible: arb) -> arb:

@@ -234,6 +234,10 @@ def test_an_edge_may_hold_nearly_every_vertex():
     assert float(rc.connectivity(v, v - 1).enclose(edges=2).upper) == pytest.approx(1 - 3 / math.e**2)
 
 
+def test_very_large_edges_connect_a_dense_hypergraph():
+    assert 1 - rc.connectivity(10**8, 5000).enclose(given_edges=10**7).lower < fmpq(1, 10**200)
+
+
 def test_the_advised_effort_narrows_it():
     f = rc.core(1200, 3, 2)
     wide = f.enclose(edges=960, effort=0)
