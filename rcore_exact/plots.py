@@ -169,14 +169,8 @@ def plot(
             ax.fill_between(positions, *sides, color=line.get_color(), alpha=_BAND_OPACITY, label=band_label)
         drawn += [y for y in heights if not math.isnan(y)] if quantity.kind != "expression" else []
         if trials is not None and quantity.kind == "probability":
-            _add_simulation(
-                ax,
-                quantity,
-                [(at, {axis: x}) for at, x in zip(positions, xs)],
-                trials,
-                whole("seed", seed),
-                line.get_color(),
-            )
+            places = [(position, {axis: x}) for position, x in zip(positions, xs)]
+            _add_simulation(ax, quantity, places, trials, whole("seed", seed), line.get_color())
     kinds = {quantity.kind for _, quantity, _ in curves}
     ax.set_xlabel(_AXIS_LABELS[axis])
     ax.set_ylabel("value" if "expression" in kinds else "probability" + " (dashed: estimate)" * ("estimate" in kinds))

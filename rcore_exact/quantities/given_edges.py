@@ -37,8 +37,8 @@ def _operands(definition: Definition) -> tuple[Definition, ...]:
 def where(definition: Definition, p: Number = None, edges: Number = None, given_edges: Whole | None = None) -> Point:
     if (given := sum(x is not None for x in (p, edges, given_edges))) != 1:
         raise InputError(
-            "give exactly one of p (the edge probability), edges (the expected number) and given_edges (the exact "
-            f"number); got {given or 'none'}"
+            "give exactly one of p (the edge probability) and edges (the expected number), or else given_edges (the "
+            f"exact number); got {'both' if given else 'neither'}"
         )
     return evaluation.point(definition, p, edges) if given_edges is None else checked(definition, given_edges)
 
