@@ -31,6 +31,11 @@ def binomial_ball(n: int, k: int) -> arb:
     return arb(math.comb(n, k)) if k > n or k * n.bit_length() <= _SHORT_BITS else log_binomial(n, k).exp()
 
 
+def log_all_differ(values: int, draws: int) -> arb:
+    """Of the chance that so many uniform draws from at least as many values all differ."""
+    return log_binomial(values, draws) + arb(draws + 1).lgamma() - draws * arb(values).log()
+
+
 def log_complement(p: fmpq) -> arb:
     """log(1 - p), to full relative accuracy at both ends."""
     return (-arb(p)).log1p() if 2 * p < 1 else arb(1 - p).log()

@@ -122,6 +122,21 @@ def rational(name: str, value: Number) -> fmpq:
     return number
 
 
+def whole_exponent(value: Number) -> int:
+    """Of any sign, and in any notation."""
+    number = try_rational("the exponent", value)
+    if number is None or number.q != 1:
+        raise InputError(f"the exponent must be a whole number; got {shown(value)}")
+    return int(number)
+
+
+def try_constant(operand: object) -> fmpq | None:
+    """The other side of an operator. None for a foreign type, which may know better; bad text or NaN is an error."""
+    if isinstance(operand, str | float):
+        return rational("a constant", operand)
+    return try_rational("a constant", operand)
+
+
 def probability(name: str, value: Number) -> fmpq:
     number = try_rational(name, value)
     if number is None or not 0 <= number <= 1:

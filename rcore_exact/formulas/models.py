@@ -13,7 +13,7 @@ from typing import ClassVar, TypeAlias
 
 from flint import arb, arb_poly, fmpq, fmpq_poly
 
-from ..arithmetic.binomials import log_binomial, log_complement, mass
+from ..arithmetic.binomials import log_all_differ, log_binomial, log_complement, mass
 from ..arithmetic.conversions import possible_edges
 
 
@@ -103,7 +103,7 @@ class GivenEdges(_Hypergraph):
 
     def log_all_differ(self) -> arb:
         """Of the chance that m uniform edges all differ."""
-        return log_binomial(self.possible, self.m) + arb(self.m + 1).lgamma() - self.m * arb(self.possible).log()
+        return log_all_differ(self.possible, self.m)
 
     def log_no_repeat(self) -> arb:
         """G(v,m) is m uniform tuples, given that no vertex or edge is repeated. This is of the chance of that."""

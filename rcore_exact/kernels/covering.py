@@ -7,7 +7,7 @@ from math import comb
 
 from flint import arb, fmpq
 
-from ..arithmetic.precision import precision
+from ..arithmetic.binomials import log_binomial
 from ..arithmetic.rings import Intervals
 from ..arithmetic.roots import first_where
 from ..formulas.covering import all_covered
@@ -62,11 +62,8 @@ def covering(ring: Intervals, u: int, k: int, r: int, negligible_bits: int) -> a
 
 
 def _binomial_mass(ring: Intervals, trials: int, e: int) -> arb:
-    if min(e, trials - e) < 10_000:
-        ways = ring.binomial(trials, min(e, trials - e))
-    else:
-        with precision(ring.bits + 2 * trials.bit_length()):
-            ways = (arb(trials + 1).lgamma() - arb(e + 1).lgamma() - arb(trials - e + 1).lgamma()).exp()
+    fewer = min(e, trials - e)
+    ways = ring.binomial(trials, fewer) if fewer < 10_000 else log_binomial(trials, fewer).exp()
     return ways * ring.power(ring.p, e) * ring.power(ring.q, trials - e)
 
 

@@ -10,6 +10,7 @@ from math import comb
 
 from flint import arb, fmpq
 
+from ..arithmetic.binomials import log_all_differ
 from ..arithmetic.precision import precision
 from ..arithmetic.rings.balls import ball_power
 from ..arithmetic.rounding import as_range
@@ -22,9 +23,7 @@ _SHORT = 200
 
 def _all_differ(items: int, values: int) -> arb:
     """The chance that uniform items differ. With uneven chances it is smaller still."""
-    if items > values:
-        return arb(0)
-    return (arb(values + 1).lgamma() - arb(values - items + 1).lgamma() - items * arb(values).log()).exp()
+    return log_all_differ(values, items).exp() if items <= values else arb(0)
 
 
 @lru_cache(maxsize=256)

@@ -32,8 +32,13 @@ def checked_effort(effort: Number, default: Effort = DEFAULT_EFFORT) -> Effort:
     return Effort(0.0 if effort in (0, "0") else duration("effort", effort))
 
 
+def bits_to_agree(digits: int) -> int:
+    """Fewer than a Value needs, since an enclosure promises no float."""
+    return math.ceil(digits * BITS_PER_DIGIT) + 1
+
+
 def narrowest(definition: Definition, point: Point, digits: int, effort: Effort) -> tuple[Span, Attempt]:
-    bits, best = math.ceil(digits * BITS_PER_DIGIT) + 1, None
+    bits, best = bits_to_agree(digits), None
     for attempt in attempts(definition, point, bits, effort):
         if isinstance(span := attempt.run(), Infinity):
             raise InputError(f"{definition.label()} is infinite at this p, which no bounds hold; use evaluate()")

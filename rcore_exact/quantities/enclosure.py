@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from flint import fmpq
 
-from ..arithmetic.conversions import Number, Whole, rational, try_rational
+from ..arithmetic.conversions import Number, Whole, rational, try_constant, whole_exponent
 from ..arithmetic.rounding import digits_of_bounds, round_decimal, to_double
 from ..arithmetic.spans import Span
 from ..runtime.errors import InputError, PrecisionError, Undecided, shown
@@ -176,10 +176,8 @@ class Enclosure:
         return self
 
     def __pow__(self, exponent: Whole) -> Enclosure:
-        power = try_rational("the exponent", exponent)
-        if power is None or power.q != 1:
-            raise InputError(f"the exponent must be a whole number; got {shown(exponent)}")
-        return (1 / self) ** int(-power) if power < 0 else self._combined(self, lambda base, _: base ** int(power))
+        power = whole_exponent(exponent)
+        return (1 / self) ** -power if power < 0 else self._combined(self, lambda base, _: base**power)
 
 
 def _span_of(operand: object) -> Span | None:
@@ -189,6 +187,4 @@ def _span_of(operand: object) -> Span | None:
         if not operand.ball.is_finite():
             raise InputError("an infinite value has no bounds to combine with an Enclosure")
         return Span.around(operand.ball)
-    if not isinstance(operand, str | float) and try_rational("a constant", operand) is None:
-        return None
-    return Span.exactly(rational("a constant", operand))
+    return None if (constant := try_constant(operand)) is None else Span.exactly(constant)

@@ -7,7 +7,18 @@ from typing import TYPE_CHECKING, Any
 
 from flint import fmpq, fmpq_poly
 
-from ..arithmetic.conversions import Number, Whole, flag, listed, probability, rational, try_rational, whole
+from ..arithmetic.conversions import (
+    Number,
+    Whole,
+    flag,
+    listed,
+    probability,
+    rational,
+    try_constant,
+    try_rational,
+    whole,
+    whole_exponent,
+)
 from ..definitions import combinations, transforms
 from ..definitions.base import Definition
 from ..definitions.combinations import Constant
@@ -226,11 +237,7 @@ class Quantity:
         >>> rc.connectivity(10**6, 3).solve("1/2", digits=10, in_edges=True)
         4727337.998
         """
-        given = listed("between", between)
-        is_in_edges = flag("in_edges", in_edges) and [try_rational("between", end) for end in given] != [0, 1]
-        ends = [self._point(None, end) if is_in_edges else probability("between", end) for end in given]
-        if len(ends) != 2 or ends[0] >= ends[1]:
-            raise InputError(f"between must be a pair (low, high) with low < high; got {shown(between)}")
+        ends = solving.checked_range(self._definition, between, flag("in_edges", in_edges))
         goal, digits = rational("target", target), checked_digits(digits)
         return solving.solve(self._definition, goal, digits, ends, flag("unique", unique), self._unit(in_edges))
 
@@ -325,9 +332,9 @@ class Quantity:
             return Quantity(build(self._definition, other._definition))
         if getattr(other, "free_symbols", None):
             raise InputError("a Quantity combines with numbers and quantities; for symbols, use to_sympy() first")
-        if not isinstance(other, str | float) and try_rational("a constant", other) is None:
+        if (constant := try_constant(other)) is None:
             return NotImplemented  # type: ignore[no-any-return]
-        return Quantity(build(self._definition, Constant(rational("a constant", other))))
+        return Quantity(build(self._definition, Constant(constant)))
 
     def __add__(self, other: Quantity | Number) -> Quantity:
         return self._combined(other, combinations.Sum)
@@ -360,12 +367,9 @@ class Quantity:
         return self
 
     def __pow__(self, exponent: Whole) -> Quantity:
-        power = try_rational("the exponent", exponent)
-        if power is None or power.q != 1:
-            raise InputError(f"the exponent must be a whole number; got {shown(exponent)}")
-        if power < 0:
-            return 1 / self ** int(-power)
-        return Quantity(transforms.Power(self._definition, int(power)) if power else Constant(fmpq(1)))
+        if (power := whole_exponent(exponent)) < 0:
+            return 1 / self**-power
+        return Quantity(transforms.Power(self._definition, power) if power else Constant(fmpq(1)))
 
     def __eq__(self, other: object) -> bool:
         """Whether both were built alike. `compare` proves equality as functions."""

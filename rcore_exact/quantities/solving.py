@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import math
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 from flint import arb, fmpq
 
+from ..arithmetic.conversions import listed, probability, try_rational
 from ..arithmetic.precision import precision
 from ..arithmetic.rings import Infinity
 from ..arithmetic.roots import Bracket, Function, points_between
-from ..arithmetic.rounding import BITS_PER_DIGIT
 from ..definitions.base import Definition
 from ..definitions.combinations import difference
 from ..routes import many_points
@@ -22,12 +21,13 @@ from ..routes.costs import Cost
 from ..routes.large.narrowing import DEFAULT_EFFORT, Effort
 from ..routes.large.shortcut import are_worth_trying
 from ..routes.precision_loop import first_try
-from ..runtime.errors import InputError, PrecisionError, TooLargeError
+from ..runtime.errors import InputError, PrecisionError, TooLargeError, shown
 from ..runtime.progress import activity
 from ..runtime.wording import worded
 from ..symbolic.text import number
-from .enclosing import to_simulate
+from .enclosing import bits_to_agree, to_simulate
 from .enclosure import Enclosure
+from .evaluation import point
 from .root_bounds import SignsByBounds, UnknownSign, close_in
 from .signs import sign_chart
 from .value import Value, bits_for, exact_value, root_value
@@ -66,9 +66,10 @@ class _Equation:
         unit = self.unit
         if isinstance(root, fmpq):
             return exact_value(root * unit, self.digits)
-        function = root.function
-        scaled = Bracket(lambda x, bits, known: function(x / unit, bits, known), root.low * unit, root.high * unit)
-        return root_value(root if unit == 1 else scaled, self.digits)
+        if unit != 1:
+            function = root.function
+            root = Bracket(lambda x, bits, known: function(x / unit, bits, known), root.low * unit, root.high * unit)
+        return root_value(root, self.digits)
 
     def require_a_moving_gap(self) -> None:
         if self.gap.constant == 0:
@@ -92,6 +93,16 @@ def _sign_if_defined(gap: Definition, p: fmpq) -> int | None:
         return sign_at(gap, p)
     except InputError:
         return None
+
+
+def checked_range(definition: Definition, between: object, in_edges: bool) -> list[fmpq]:
+    """Its two ends as p. With `in_edges` they are given as expected edges, unless they are the default (0, 1)."""
+    given = listed("between", between)
+    is_in_edges = in_edges and [try_rational("between", end) for end in given] != [0, 1]
+    ends = [point(definition, edges=end) if is_in_edges else probability("between", end) for end in given]
+    if len(ends) != 2 or ends[0] >= ends[1]:
+        raise InputError(f"between must be a pair (low, high) with low < high; got {shown(between)}")
+    return ends
 
 
 def solve(definition: Definition, target: fmpq, digits: int, between: list[fmpq], unique: bool, unit: int) -> Value:
@@ -221,7 +232,7 @@ def enclose_root(definition: Definition, target: fmpq, digits: int, unit: int, e
         if at_zero * at_one > 0:
             raise equation.has_no_solution()
         root = Bracket(signs, fmpq(at_one.is_zero()), fmpq(not at_zero.is_zero()))
-        close_in(root, math.ceil(digits * BITS_PER_DIGIT) + 1)
+        close_in(root, bits_to_agree(digits))
     is_wide = root.high - root.low > root.high * max(_INFORMATIVE_WIDTH, fmpq(1, 10**digits))
     advice = f"In between, the quantity is not proved to be above or below the target; {to_simulate(definition)}."
     return Enclosure(root.low * unit, root.high * unit, "bisection on enclosures", advice if is_wide else None, digits)

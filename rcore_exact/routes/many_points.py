@@ -27,7 +27,10 @@ def typical_plan(definition: Definition, sample: Sequence[fmpq], bits: int) -> P
 
 def price(definition: Definition, sample: Sequence[fmpq], bits: int, points: int) -> Cost:
     """Of that many values, at points like those of the sample."""
-    each = typical_plan(definition, sample, bits)
+    return _price(definition, typical_plan(definition, sample, bits), sample, bits, points)
+
+
+def _price(definition: Definition, each: Plan[Any], sample: Sequence[fmpq], bits: int, points: int) -> Cost:
     exact = _exact_price(each, points)
     if affordable(exact) or not shortcut.are_worth_trying(definition, each.cost):
         return exact
@@ -56,5 +59,6 @@ def share(definition: Definition, each: Plan[Any], points: int) -> None:
 
 def prepare(definition: Definition, sample: Sequence[fmpq], bits: int, points: int, what: str, instead: str) -> None:
     """Refuse the values if they take too long together, and otherwise do what they have in common."""
-    require(price(definition, sample, bits, points), what, instead)
-    share(definition, typical_plan(definition, sample, bits), points)
+    each = typical_plan(definition, sample, bits)
+    require(_price(definition, each, sample, bits, points), what, instead)
+    share(definition, each, points)

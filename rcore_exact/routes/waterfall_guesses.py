@@ -149,6 +149,7 @@ def bottleneck(parts: Parts, r: int) -> Saddle:
     return saddle(parts, r, max(1, round(share * parts.expected_items)))
 
 
+@lru_cache(maxsize=256)
 def true_bottleneck(parts: Parts, r: int) -> Saddle:
     """It moves away from the threshold's share of the items: up in a roomy table, and down in an overloaded one."""
     best = first = bottleneck(parts, r)

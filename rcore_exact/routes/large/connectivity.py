@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import cached_property
 
-from flint import arb
+from flint import arb, fmpq
 
 from ...arithmetic.rings import Balls
 from ...arithmetic.spans import Span
@@ -32,9 +33,9 @@ def by_isolated_vertices(model: RandomEdges) -> Span:
     """It is connected unless a vertex is isolated, or else it splits."""
     none_isolated = nearly_independent(model, 1)
     if 2 * model.k <= model.v and not cuts.splits(model, model.k, model.k) < none_isolated.lower:
-        return Span(0 * none_isolated.lower, none_isolated.upper)
+        return Span(fmpq(0), none_isolated.upper)
     split = Span.at_most(cuts.split_chance(model, 1, arb(none_isolated.width) * _NEGLIGIBLE))
-    return Span(max(0 * split.upper, none_isolated.lower - split.upper), none_isolated.upper)
+    return Span(max(fmpq(0), none_isolated.lower - split.upper), none_isolated.upper)
 
 
 def _sizes_of_closed_sets(small: int, k: int) -> float:
@@ -49,7 +50,7 @@ class ConnectivityBounds(Bounds[Connectivity]):
 
     def offers(self, known: Span, wanted: arb, seconds: float) -> Iterator[Offer]:
         model, half = self.model, self.model.v // 2
-        halves = cuts.splits(model, half, half) * model.any_factor() * model.v if model.k <= half else arb(0)
+        halves = cuts.splits(model, half, half) * self._any_factor * model.v if model.k <= half else arb(0)
         most = min((model.v - 1) // 2, MOST_TERMS)
         # A longer series does nothing for the chance of a cut down the middle.
         aim = wanted.max(2 * halves).upper()
@@ -57,10 +58,17 @@ class ConnectivityBounds(Bounds[Connectivity]):
         if isinstance(model, GivenEdges) and model.v <= _MOST_CIRCLE_VERTICES:
             yield self.on_a_circle(model, wanted)
 
+    @cached_property
+    def _isolated(self) -> arb:
+        return cuts.closed_sets(self.model, 1, 1)
+
+    @cached_property
+    def _any_factor(self) -> arb:
+        return self.model.any_factor()
+
     def small_components(self, small: int, wanted: arb, halves: arb) -> Offer:
         model, terms = self.model, clipped(small)
-        isolated = cuts.closed_sets(model, 1, 1)
-        bits = bits_below(wanted) + terms * log2_size(2 + 4 * isolated) + 2 * model.v.bit_length()
+        bits = bits_below(wanted) + terms * log2_size(2 + 4 * self._isolated) + 2 * model.v.bit_length()
         if isinstance(model, GivenEdges):
             powers = terms * _sizes_of_closed_sets(small, model.k) / 3
             inverse = Cost(machine.SPARSE_TERM_SECONDS * terms * powers, powers * (machine.OBJECT_BYTES + terms))
@@ -70,7 +78,7 @@ class ConnectivityBounds(Bounds[Connectivity]):
         first, last = (cuts.closed_sets(model, size, size) for size in (small + 1, 2 * small))
         left_out = first + last
         if small + 1 >= model.k:
-            left_out += model.any_factor() * cuts.splits(model, small + 1, small + 1)
+            left_out += self._any_factor * cuts.splits(model, small + 1, small + 1)
         job = self.job(
             cost.then(Cost(machine.CUT_BLOCKS_SECONDS)),
             lambda: cuts.connectivity(model, small, wanted * _NEGLIGIBLE, self.bits),
@@ -80,7 +88,7 @@ class ConnectivityBounds(Bounds[Connectivity]):
 
     def on_a_circle(self, model: GivenEdges, wanted: arb) -> Offer:
         """By Bernstein's inequality, the edges stray from their mean by `reach` with less than the wanted chance."""
-        unlikeliness = math.log(2) * (bits_below(wanted) + log2_size(model.any_factor()))
+        unlikeliness = math.log(2) * (bits_below(wanted) + log2_size(self._any_factor))
         variance = clipped(min(model.m, model.possible - model.m))
         reach = unlikeliness / 3 + math.sqrt(unlikeliness**2 / 9 + 2 * unlikeliness * variance)
         points = int(min(reach, max(model.m, model.possible - model.m))) // 2 * 2 + 3

@@ -22,8 +22,8 @@ from ..costs import Cost
 Family = TypeVar("Family", bound=Event)
 
 _BOUND_BITS = 128
-#: A sum that cancels gets this many bits more than it is expected to need.
-SPARE_BITS = 32
+# A sum that cancels gets this many bits more than it is expected to need.
+_SPARE_BITS = 32
 # A series is tried at lengths that grow by this factor.
 _LONGER = 1.1
 
@@ -89,7 +89,7 @@ def log2_size(x: arb) -> float:
 
 def bits_below(wanted: arb) -> float:
     """The precision at which a number near 1 is known to within that width."""
-    return max(0.0, -log2_size(wanted)) + SPARE_BITS
+    return max(0.0, -log2_size(wanted)) + _SPARE_BITS
 
 
 def best_length(offer: Callable[[int], Offer], most: int, wanted: arb, seconds: float) -> Iterator[Offer]:

@@ -28,7 +28,7 @@ def are_worth_trying(definition: Definition, exact: Cost) -> bool:
     return not is_quick(exact) and has_bounds(definition)
 
 
-def as_result(enclosed: Span | Infinity | None) -> arb | fmpq | Infinity | None:
+def _as_result(enclosed: Span | Infinity | None) -> arb | fmpq | Infinity | None:
     if not isinstance(enclosed, Span):
         return enclosed
     return enclosed.as_ball(int(enclosed.accuracy) + _SPARE_BALL_BITS) if enclosed.width else enclosed.lower
@@ -62,7 +62,7 @@ def settled_by_bounds(
 ) -> Answer | None:
     for attempt in _all_attempts(definition, point, bits, exact):
         try:
-            result = as_result(attempt.run())
+            result = _as_result(attempt.run())
         except (TooLargeError, PrecisionError, InputError):  # the exact route words the error, if there is one
             return None
         if result is not None and (answer := settle(result)) is not None:
