@@ -8,8 +8,8 @@ from typing import NamedTuple
 from flint import fmpq
 
 from ..arithmetic.conversions import Number, Whole, log2_of, try_rational
-from ..arithmetic.rounding import to_double
 from ..definitions.iblt import LARGEST_K, Table, checked_k
+from ..quantities.enclosing import effort_seconds
 from ..routes import iblt as routes, iblt_bounds, iblt_enclosures, iblt_exact, iblt_lower
 from ..routes.budget import Job, affordable, require
 from ..routes.iblt_enclosures import Range, intersection
@@ -36,13 +36,6 @@ def checked_target(target: Number) -> fmpq:
     if number is None or not _SMALLEST_TARGET <= number < 1:
         raise InputError(f"target must be a failure rate from 1e-100 to below 1, such as '1/240'; got {shown(target)}")
     return number
-
-
-def checked_effort(effort: Number) -> float:
-    number = try_rational("effort", effort)
-    if number is None or number < 0:
-        raise InputError(f"effort must be a number of seconds, at least 0; got {shown(effort)}")
-    return to_double(number)
 
 
 def hash_counts(k: Whole | None, items: int, target: fmpq) -> range:
@@ -197,7 +190,7 @@ class Prover:
 def prover_for(what: str, items: int, target: fmpq, ks: range, layout: str, effort: Number) -> tuple[Prover, float]:
     """With the effort that the limits leave after the quick bounds; and the price of its bounds."""
     quick, limit = iblt_bounds.search_cost(items, target, ks, layout), current_limits().seconds
-    allowed = min(checked_effort(effort), limit - quick.seconds)
+    allowed = min(effort_seconds(effort), limit - quick.seconds)
     require(quick, what, "Use a larger target" + f", or give {worded('k', '-k')}" * (len(ks) > 1))
     # The best k lowers two items' chance of a collision to the target, near the threshold.
     likely_k = min(ks[-1], max(ks[0], 3, math.ceil(2 - log2_of(target) / math.log2(items + 2))))

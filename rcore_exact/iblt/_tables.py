@@ -10,12 +10,13 @@ from flint import fmpq
 
 from ..arithmetic.conversions import Number, Whole, listed, whole
 from ..definitions.iblt import LAYOUTS, checked_k
+from ..quantities.enclosing import effort_seconds
 from ..quantities.evaluation import checked_executor
 from ..runtime.errors import choice
 from ..runtime.progress import activity, steps
 from ..runtime.public import public_in
 from ..runtime.settings import Settings
-from ._prover import DEFAULT_EFFORT, checked_effort, checked_target
+from ._prover import DEFAULT_EFFORT, checked_target
 from ._sizing import Size, size
 from ._trial_sizing import checked_trials
 
@@ -37,7 +38,7 @@ class Request:
         cls, target: Number, k: Whole | None, layout: str, effort: Number, trials: Whole | None, seed: Whole
     ) -> Request:
         hashes, layout = None if k is None else checked_k(k), choice("layout", layout, LAYOUTS)
-        goal, seconds = checked_target(target), checked_effort(effort)
+        goal, seconds = checked_target(target), effort_seconds(effort)
         runs, seed = checked_trials(trials, goal), whole("seed", seed)
         return cls(goal, hashes, layout, seconds, runs, seed, Settings.current())
 

@@ -6,15 +6,14 @@ import math
 
 from flint import fmpq
 
-from ..arithmetic.conversions import Number
+from ..arithmetic.conversions import Number, try_rational
 from ..arithmetic.rings import Infinity
-from ..arithmetic.rounding import BITS_PER_DIGIT, round_decimal
+from ..arithmetic.rounding import BITS_PER_DIGIT, round_decimal, to_double
 from ..arithmetic.spans import Span
 from ..definitions.base import Definition, models
 from ..routes.large.combining import Attempt, attempts
 from ..routes.large.narrowing import DEFAULT_EFFORT, Effort, Point
-from ..runtime.errors import InputError, PrecisionError
-from ..runtime.limits import duration
+from ..runtime.errors import InputError, PrecisionError, shown
 from ..runtime.wording import worded
 from .enclosure import Enclosure
 
@@ -26,10 +25,16 @@ _RAREST_SIMULATED, _MOST_SIMULATED_VERTICES = fmpq(1, 10**7), 10**7
 _EFFORT_MARGIN = 1.1
 
 
+def effort_seconds(effort: Number) -> float:
+    """Of an enclosure, or of a search for an IBLT's size."""
+    number = try_rational("effort", effort)
+    if number is None or number < 0:
+        raise InputError(f"effort must be a number of seconds, at least 0; got {shown(effort)}")
+    return to_double(number)
+
+
 def checked_effort(effort: Number, default: Effort = DEFAULT_EFFORT) -> Effort:
-    if effort is None:
-        return default
-    return Effort(0.0 if effort in (0, "0") else duration("effort", effort))
+    return default if effort is None else Effort(effort_seconds(effort))
 
 
 def bits_to_agree(digits: int) -> int:

@@ -241,7 +241,7 @@ def test_very_large_edges_connect_a_dense_hypergraph():
 def test_the_advised_effort_narrows_it():
     f = rc.core(1200, 3, 2)
     wide = f.enclose(edges=960, effort=0)
-    assert wide.width > fmpq(1, 2)
+    assert wide.width > fmpq(1, 2) and f.enclose(edges=960, effort="0.0") == wide
     assert f.enclose(edges=960, effort=re.search(r"effort=(\d+)", wide.advice)[1]).width < fmpq(1, 10**8)
     with rc.limits(seconds=0.001, memory="1KiB"):
         assert f.enclose(edges=960).width > fmpq(1, 2)
