@@ -7,6 +7,7 @@ import shlex
 import subprocess
 import sys
 from pathlib import Path
+from unittest.mock import patch
 
 import nbformat
 import pytest
@@ -14,6 +15,8 @@ from nbclient import NotebookClient
 
 import rcore_exact as rc
 from rcore_exact.cli.app import run
+from rcore_exact.definitions.layouts import named_layouts
+from rcore_exact.definitions.layouts.table import BY_NAME
 from tests import reference
 
 ROOT = Path(__file__).parents[1]
@@ -42,7 +45,9 @@ def test_python_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     examples = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "pycon")), {}, page.name, str(page), 0)
     examples.globs["__name__"] = "__main__"
-    assert doctest.DocTestRunner(optionflags=FLAGS).run(examples).failed == 0
+    with patch.dict(BY_NAME, layouts := named_layouts()):  # an example adds a layout
+        assert doctest.DocTestRunner(optionflags=FLAGS).run(examples).failed == 0
+    assert named_layouts() == layouts
 
 
 @pytest.mark.parametrize(

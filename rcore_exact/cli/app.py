@@ -9,7 +9,7 @@ from typing import Any
 from .. import __version__
 from ..runtime.errors import RcoreError, choice
 from ..runtime.wording import advising
-from .commands import comparing, drawing, iblt, polynomials, solving, values, verifying
+from .commands import comparing, drawing, iblt, libraries, polynomials, solving, values, verifying
 from .output import note
 from .parsing import call
 
@@ -26,7 +26,15 @@ COMMANDS: dict[str, Any] = {
     "vectors": verifying.vectors,
     "verify": verifying.verify,
     "plot": drawing.plot,
-    "iblt": {"failure": iblt.failure, "size": iblt.size, "capacity": iblt.capacity, "table": iblt.table},
+    "iblt": {
+        "failure": iblt.failure,
+        "size": iblt.size,
+        "capacity": iblt.capacity,
+        "table": iblt.table,
+        "libraries": libraries.libraries,
+        "library": libraries.library,
+        "audit": libraries.audit,
+    },
 }
 
 
@@ -36,7 +44,7 @@ def _summaries(commands: Mapping[str, Any], prefix: str = "") -> list[str]:
         if isinstance(command, Mapping):
             lines += _summaries(command, f"{name} ")
         else:
-            lines.append(f"  {prefix + name:14}{str(inspect.getdoc(command)).splitlines()[0]}")
+            lines.append(f"  {prefix + name:16}{str(inspect.getdoc(command)).splitlines()[0]}")
     return lines
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from typing import Annotated, Any
 
 from flint import fmpq
@@ -18,10 +19,11 @@ MOST_POINTS = 10**6
 class Option:
     """An argument of a command: positional if it has no flags, and a switch if it has no metavar.
 
-    Numbers arrive as text, so that they stay exact and the library words the errors.
+    Numbers arrive as text, so that they stay exact and the library words the errors. Help that is a
+    function is worked out only when its command runs.
     """
 
-    def __init__(self, *flags: str, metavar: str = "", help: str, many: bool = False) -> None:
+    def __init__(self, *flags: str, metavar: str = "", help: str | Callable[[], str], many: bool = False) -> None:
         self.flags, self.metavar, self.help, self.many = flags, metavar, help, many
 
 

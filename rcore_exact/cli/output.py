@@ -86,8 +86,11 @@ def csv_lines(rows: Iterable[Mapping[str, object]]) -> Iterator[str]:
         yield (csv_line(row) if index == 0 else "") + csv_line(row.values())
 
 
-def print_csv(rows: Iterable[Mapping[str, object]]) -> None:
-    sys.stdout.writelines(csv_lines(rows))
+def print_csv(rows: Iterable[Mapping[str, object]], header: Sequence[str] = ()) -> None:
+    """`header` is printed if there are no rows to take one from."""
+    lines = csv_lines(rows)
+    sys.stdout.write(next(lines, csv_line(header) if header else ""))
+    sys.stdout.writelines(lines)
 
 
 def format_for(output: str | None, asked: str | None, formats: Sequence[str], *, any_ending: bool = False) -> str:

@@ -22,7 +22,8 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message}; see {self.prog} --help")
 
     def add(self, name: str, option: Option, default: Any = None) -> None:
-        text = option.help + (f" Default: {default}." if isinstance(default, str) else "")
+        text = option.help() if callable(option.help) else option.help
+        text += f" Default: {default}." if isinstance(default, str) else ""
         settings: dict[str, Any] = {"help": text.replace("%", "%%")}
         if not option.flags:
             count = "+" if option.many else "?" if default is None else None

@@ -7,17 +7,19 @@ from typing import Any
 from flint import fmpq
 
 from ..arithmetic.conversions import rational, try_rational
-from ..definitions.iblt import LARGEST_K, Table
+from ..definitions.layouts import LARGEST_K, checked_table, layout_named
+from ..definitions.layouts.table import Hashed, Table
 from ..iblt import Failure, Size
-from ..iblt._failure import proved
+from ..iblt._proving import proved
 from ..routes import iblt as routes
 from ..routes.budget import require
-from ..routes.iblt_lower import least_rate
 from ..runtime.errors import InputError, shown
 from ..verification import printed
 from .output import exact_text
 
 VERSION = 1
+# For a layout that has no k. An empty cell would be lost in a table of text.
+_NO_K = 0
 
 Row = dict[str, Any]
 #: The type of each column, and its width as text. The version is last, so a row that has it is whole.
@@ -43,9 +45,16 @@ class BadCell(Exception):
         super().__init__(f"column {column} {problem}")
 
 
+def layout_text(layout: str, segment: int | None) -> str:
+    """The layout's column holds its segment too, as in fuse:1024."""
+    return layout if segment is None else f"{layout}:{segment}"
+
+
 def row_of(size: Size) -> Row:
     failure = size.failure.as_dict()
     others = {
+        "k": size.k or _NO_K,
+        "layout": layout_text(size.layout, size.failure.segment),
         "failure_lower": failure["lower"],
         "failure_upper": failure["upper"],
         "method": size.failure.method,
@@ -78,19 +87,20 @@ def typed(cells: dict[str, str]) -> Row:
 
 
 def _table_of(row: Row) -> Table:
-    if not 2 <= row["k"] <= LARGEST_K:
+    layout, _, segment = row["layout"].partition(":")
+    if issubclass(layout_named(layout), Hashed) and not 2 <= row["k"] <= LARGEST_K:
         raise BadCell("k", f"is {shown(row['k'])}, not from 2 to {LARGEST_K}")
     try:
-        return Table.checked(row["items"], row["cells"], row["k"], row["layout"])
+        return checked_table(row["items"], row["cells"], row["k"] or None, layout, int(segment) if segment else None)
     except InputError as error:
         raise BadCell("cells", f"is impossible: {error}") from None
 
 
 def _proved_again(row: Row, table: Table, target: fmpq) -> Failure:
-    methods = [name for name in routes.METHODS if name != "enclosure" or routes.has_enclosure(table)]
+    methods = routes.methods_for(table) if table.plain_answer is None else routes.METHODS
     if row["method"] not in methods:
         raise BadCell("method", f"is {shown(row['method'])}, not one of {', '.join(methods)}")
-    if row["method"] == "bounds" or least_rate(table) > target:
+    if row["method"] == "bounds" or table.least_rate() > target:
         return proved(table, "bounds")
     cost = routes.failure_range(table, row["method"]).cost
     require(cost, f"checking the row for {shown(table.items)} items", "Delete that row")
@@ -104,7 +114,7 @@ def checked(row: Row) -> Row:
     """
     table, target = _table_of(row), rational("target", row["target"])
     failure, mended = _proved_again(row, table, target), dict(row)
-    truth = f"{shown(table.items)} items in {shown(table.cells)} cells with k = {table.k} fail with chance {failure}"
+    truth = f"{shown(table.items)} items in {table.shape}, fail with chance {failure}"
     if (failure.upper if row["proved_sufficient"] else failure.lower) > target:
         raise BadCell("cells", f"is not proved to meet the target: {truth}")
     for end, side in (("lower", -1), ("upper", 1)):

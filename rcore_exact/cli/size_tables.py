@@ -135,9 +135,14 @@ class TableFile:
         if cells["version"].removesuffix(".0") not in ("", str(VERSION)):
             raise InputError(f"{where} has version {shown(cells['version'])}, and this release reads {VERSION}")
         row = size_rows.typed(cells)
-        stored = {"target": try_rational("target", row["target"]), "k": None if row["best_k"] else row["k"]}
-        for column, value in (stored | {"layout": row["layout"]}).items():
-            if value != getattr(self.request, column):
+        asked, k = self.request, None if row["best_k"] else row["k"] or None
+        stored_and_asked = {
+            "target": (try_rational("target", row["target"]), asked.target),
+            "layout": (row["layout"], size_rows.layout_text(asked.layout, asked.segment)),
+            "k": (k, asked.k),
+        }
+        for column, (stored, wanted) in stored_and_asked.items():
+            if stored != wanted:
                 raise InputError(f"{where} was made for another {column}")
         if _key(row) not in self._had["efforts"]:
             row = size_rows.checked(row)

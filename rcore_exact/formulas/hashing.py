@@ -1,4 +1,4 @@
-"""How an IBLT's item picks its k cells, in each layout."""
+"""How an IBLT's item picks its k cells, in the uniform layouts."""
 
 from __future__ import annotations
 
@@ -6,15 +6,6 @@ from math import perm
 from typing import NamedTuple
 
 from flint import fmpq
-
-from ..arithmetic.conversions import possible_edges
-
-
-def hash_values(cells: int, k: int, layout: str) -> int:
-    """The equally likely ways to place one item."""
-    if layout == "distinct":
-        return possible_edges(cells, k)
-    return int(Parts.of(1, cells, k, layout).cells ** k)
 
 
 def chance_of_no_repeat(cells: int, k: int) -> fmpq:
@@ -25,6 +16,7 @@ def chance_of_no_repeat(cells: int, k: int) -> fmpq:
 class Parts(NamedTuple):
     """`number` parts of `cells` cells, with `each` independent, uniform entries in each part for each of the items.
 
+    Distinct cells are one such part, given that no item repeats a cell.
     If there is a `mean`, the number of items is Poisson, and `items` is only the largest core that is asked about.
     """
 
@@ -34,14 +26,13 @@ class Parts(NamedTuple):
     cells: int
     mean: fmpq | None = None
 
-    @classmethod
-    def of(cls, items: int, cells: int, k: int, layout: str) -> Parts:
-        """The distinct layout is the independent one, given that no item repeats a cell."""
-        return cls(items, k, 1, cells // k) if layout == "partitioned" else cls(items, 1, k, cells)
-
     @property
     def k(self) -> int:
         return self.number * self.each
+
+    @property
+    def all_cells(self) -> int:
+        return self.number * self.cells
 
     @property
     def expected_items(self) -> float:

@@ -1,11 +1,35 @@
-"""Failure rates, sizes and capacities of invertible Bloom lookup tables.
+"""Failure rates, sizes and capacities of invertible Bloom lookup tables, and of the libraries that build them.
 
-A table of `cells` holds `items`, each hashed to k cells. It decodes exactly when that hypergraph has no 2-core.
+A table of `cells` holds `items`, each hashed to some of the cells. It decodes exactly when that hypergraph has no
+2-core. The same number is the chance that one attempt to build an xor or binary fuse filter fails.
 """
 
+from ..definitions.layouts.table import Shape
+from ._audit import Audit, Finding, Verdict
+from ._building import BuildFailure
 from ._capacity import Capacity, capacity
-from ._failure import Failure, failure
+from ._failure import failure
+from ._library import Library, libraries, library
+from ._own_hashing import HashingFailure
+from ._result import Failure
 from ._sizing import Size, size
 from ._tables import table
 
-__all__ = ["Capacity", "Failure", "Size", "capacity", "failure", "size", "table"]
+__all__ = [
+    "Audit",
+    "BuildFailure",
+    "Capacity",
+    "Failure",
+    "Finding",
+    "HashingFailure",
+    "Library",
+    "Shape",
+    "Size",
+    "Verdict",
+    "capacity",
+    "failure",
+    "libraries",
+    "library",
+    "size",
+    "table",
+]

@@ -6,19 +6,17 @@ import math
 
 from flint import fmpq
 
-from ..definitions.iblt import Table
-from ..routes.simulation import table_failures
+from ..definitions.layouts.table import Table
+from ..routes.iblt_simulation import table_failures
 from ..runtime.limits import current_limits
 from ..runtime.wording import worded
 from ..simulation.hashing import LARGEST_TABLE
-from ._failure import Failure
 from ._prover import Efforts
-from ._trial_sizing import TYPICAL_RUNS
+from ._result import Failure
+from ._trial_sizing import FAILURES_TO_SEE, TYPICAL_RUNS
 
 # A search that is given more effort also spends some on other tables.
 _EFFORT_MARGIN = 3
-# This many failures at the target tell it to about a fifth.
-_FAILURES_TO_SEE = 250
 # No advice is given that would take longer than this.
 _MOST_SECONDS = 1e6
 
@@ -37,33 +35,51 @@ def _with_limit(seconds: float) -> str:
     return f" with {worded(f'rc.limits(seconds={limit})', f'--seconds {limit}')}"
 
 
-def _more_effort(efforts: Efforts) -> str | None:
-    def flag(seconds: float) -> str:
-        needed = _rounded_up(_EFFORT_MARGIN * max(seconds, efforts.given))
-        return f"{worded('effort=', '--effort ')}{needed}{_with_limit(2 * needed)}"
+def _effort_flag(seconds: float, given: float) -> str:
+    needed = _rounded_up(_EFFORT_MARGIN * max(seconds, given))
+    return f"{worded('effort=', '--effort ')}{needed}{_with_limit(2 * needed)}"
 
+
+def effort_to_decide(seconds: float, given: float) -> str | None:
+    return f"{_effort_flag(seconds, given)} should decide the rest" if seconds < _MOST_SECONDS else None
+
+
+def _more_effort(efforts: Efforts) -> str | None:
     if efforts.limit_for_bounds is not None:
         return f"the sharper bounds would run{_with_limit(efforts.limit_for_bounds)}"
-    if efforts.to_finish < _MOST_SECONDS:
-        return f"{flag(efforts.to_finish)} should decide the rest"
-    return f"{flag(efforts.to_try)} should decide the nearest table" if efforts.to_try < _MOST_SECONDS else None
+    if efforts.to_finish < _MOST_SECONDS or not efforts.to_try < _MOST_SECONDS:
+        return effort_to_decide(efforts.to_finish, efforts.given)
+    return f"{_effort_flag(efforts.to_try, efforts.given)} should decide the nearest table"
 
 
-def _more_trials(table: Table, target: fmpq, tried: int | None) -> str | None:
-    trials = _rounded_up(max(_FAILURES_TO_SEE / target, fmpq(4 * (tried or 0))))
-    seconds = table_failures(table, trials, 0).cost.seconds * TYPICAL_RUNS if table.cells <= LARGEST_TABLE else math.inf
+def _more_trials(table: Table, target: fmpq, tried: int | None, runs: float, finds: str) -> str | None:
+    trials = _rounded_up(max(FAILURES_TO_SEE / target, fmpq(4 * (tried or 0))))
+    seconds = table_failures(table, trials, 0).cost.seconds * runs if table.cells <= LARGEST_TABLE else math.inf
     if not seconds < _MOST_SECONDS:
         return None
-    return f"{worded('trials=', '--trials ')}{trials}{_with_limit(seconds)} may find a smaller table, without proof"
+    return f"{worded('trials=', '--trials ')}{trials}{_with_limit(seconds)} may find {finds}, without proof"
 
 
 def _no_way() -> str:
     return f"exact answers at this size are past any {worded('effort', '--effort')} within the limits"
 
 
-def for_size(table: Table, target: fmpq, efforts: Efforts, trials: int | None) -> str:
-    ways = _more_effort(efforts), _more_trials(table, target, trials)
+def _either(*ways: str | None) -> str:
     return "; or ".join(filter(None, ways)) or f"nothing in reach: {_no_way()}, and so are enough trials"
+
+
+def for_size(table: Table, target: fmpq, efforts: Efforts, trials: int | None) -> str:
+    return _either(_more_effort(efforts), _more_trials(table, target, trials, TYPICAL_RUNS, "a smaller table"))
+
+
+def for_a_proved_rung(table: Table, target: fmpq, more_effort: str | None, trials: int | None, runs: float) -> str:
+    return _either(more_effort, _more_trials(table, target, trials, runs, "a better answer"))
+
+
+def for_a_simulated_rung(proved_answer: str | None, more_effort: str | None) -> str:
+    if proved_answer is None:
+        return "nothing in reach: this layout has no upper bounds"
+    return _either(f"{worded('trials=0', '--trials 0')} gives {proved_answer}, with proof", more_effort)
 
 
 def for_capacity(efforts: Efforts) -> str:

@@ -12,15 +12,28 @@ from flint import fmpq
 
 from ..arithmetic.conversions import Number, Whole, whole
 from ..arithmetic.roots import first_where, last_where, last_where_above
-from ..definitions.iblt import LAYOUTS, Table, cell_step
+from ..definitions.layouts import Layout, smallest_table, uniform_layout
+from ..definitions.layouts.uniform import Uniform
 from ..routes import iblt_bounds, waterfall_guesses
-from ..runtime.errors import choice
 from ..runtime.progress import activity, steps
 from ..runtime.public import public_in
 from ..symbolic.tables import html_table
 from . import _advice
-from ._failure import Failure
-from ._prover import DEFAULT_EFFORT, MOST_ITEMS, Efforts, Prover, checked_target, hash_counts, prover_for, resolution
+from ._climbing import by_simulation, climb
+from ._ladder import fewer_items
+from ._prover import (
+    DEFAULT_EFFORT,
+    MOST_ITEMS,
+    Efforts,
+    Prover,
+    checked_target,
+    hash_counts,
+    only,
+    prover_for,
+    resolution,
+)
+from ._result import Failure
+from ._trial_sizing import checked_trials
 
 # Each count of items needs a table of its own for the slowest lower bound, so past this many it gets few tries.
 _FEW_ITEMS, _FEW_TRIES = 2000, 2
@@ -29,7 +42,7 @@ _FEW_ITEMS, _FEW_TRIES = 2000, 2
 @public_in("rcore_exact.iblt")
 @dataclass(frozen=True, repr=False)
 class Capacity:
-    """A table of `cells` with `k` hashes holds `items`, and its `failure` is proved to meet the `target`.
+    """A table of `cells` with `k` hashes holds `items`, and its `failure` meets the `target`.
 
     `proved_maximal` says that one more item misses the target, with any of the hash counts in `ks`. In any case no
     more than `at_most` items fit. `to_narrow` says what would close that gap, or is None.
@@ -39,7 +52,7 @@ class Capacity:
     target: fmpq
     layout: str
     items: int
-    k: int
+    k: int | None
     ks: range
     at_most: int
     failure: Failure
@@ -47,13 +60,13 @@ class Capacity:
 
     @property
     def proved_sufficient(self) -> bool:
-        """Whether the proved upper bound meets the target, as it always does."""
+        """Whether the proved upper bound meets the target. It does, unless the count rests on a simulation."""
         return self.failure.upper <= self.target
 
     @property
     def proved_maximal(self) -> bool:
-        """Whether every larger count of items is proved to miss the target."""
-        return self.at_most <= self.items
+        """Whether it is proved sufficient, and every larger count of items is proved to miss the target."""
+        return self.proved_sufficient and self.at_most <= self.items
 
     def as_dict(self) -> dict[str, object]:
         """Plain data for JSON."""
@@ -64,12 +77,14 @@ class Capacity:
             "ks": list(self.ks),
             "failure": self.failure.as_dict(),
             "to_narrow": self.to_narrow,
+            "segment": self.failure.segment,
         }
 
     def __repr__(self) -> str:
         maximal = "proved maximal" if self.proved_maximal else f"not proved maximal (at most {self.at_most} fit)"
         items = "1 item" if self.items == 1 else f"{self.items} items"
-        heading = f"{items} in {self.cells} cells, k = {self.k}: proved to fit, {maximal}"
+        fits = "proved to fit" if self.proved_sufficient else "fit in a simulation only"
+        heading = f"{items} in {self.failure.shape}: {fits}, {maximal}"
         return _advice.report(heading, self.ks, self.failure, self.to_narrow)
 
     def _repr_html_(self) -> str:
@@ -79,15 +94,15 @@ class Capacity:
 class _Loads:
     """The largest table with one k in the cells given, with any number of items."""
 
-    def __init__(self, cells: int, k: int, layout: str, prover: Prover) -> None:
-        self.k, self.prover, self._empty = k, prover, Table(0, cells - cells % cell_step(k, layout), k, layout)
+    def __init__(self, cells: int, k: int, layout: type[Uniform], prover: Prover) -> None:
+        self.k, self.prover, self._empty = k, prover, layout(0, cells - cells % layout.smallest(k=k).step, k)
         #: This many items are proved to miss the target.
         self.too_many = cells + 1
         self.too_many = first_where(lambda items: self._misses(items, iblt_bounds.QUICKEST), 0, cells + 1)
         #: Not many more are likely to fit.
         self.guess = min(self.too_many - 1, int(self._empty.cells * waterfall_guesses.threshold(k, 2).load))
 
-    def table(self, items: int) -> Table:
+    def table(self, items: int) -> Uniform:
         return replace(self._empty, items=items)
 
     def _misses(self, items: int, bounds: int | None) -> bool:
@@ -131,7 +146,7 @@ class _Loads:
         return first_where(lambda more: self._misses(more, None), low, high, near_enough) - 1
 
 
-def _search(cells: int, ks: range, layout: str, prover: Prover) -> tuple[Table, int, Efforts]:
+def _search(cells: int, ks: range, layout: type[Uniform], prover: Prover) -> tuple[Uniform, int, Efforts]:
     """The best table found, the most items that may fit, and the efforts that would narrow that."""
     # A good first answer prunes the rest.
     options = sorted((_Loads(cells, k, layout, prover) for k in ks), key=lambda option: -option.guess)
@@ -155,25 +170,45 @@ def capacity(
     target: Number,
     *,
     k: Whole | None = None,
-    layout: str = "partitioned",
+    layout: Layout = "partitioned",
     effort: Number = DEFAULT_EFFORT,
+    trials: Whole | None = None,
+    seed: Whole = 0,
+    segment: Whole | None = None,
 ) -> Capacity:
     """The most items that are proved to fail with chance at most `target` in `cells`, and the best k if none is given.
 
-    A partitioned table uses as many of the cells as make k equal parts. `effort` is as for `size`. Ties go to the
-    smaller k.
+    A table uses as many of the cells as make whole parts or segments. Ties go to the smaller k. `effort`, `trials` and
+    `segment` are as for `size`, so a count may rest on a simulation. `layout` may be a function too, as for `failure`.
 
     >>> rc.iblt.capacity(61, "5%", k=3, layout="independent").items
     30
     """
-    goal, layout = checked_target(target), choice("layout", layout, LAYOUTS)
-    ks = hash_counts(k, whole("cells", cells, 1, MOST_ITEMS), goal)
-    room = whole("cells", cells, 1 if layout == "independent" else ks[0])
-    ks = ks if layout == "independent" else ks[: room + 1 - ks[0]]
+    goal, room = checked_target(target), whole("cells", cells, 1, MOST_ITEMS)
+    trials, seed = None if trials is None else whole("trials", trials), whole("seed", seed)
     what = f"the capacity of {room} cells"
+    if (uniform := uniform_layout(layout, segment)) is not None:
+        return _uniform_capacity(what, room, goal, hash_counts(k, room, goal), uniform, effort, trials, seed)
+    smallest = smallest_table(layout, k, segment)
+    ladder = fewer_items(replace(smallest, cells=whole("cells", room, smallest.cells) - room % smallest.step))
+    result, least_rung, to_narrow = climb(what, ladder, goal, effort, trials, seed)
+    ks, at_most = only(result.k), ladder.table(least_rung).items
+    return Capacity(result.cells, goal, result.layout, result.items, result.k, ks, at_most, result, to_narrow)
+
+
+def _uniform_capacity(
+    what: str, room: int, goal: fmpq, ks: range, layout: type[Uniform], effort: Number, trials: int | None, seed: int
+) -> Capacity:
+    whole("cells", room, layout.smallest(k=ks[0]).cells)
+    ks = range(ks[0], 1 + max(k for k in ks if layout.smallest(k=k).cells <= room))
+    trials = checked_trials(trials, goal)
     prover, seconds = prover_for(what, room, goal, ks, layout, effort)
     with activity(what, seconds):
         best, at_most, efforts = _search(room, ks, layout, prover)
-        result = prover.failure(best)
+        simulated = None
+        if trials and best.items < at_most:
+            ladder, top = fewer_items(best), best.cells + 1
+            simulated = by_simulation(ladder, max(0, top - at_most - 1), top - best.items, goal, trials, seed)
+        result = simulated or prover.failure(best)
     to_narrow = None if at_most <= best.items else _advice.for_capacity(efforts)
-    return Capacity(best.cells, goal, layout, best.items, best.k, ks, at_most, result, to_narrow)
+    return Capacity(best.cells, goal, best.layout, result.items, best.k, ks, at_most, result, to_narrow)

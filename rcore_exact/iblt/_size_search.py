@@ -13,7 +13,7 @@ from typing import NamedTuple, cast
 from flint import fmpq
 
 from ..arithmetic.roots import first_where, first_where_below
-from ..definitions.iblt import Table, cell_step
+from ..definitions.layouts.uniform import Uniform
 from ..routes import iblt_bounds, waterfall_guesses
 from ..runtime.progress import steps
 from ._prover import Efforts, Prover, resolution
@@ -30,17 +30,17 @@ _TABLES_A_BISECTION = 3
 class _Candidates:
     """The tables with one k, numbered by n = cells / step."""
 
-    def __init__(self, items: int, k: int, layout: str, prover: Prover) -> None:
+    def __init__(self, items: int, k: int, layout: type[Uniform], prover: Prover) -> None:
         self.items, self.k, self.layout, self.prover = items, k, layout, prover
-        self.step = cell_step(k, layout)
-        self._ruled_out_below = k if layout == "distinct" else 1
+        smallest = layout.smallest(k=k)
+        self.step, self._ruled_out_below = smallest.step, smallest.cells // smallest.step
         #: The quickest bounds rule out every table below this one.
         self.floor = self._rule_out(math.inf, iblt_bounds.QUICKEST)
         #: No table much smaller is likely to do.
         self.guess = max(self.floor, int(items / waterfall_guesses.threshold(k, 2).load) // self.step)
 
-    def table(self, n: int) -> Table:
-        return Table(self.items, n * self.step, self.k, self.layout)
+    def table(self, n: int) -> Uniform:
+        return self.layout(self.items, n * self.step, self.k)
 
     def _stop(self, cells: int) -> int:
         """The first table with that many cells or more."""
@@ -64,7 +64,7 @@ class _Candidates:
         """Of any table that may meet the target, if that is fewer than those given."""
         return min(cells, self._rule_out(self._stop(cells), None) * self.step)
 
-    def open_below(self, cells: int) -> list[Table]:
+    def open_below(self, cells: int) -> list[Uniform]:
         """The tables with fewer cells that are not yet proved to miss the target."""
         tables = map(self.table, range(self._rule_out(self._stop(cells), None), self._stop(cells)))
         return [table for table in tables if self.prover.known(table) is not False]
@@ -115,13 +115,13 @@ class _Candidates:
 
 
 class Found(NamedTuple):
-    table: Table
+    table: Uniform
     #: Every table with fewer cells than this is ruled out.
     at_least: int
     efforts: Efforts
 
 
-def search(items: int, ks: range, layout: str, prover: Prover) -> Found:
+def search(items: int, ks: range, layout: type[Uniform], prover: Prover) -> Found:
     # A good first answer prunes the rest.
     options = sorted((_Candidates(items, k, layout, prover) for k in ks), key=lambda option: option.guess * option.step)
     best = options[0].table(cast(int, options[0].first_bounded(None)))
@@ -153,6 +153,6 @@ def search(items: int, ks: range, layout: str, prover: Prover) -> Found:
     at_least = best.cells
     for option in options:
         at_least = option.fewest_cells(at_least)
-    smaller = replace(best, cells=best.cells - cell_step(best.k, layout))
+    smaller = replace(best, cells=best.cells - best.step)
     can_try = smaller.cells >= at_least and prover.known(smaller) is None
     return Found(best, at_least, prover.efforts(prover.price(smaller) if can_try else math.inf, price))

@@ -7,14 +7,19 @@ from dataclasses import dataclass, field, replace
 from flint import fmpq
 
 from ..arithmetic.conversions import Number, Whole, whole
-from ..definitions.iblt import LAYOUTS
-from ..runtime.errors import choice
+from ..definitions.layouts import Layout, smallest_table, uniform_layout
+from ..definitions.layouts.uniform import Uniform
+from ..runtime.errors import InputError
 from ..runtime.progress import activity
 from ..runtime.public import public_in
+from ..runtime.wording import worded
 from ..symbolic.tables import html_table
 from . import _advice
-from ._failure import Failure, proved
-from ._prover import DEFAULT_EFFORT, MOST_ITEMS, checked_target, hash_counts, prover_for
+from ._climbing import climb
+from ._ladder import more_cells
+from ._prover import DEFAULT_EFFORT, MOST_ITEMS, checked_target, hash_counts, only, prover_for
+from ._proving import proved
+from ._result import Failure
 from ._size_search import search
 from ._trial_sizing import smaller_table
 
@@ -26,13 +31,14 @@ class Size:
 
     `proved_minimal` says that no smaller table meets the target, with any of the hash counts in `ks`.
     In any case none with fewer than `at_least` cells does. `to_narrow` says what would close that gap, or is None.
+    In the rateless layout the cells are symbols, `k` is None and `ks` is empty.
     """
 
     items: int
     target: fmpq
     layout: str
     cells: int
-    k: int
+    k: int | None
     ks: range
     at_least: int
     failure: Failure
@@ -57,6 +63,7 @@ class Size:
             "ks": list(self.ks),
             "failure": self.failure.as_dict(),
             "to_narrow": self.to_narrow,
+            "segment": self.failure.segment,
         }
 
     def __repr__(self) -> str:
@@ -64,7 +71,7 @@ class Size:
             "proved minimal" if self.proved_minimal else f"not proved minimal (at least {self.at_least} are needed)"
         )
         sufficient = "proved sufficient" if self.proved_sufficient else "sufficient in a simulation only"
-        heading = f"{self.cells} cells, k = {self.k}: {sufficient}, {minimal}"
+        heading = f"{self.failure.shape}: {sufficient}, {minimal}"
         return _advice.report(heading, self.ks, self.failure, self.to_narrow)
 
     def _repr_html_(self) -> str:
@@ -77,10 +84,11 @@ def size(
     target: Number,
     *,
     k: Whole | None = None,
-    layout: str = "partitioned",
+    layout: Layout = "partitioned",
     effort: Number = DEFAULT_EFFORT,
     trials: Whole | None = None,
     seed: Whole = 0,
+    segment: Whole | None = None,
 ) -> Size:
     """The fewest cells that are proved to fail with chance at most `target`, and the best k if none is given.
 
@@ -88,13 +96,35 @@ def size(
     an upper bound: it is safe, but may not be minimal. `trials` then lets a seeded simulation pick a smaller
     table, which is not proved sufficient. Ties go to the smaller k.
 
+    In the "rateless" layout this is a percentile of the symbols that decoding needs. The "fuse" layout needs `k` and
+    `segment`. Those two simulate by default wherever proofs leave a gap; `trials=0` gives the size that is proved.
+
     >>> rc.iblt.size(30, "5%", k=3, layout="independent").cells
     61
+    >>> rc.iblt.size(10, "1%", layout="rateless").cells
+    34
     """
     items, goal = whole("items", items, 0, MOST_ITEMS), checked_target(target)
-    layout, ks = choice("layout", layout, LAYOUTS), hash_counts(k, items, goal)
     trials, seed = None if trials is None else whole("trials", trials), whole("seed", seed)
     what = f"sizing a table for {items} items"
+    if (uniform := uniform_layout(layout := sizable(layout), segment)) is not None:
+        return _uniform_size(what, items, goal, hash_counts(k, items, goal), uniform, effort, trials, seed)
+    ladder = more_cells(smallest_table(layout, k, segment), items)
+    result, least_rung, to_narrow = climb(what, ladder, goal, effort, trials, seed)
+    ks, at_least = only(result.k), ladder.table(least_rung).cells
+    return Size(items, goal, layout, result.cells, result.k, ks, at_least, result, to_narrow)
+
+
+def sizable(layout: Layout) -> str:
+    if callable(layout):
+        others = worded("iblt.failure or iblt.capacity", "rcore iblt failure or rcore iblt capacity")
+        raise InputError(f"a function fixes the number of cells, so it has no size to find; use {others}")
+    return layout
+
+
+def _uniform_size(
+    what: str, items: int, goal: fmpq, ks: range, layout: type[Uniform], effort: Number, trials: int | None, seed: int
+) -> Size:
     prover, seconds = prover_for(what, items, goal, ks, layout, effort)
     with activity(what, seconds):
         best, at_least, efforts = search(items, ks, layout, prover)
@@ -103,7 +133,7 @@ def size(
             result = replace(proved(simulated[0], "bounds"), simulation=simulated[1])
         else:
             result = prover.failure(best)
-    found = Size(items, goal, layout, result.cells, result.k, ks, at_least, result)
+    found = Size(items, goal, layout.layout, result.cells, result.k, ks, at_least, result)
     if found.proved_minimal:
         return found
     return replace(found, to_narrow=_advice.for_size(best, goal, efforts, trials))

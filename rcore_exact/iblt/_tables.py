@@ -3,21 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from concurrent.futures import Executor, as_completed
+from concurrent.futures import Executor
 from dataclasses import dataclass
 
 from flint import fmpq
 
 from ..arithmetic.conversions import Number, Whole, listed, whole
-from ..definitions.iblt import LAYOUTS, checked_k
+from ..definitions.layouts import Layout, checked_option, smallest_table, uniform_layout
 from ..quantities.enclosing import effort_seconds
 from ..quantities.evaluation import checked_executor
-from ..runtime.errors import choice
-from ..runtime.progress import activity, steps
 from ..runtime.public import public_in
 from ..runtime.settings import Settings
 from ._prover import DEFAULT_EFFORT, checked_target
-from ._sizing import Size, size
+from ._sizing import Size, sizable, size
+from ._spreading import as_done
 from ._trial_sizing import checked_trials
 
 
@@ -31,34 +30,42 @@ class Request:
     effort: float
     trials: int | None
     seed: int
+    segment: int | None
     settings: Settings
 
     @classmethod
     def checked(
-        cls, target: Number, k: Whole | None, layout: str, effort: Number, trials: Whole | None, seed: Whole
+        cls,
+        target: Number,
+        k: Whole | None,
+        layout: Layout,
+        effort: Number,
+        trials: Whole | None,
+        seed: Whole,
+        segment: Whole | None,
     ) -> Request:
-        hashes, layout = None if k is None else checked_k(k), choice("layout", layout, LAYOUTS)
+        if uniform_layout(layout := sizable(layout), segment) is None:
+            smallest_table(layout, k, segment)
+        k, segment = (None if x is None else checked_option(name, x) for name, x in (("k", k), ("segment", segment)))
         goal, seconds = checked_target(target), effort_seconds(effort)
-        runs, seed = checked_trials(trials, goal), whole("seed", seed)
-        return cls(goal, hashes, layout, seconds, runs, seed, Settings.current())
+        runs = None if trials is None else checked_trials(trials, goal) or 0
+        return cls(goal, k, layout, seconds, runs, whole("seed", seed), segment, Settings.current())
 
     def row(self, items: int) -> Size:
         with self.settings.in_force():
             return size(
-                items, self.target, k=self.k, layout=self.layout, effort=self.effort, trials=self.trials, seed=self.seed
+                items,
+                self.target,
+                k=self.k,
+                layout=self.layout,
+                effort=self.effort,
+                trials=self.trials,
+                seed=self.seed,
+                segment=self.segment,
             )
 
     def rows_as_done(self, counts: list[int], executor: Executor | None) -> Iterator[Size]:
-        futures = [] if executor is None else [executor.submit(self.row, count) for count in counts]
-        try:
-            with activity("sizing tables"):
-                if executor is None:
-                    yield from map(self.row, steps(counts))
-                else:
-                    yield from (future.result() for future in steps(as_completed(futures), len(futures)))
-        finally:
-            for future in futures:
-                future.cancel()
+        return as_done("sizing tables", self.row, counts, executor)
 
 
 @public_in("rcore_exact.iblt")
@@ -72,6 +79,7 @@ def table(
     trials: Whole | None = None,
     seed: Whole = 0,
     executor: Executor | None = None,
+    segment: Whole | None = None,
 ) -> list[Size]:
     """`size` for each count of items, in the order given. `executor` is any `concurrent.futures` executor.
 
@@ -79,7 +87,7 @@ def table(
     [16, 32, 44]
     """
     counts = [whole("items", count) for count in listed("items", items)]
-    request = Request.checked(target, k, layout, effort, trials, seed)
+    request = Request.checked(target, k, layout, effort, trials, seed, segment)
     checked_executor(executor)
     rows = {row.items: row for row in request.rows_as_done(list(dict.fromkeys(counts)), executor)}
     return [rows[count] for count in counts]

@@ -1,4 +1,4 @@
-"""A smaller table than can be proved sufficient, found by simulation."""
+"""A smaller or fuller table than can be proved to meet a target, found by simulation."""
 
 from __future__ import annotations
 
@@ -11,13 +11,16 @@ from flint import fmpq
 from ..arithmetic.conversions import Whole, whole
 from ..arithmetic.roots import first_where
 from ..arithmetic.rounding import to_double
-from ..definitions.iblt import Table, cell_step
+from ..definitions.layouts.table import Table
+from ..definitions.layouts.uniform import Uniform
 from ..routes import iblt_lower
 from ..routes.budget import require
-from ..routes.simulation import table_failures
+from ..routes.iblt_simulation import table_failures
 from ..runtime.errors import InputError
 from ..runtime.progress import steps
+from ..simulation.hashing import LARGEST_TABLE
 from ..simulation.result import Simulation
+from ._ladder import Ladder
 
 CONFIDENCE = 0.99
 #: Tables are put to the test at these shares of the way from the search's best to the proved size.
@@ -25,49 +28,98 @@ CONFIDENCE = 0.99
 RUNGS = (fmpq(0), fmpq(1, 64), fmpq(1, 16), fmpq(1, 4), fmpq(1, 2))
 _PILOT_SHARE = 16
 TYPICAL_RUNS = 12
+#: This many failures at the target tell it to about a fifth.
+FAILURES_TO_SEE = 250
+# A search along a ladder stops within one part in this many of its rung.
+_RESOLUTION = 1000
+# There the proved rung may be far off, so the shares are of a quarter of the best rung, or of this many rungs.
+_LEAST_REACH = 16
 
 
-def _run(table: Table, trials: int, seed: int) -> Simulation:
-    return Simulation(table_failures(table, trials, seed).run(), trials, seed, CONFIDENCE, len(RUNGS))
+def _run(table: Table, trials: int, seed: int, runs: int = len(RUNGS)) -> Simulation:
+    return Simulation(table_failures(table, trials, seed).run(), trials, seed, CONFIDENCE, runs)
+
+
+def can_show(target: fmpq, trials: int) -> bool:
+    """Whether they would meet the target if none failed."""
+    return Simulation(0, trials, 0, CONFIDENCE).interval[1] <= to_double(target)
 
 
 def checked_trials(trials: Whole | None, target: fmpq) -> int | None:
-    """Enough of them to meet the target if none fails; or None for no simulation."""
+    """Enough of them to show the target; or None for no simulation."""
     if trials is None or not (count := whole("trials", trials)):
         return None
-    if Simulation(0, count, 0, CONFIDENCE).interval[1] > (goal := to_double(target)):
-        fewest = math.log(2 * len(RUNGS) / (1 - CONFIDENCE)) / goal
+    if not can_show(target, count):
+        fewest = math.log(2 * len(RUNGS) / (1 - CONFIDENCE)) / to_double(target)
         raise InputError(f"trials must be well over {fewest:.3g} to show that target; or leave it out for a proof")
     return count
 
 
-def smaller_table(proved: Table, ks: range, target: fmpq, trials: int, seed: int) -> tuple[Table, Simulation] | None:
-    """One whose whole interval meets the target, in a run that played no part in the search."""
-    checked_trials(trials, target)
+def _seems_to_meet(table: Table, target: fmpq, trials: int, seed: int) -> bool:
     goal = to_double(target)
+    low, high = _run(table, max(1, trials // _PILOT_SHARE), seed).interval
+    return low <= goal and (high <= goal or _run(table, trials, seed).interval[1] <= goal)
+
+
+def _first_confirmed(tables: list[Table], target: fmpq, trials: int, seed: int) -> tuple[Table, Simulation] | None:
+    """One whose whole interval meets the target, in a run that played no part in the search."""
+    for fresh_seed, table in enumerate(tables, start=seed + 1):
+        if (run := _run(table, trials, fresh_seed)).interval[1] <= to_double(target):
+            return table, run
+    return None
+
+
+def smaller_table(proved: Uniform, ks: range, target: fmpq, trials: int, seed: int) -> tuple[Table, Simulation] | None:
+    """In a uniform layout, with any of the hash counts near that of the proved table."""
+    checked_trials(trials, target)
     require(
         table_failures(proved, trials, seed).cost.repeated(TYPICAL_RUNS), "sizing by simulation", "Use fewer trials"
     )
 
-    def numbered(k: int, n: int) -> Table:
-        return replace(proved, cells=n * cell_step(k, proved.layout), k=k)
+    def numbered(k: int, n: int) -> Uniform:
+        return replace(proved, cells=n * replace(proved, k=k).step, k=k)
 
     def seems_to_meet(k: int, n: int) -> bool:
         table = numbered(k, n)
-        if table.plain_answer == 1 or iblt_lower.misses(table, target):
-            return False
-        low, high = _run(table, max(1, trials // _PILOT_SHARE), seed).interval
-        return low <= goal and (high <= goal or _run(table, trials, seed).interval[1] <= goal)
+        is_ruled_out = table.plain_answer == 1 or iblt_lower.misses(table, target)
+        return not is_ruled_out and _seems_to_meet(table, target, trials, seed)
 
     best = proved
     for k in steps(sorted((k for k in ks if abs(k - proved.k) <= 2), key=lambda k: abs(k - proved.k))):
-        step = cell_step(k, proved.layout)
+        step = replace(proved, k=k).step
         low, high = max(k, proved.items) // step, (best.cells - 1) // step
         if low < high and seems_to_meet(k, high):
             best = numbered(k, first_where(partial(seems_to_meet, k), low, high))
-    step, gap = cell_step(best.k, best.layout), proved.cells - best.cells
+    step, gap = best.step, proved.cells - best.cells
     rungs = sorted({best.cells + step * int((share * gap / step).ceil()) for share in RUNGS})
-    for fresh_seed, cells in enumerate((cells for cells in rungs if cells < proved.cells), start=seed + 1):
-        if (run := _run(table := replace(best, cells=cells), trials, fresh_seed)).interval[1] <= goal:
-            return table, run
-    return None
+    return _first_confirmed(
+        [replace(best, cells=cells) for cells in rungs if cells < proved.cells], target, trials, seed
+    )
+
+
+def lower_rung(
+    ladder: Ladder, missing: int, meeting: int | None, target: fmpq, trials: int, seed: int
+) -> tuple[Table, Simulation] | None:
+    """A table between a rung that misses the target and one that is proved to meet it.
+
+    On a nested ladder all the rungs share one run. A rung that fails too often is then chosen only if the interval
+    of the highest such rung is wrong, so that run needs no second one to confirm it.
+    """
+
+    def seems_to_meet(rung: int) -> bool:
+        if ladder.is_nested:
+            return _run(ladder.table(rung), trials, seed, 1).interval[1] <= to_double(target)
+        return _seems_to_meet(ladder.table(rung), target, trials, seed)
+
+    stop = min(meeting or LARGEST_TABLE, LARGEST_TABLE // ladder.table(1).step)
+    low, high = missing, min(max(missing + 1, ladder.guess), stop - 1)
+    while low < high and not seems_to_meet(high):
+        low, high = high, min(2 * high, stop - 1)
+    if low >= high:
+        return None
+    best = first_where(seems_to_meet, low, high, 1 if ladder.is_nested else 1 + high // _RESOLUTION)
+    if ladder.is_nested:
+        return ladder.table(best), _run(ladder.table(best), trials, seed, 1)
+    reach = min(stop - best, max(_LEAST_REACH, best // 4))
+    rungs = sorted({best + int((share * reach).ceil()) for share in RUNGS})
+    return _first_confirmed([ladder.table(rung) for rung in rungs if rung < stop], target, trials, seed)

@@ -8,6 +8,7 @@ from typing import NamedTuple, TypeVar
 from flint import arb, fmpq, fmpz
 
 from ..arithmetic.precision import precision
+from ..formulas.hashing import Parts
 from ..runtime.progress import steps
 
 Whole = TypeVar("Whole", fmpz, arb)
@@ -29,10 +30,11 @@ class _Sum(NamedTuple):
     divisor: int
 
 
-def _forests(m: int, v: int, layout: str) -> _Sum:
+def _forests(parts: Parts, distinct: bool) -> _Sum:
+    m, v = parts.items, parts.all_cells
     trees, c = v - m, v // 2
     terms = min(trees, m) + 1
-    if layout == "partitioned":
+    if parts.number == 2:
         return _Sum(
             terms,
             lambda i: 2 * c * c * (2 * (c - i) - 1) - (c - i) * (m - i) * (m - i - 1),
@@ -44,7 +46,7 @@ def _forests(m: int, v: int, layout: str) -> _Sum:
         terms,
         lambda i: trees + i,
         lambda i: (-(trees - i) * (m - i), 2 * v * (i + 1)),
-        per_item=fmpq(2, v - 1 if layout == "distinct" else v),
+        per_item=fmpq(2, v - 1 if distinct else v),
         divisor=v,
     )
 
@@ -74,17 +76,17 @@ def _summed(series: _Sum, number: Callable[[int], Whole]) -> tuple[Whole, Whole]
     return runs[0][2], runs[0][1]
 
 
-def exact_failure(items: int, cells: int, layout: str) -> fmpq:
+def exact_failure(parts: Parts, *, distinct: bool) -> fmpq:
     """For fewer items than cells."""
-    series = _forests(items, cells, layout)
+    items, cells, series = parts.items, parts.all_cells, _forests(parts, distinct)
     total, bottom = _summed(series, fmpz)
     placements = fmpz(cells - items + 1).rising(items)
     return 1 - fmpq(total * placements, bottom * series.divisor) * series.per_item**items
 
 
-def success(items: int, cells: int, layout: str, bits: int, accuracy: int = _FACTOR_BITS) -> arb:
+def success(parts: Parts, bits: int, accuracy: int = _FACTOR_BITS, *, distinct: bool) -> arb:
     """The chance of decoding as a ball. The sum has that many bits, and loses about one for each item."""
-    series = _forests(items, cells, layout)
+    items, cells, series = parts.items, parts.all_cells, _forests(parts, distinct)
     with precision(bits):
         total, bottom = _summed(series, arb)
     with precision(accuracy + 4 * cells.bit_length()):
@@ -92,6 +94,6 @@ def success(items: int, cells: int, layout: str, bits: int, accuracy: int = _FAC
         return total / (bottom * series.divisor) * (log_placements + items * arb(series.per_item).log()).exp()
 
 
-def failure(items: int, cells: int, layout: str, bits: int) -> arb:
-    with precision(_FACTOR_BITS + 4 * cells.bit_length()):
-        return 1 - success(items, cells, layout, bits)
+def failure(parts: Parts, bits: int, *, distinct: bool) -> arb:
+    with precision(_FACTOR_BITS + 4 * parts.all_cells.bit_length()):
+        return 1 - success(parts, bits, distinct=distinct)

@@ -39,14 +39,13 @@ def _series_power(base: arb_poly, exponent: int, length: int) -> arb_poly:
 class StoppingSets:
     """j given items are a stopping set if, in each part, their entries leave no cell with 1 to r - 1.
 
-    With a `mean`, the number of items is Poisson, as in `Parts`. Only `between` and `largest` allow for that.
+    If the parts have a `mean`, the number of items is Poisson. Only `between` and `largest` allow for that.
     """
 
-    def __init__(self, items: int, cells: int, k: int, layout: str, r: int = 2, mean: fmpq | None = None) -> None:
-        self.parts = Parts.of(items, cells, k, layout)._replace(mean=mean)
-        self.r, self._is_distinct = r, layout == "distinct"
+    def __init__(self, parts: Parts, r: int = 2, *, distinct: bool = False) -> None:
+        self.parts, self.r, self._is_distinct = parts, r, distinct
         #: For each item. Distinct cells are independent ones, given that none repeats.
-        self.inflation = arb(1 / chance_of_no_repeat(cells, k)) if self._is_distinct else arb(1)
+        self.inflation = arb(1 / chance_of_no_repeat(parts.cells, parts.k)) if distinct else arb(1)
 
     @property
     def whole_inflation(self) -> arb:

@@ -1,6 +1,6 @@
 """Events that make an IBLT fail, whose chances bound its failure rate from below at any size.
 
-Each bound holds for every table of `smallest` to `cells` cells.
+Unless it says otherwise, a bound also holds for every table with fewer cells.
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ from ..arithmetic.binomials import log_all_differ
 from ..arithmetic.precision import precision
 from ..arithmetic.rings.balls import ball_power
 from ..arithmetic.rounding import as_range
-from ..formulas.hashing import hash_values
+from ..formulas.hashing import Parts
 from .stopping_sets import StoppingSets, working_bits
 
 # Up to this many entries in a part, the chance that none is alone is found exactly.
@@ -44,32 +44,36 @@ def _none_alone(entries: int, per_cell: arb) -> arb:
     return total
 
 
-def stuck_at_once(m: int, cells: int, k: int, layout: str, smallest: int) -> fmpq:
-    """No cell holds just one of the entries of the m items."""
+def stuck_at_once(parts: Parts, *, distinct: bool, alone: bool) -> fmpq:
+    """No cell holds just one entry. With `alone`, the bound need hold for this table only."""
+    m, k, cells = parts.items, parts.k, parts.all_cells
     with precision(working_bits(m, cells)):
-        if (
-            layout != "distinct"
-            and smallest == cells
-            and m * (sets := StoppingSets(m, cells, k, layout)).parts.each <= _SHORT
-        ):
-            return as_range(sets.chances(m)[m])[0]
-        if layout == "independent":
-            missed, others = fmpq(cells - 1, cells), k * m - 1
-        else:
+        if alone and not distinct and parts.entries <= _SHORT:
+            return as_range(StoppingSets(parts).chances(m)[m])[0]
+        if distinct:
             missed, others = fmpq(cells - k, cells), m - 1
+        else:
+            missed, others = fmpq(parts.cells - 1, parts.cells), parts.entries - 1
         return as_range(1 - k * m * ball_power(arb(missed), others))[0]
 
 
-def cancelling(m: int, cells: int, k: int, layout: str, smallest: int) -> fmpq:
-    """Two of the m items cancel, as when they share all their cells; or one cancels itself."""
-    values = comb(cells + k - 1, k) if layout == "independent" else hash_values(cells, k, layout)
-    with precision(working_bits(m, cells) + 2 * values.bit_length()):
-        survives = _all_differ(m, values)
-        if layout != "independent":
-            return as_range(1 - survives)[0]
+def collision_chance(items: int, places: int) -> arb:
+    """That two items take the same one of so many equally likely places. Uneven chances only raise it."""
+    with precision(working_bits(items, places) + 2 * places.bit_length()):
+        return 1 - _all_differ(items, places)
+
+
+def colliding(items: int, places: int) -> fmpq:
+    return as_range(collision_chance(items, places))[0]
+
+
+def cancelling(parts: Parts, places: int, smallest: int) -> fmpq:
+    """With independent entries, one item cancels itself or two cancel each other. It holds down to `smallest` cells."""
+    m, k, cells = parts.items, parts.k, parts.cells
+    with precision(working_bits(m, cells) + 2 * places.bit_length()):
         per_cell = (1 / arb(cells)).union(1 / arb(smallest))
         one, two, three = (_none_alone(j * k, per_cell) for j in (1, 2, 3))
         # The second moment method, on the pairs of items that are stopping sets.
         pairs = comb(m, 2) * two.lower() ** 2 / (two + 2 * (m - 2) * three + comb(max(0, m - 2), 2) * two * two).upper()
-        alone = 1 - survives * ball_power(1 - one.lower().max(arb(0)), m)
+        alone = 1 - _all_differ(m, places) * ball_power(1 - one.lower().max(arb(0)), m)
         return max(as_range(alone)[0], as_range(pairs)[0] if m > 1 and two > 0 else fmpq(0))

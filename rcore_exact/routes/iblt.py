@@ -1,94 +1,91 @@
-"""The methods for an IBLT's failure rate. Importing this loads NumPy.
+"""The methods for an IBLT's failure rate, in any layout. Importing this loads NumPy.
 
 They differ in what they give, so the choice is the best that is quick enough, not the quickest.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, NamedTuple
 
 from flint import fmpq
 
-from ..definitions.iblt import Table
-from . import iblt_bounds, iblt_enclosures, iblt_exact, iblt_lower
+from ..definitions.layouts.fuse import Fuse
+from ..definitions.layouts.rateless import Rateless
+from ..definitions.layouts.table import Table
+from ..definitions.layouts.uniform import Uniform
+from . import iblt_fuse, iblt_rateless, iblt_uniform
 from .budget import Job, affordable
 from .costs import Cost
 from .iblt_enclosures import Range, intersection
+from .iblt_uniform import PATIENCE, PATIENCE_WITH_AN_ENCLOSURE_AT_HAND
 
-# "auto" takes the best method that is estimated to need no more seconds than this.
-_PATIENCE = 60.0
-_PATIENCE_WITH_AN_ENCLOSURE_AT_HAND, _PATIENCE_WITH_A_CLOSED_FORM = 5.0, 0.1
-# It goes further, up to the limits, for tables of these sizes.
-_ALWAYS_EXACT_CELLS = 300
-_ALWAYS_ENCLOSED_ITEMS = 10_000
-# Before an enclosure that takes this long, the bounds are tried. They may be this close already, relative to the rate.
-_SLOW_SECONDS, _CLOSE_ENOUGH = 3.0, fmpq(1, 10**11)
-# After a quick enclosure they are tried only if it is wider than this, relative to the rate or to 1 less the rate.
-_WORTH_NARROWING = fmpq(1, 10**7)
-# The chain's rounding errors are about this much for each entry, and it aims to drop no more than they blur.
-_BLUR_AN_ENTRY = fmpq(1, 10**13)
-# The distinct layout's errors are not relative to the rate. They are as large as they would be at this one.
-_DISTINCT_BLUR = fmpq(1, 100)
+#: From the best to the weakest.
+METHODS = ("exact", "enclosure", "bounds")
 
 
-def exact(table: Table) -> Job[Range]:
-    return iblt_exact.rate(table).then(lambda rate: (rate, rate))
+class _Proofs(NamedTuple):
+    """What can be proved about a family of layouts. Each function takes a table of that family."""
+
+    methods: Mapping[str, Callable[[Any], Job[Range]]]
+    #: The steps of the method "bounds", from the quickest, for a caller who only wants to know if a target is met.
+    narrowing: Callable[[Any, fmpq], Iterable[Range]]
 
 
-def has_enclosure(table: Table) -> bool:
-    return table.layout != "partitioned" or table.k == 2
+def _least(table: Table) -> Range:
+    return table.least_rate(), fmpq(1)
 
 
-def enclosure_within(table: Table, width: fmpq) -> Job[Range]:
-    """Without help from the bounds. It aims at that width."""
-    return iblt_enclosures.by_forests(table) if table.k == 2 else iblt_enclosures.by_chain(table, width)
+_FAMILIES: dict[type[Table], _Proofs] = {
+    Uniform: _Proofs(iblt_uniform.METHODS, iblt_uniform.narrowing),
+    Fuse: _Proofs(iblt_fuse.METHODS, lambda table, _: iblt_fuse.narrowing(table)),
+    Rateless: _Proofs(iblt_rateless.METHODS, lambda table, _: iblt_rateless.narrowing(table)),
+}
+_ANY_LAYOUT = _Proofs({"bounds": lambda table: Job(Cost(), lambda: _least(table))}, lambda table, _: [_least(table)])
 
 
-def enclosure(table: Table) -> Job[Range]:
-    scale = _DISTINCT_BLUR if table.layout == "distinct" else iblt_lower.least_rate(table)
-    alone = enclosure_within(table, scale * _BLUR_AN_ENTRY * table.k * table.items)
-
-    def after_the_bounds() -> Range:
-        low, high = iblt_bounds.failure_range(table)
-        return (low, high) if high - low <= _CLOSE_ENOUGH * high else intersection((low, high), alone.run())
-
-    def before_the_bounds() -> Range:
-        low, high = alone.run()
-        if high - low <= _WORTH_NARROWING * min(high, 1 - low):
-            return low, high
-        return intersection((low, high), iblt_bounds.failure_range(table))
-
-    return Job(alone.cost, after_the_bounds if alone.cost.seconds > _SLOW_SECONDS else before_the_bounds)
+def _proofs(table: Table) -> _Proofs:
+    return next((proofs for kind, proofs in _FAMILIES.items() if isinstance(table, kind)), _ANY_LAYOUT)
 
 
-def bounds(table: Table) -> Job[Range]:
-    """They limit their own work, to some seconds unless the cells have hundreds of digits. They are never refused."""
-    return Job(iblt_bounds.cost(table), lambda: iblt_bounds.failure_range(table))
-
-
-METHODS: dict[str, Callable[[Table], Job[Range]]] = {"exact": exact, "enclosure": enclosure, "bounds": bounds}
+def methods_for(table: Table) -> list[str]:
+    """From the best to the weakest, which is always "bounds"."""
+    table = table.simplest
+    lacks_enclosure = isinstance(table, Uniform) and not iblt_uniform.has_enclosure(table)
+    return [name for name in _proofs(table).methods if not (name == "enclosure" and lacks_enclosure)]
 
 
 def failure_range(table: Table, method: str) -> Job[Range]:
-    answer = table.plain_answer
-    return METHODS[method](table) if answer is None else Job(Cost(), lambda: (answer, answer))
+    if (answer := table.plain_answer) is not None:
+        return Job(Cost(), lambda: (answer, answer))
+    return _proofs(table.simplest).methods[method](table.simplest)
 
 
-def _within(cost: Cost, seconds: float, always: bool = False) -> bool:
-    return affordable(cost) and (always or cost.seconds <= seconds)
+def deciding_range(table: Table, target: fmpq) -> Range:
+    """By the bounds, and no tighter than it takes to tell whether the target is met."""
+    if (answer := table.plain_answer) is not None:
+        return answer, answer
+    found = fmpq(0), fmpq(1)
+    for step in _proofs(table.simplest).narrowing(table.simplest, target):
+        if not (found := intersection(found, step))[0] <= target < found[1]:
+            break
+    return found
 
 
-def is_small(table: Table) -> bool:
-    """Whether the recurrence, which serves any k, is quick enough to be the first choice."""
-    cost = iblt_exact.by_recurrence(table).cost
-    if table.layout == "partitioned":
-        return _within(cost, _PATIENCE)
-    return _within(cost, _PATIENCE_WITH_AN_ENCLOSURE_AT_HAND, table.cells <= _ALWAYS_EXACT_CELLS)
+def _first_within(table: Table, seconds: Callable[[str], float]) -> str:
+    if table.plain_answer is not None:
+        return "exact"
+    costs = ((method, failure_range(table, method).cost) for method in methods_for(table))
+    return next((method for method, cost in costs if affordable(cost) and cost.seconds <= seconds(method)), "bounds")
+
+
+def method_within(table: Table, seconds: float) -> str:
+    """The best that is within the limits and estimated to need no longer; or else "bounds"."""
+    return _first_within(table, lambda _: seconds)
 
 
 def best_method(table: Table) -> str:
-    if is_small(table) or (table.k == 2 and _within(exact(table).cost, _PATIENCE_WITH_A_CLOSED_FORM)):
-        return "exact"
-    if has_enclosure(table) and _within(enclosure(table).cost, _PATIENCE, table.items <= _ALWAYS_ENCLOSED_ITEMS):
-        return "enclosure"
-    return "bounds"
+    if table.plain_answer is None and isinstance(table.simplest, Uniform):
+        return iblt_uniform.best_method(table.simplest)
+    patience = {"exact": PATIENCE_WITH_AN_ENCLOSURE_AT_HAND, "enclosure": PATIENCE}
+    return _first_within(table, lambda method: patience.get(method, 0))

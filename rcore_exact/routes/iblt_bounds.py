@@ -15,7 +15,7 @@ from flint import arb, fmpq
 from ..arithmetic.conversions import log2_of
 from ..arithmetic.precision import precision
 from ..arithmetic.rounding import as_range
-from ..definitions.iblt import Table
+from ..definitions.layouts.uniform import Uniform
 from ..kernels import floor, maximal_sets
 from ..kernels.stopping_sets import FEW_ENTRIES, StoppingSets, working_bits
 from . import iblt_exact, machine, waterfall, waterfall_guesses
@@ -28,7 +28,6 @@ from .iblt_lower import (
     INVISIBLE,
     R,
     is_overloaded,
-    least_rate,
     lower_bounds,
     stopping_sets,
 )
@@ -52,11 +51,11 @@ _TABLES_NEAR_THE_THRESHOLD, _POTENTIALS_A_SEARCH = 15, 5
 _FLOOR_SECONDS = 0.5
 
 
-def _has_maximal_sets(table: Table) -> bool:
-    return table.layout == "partitioned" and table.items <= _MOST_ITEMS_FOR_MAXIMAL_SETS
+def _has_maximal_sets(table: Uniform) -> bool:
+    return table.is_partitioned and table.items <= _MOST_ITEMS_FOR_MAXIMAL_SETS
 
 
-def _with_floor(table: Table, sets: StoppingSets, beyond: Sequence[arb]) -> Range:
+def _with_floor(table: Uniform, sets: StoppingSets, beyond: Sequence[arb]) -> Range:
     """By Newton's series, up to as few items as leave about the least unknown that its price allows."""
 
     def rates(small: int) -> Job[list[fmpq]]:
@@ -73,7 +72,7 @@ def _with_floor(table: Table, sets: StoppingSets, beyond: Sequence[arb]) -> Rang
     return as_range(chance)[0], as_range(chance + beyond[small])[1]
 
 
-def _is_hopeless(table: Table, target: fmpq | None) -> bool:
+def _is_hopeless(table: Uniform, target: fmpq | None) -> bool:
     """Whether the saddle point says that no bound on the waterfall will meet the target."""
     if is_overloaded(table):
         return True
@@ -84,7 +83,7 @@ def _is_hopeless(table: Table, target: fmpq | None) -> bool:
     return gamma <= 0 or exponent - overstated_by > log2_of(target) * math.log(2)
 
 
-def _narrowing(table: Table, least: fmpq, target: fmpq | None) -> Iterator[Range]:
+def _narrowing(table: Uniform, least: fmpq, target: fmpq | None) -> Iterator[Range]:
     """Ever slower bounds: the union bound; one for each size of core; the potential's table; and Newton's series.
 
     `least` is the table's `least_rate`. A target only leaves the last steps out. It uses the precision in force.
@@ -130,12 +129,12 @@ def _narrowing(table: Table, least: fmpq, target: fmpq | None) -> Iterator[Range
         yield at_most(sizes.beyond()[0])
 
 
-def deciding_range(table: Table, target: fmpq, steps: int | None = None) -> Range:
+def deciding_range(table: Uniform, target: fmpq, steps: int | None = None) -> Range:
     """No tighter than it takes to tell whether the target is met, and never tighter than `failure_range`.
 
     `steps` limits the upper bounds to the quickest few.
     """
-    lower, upper = least_rate(table), fmpq(1)
+    lower, upper = table.least_rate(), fmpq(1)
     with precision(working_bits(table.items, table.cells)):
         narrowing = islice(_narrowing(table, lower, target), steps)
         while lower <= target < upper and (found := next(narrowing, None)):
@@ -143,7 +142,7 @@ def deciding_range(table: Table, target: fmpq, steps: int | None = None) -> Rang
     return lower, upper
 
 
-def failure_range(table: Table) -> Range:
+def failure_range(table: Uniform) -> Range:
     """The tightest that all the bounds give."""
     least, *slower = lower_bounds(table, table.cells, sharp=True)
     with precision(working_bits(table.items, table.cells)):
@@ -151,23 +150,23 @@ def failure_range(table: Table) -> Range:
     return max(least, *slower, *lowers), min(uppers)
 
 
-def _union_seconds(items: int, layout: str, bits: float) -> float:
+def _union_seconds(items: int, layout: type[Uniform], bits: float) -> float:
     """For a table whose cells are sized by a number of that many bits."""
     if items > _MOST_ITEMS_FOR_MAXIMAL_SETS:
         large_sets = machine.BOUND_BLOCKS_SECONDS
     else:
-        large_sets = machine.MAXIMAL_SETS_SECONDS * items**2 * (1 if layout == "partitioned" else 1 / 4)
+        large_sets = machine.MAXIMAL_SETS_SECONDS * items**2 * (1 if layout.is_partitioned else 1 / 4)
     return machine.BOUND_BIT_SECONDS * bits + large_sets
 
 
-def cost(table: Table) -> Cost:
+def cost(table: Uniform) -> Cost:
     """At most, which is near the threshold."""
-    union = Cost(_union_seconds(table.items, table.layout, table.k * table.cells.bit_length()))
+    union = Cost(_union_seconds(table.items, type(table), table.k * table.cells.bit_length()))
     by_table = waterfall.table_cost(table.parts, R) if waterfall.has_table(table.parts, R) else Cost()
     return union.then(waterfall.clock_cost(table.parts)).then(by_table)
 
 
-def search_cost(items: int, target: fmpq, ks: range, layout: str) -> Cost:
+def search_cost(items: int, target: fmpq, ks: range, layout: type[Uniform]) -> Cost:
     """Of the quick bounds that a search for a size asks for. A bisection takes a step for each bit of the cells."""
     bits = math.log2(items * items + 2) - log2_of(target)  # two items collide once in (cells / k)**k
     steps = [max(bits / k, math.log2(items + 2)) for k in ks]
@@ -176,14 +175,14 @@ def search_cost(items: int, target: fmpq, ks: range, layout: str) -> Cost:
     return Cost(uppers * _union_seconds(items, layout, bits) + lowers * machine.LOWER_BOUND_SECONDS)
 
 
-def waterfall_search_seconds(items: int, k: int, layout: str) -> float:
+def waterfall_search_seconds(items: int, k: int, layout: type[Uniform]) -> float:
     """Of the slower bounds that such a search asks for, if it settles on that k."""
     cells = math.ceil(items / waterfall_guesses.threshold(k, R).load) + k
-    parts = Table(items, cells, k, layout).parts
+    parts = layout(items, cells, k).parts
     by_table = waterfall.table_cost(parts, R).seconds if waterfall.has_table(parts, R) else 0.0
     return _TABLES_NEAR_THE_THRESHOLD * waterfall.clock_cost(parts).seconds + _POTENTIALS_A_SEARCH * by_table
 
 
-def steps_in_a_hurry(table: Table) -> int:
+def steps_in_a_hurry(table: Uniform) -> int:
     """The upper bounds that `search_cost` covers."""
     return WITHOUT_A_TABLE if _has_maximal_sets(table) else QUICKEST

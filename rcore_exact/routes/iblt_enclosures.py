@@ -13,7 +13,7 @@ from ..arithmetic.conversions import log2_of
 from ..arithmetic.precision import precision
 from ..arithmetic.rounding import as_range
 from ..arithmetic.wide import LARGEST_EXPONENT
-from ..definitions.iblt import Table
+from ..definitions.layouts.uniform import Uniform
 from ..formulas.cell_series import MOST_LOAD, rough_heavy_terms
 from ..formulas.hashing import chance_of_no_repeat
 from ..kernels import chain_backwards, forests, peeling_chain
@@ -49,7 +49,7 @@ def intersection(first: Range, second: Range) -> Range:
     return max(first[0], second[0]), min(first[1], second[1])
 
 
-def forest_bits(table: Table) -> float:
+def forest_bits(table: Uniform) -> float:
     """The precision at which the sum for k = 2 has some bits left.
 
     The terms' sizes add up to less than exp(items * (1 - load / 2)) times the rest of the formula.
@@ -63,10 +63,12 @@ def forest_bits(table: Table) -> float:
     return min(lost, forest_sum_bits(table)) + _FOREST_SPARE_BITS + 8 * v.bit_length()
 
 
-def by_forests(table: Table) -> Job[Range]:
+def by_forests(table: Uniform) -> Job[Range]:
     """For k = 2."""
-    m, v, bits = table.items, table.cells, forest_bits(table)
-    return Job(forest_cost(table, bits), lambda: as_range(forests.failure(m, v, table.layout, int(bits))))
+    parts, bits = table.parts, forest_bits(table)
+    return Job(
+        forest_cost(table, bits), lambda: as_range(forests.failure(parts, int(bits), distinct=table.is_distinct))
+    )
 
 
 def band(entries: int, cells: int, r: int, log_cutoff: float, moves: int) -> Band:
@@ -102,9 +104,9 @@ def log_cutoff_for(log_dropped: float, items: int) -> float:
     return max(_LEAST_LOG_CUTOFF, log_dropped - math.log(1 + _DROPS_AN_ITEM * clipped(items)))
 
 
-def by_chain(table: Table, width: fmpq) -> Job[Range]:
+def by_chain(table: Uniform, width: fmpq) -> Job[Range]:
     """For the distinct and independent layouts. It aims at an enclosure that wide, as far as rounding allows."""
-    m, v, k, distinct = table.items, table.cells, table.k, table.layout == "distinct"
+    m, v, k, distinct = table.items, table.cells, table.k, table.is_distinct
     log2_cutoff = min(-1.0, log2_of(width))
     if distinct:  # it divides what is dropped by the chance of no repeat
         log2_cutoff = max(log2_cutoff, _LOG2_FINEST_DISTINCT) + clipped(m) * log2_of(chance_of_no_repeat(v, k))
@@ -118,13 +120,13 @@ def by_chain(table: Table, width: fmpq) -> Job[Range]:
     return Job(chain_cost(table, log_cutoff), run)
 
 
-def _passes(table: Table) -> float:
+def _passes(table: Uniform) -> float:
     """Over the window, for one item."""
     k = table.k
-    return 6 * (k - 1) + 1 if table.layout == "independent" else 3 * k * (k - 1) / 2 + 4 * k
+    return 3 * k * (k - 1) / 2 + 4 * k if table.is_distinct else 6 * (k - 1) + 1
 
 
-def chain_cost(table: Table, log_cutoff: float) -> Cost:
+def chain_cost(table: Uniform, log_cutoff: float) -> Cost:
     k, m, entries = table.k, clipped(table.items), clipped(table.k * table.items)
     if entries * table.cells.bit_length() > LARGEST_EXPONENT:
         return Cost(ASTRONOMICAL, ASTRONOMICAL)
@@ -140,10 +142,10 @@ def chain_cost(table: Table, log_cutoff: float) -> Cost:
     return Cost(chain + partitions + machine.CHAIN_ENTRY_SECONDS * entries, memory)
 
 
-def all_at_once(tables: Sequence[Table]) -> Job[list[Range]]:
+def all_at_once(tables: Sequence[Uniform]) -> Job[list[Range]]:
     """For distinct or independent tables that differ only in their cells, in rising order."""
     largest = tables[-1]
-    entries, distinct = clipped(largest.k * largest.items), largest.layout == "distinct"
+    entries, distinct = clipped(largest.k * largest.items), largest.is_distinct
     most = min(entries, clipped(largest.cells))
     columns = min(entries / 2, most)
     # The window grows with the entries left, until the cells limit it.

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from flint import fmpq
 
-from ..definitions.iblt import Table
+from ..definitions.layouts.uniform import Uniform
 from ..kernels import decodable, forests, partitioned
 from ..kernels.partitioned import most_blocked
 from ..runtime.limits import ASTRONOMICAL
@@ -22,33 +22,33 @@ _MOST_STATES = 1e13
 _PRIME_BITS = 24
 
 
-def by_recurrence(table: Table) -> Job[fmpq]:
+def by_recurrence(table: Uniform) -> Job[fmpq]:
     """For any k."""
     m, v, k = table.items, table.cells, table.k
-    if table.layout == "partitioned":
+    if table.is_partitioned:
         count = Job(_partitioned_cost(m, v // k, k), lambda: partitioned.decodable(m, v // k, k)[m])
     else:
         cost = truncated_cost(decodable.cells_used(m, v, k), k, m + 1, top_only=True)
-        count = Job(cost, lambda: decodable.decodable(m, v, k, distinct=table.layout == "distinct"))
+        count = Job(cost, lambda: decodable.decodable(m, v, k, distinct=table.is_distinct))
     return count.then(table.failure_rate)
 
 
-def rate(table: Table) -> Job[fmpq]:
+def rate(table: Uniform) -> Job[fmpq]:
     if table.k > 2:
         return by_recurrence(table)
     bits = 3 * clipped(table.items + 1) * table.cells.bit_length()  # of the rate, before it is reduced
     cost = forest_cost(table, bits).then(Cost(machine.PRODUCTS_PER_GCD * product_seconds(bits), bits))
-    return Job(cost, lambda: forests.exact_failure(table.items, table.cells, table.layout))
+    return Job(cost, lambda: forests.exact_failure(table.parts, distinct=table.is_distinct))
 
 
-def rates_up_to(table: Table) -> Job[list[fmpq]]:
+def rates_up_to(table: Uniform) -> Job[list[fmpq]]:
     """With 0, 1, ..., `table.items` items in the same cells."""
     fewer = [replace(table, items=items) for items in range(table.items + 1)]
-    if table.layout == "partitioned" and table.k > 2:
+    if table.is_partitioned and table.k > 2:
         return Job(
             by_recurrence(table).cost,
             lambda: list(
-                map(Table.failure_rate, fewer, partitioned.decodable(table.items, table.parts.cells, table.k))
+                map(Uniform.failure_rate, fewer, partitioned.decodable(table.items, table.parts.cells, table.k))
             ),
         )
     # The price grows about as the cube of the items.
@@ -56,21 +56,21 @@ def rates_up_to(table: Table) -> Job[list[fmpq]]:
     return Job(cost, lambda: [rate(one).run() if one.plain_answer is None else one.plain_answer for one in fewer])
 
 
-def reading_seconds(table: Table) -> float:
+def reading_seconds(table: Uniform) -> float:
     """Of a distinct or independent table by the recurrence, once a larger one has been computed."""
     return machine.COUNT_READING_SECONDS * decodable.cells_used(table.items, table.cells, table.k)
 
 
-def _forest_terms(table: Table) -> float:
+def _forest_terms(table: Uniform) -> float:
     return clipped(min(table.items, table.cells - table.items) + 1)
 
 
-def forest_sum_bits(table: Table) -> float:
+def forest_sum_bits(table: Uniform) -> float:
     """Of the sum for k = 2, in whole numbers."""
     return 3 * _forest_terms(table) * table.cells.bit_length()
 
 
-def forest_cost(table: Table, bits: float) -> Cost:
+def forest_cost(table: Uniform, bits: float) -> Cost:
     """Of that sum with numbers cut to that many bits."""
     terms, exact_bits = _forest_terms(table), forest_sum_bits(table)
     bits = min(bits, exact_bits)

@@ -11,8 +11,7 @@ from flint import fmpq
 
 from ..arithmetic.precision import precision
 from ..arithmetic.rounding import as_range
-from ..definitions.iblt import Table
-from ..kernels import sure_failures
+from ..definitions.layouts.uniform import Uniform
 from ..kernels.stopping_sets import StoppingSets, working_bits
 from . import waterfall, waterfall_guesses
 
@@ -24,24 +23,18 @@ FEWEST_ITEMS_FOR_A_WATERFALL = 12
 INVISIBLE = fmpq(1, 10**18)
 
 
-def least_rate(table: Table, smallest: int | None = None) -> fmpq:
-    """The quickest lower bound. It also holds for each smaller table down to `smallest` cells."""
-    tables = table.items, table.cells, table.k, table.layout, smallest or table.cells
-    return max(sure_failures.cancelling(*tables), sure_failures.stuck_at_once(*tables)) if table.items else fmpq(0)
+def stopping_sets(table: Uniform) -> StoppingSets:
+    return StoppingSets(table.parts, distinct=table.is_distinct)
 
 
-def stopping_sets(table: Table) -> StoppingSets:
-    return StoppingSets(table.items, table.cells, table.k, table.layout)
-
-
-def is_overloaded(table: Table) -> bool:
+def is_overloaded(table: Uniform) -> bool:
     has_waterfall = table.items >= FEWEST_ITEMS_FOR_A_WATERFALL and waterfall.applies(table.parts)
     return has_waterfall and waterfall_guesses.overload(table.parts, R) > 1
 
 
-def lower_bounds(table: Table, smallest: int, *, sharp: bool = False) -> Iterator[fmpq]:
+def lower_bounds(table: Uniform, smallest: int, *, sharp: bool = False) -> Iterator[fmpq]:
     """Ever slower lower bounds. Unless `sharp`, they also hold for each smaller table down to `smallest` cells."""
-    yield least_rate(table, smallest)
+    yield table.least_rate(smallest)
     if not is_overloaded(table):
         return
     bits, least = working_bits(table.items, table.cells), replace(table, cells=smallest)
@@ -52,14 +45,14 @@ def lower_bounds(table: Table, smallest: int, *, sharp: bool = False) -> Iterato
     yield 1 - by_clock
     if smallest == table.cells and by_clock > INVISIBLE:
         # About the logarithm of the inflation, but the same for any number of cells.
-        handicap = math.comb(table.k, 2) * waterfall_guesses.threshold(table.k, R).load * (table.layout == "distinct")
+        handicap = math.comb(table.k, 2) * waterfall_guesses.threshold(table.k, R).load * table.is_distinct
         with precision(bits):
             success = waterfall.success_by_table(table.parts, R, None if sharp else handicap)
             by_table = as_range(stopping_sets(table).whole_inflation * success)[1]
         yield 1 - by_table
 
 
-def misses(table: Table, target: fmpq, smallest: int | None = None, steps: int | None = None) -> bool:
+def misses(table: Uniform, target: fmpq, smallest: int | None = None, steps: int | None = None) -> bool:
     """Whether bounds prove that it fails too often, and each smaller one down to `smallest` cells too.
 
     `steps` limits them to the quickest few.

@@ -102,6 +102,12 @@ COMPILER_SECONDS, COMPILER_BYTES = 2.5, 150 * 2**20
 COMPILED_ENTRY_SECONDS, COMPILED_SORTING_SECONDS = 5e-9, 1e-10  # on one thread; the second is times k
 COMPILED_ENTRY_BYTES = 12
 RENAMING_ENTRY_SECONDS, RENAMING_ENTRY_BYTES = 6e-9, 16  # more, in a table whose cells are mostly empty
+DRAWN_ENTRY_SECONDS, DRAWN_ENTRY_BYTES = 2e-9, 10  # more, in a layout that is not uniform
+ITEMS_A_TRAVELLING_ROUND = 20_000  # in NumPy, such a layout is slower by the square root of its items over this
+JUMP_SECONDS, RATELESS_ITEM_BYTES = 2.5e-8, 120
+UNCACHED_RATELESS_ITEMS = 10**6  # by this many, a jump takes twice as long
+#: A key given to the user's function, for each of its cells; and the entries that take as much memory.
+CALL_SECONDS, CALL_ENTRIES = 1e-6, 10
 #: A simulation gets further threads if it takes this long in NumPy, and while their batches fit in this much.
 THREADED_SIMULATION_SECONDS, THREADED_SIMULATION_BYTES = 0.1, 640 * 2**20
 
@@ -124,3 +130,5 @@ LOWER_BOUND_SECONDS = 2e-4
 TENSOR_ENTRY_SECONDS, TENSOR_PRODUCT_SECONDS = 4e-9, 1e-10  # moving an entry; multiplying by it
 TENSOR_AXIS_SECONDS, TENSOR_SLICE_SECONDS = 6e-5, 2e-6  # starting on an axis; on a slice of it
 TENSOR_INDEX_SECONDS = 3e-8
+RATELESS_FACTOR_SECONDS, RATELESS_SERIES_SECONDS = 6e-7, 2e-4  # for a chain: each symbol; and all the late ones
+RATELESS_BOUNDS_SECONDS, FUSE_BOUND_SECONDS = 0.5, 0.03

@@ -5,7 +5,7 @@ Every choice gives the same hits. A price is that of one thread in a new process
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from flint import fmpq
@@ -13,28 +13,21 @@ from flint import fmpq
 from ..arithmetic.arrays import Array
 from ..arithmetic.rounding import to_double
 from ..definitions.event import Event
-from ..definitions.iblt import Table
 from ..runtime.limits import current_limits
 from ..runtime.thread_count import thread_count
-from ..simulation import compiled_hashing, compiled_peeling, hashing, sampling
+from ..simulation import compiled_peeling, sampling
 from ..simulation.batches import Batch
 from ..simulation.counting import count_hits
 from . import machine
-from .budget import Job, affordable
+from .budget import Job
 from .costs import Cost, clipped
 from .large.narrowing import EdgeCount, Point
 
-#: The estimated seconds of an IBLT's default simulation. The short one is too short to wait for a compiler.
-SHORT_SECONDS, LONG_SECONDS = machine.COMPILER_SECONDS, 45.0
-_FEWEST_TRIALS, _MOST_TRIALS = 5, 100_000
-_COMPILER = Cost(machine.COMPILER_SECONDS, machine.COMPILER_BYTES)
-
-# The variants of table that this process has compiled. Small calls may use those without waiting.
-_compiled_variants: set[Hashable] = set()
+COMPILER = Cost(machine.COMPILER_SECONDS, machine.COMPILER_BYTES)
 
 
 @dataclass(frozen=True)
-class _Trials:
+class Trials:
     """That many hypergraphs, with edges of k vertices and about that many entries each."""
 
     count: int
@@ -72,7 +65,7 @@ class _Trials:
 def event_hits(event: Event, point: Point, trials: int, seed: int) -> Job[int]:
     expected = fmpq(point.m) if isinstance(point, EdgeCount) else event.edges * point
     drawn = clipped(to_double(min(fmpq(event.edges), expected * 3 / 2)))  # repeats are drawn too
-    work = _Trials(trials, event.k, clipped(event.v) + clipped(event.k) * drawn + 1)
+    work = Trials(trials, event.k, clipped(event.v) + clipped(event.k) * drawn + 1)
     cost = work.in_numpy
 
     def holds_compiled(batch: Batch) -> Array:
@@ -80,11 +73,11 @@ def event_hits(event: Event, point: Point, trials: int, seed: int) -> Job[int]:
 
     def run() -> int:
         compiles = (
-            cost.seconds * machine.PEELING_SHARE > _COMPILER.seconds
-            and cost.memory + _COMPILER.memory <= current_limits().memory
+            cost.seconds * machine.PEELING_SHARE > COMPILER.seconds
+            and cost.memory + COMPILER.memory <= current_limits().memory
             and work.can_be_compiled(event.v)
         )
-        holds, other_bytes = (holds_compiled, _COMPILER.memory) if compiles else (event.holds, 0)
+        holds, other_bytes = (holds_compiled, COMPILER.memory) if compiles else (event.holds, 0)
         if isinstance(point, EdgeCount):
             sample = sampling.uniform_hypergraphs(event.v, event.k, point.m)
         else:
@@ -92,59 +85,3 @@ def event_hits(event: Event, point: Point, trials: int, seed: int) -> Job[int]:
         return work.hits(sample, holds, seed, work.threads(cost.memory, other_bytes))
 
     return Job(cost, run)
-
-
-def _table_trials(table: Table, trials: int) -> _Trials:
-    return _Trials(trials, table.k, 2 * clipped(table.k * table.items) + 1)
-
-
-def _failures_in_numpy(table: Table, trials: int, seed: int) -> Job[int]:
-    work, sample = _table_trials(table, trials), hashing.hashed_tables(table.items, table.cells, table.k, table.layout)
-    cost = work.in_numpy
-    return Job(cost, lambda: work.hits(sample, hashing.fails_to_decode, seed, work.threads(cost.memory, 0)))
-
-
-def _compiled_tables(table: Table) -> compiled_hashing.HashedTables:
-    return compiled_hashing.HashedTables(table.items, table.cells, table.k, table.layout)
-
-
-def _failures_compiled(table: Table, trials: int, seed: int) -> Job[int] | None:
-    work, tables = _table_trials(table, trials), _compiled_tables(table)
-    if not table.items or not work.can_be_compiled(tables.vertices):
-        return None
-    cost = work.cost(
-        machine.COMPILED_ENTRY_SECONDS + machine.COMPILED_SORTING_SECONDS * table.k, machine.COMPILED_ENTRY_BYTES
-    )
-    if tables.is_sparse:
-        cost += work.cost(machine.RENAMING_ENTRY_SECONDS, machine.RENAMING_ENTRY_BYTES)
-
-    def run() -> int:
-        threads = work.threads(cost.memory, _COMPILER.memory)
-        hits = work.hits(tables.sample, compiled_hashing.fails_to_decode, seed, threads)
-        if table.plain_answer is None:  # an overfull table may not have run every loop
-            _compiled_variants.add(tables.variant)
-        return hits
-
-    return Job(cost + _COMPILER, run)
-
-
-def table_failures(table: Table, trials: int, seed: int) -> Job[int]:
-    """By the quicker way that is within the limits."""
-    in_numpy, compiled = _failures_in_numpy(table, trials, seed), _failures_compiled(table, trials, seed)
-    if compiled is None:
-        return in_numpy
-    best = min(in_numpy, compiled, key=lambda job: (not affordable(job.cost), job.cost.seconds))
-    return Job(best.cost, compiled.run) if _compiled_tables(table).variant in _compiled_variants else best
-
-
-def default_trials(table: Table, seconds: float) -> int:
-    """The most, to one significant digit, that fit in that time by the estimate. No machine or limit changes it."""
-
-    def too_many(trials: int) -> bool:
-        jobs = _failures_in_numpy(table, trials, 0), _failures_compiled(table, trials, 0)
-        return all(job is None or job.cost.seconds > seconds for job in jobs)
-
-    trials = _FEWEST_TRIALS
-    while trials < _MOST_TRIALS and not too_many(more := trials + 10 ** (len(str(trials)) - 1)):
-        trials = more
-    return trials

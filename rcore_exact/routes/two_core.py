@@ -9,7 +9,7 @@ from flint import fmpq, fmpq_poly, fmpz
 
 from ..arithmetic.rings import ExpandedRing, Intervals, Rationals, TruncatedSeries
 from ..definitions.cores import Core
-from ..definitions.iblt import Table
+from ..definitions.layouts.distinct import Distinct
 from ..kernels import two_core as kernels
 from . import machine
 from .core_guesses import conversion_cost, smallness
@@ -104,7 +104,7 @@ def forests(event: Core, ring: TruncatedSeries) -> Route | None:
     m, possible = ring.order - 1, event.edges
     if m >= event.v:
         return Route(Cost(), lambda: fmpq(1))
-    failure = iblt_exact.rate(Table(m, event.v, 2, "distinct"))
+    failure = iblt_exact.rate(Distinct(m, event.v, 2))
 
     def run() -> fmpq:
         return 1 - (1 - failure.run()) * fmpq(fmpz(possible) ** m, fmpz(possible - m + 1).rising(m))

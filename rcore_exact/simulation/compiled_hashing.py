@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Hashable
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from ..formulas.hashing import Parts
 from .batches import Batch
 from .compiled_integers import fill_below
 from .compiled_peeling import MOST_VERTICES, core_in_place
+from .hashing import Draw
 from .sampling import Drawn
 
 # With more cells than this for each entry, the occupied ones are renamed to their slots in a hash table.
@@ -61,52 +62,71 @@ def _rename(cells: Array, trials: int, v: int, part: int, occupant: Array, renam
                 renamed[end, item] = trial * slots + slot
 
 
-@dataclass(frozen=True)
-class HashedTables:
+class HashedTables(ABC):
     """m items in v cells."""
 
-    m: int
-    v: int
-    k: int
-    layout: str
-
-    @property
-    def is_sparse(self) -> bool:
-        return self.v > _SPARSE * self.k * self.m
-
-    @property
-    def vertices(self) -> int:
-        """Of one trial in a batch."""
-        return _SLOTS_PER_ENTRY * self.k * self.m if self.is_sparse else self.v
+    def __init__(self, m: int, v: int, k: int) -> None:
+        self.m, self.v, self.k = m, v, k
+        self.is_sparse = v > _SPARSE * k * m
+        #: Of one trial in a batch.
+        self.vertices = _SLOTS_PER_ENTRY * k * m if self.is_sparse else v
+        self._cell_type = np.dtype(np.uint32 if v <= MOST_VERTICES else np.int64)
 
     @property
     def variant(self) -> Hashable:
         """Tables of one variant run the same machine code."""
-        return self.k, self.layout == "distinct", self.is_sparse, np.dtype(self._cell_type)
+        return self.k, self.is_sparse, self._cell_type
 
-    @property
-    def _cell_type(self) -> type[np.integer]:
-        return np.uint32 if self.v <= MOST_VERTICES else np.int64
+    @abstractmethod
+    def sample(self, rng: np.random.Generator, trials: int) -> Drawn: ...
 
-    def sample(self, rng: np.random.Generator, trials: int) -> Drawn:
-        cells = np.empty((self.k, trials * self.m), dtype=self._cell_type)
-        if self.layout == "distinct":
-            for taken, row in enumerate(cells):
-                fill_below(rng, self.v - taken, row)
-        else:
-            fill_below(rng, Parts.of(self.m, self.v, self.k, self.layout).cells, cells.ravel())
-        return lambda: self._batch(cells, trials)
-
-    def _batch(self, cells: Array, trials: int) -> Batch:
-        if self.layout == "distinct":
-            _ranks_to_subsets(cells)
-        part = self.v // self.k if self.layout == "partitioned" else 0
+    def _batch(self, cells: Array, trials: int, part: int) -> Batch:
+        """Each row is still to be moved on by `part` cells more than the one before."""
         if not self.is_sparse:
             _add_offsets(cells, trials, self.v, part)
             return Batch(trials, self.v, cells)
         renamed = np.empty(cells.shape, dtype=np.uint32)
         _rename(cells, trials, self.v, part, np.empty(self.vertices, dtype=cells.dtype), renamed)
         return Batch(trials, self.vertices, renamed)
+
+
+class DrawnTables(HashedTables):
+    """In any layout, by its own way of drawing."""
+
+    def __init__(self, m: int, v: int, k: int, draw: Draw) -> None:
+        super().__init__(m, v, k)
+        self._draw = draw
+
+    def sample(self, rng: np.random.Generator, trials: int) -> Drawn:
+        cells = self._draw(rng, trials)
+        return lambda: self._batch(cells.astype(self._cell_type, order="C"), trials, 0)
+
+
+class UniformTables(HashedTables):
+    """The same cells that a uniform layout draws, but sooner."""
+
+    def __init__(self, parts: Parts, *, distinct: bool) -> None:
+        super().__init__(parts.items, parts.all_cells, parts.k)
+        self._parts, self._is_distinct = parts, distinct
+
+    @property
+    def variant(self) -> Hashable:
+        return super().variant, self._is_distinct
+
+    def sample(self, rng: np.random.Generator, trials: int) -> Drawn:
+        cells = np.empty((self.k, trials * self.m), dtype=self._cell_type)
+        if self._is_distinct:
+            for taken, row in enumerate(cells):
+                fill_below(rng, self.v - taken, row)
+        else:
+            fill_below(rng, self._parts.cells, cells.ravel())
+
+        def batch() -> Batch:
+            if self._is_distinct:
+                _ranks_to_subsets(cells)
+            return self._batch(cells, trials, self._parts.cells if self._parts.number > 1 else 0)
+
+        return batch
 
 
 def fails_to_decode(batch: Batch) -> Array:

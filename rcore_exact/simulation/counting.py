@@ -7,6 +7,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from contextvars import ContextVar, copy_context
 from queue import SimpleQueue
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
@@ -16,6 +17,13 @@ from .batches import Batch
 from .sampling import Sampler
 
 _WARMING_BYTES = 8 * 2**20
+
+
+class _Adds(Protocol):
+    def __add__(self, other: Any, /) -> Any: ...
+
+
+Total = TypeVar("Total", bound=_Adds)
 
 # Only helper threads have one. Ctrl-C does not reach them.
 _abandoned: ContextVar[threading.Event | None] = ContextVar("abandoned", default=None)
@@ -31,9 +39,9 @@ def stop_if_abandoned() -> None:
         raise _Abandoned
 
 
-def _sum_over_threads(work: Callable[[], int], threads: int, abandoned: threading.Event) -> int:
+def _sum_over_threads(work: Callable[[], Total], threads: int, abandoned: threading.Event) -> Total:
     """Run it here, and on as many of the other threads as will start. None of them outlives the call."""
-    outcomes: SimpleQueue[int | BaseException] = SimpleQueue()
+    outcomes: SimpleQueue[Total | BaseException] = SimpleQueue()
 
     def help_out() -> None:
         _abandoned.set(abandoned)
@@ -55,7 +63,7 @@ def _sum_over_threads(work: Callable[[], int], threads: int, abandoned: threadin
         for _ in range(started):
             if isinstance(outcome := outcomes.get(), BaseException):
                 raise outcome
-            total += outcome
+            total = total + outcome
         return total
     finally:
         abandoned.set()
@@ -72,21 +80,43 @@ def _keep_freed_memory() -> None:
     np.empty(_WARMING_BYTES, dtype=np.uint8)
 
 
-def count_hits(
-    sample: Sampler, holds: Callable[[Batch], Array], trials: int, seed: int, *, at_once: int, threads: int
-) -> int:
-    """Batches are drawn in turn from one generator, so the number of threads does not change the result."""
+def sum_over_batches(
+    sample: Callable[[np.random.Generator, int], Callable[[], Total]],
+    zero: Total,
+    trials: int,
+    seed: int,
+    *,
+    at_once: int,
+    threads: int,
+) -> Total:
+    """Batches are drawn in turn from one generator, so the number of threads does not change the result.
+
+    `sample` draws a batch's random numbers, and returns the rest of its work.
+    """
     _keep_freed_memory()
     rng, starts = np.random.default_rng(seed), steps(range(0, trials, at_once))
     drawing, abandoned = threading.Lock(), threading.Event()
 
-    def hits_in_next_batch() -> int | None:
+    def next_batch() -> Total | None:
         with drawing:
             if abandoned.is_set() or (done := next(starts, None)) is None:
                 return None
-            drawn = sample(rng, min(at_once, trials - done))
-        batch = drawn()
-        del drawn  # and its random numbers with it
-        return int(np.count_nonzero(holds(batch)))
+            finish = sample(rng, min(at_once, trials - done))
+        return finish()
 
-    return _sum_over_threads(lambda: sum(iter(hits_in_next_batch, None)), threads, abandoned)
+    return _sum_over_threads(lambda: sum(iter(next_batch, None), zero), threads, abandoned)
+
+
+def count_hits(
+    sample: Sampler, holds: Callable[[Batch], Array], trials: int, seed: int, *, at_once: int, threads: int
+) -> int:
+    def sample_hits(rng: np.random.Generator, count: int) -> Callable[[], int]:
+        drawn = [sample(rng, count)]
+
+        def hits() -> int:
+            batch = drawn.pop()()  # which frees its random numbers before the peeling
+            return int(np.count_nonzero(holds(batch)))
+
+        return hits
+
+    return sum_over_batches(sample_hits, 0, trials, seed, at_once=at_once, threads=threads)

@@ -18,6 +18,26 @@ Drawn = Callable[[], Batch]
 #: Draws a batch of that many trials.
 Sampler = Callable[[np.random.Generator, int], Drawn]
 
+# Counting how often each choice is made is quicker than making them, if each is made this often.
+_FEW_CHOICES = 16
+
+
+def uniform_below(rng: np.random.Generator, bound: int, shape: tuple[int, int]) -> Array:
+    """Below a power of two they are cut from raw bits, which takes a third of the time."""
+    if bound.bit_count() != 1 or bound > 2**32:
+        return rng.integers(bound, size=shape)
+    count = math.prod(shape)
+    halves = rng.bit_generator.random_raw(-(-count // 2)).astype("<u8", copy=False).view("<u4")
+    return np.asarray(halves[:count].astype(np.int64).reshape(shape) & (bound - 1))
+
+
+def rising_choices(rng: np.random.Generator, choices: int, trials: int, count: int) -> Array:
+    """For each trial in turn, `count` uniform numbers below `choices`. They are sorted where that costs nothing."""
+    if choices > count // _FEW_CHOICES:
+        return rng.integers(choices, size=trials * count)
+    times = rng.multinomial(count, np.full(choices, 1 / choices), size=trials)
+    return np.tile(indices(choices), trials).repeat(times.ravel())
+
 
 def random_ranks(rng: np.random.Generator, v: int, k: int, count: int) -> list[Array]:
     """For `count` subsets, the place of each of k members among the vertices not yet taken."""

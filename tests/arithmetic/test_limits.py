@@ -9,7 +9,7 @@ import threading
 import pytest
 
 import rcore_exact as rc
-from rcore_exact.routes import iblt_lower
+from rcore_exact.definitions.layouts.uniform import Uniform
 from rcore_exact.runtime import cache, progress
 from tests.oracles import assert_certifies
 
@@ -110,7 +110,7 @@ def test_a_search_for_a_size_is_priced(monkeypatch):
     with rc.limits(seconds=3):
         hurried = rc.iblt.size(10**6, "1/240", k=4)
         assert hurried.proved_sufficient and "sharper bounds would run with rc.limits(seconds=" in hurried.to_narrow
-        monkeypatch.setattr(iblt_lower, "least_rate", None)  # so that any work would fail
+        monkeypatch.setattr(Uniform, "least_rate", None)  # so that any work would fail
         with pytest.raises(rc.TooLargeError, match="sizing a table"):
             rc.iblt.size(10**9, "1e-100")
 

@@ -45,13 +45,13 @@ def by_union_bounds(items):
 def by_simulation(items, k, too_few, enough, work):
     """The fewest cells whose simulated rate meets the target, to within a ten-thousandth."""
     from rcore_exact.arithmetic.roots import first_where
-    from rcore_exact.definitions.iblt import Table
-    from rcore_exact.routes.simulation import table_failures
+    from rcore_exact.definitions.layouts import checked_table
+    from rcore_exact.routes.iblt_simulation import table_failures
 
     trials = max(FEWEST_TRIALS, work // items)
 
     def meets(part):
-        return table_failures(Table(items, k * part, k, "partitioned"), trials, 0).run() * TARGET <= trials
+        return table_failures(checked_table(items, k * part, k, "partitioned"), trials, 0).run() * TARGET <= trials
 
     return k * first_where(meets, too_few // k - 1, enough // k, 1 + enough // k // 10_000)
 

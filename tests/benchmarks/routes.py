@@ -1,5 +1,6 @@
 """A job for every route, to force it: at a size for the tests, and at one for the benchmark."""
 
+from importlib import import_module
 from math import comb
 from typing import NamedTuple
 
@@ -134,23 +135,29 @@ JOBS = [
 
 #: Routes with a choice of their own: a name, and the priced job.
 OTHERS = [
-    ("IBLT, exact", "iblt.exact(Table(50, 75, 3, 'partitioned'))"),
-    ("IBLT, exact", "iblt.exact(Table(100, 150, 3, 'distinct'))"),
-    ("IBLT, enclosure", "iblt.enclosure(Table(500, 750, 3, 'independent'))"),
-    ("IBLT, enclosure", "iblt.enclosure(Table(3000, 3970, 4, 'distinct'))"),
-    ("IBLT, enclosure", "iblt.enclosure(Table(500_000, 1_045_000, 2, 'partitioned'))"),
-    ("IBLT, every smaller table", "iblt_enclosures.all_at_once([Table(500, 670, 3, 'distinct')])"),
-    ("IBLT, bounds", "iblt.bounds(Table(10_000, 12_450, 3, 'partitioned'))"),
-    ("IBLT, bounds", "iblt.bounds(Table(10**6, 1_226_001, 3, 'partitioned'))"),
-    ("IBLT, simulation", "simulation.table_failures(Table(1000, 1500, 3, 'partitioned'), 5000, 0)"),
+    ("IBLT, exact", "iblt_uniform.exact(Partitioned(50, 75, 3))"),
+    ("IBLT, exact", "iblt_uniform.exact(Distinct(100, 150, 3))"),
+    ("IBLT, enclosure", "iblt_uniform.enclosure(Independent(500, 750, 3))"),
+    ("IBLT, enclosure", "iblt_uniform.enclosure(Distinct(3000, 3970, 4))"),
+    ("IBLT, enclosure", "iblt_uniform.enclosure(Partitioned(500_000, 1_045_000, 2))"),
+    ("IBLT, every smaller table", "iblt_enclosures.all_at_once([Distinct(500, 670, 3)])"),
+    ("IBLT, bounds", "iblt_uniform.bounds(Partitioned(10_000, 12_450, 3))"),
+    ("IBLT, bounds", "iblt_uniform.bounds(Partitioned(10**6, 1_226_001, 3))"),
+    ("IBLT, simulation", "iblt_simulation.table_failures(Partitioned(1000, 1500, 3), 5000, 0)"),
+    ("rateless IBLT, exact", "iblt_rateless.exact(Rateless(16, 30))"),
+    ("rateless IBLT, enclosure", "iblt_rateless.enclosure(Rateless(16, 100))"),
+    ("rateless IBLT, bounds", "iblt_rateless.bounds(Rateless(1000, 2400))"),
+    ("rateless IBLT, simulation", "iblt_simulation.table_failures(Rateless(1000, 1400), 5000, 0)"),
+    ("fuse table, bounds", "iblt_fuse.bounds(Fuse(4000, 14_336, 3, 1024))"),
+    ("fuse table, simulation", "iblt_simulation.table_failures(Fuse(11_521, 14_336, 3, 1024), 5000, 0)"),
     ("simulation", "simulation.event_hits(Core(100, 3, 2), busy(100), 50_000, 0)"),
 ]
 
 
 def other(expression):
     from rcore_exact.definitions.cores import Core
-    from rcore_exact.definitions.iblt import Table
-    from rcore_exact.routes import iblt, iblt_enclosures, simulation
+    from rcore_exact.definitions.layouts import named_layouts
 
-    routes = {"iblt": iblt, "iblt_enclosures": iblt_enclosures, "simulation": simulation}
-    return eval(expression, routes | {"Table": Table, "Core": Core, "busy": busy})
+    module = expression.partition(".")[0]
+    names = {kind.__name__: kind for kind in (Core, *named_layouts().values())}
+    return eval(expression, names | {module: import_module(f"rcore_exact.routes.{module}"), "busy": busy})

@@ -23,18 +23,19 @@ SEED = 1
 
 
 def ours(shape, trials):
-    from rcore_exact.definitions.iblt import Table
-    from rcore_exact.routes.simulation import table_failures
+    from rcore_exact.definitions.layouts import checked_table
+    from rcore_exact.routes.iblt_simulation import table_failures
 
-    return table_failures(Table(*shape), trials, SEED).run()
+    return table_failures(checked_table(*shape), trials, SEED).run()
 
 
 def in_numpy(shape, trials):
-    from rcore_exact.definitions.iblt import Table
-    from rcore_exact.routes.simulation import _table_trials
+    from rcore_exact.definitions.layouts import checked_table
+    from rcore_exact.routes.iblt_simulation import _table_trials
     from rcore_exact.simulation.hashing import fails_to_decode, hashed_tables
 
-    return _table_trials(Table(*shape), trials).hits(hashed_tables(*shape), fails_to_decode, SEED, threads=1)
+    table = checked_table(*shape)
+    return _table_trials(table, trials).hits(hashed_tables(table.draw, table.cells), fails_to_decode, SEED, threads=1)
 
 
 def timed(way, shape, trials):

@@ -29,9 +29,12 @@ def test_every_call_is_still_accepted(promised):
     now = samples.interface()
     for name, parameters in promised["interface"].items():
         by_position = [p for p in parameters if p[1] != "KEYWORD_ONLY"]
-        assert now[name][: len(by_position)] == by_position, name
-        assert all(p in now[name] for p in parameters), name
-        assert all(p[2] != NO_DEFAULT for p in now[name] if p not in parameters), name
+        required = {p[0] for p in parameters if p[2] == NO_DEFAULT}
+        # A required argument may gain a default.
+        current = [[p[0], p[1], NO_DEFAULT] if p[0] in required else p for p in now[name]]
+        assert current[: len(by_position)] == by_position, name
+        assert all(p in current for p in parameters), name
+        assert all(p[2] != NO_DEFAULT for p in current if p not in parameters), name
 
 
 def test_every_flag_is_still_there(promised):

@@ -6,7 +6,7 @@ from flint import fmpq
 from hypothesis import strategies as st
 
 from rcore_exact.arithmetic.rounding import as_range
-from rcore_exact.definitions.iblt import Table
+from rcore_exact.definitions.layouts import checked_table
 from rcore_exact.kernels.stopping_sets import StoppingSets
 from rcore_exact.routes import iblt_exact
 from tests import oracles
@@ -19,8 +19,8 @@ _TINY_PARTITIONED = [(6, 6, 2), (7, 6, 3), (4, 9, 3), (5, 8, 4), (5, 8, 2)]
 
 
 def tiny(layouts=LAYOUTS):
-    tables = [Table(*sizes, layout) for sizes in _TINY for layout in layouts]
-    tables += [Table(*sizes, "partitioned") for sizes in _TINY_PARTITIONED if "partitioned" in layouts]
+    tables = [checked_table(*sizes, layout) for sizes in _TINY for layout in layouts]
+    tables += [checked_table(*sizes, "partitioned") for sizes in _TINY_PARTITIONED if "partitioned" in layouts]
     return st.sampled_from(tables)
 
 
@@ -30,7 +30,7 @@ def exactly_known(draw, layouts=LAYOUTS, loads=(0.7, 0.9, 1.1, 1.3, 1.6, 2, 3, 8
     k = draw(st.integers(2, 5))
     items = draw(st.integers(2, 24 if k < 5 else 14))
     cells = k * (1 + int(items * draw(st.sampled_from(loads))) // k)
-    return Table(items, cells, k, draw(st.sampled_from(layouts)))
+    return checked_table(items, cells, k, draw(st.sampled_from(layouts)))
 
 
 @cache
@@ -44,7 +44,7 @@ def upper_end(ball) -> fmpq:
 
 
 def sets_of(table, r=2):
-    return StoppingSets(table.items, table.cells, table.k, table.layout, r)
+    return StoppingSets(table.parts, r, distinct=table.is_distinct)
 
 
 def core_sizes(table, r):

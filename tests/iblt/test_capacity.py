@@ -9,15 +9,15 @@ from flint import fmpq
 from hypothesis import given, strategies as st
 
 import rcore_exact as rc
-from rcore_exact.definitions.iblt import Table, cell_step
+from rcore_exact.definitions.layouts import checked_table
 from rcore_exact.iblt import capacity, size
 
 from .tables import LAYOUTS, exact_rate
 
 
 def plain_search(cells, target, k, layout):
-    used = cells - cells % cell_step(k, layout)
-    return next(items for items in count() if exact_rate(Table(items + 1, used, k, layout)) > target)
+    used = cells - cells % (k if layout == "partitioned" else 1)
+    return next(items for items in count() if exact_rate(checked_table(items + 1, used, k, layout)) > target)
 
 
 @given(
@@ -63,7 +63,7 @@ def test_it_is_plain_data():
     found = capacity(30, "1/240")
     assert pickle.loads(pickle.dumps(found)) == found and "10 items" in found._repr_html_()
     assert json.loads(json.dumps(found.as_dict()))["failure"]["exact"] == str(
-        exact_rate(Table(10, 30, 6, "partitioned"))
+        exact_rate(checked_table(10, 30, 6, "partitioned"))
     )
 
 

@@ -11,7 +11,7 @@ from hypothesis import given, strategies as st
 
 from rcore_exact.arithmetic.precision import precision
 from rcore_exact.arithmetic.rounding import as_range
-from rcore_exact.definitions.iblt import Table
+from rcore_exact.definitions.layouts import checked_table
 from rcore_exact.iblt import failure
 from rcore_exact.kernels import chain_backwards, chain_start, chain_window, forests, peeling_chain
 from rcore_exact.kernels.chain_start import Band, Shares
@@ -59,7 +59,7 @@ def test_any_band_encloses_the_exact_rate(table, depth_share, slope, lowest, wid
 @pytest.mark.parametrize("layout", UNPARTITIONED)
 @pytest.mark.parametrize("cutoff", [1e-6, 1e-9])
 def test_what_is_dropped_is_in_proportion_to_the_cutoff(layout, cutoff):
-    low, high = forwards(table := Table(90, 130, 3, layout), cutoff=cutoff)
+    low, high = forwards(table := checked_table(90, 130, 3, layout), cutoff=cutoff)
     assert low < exact_rate(table) < high and cutoff < float(high - low) < 1000 * cutoff
 
 
@@ -83,7 +83,7 @@ def test_one_run_backwards_encloses_every_smaller_table(table, share):
 
 @pytest.mark.parametrize("layout", UNPARTITIONED)
 def test_forwards_and_backwards_agree_past_exact_reach(layout):
-    low, high = forwards(table := Table(400, 530, 3, layout), cutoff=1e-16)
+    low, high = forwards(table := checked_table(400, 530, 3, layout), cutoff=1e-16)
     [(lower, upper)] = iblt_enclosures.all_at_once([table]).run()
     assert max(low, lower) <= min(high, upper) and max(high, upper) - min(low, lower) < fmpq(1, 10**10)
 
@@ -113,7 +113,7 @@ def test_underflow_loses_no_more_than_is_allowed(items, k, layout, direction):
 @pytest.mark.parametrize("layout", UNPARTITIONED)
 @pytest.mark.parametrize("cells", [66, 70, 100, 10**4])
 def test_the_chain_alone_encloses_the_rate_at_the_largest_k(layout, cells):
-    low, high = iblt_enclosures.by_chain(Table(3, cells, 64, layout), fmpq(1, 10**12)).run()
+    low, high = iblt_enclosures.by_chain(checked_table(3, cells, 64, layout), fmpq(1, 10**12)).run()
     if layout == "distinct":  # three items are stuck if two are equal, or if each cell in use has two or three
         assert low <= three_distinct_items(cells, 64) <= high
     else:
@@ -131,8 +131,8 @@ def three_distinct_items(cells, k):
 
 @given(st.integers(1, 70), st.integers(1, 40) | st.just(10**9), st.sampled_from(tables.LAYOUTS))
 def test_the_closed_forms_for_two_hashes_equal_the_recurrences(items, spare, layout):
-    table = Table(items, (items + spare + 1) // 2 * 2, 2, layout)
-    assert forests.exact_failure(items, table.cells, layout) == exact_rate(table)
+    table = checked_table(items, (items + spare + 1) // 2 * 2, 2, layout)
+    assert forests.exact_failure(table.parts, distinct=table.is_distinct) == exact_rate(table)
     low, high = iblt_enclosures.by_forests(table).run()
     assert low <= exact_rate(table) <= high < low + fmpq(1, 10**18)
 
@@ -140,7 +140,7 @@ def test_the_closed_forms_for_two_hashes_equal_the_recurrences(items, spare, lay
 @pytest.mark.parametrize("layout", tables.LAYOUTS)
 @pytest.mark.parametrize("load", [1.01, 1.5, 2, 2.5, 1000])
 def test_the_closed_forms_get_enough_precision(layout, load):
-    low, high = iblt_enclosures.by_forests(Table(20_000, int(10_000 * load) * 2, 2, layout)).run()
+    low, high = iblt_enclosures.by_forests(checked_table(20_000, int(10_000 * load) * 2, 2, layout)).run()
     assert high - low < high / 10**16
 
 

@@ -10,7 +10,8 @@ from scipy.stats import binomtest
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import rcore_exact as rc
-from rcore_exact.definitions.iblt import Table
+from rcore_exact.definitions.layouts import checked_table
+from rcore_exact.formulas.hashing import Parts
 from rcore_exact.iblt import failure
 from rcore_exact.kernels import maximal_sets, partitioned
 from rcore_exact.kernels.stopping_sets import StoppingSets
@@ -73,7 +74,7 @@ def test_a_large_enclosure():
     ],
 )
 def test_the_promised_reach_picks_its_method(arguments, layout, method):
-    assert best_method(Table(*arguments, layout)) == method
+    assert best_method(checked_table(*arguments, layout)) == method
 
 
 @given(
@@ -176,7 +177,7 @@ def test_bad_input(call, message):
     ("items", "part", "k"), [(2, 1, 3), (7, 2, 2), (12, 6, 3), (36, 22, 3), (20, 9, 4), (20, 99, 4)]
 )
 def test_the_bound_from_maximal_sets_lies_between_the_truth_and_the_union_bound(items, part, k):
-    sets = StoppingSets(items, part * k, k, "partitioned")
+    sets = StoppingSets(Parts(items, k, 1, part))
     bound = sum(maximal_sets.by_size(items, part, k, sets.saddle))
     assert not bound < failure(items, part * k, k).exact and bound < sum(sets.by_size(items)) * 1.000001
 

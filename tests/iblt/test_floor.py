@@ -9,7 +9,7 @@ from flint import arb, fmpq
 from hypothesis import given, strategies as st
 
 import rcore_exact as rc
-from rcore_exact.definitions.iblt import Table
+from rcore_exact.definitions.layouts import checked_table
 from rcore_exact.kernels import floor
 from rcore_exact.routes import iblt_exact
 from tests import oracles
@@ -39,7 +39,7 @@ def test_newtons_series_holds_the_enumerated_rate(table, r, small):
 
 @pytest.mark.parametrize(("r", "small"), [(2, 2), (2, 3), (3, 3)])
 def test_newtons_series_encloses_the_chance_of_a_small_stopping_set(r, small):
-    table, places = Table(5, 6, 2, "partitioned"), oracles.placements(6, 2, "partitioned")
+    table, places = checked_table(5, 6, 2, "partitioned"), oracles.placements(6, 2, "partitioned")
     subsets = [some for size in range(1, small + 1) for some in combinations(range(5), size)]
     found = sum(
         any(len(oracles.core_of([items[i] for i in some], r)) == len(some) for some in subsets)
@@ -59,7 +59,7 @@ def test_newtons_series_holds_the_exact_rate(table, small):
 @pytest.mark.parametrize("layout", ["partitioned", "independent"])
 @pytest.mark.parametrize("small", [3, 6, 9])
 def test_its_error_bound_is_within_a_small_factor_of_its_error(layout, small):
-    table = Table(40, 240, 3, layout)
+    table = checked_table(40, 240, 3, layout)
     rates = iblt_exact.rates_up_to(replace(table, items=small)).run()
     error = abs(floor.newton_sum(rates, table.items) - exact_rate(table))
     assert error < floor.newton_error(sets_of(table), small) < 5 * error
@@ -68,7 +68,7 @@ def test_its_error_bound_is_within_a_small_factor_of_its_error(layout, small):
 @pytest.mark.parametrize("layout", tables.LAYOUTS)
 @pytest.mark.parametrize("k", [2, 3])
 def test_the_rates_up_to_some_items_are_those_of_each_count(layout, k):
-    rates = iblt_exact.rates_up_to(Table(4, 6, k, layout)).run()
+    rates = iblt_exact.rates_up_to(checked_table(4, 6, k, layout)).run()
     assert rates == [oracles.iblt_failure(items, 6, k, layout) for items in range(5)]
 
 

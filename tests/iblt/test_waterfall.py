@@ -12,7 +12,7 @@ from hypothesis import example, given, settings, strategies as st
 from scipy.stats import poisson
 
 import rcore_exact as rc
-from rcore_exact.definitions.iblt import Table
+from rcore_exact.definitions.layouts import checked_table
 from rcore_exact.formulas.cell_series import light_terms
 from rcore_exact.formulas.drift import drifts, log_drift
 from rcore_exact.formulas.hashing import Parts
@@ -106,7 +106,7 @@ def test_the_table_is_the_potential_that_enumeration_gives(entries, cells, size,
 
 @pytest.mark.parametrize("layout", ["partitioned", "independent"])
 def test_the_drift_is_the_product_over_the_draws(layout):
-    parts, gamma = Parts.of(9, 12, 4, layout), fmpq(7, 4)
+    parts, gamma = checked_table(9, 12, 4, layout).parts, fmpq(7, 4)
     lefts = {s: [s] * 3 if layout == "partitioned" else [4 * s - 1, 4 * s - 2, 4 * s - 3] for s in range(3, 10)}
     for n, listed in enumerate(drifts(parts, arb(gamma), 2), start=2):
         exact = arb(math.prod((1 - gamma / left for s in range(n + 1, 10) for left in lefts[s]), start=fmpq(1)))
@@ -165,7 +165,7 @@ def test_the_likeliest_total_is_near_the_normal_density():
     st.integers(20, 60), st.integers(3, 4), st.sampled_from(["distinct", "independent"]), st.floats(1.0, 1.25), shares
 )
 def test_a_lower_bound_holds_for_every_smaller_table(items, k, layout, load, share):
-    largest = Table(items, int(load * items) + k, k, layout)
+    largest = checked_table(items, int(load * items) + k, k, layout)
     smaller = replace(largest, cells=items + k + int(share * (largest.cells - items - k)))
     assert max(iblt_lower.lower_bounds(largest, smaller.cells)) <= min(exact_rate(largest), exact_rate(smaller))
 
@@ -187,7 +187,7 @@ def test_without_the_sharper_tail_the_bound_falls_with_the_cells(h, share, gamma
     [(400, 540, 3, "independent"), (300, 430, 4, "independent"), (400, 530, 3, "distinct")],
 )
 def test_the_table_overstates_the_waterfall_by_a_small_factor(items, cells, k, layout):
-    table = Table(items, cells, k, layout)
+    table = checked_table(items, cells, k, layout)
     rate, sets = rc.iblt.failure(items, cells, k, layout=layout).lower, sets_of(table)
     block = min(waterfall.table_blocks(sets), key=lambda block: block.first)
     waterfall_alone = rate - upper_end(sum(sets.by_size(12)))
@@ -196,7 +196,7 @@ def test_the_table_overstates_the_waterfall_by_a_small_factor(items, cells, k, l
 
 @pytest.mark.parametrize(("items", "cells", "k"), [(400, 440, 3), (300, 350, 4)])
 def test_past_the_threshold_the_clock_is_near_the_table(items, cells, k):
-    table = Table(items, cells, k, "independent")
+    table = checked_table(items, cells, k, "independent")
     success = 1 - rc.iblt.failure(items, cells, k, layout="independent", method="enclosure").upper
     by_clock, by_potential = (
         waterfall.success_by_clock(table.parts, 2, sharp=True),
@@ -210,7 +210,9 @@ def test_at_any_size_the_bounds_close_in_on_the_threshold(k, r):
     """`rc.threshold` is certified by another formula."""
     items, load = 10**7, float(rc.threshold(k, r))
     assert waterfall_guesses.threshold(k, r).load == pytest.approx(load, rel=1e-9)
-    roomy, overfull = (Table(items, k * int(items / load * factor / k), k, "partitioned") for factor in (1.003, 0.997))
+    roomy, overfull = (
+        checked_table(items, k * int(items / load * factor / k), k, "partitioned") for factor in (1.003, 0.997)
+    )
     assert sum(block.bound for block in waterfall.clock_blocks(sets_of(roomy, r), 100, arb(1e-15))) < 1e-9
     assert waterfall.success_by_clock(overfull.parts, r, sharp=False) < 1e-9
 
@@ -228,7 +230,7 @@ def test_a_block_is_at_least_its_sizes_taken_one_by_one(first, more, gamma_share
 
 def test_distinct_cells_divide_the_bounds_by_the_chance_of_no_repeat():
     no_repeat = fmpq(539 * 538, 540**2) ** 400
-    distinct, independent = (sets_of(Table(400, 540, 3, layout)) for layout in ("distinct", "independent"))
+    distinct, independent = (sets_of(checked_table(400, 540, 3, layout)) for layout in ("distinct", "independent"))
     for ours, theirs in zip(waterfall.table_blocks(distinct), waterfall.table_blocks(independent), strict=True):
         assert (ours.bound * no_repeat).overlaps(theirs.bound)
 
@@ -238,7 +240,7 @@ def test_distinct_cells_divide_the_bounds_by_the_chance_of_no_repeat():
     st.integers(40, 400), st.sampled_from([3, 4]), st.floats(0.9, 1.35), st.sampled_from(["distinct", "independent"])
 )
 def test_all_the_bounds_together_hold_the_chain_across_the_waterfall(items, k, roominess, layout):
-    table = Table(items, int(items * roominess / waterfall_guesses.threshold(k, 2).load), k, layout)
+    table = checked_table(items, int(items * roominess / waterfall_guesses.threshold(k, 2).load), k, layout)
     (low, high), (lower, upper) = (
         iblt_enclosures.by_chain(table, fmpq(1, 10**12)).run(),
         iblt_bounds.failure_range(table),

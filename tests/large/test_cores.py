@@ -192,8 +192,8 @@ def test_a_poisson_number_of_items_is_the_mean_over_fixed_numbers(mean, first, l
             lambda m, a=gamma / 3, one=one: one * (arb(m + 1).lgamma() - arb(m + 1 - a).lgamma()).exp(), first
         )
         assert 1 - 1e-9 < bound(poisson) / mixture < 1.3
-    union = StoppingSets(3 * mean, 450, 3, "independent", 2, fmpq(mean)).between(first, first)
-    fixed = averaged(lambda m: StoppingSets(m, 450, 3, "independent", 2).between(first, first), first)
+    union = StoppingSets(Parts(3 * mean, 1, 3, 450, fmpq(mean))).between(first, first)
+    fixed = averaged(lambda m: StoppingSets(Parts(m, 1, 3, 450)).between(first, first), first)
     assert abs(union / fixed - 1) < 1e-9
 
 

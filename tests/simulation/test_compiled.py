@@ -10,8 +10,8 @@ from hypothesis import given, strategies as st
 
 import rcore_exact as rc
 from rcore_exact.arithmetic.compiling import compiled
-from rcore_exact.definitions.iblt import Table
-from rcore_exact.routes import machine, simulation
+from rcore_exact.definitions.layouts import checked_table
+from rcore_exact.routes import iblt_simulation, machine, simulation
 from rcore_exact.routes.costs import Cost
 from rcore_exact.simulation import compiled_hashing, compiled_peeling, hashing
 from rcore_exact.simulation.compiled_integers import fill_below
@@ -44,15 +44,16 @@ RECORDED_EVENTS = [
 @pytest.fixture(params=[("numpy", 1), ("numpy", 2), ("compiled", 1), ("compiled", 2)], ids=str)
 def every_way(request, monkeypatch):
     peeler, threads = request.param
-    monkeypatch.setattr(simulation, "_COMPILER", Cost(0 if peeler == "compiled" else 1e9))
-    monkeypatch.setattr(simulation, "_compiled_variants", set())
+    for module in (simulation, iblt_simulation):
+        monkeypatch.setattr(module, "COMPILER", Cost(0 if peeler == "compiled" else 1e9))
+    monkeypatch.setattr(iblt_simulation, "_compiled_variants", set())
     monkeypatch.setattr(simulation, "thread_count", lambda: threads)
     monkeypatch.setattr(machine, "THREADED_SIMULATION_SECONDS", 0)
 
 
 @pytest.mark.parametrize(("table", "trials", "hits"), RECORDED_TABLES, ids=str)
 def test_a_seed_gives_a_table_its_recorded_hits(every_way, table, trials, hits):
-    assert simulation.table_failures(Table(*table), trials, 7).run() == hits
+    assert iblt_simulation.table_failures(checked_table(*table), trials, 7).run() == hits
 
 
 @pytest.mark.parametrize(("quantity", "edges", "hits"), RECORDED_EVENTS, ids=str)
@@ -121,30 +122,33 @@ def first_seen_order(batch):
     st.integers(0, 999),
 )
 def test_the_tables_are_those_of_the_numpy_path(items, part, k, layout, seed):
-    table = items, part * k, k, layout
-    ours = compiled_hashing.HashedTables(*table).sample(np.random.default_rng(seed), 51)()
-    theirs = hashing.hashed_tables(*table)(np.random.default_rng(seed), 51)()
+    table = checked_table(items, part * k, k, layout)
+    ours = iblt_simulation._compiled_tables(table).sample(np.random.default_rng(seed), 51)()
+    theirs = hashing.hashed_tables(table.draw, table.cells)(np.random.default_rng(seed), 51)()
     assert first_seen_order(ours) == first_seen_order(theirs)
     assert np.array_equal(compiled_hashing.fails_to_decode(ours), hashing.fails_to_decode(theirs))
 
 
 @given(st.integers(0, 10**7), st.integers(1, 10**9), st.integers(2, 64), LAYOUTS, st.integers(1, 10**7))
 def test_limits_that_admit_numpy_admit_the_choice(items, part, k, layout, trials):
-    table = Table(items, part * k, k, layout)
-    in_numpy = simulation._failures_in_numpy(table, trials, 0).cost
+    table = checked_table(items, part * k, k, layout)
+    in_numpy = iblt_simulation._failures_in_numpy(table, trials, 0).cost
     with rc.limits(memory=in_numpy.memory, seconds=in_numpy.seconds):
-        cost = simulation.table_failures(table, trials, 0).cost
+        cost = iblt_simulation.table_failures(table, trials, 0).cost
     assert cost.seconds <= in_numpy.seconds and cost.memory <= in_numpy.memory
 
 
 @pytest.mark.parametrize("seconds", [1, 4, 30])
 def test_the_default_trials_fit_their_time(seconds):
-    table = Table(10_000, 15_000, 3, "partitioned")
-    trials = simulation.default_trials(table, seconds)
+    table = checked_table(10_000, 15_000, 3, "partitioned")
+    trials = iblt_simulation.default_trials(table, seconds)
     assert len(str(trials).rstrip("0")) == 1
-    fitting, doubled = (simulation.table_failures(table, count, 0).cost.seconds for count in (trials, 2 * trials))
+    fitting, doubled = (iblt_simulation.table_failures(table, count, 0).cost.seconds for count in (trials, 2 * trials))
     assert fitting <= seconds < doubled
-    assert [simulation.default_trials(replace(table, items=items), seconds) for items in (1, 10**9)] == [100_000, 5]
+    assert [iblt_simulation.default_trials(replace(table, items=items), seconds) for items in (1, 10**9)] == [
+        100_000,
+        5,
+    ]
 
 
 SMALL_THEN_LARGE = """

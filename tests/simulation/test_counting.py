@@ -7,8 +7,8 @@ import time
 import pytest
 
 import rcore_exact as rc
-from rcore_exact.definitions.iblt import Table
-from rcore_exact.routes import simulation
+from rcore_exact.definitions.layouts import checked_table
+from rcore_exact.routes import iblt_simulation, simulation
 from rcore_exact.runtime import progress
 from rcore_exact.simulation import hashing
 from rcore_exact.simulation.counting import count_hits, stop_if_abandoned
@@ -24,7 +24,14 @@ def no_thread_is_left():
 
 
 def hits(holds=hashing.fails_to_decode, threads=2):
-    return count_hits(hashing.hashed_tables(20, 30, 3, "distinct"), holds, 1005, 0, at_once=10, threads=threads)
+    return count_hits(
+        hashing.hashed_tables(checked_table(20, 30, 3, "distinct").draw, 30),
+        holds,
+        1005,
+        0,
+        at_once=10,
+        threads=threads,
+    )
 
 
 def test_any_number_of_threads_gives_the_same_hits():
@@ -95,7 +102,7 @@ def test_the_bar_moves(monkeypatch):
 def test_the_number_of_threads(monkeypatch, asked, trials, memory, threads):
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(4), raising=False)
     monkeypatch.setenv("RCORE_THREADS", asked)
-    monkeypatch.setattr(simulation, "_compiled_variants", set())
+    monkeypatch.setattr(iblt_simulation, "_compiled_variants", set())
     monkeypatch.setattr(simulation, "count_hits", lambda *_, at_once, threads: threads)
     with rc.limits(memory=memory):
-        assert simulation.table_failures(Table(100, 150, 3, "distinct"), trials, 0).run() == threads
+        assert iblt_simulation.table_failures(checked_table(100, 150, 3, "distinct"), trials, 0).run() == threads

@@ -19,6 +19,20 @@ def _axis(name: str, text: str | None) -> Any:
     return options.pair(name, text) if text.count(":") == 1 and "," not in text else options.numbers(name, [text])
 
 
+def blank_figure(file: str, flag: str) -> Any:
+    """To be saved there. A wrong ending, a missing extra or a missing folder fails now, before the work."""
+    from ... import plots
+
+    choice(f"the ending of {flag}", Path(file).suffix.lower(), (".png", ".svg", ".pdf"))
+    figure = import_extra("matplotlib.figure", "plot").Figure(**plots.FIGURE)
+    Path(file).parent.stat()
+    return figure
+
+
+def save(figure: Any, file: str) -> None:
+    figure.savefig(Path(file), dpi=150)
+
+
 def plot(
     given: Annotated[list[str], Option(metavar="QUANTITY", help="As for eval; one or more.", many=True)],
     parameters: names.Parameters,
@@ -47,11 +61,9 @@ def plot(
     from ... import plots
 
     form, output = choice("format", form, ("text", "json")), Path(file)
-    choice("the ending of --output", output.suffix.lower(), (".png", ".svg", ".pdf"))
     quantities = [quantity for name in given for quantity in names.members(names.build(name, parameters))]
     parameters.require_all_used()
-    figure = import_extra("matplotlib.figure", "plot").Figure(**plots.FIGURE)
-    output.parent.stat()  # a missing folder should fail before the work
+    figure = blank_figure(file, "--output")
     plots.plot(
         quantities,
         p=_axis("p", p),
@@ -65,7 +77,7 @@ def plot(
         ax=figure.subplots(),
         band=band or None,
     )
-    figure.savefig(output, dpi=150)
+    save(figure, file)
     note_estimates(quantities)
     if form == "json":
         print_json({"output": str(output), "quantities": list(map(described, quantities))})

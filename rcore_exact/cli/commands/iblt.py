@@ -7,31 +7,51 @@ from typing import TYPE_CHECKING, Annotated, Any
 from ...arithmetic.conversions import whole
 from ...runtime.errors import choice
 from .. import options
+from ..layouts import layout_from, layout_help, layout_or_function_help
 from ..options import Option, integer
 from ..output import exact_text, format_for, note, print_csv, print_json
 from . import executor_for
 
 if TYPE_CHECKING:
-    from ...iblt import Size
+    from ...iblt import Failure, Size
 
 FORMATS = ("text", "json", "csv")
 
 Items = Annotated[str, Option("--items", "-m", metavar="N", help="Entries in the table.")]
-Cells = Annotated[str, Option("--cells", metavar="N", help="Cells in the table.")]
+Cells = Annotated[str, Option("--cells", metavar="N", help="Cells in the table, or symbols sent.")]
 Target = Annotated[str, Option("--target", metavar="X", help="Largest failure rate, such as 1/240.")]
 AnyK = Annotated[str | None, Option("-k", metavar="K", help="Hashes; by default the best.")]
-Layout = Annotated[str, Option("--layout", metavar="partitioned|distinct|independent", help="Of hashes.")]
+Layout = Annotated[str, Option("--layout", metavar="NAME", help=layout_help)]
+AnyLayout = Annotated[str, Option("--layout", metavar="NAME", help=layout_or_function_help)]
+Segment = Annotated[str | None, Option("--segment", metavar="N", help="The cells in a segment of the fuse layout.")]
+Method = Annotated[str, Option("--method", metavar="auto|exact|enclosure|bounds", help="How to compute.")]
+Trials = Annotated[str | None, Option("--trials", metavar="N", help="To simulate; 0 for none.")]
 Effort = Annotated[str, Option("--effort", metavar="SECONDS", help="To spend on exact answers, a row.")]
-SizingTrials = Annotated[str | None, Option("--trials", metavar="N", help="Simulate, to find a smaller size.")]
+SizingTrials = Annotated[
+    str | None, Option("--trials", metavar="N", help="Simulate, to find a better answer without proof; 0 for none.")
+]
+
+
+def _failure_row(result: "Failure") -> dict[str, object]:
+    data, run = result.as_dict(), result.simulation
+    row = {key: data[key] for key in ("items", "cells", "k", "layout", "method", "value", "lower", "upper")}
+    simulated = [run.estimate, *run.interval, run.trials, run.seed] if run else [None] * 5
+    row |= zip((f"simulation_{key}" for key in ("estimate", "low", "high", "trials", "seed")), simulated)
+    return row | {key: data[key] for key in ("segment", "significantly_worse", "ratio") if data.get(key) is not None}
 
 
 def failure(
     items: Items,
     cells: Cells,
-    k: Annotated[str, Option("-k", metavar="K", help="Hashes.")],
-    layout: Layout = "partitioned",
-    method: Annotated[str, Option("--method", metavar="auto|exact|enclosure|bounds", help="How to compute.")] = "auto",
-    trials: Annotated[str | None, Option("--trials", metavar="N", help="To simulate; 0 for none.")] = None,
+    k: Annotated[str | None, Option("-k", metavar="K", help="Hashes. The rateless layout has none.")] = None,
+    layout: AnyLayout = "partitioned",
+    segment: Segment = None,
+    ideal: Annotated[
+        str | None,
+        Option("--ideal", metavar="NAME", help="The layout to compare a function with; by default its like."),
+    ] = None,
+    method: Method = "auto",
+    trials: Trials = None,
     seed: options.Seed = "0",
     form: options.Tabular = "text",
 ) -> None:
@@ -40,19 +60,25 @@ def failure(
     Examples:
       rcore iblt failure --items 10 --cells 16 -k 4
       rcore iblt failure --items 30 --cells 61 -k 3 --layout independent --format json
+      rcore iblt failure --items 10 --cells 20 --layout rateless
+      rcore iblt failure --items 1000 --cells 1408 -k 3 --layout fuse --segment 128 --trials 2000
     """
     from ... import iblt
 
     form, sizes = choice("format", form, FORMATS), map(integer, (items, cells, k))
-    result = iblt.failure(*sizes, layout=layout, method=method, trials=integer(trials), seed=integer(seed))
+    result = iblt.failure(
+        *sizes,
+        layout=layout_from(layout),
+        segment=integer(segment),
+        ideal=ideal,
+        method=method,
+        trials=integer(trials),
+        seed=integer(seed),
+    )
     if form == "json":
         print_json(result.as_dict())
     elif form == "csv":
-        row = {key: x for key, x in result.as_dict().items() if key not in ("exact", "simulation")}
-        run = result.simulation
-        simulated = [run.estimate, *run.interval, run.trials, run.seed] if run else [None] * 5
-        keys = (f"simulation_{key}" for key in ("estimate", "low", "high", "trials", "seed"))
-        print_csv([row | dict(zip(keys, simulated))])
+        print_csv([_failure_row(result)])
     else:
         print(result)
 
@@ -67,6 +93,7 @@ def size(
     target: Target,
     k: AnyK = None,
     layout: Layout = "partitioned",
+    segment: Segment = None,
     effort: Effort = "30",
     trials: SizingTrials = None,
     seed: options.Seed = "0",
@@ -77,13 +104,21 @@ def size(
     Examples:
       rcore iblt size --items 10 --target 1/240
       rcore iblt size --items 30 --target 5% -k 3 --layout independent
+      rcore iblt size --items 10 --target 1% --layout rateless
     """
     from ... import iblt
     from ..size_rows import row_of
 
     form = choice("format", form, FORMATS)
     result = iblt.size(
-        integer(items), target, k=integer(k), layout=layout, effort=effort, trials=integer(trials), seed=integer(seed)
+        integer(items),
+        target,
+        k=integer(k),
+        layout=layout_from(layout),
+        segment=integer(segment),
+        effort=effort,
+        trials=integer(trials),
+        seed=integer(seed),
     )
     if form == "json":
         print_json(result.as_dict())
@@ -98,8 +133,11 @@ def capacity(
     cells: Cells,
     target: Target,
     k: AnyK = None,
-    layout: Layout = "partitioned",
+    layout: AnyLayout = "partitioned",
+    segment: Segment = None,
     effort: Effort = "30",
+    trials: SizingTrials = None,
+    seed: options.Seed = "0",
     form: options.Tabular = "text",
 ) -> None:
     """The most items that fit and meet a target.
@@ -111,13 +149,23 @@ def capacity(
     from ... import iblt
 
     form = choice("format", form, FORMATS)
-    result = iblt.capacity(integer(cells), target, k=integer(k), layout=layout, effort=effort)
+    result = iblt.capacity(
+        integer(cells),
+        target,
+        k=integer(k),
+        layout=layout_from(layout),
+        segment=integer(segment),
+        effort=effort,
+        trials=integer(trials),
+        seed=integer(seed),
+    )
     if form == "json":
         print_json(result.as_dict())
     elif form == "csv":
-        row = {key: x for key, x in result.as_dict().items() if key not in ("ks", "failure", "to_narrow")}
+        row = {key: x for key, x in result.as_dict().items() if key not in ("ks", "failure", "to_narrow", "segment")}
         rate = result.failure.as_dict()
-        print_csv([row | {"failure_lower": rate["lower"], "failure_upper": rate["upper"], "method": rate["method"]}])
+        row |= {"failure_lower": rate["lower"], "failure_upper": rate["upper"], "method": rate["method"]}
+        print_csv([row if rate["segment"] is None else row | {"segment": rate["segment"]}])
         _note_advice(result.to_narrow)
     else:
         print(result)
@@ -141,6 +189,7 @@ def table(
     target: Target,
     k: AnyK = None,
     layout: Layout = "partitioned",
+    segment: Segment = None,
     effort: Effort = "30",
     trials: SizingTrials = None,
     seed: options.Seed = "0",
@@ -168,7 +217,9 @@ def table(
     # An earlier release wrote text under any name, and such a table still opens.
     is_resumed = output is not None and Path(output).is_file() and Path(output).stat().st_size > 0
     form = format_for(output, form, FORMATS, any_ending=is_resumed)
-    request = Request.checked(target, integer(k), layout, effort, integer(trials), integer(seed))
+    request = Request.checked(
+        target, integer(k), layout_from(layout), effort, integer(trials), integer(seed), integer(segment)
+    )
     texts: list[Any] = [x if isinstance(x, str) else exact_text(x) for x in options.numbers("items", items, 1)]
     counts = list(dict.fromkeys(whole("items", integer(text)) for text in texts))
     if output is None:

@@ -84,12 +84,12 @@ class Cover:
         if isinstance(model, GivenEdges):
             spare = int((2 * model.wasted_tuples).floor())
             self._factor = 1 / arb(1 - model.wasted_tuples / (spare + 1))
-            return StoppingSets(model.m + spare, v, k, "independent", r)
+            return StoppingSets(Parts(model.m + spare, 1, k, v), r)
         mean = dyadic((-log_complement(model.p) * model.tuples_an_edge).upper())
         above, unlikeliness = int(mean.ceil()), int(min(_MOST_TAIL_BITS, max(1, -log2_size(self._negligible))))
         most = above + math.isqrt(2 * above * unlikeliness) + unlikeliness
         self._overflow = poisson_tail(mean, most + 1)
-        return StoppingSets(most, v, k, "independent", r, mean)
+        return StoppingSets(Parts(most, 1, k, v, mean), r)
 
     @cached_property
     def rough_chance(self) -> arb:

@@ -13,7 +13,8 @@ from ...arithmetic.rings import Balls
 from ...arithmetic.roots import first_where, last_where
 from ...arithmetic.spans import Span
 from ...definitions.cores import Core
-from ...definitions.iblt import LARGEST_K, Table
+from ...definitions.layouts import LARGEST_K
+from ...definitions.layouts.distinct import Distinct
 from ...formulas.models import GivenEdges, RandomEdges
 from ...kernels import forest_integral, forests, peeling_chain
 from ...kernels.chain_arrivals import Arrivals
@@ -93,11 +94,11 @@ def _given_that_all_differ(model: GivenEdges, low: arb, high: arb) -> Span:
 
 
 def by_forests(bounds: Bounds[Core], model: GivenEdges, wanted: arb) -> Offer:
-    table, accuracy = Table(model.m, model.v, 2, "distinct"), bits_below(wanted) + 2 * model.v.bit_length()
+    table, accuracy = Distinct(model.m, model.v, 2), bits_below(wanted) + 2 * model.v.bit_length()
     bits = iblt_enclosures.forest_bits(table) + accuracy
 
     def run() -> Span:
-        decodes = forests.success(model.m, model.v, "distinct", math.ceil(bits), math.ceil(accuracy))
+        decodes = forests.success(table.parts, math.ceil(bits), math.ceil(accuracy), distinct=True)
         return _given_that_all_differ(model, decodes, decodes)
 
     return Offer("Renyi's formula", wanted / 2, bounds.job(iblt_exact.forest_cost(table, bits), run, accuracy))
@@ -142,7 +143,7 @@ def mixed_chain(model: RandomEdges, edges: range, log_cutoff: float) -> Span:
 
 def _chain_given_edges(bounds: Bounds[Core], model: GivenEdges, width: arb) -> Job[Span]:
     dropped = width * _DROPPED_SHARE * model.log_all_differ().exp()
-    failure = iblt_enclosures.by_chain(Table(model.m, model.v, model.k, "distinct"), dyadic(dropped.mid()))
+    failure = iblt_enclosures.by_chain(Distinct(model.m, model.v, model.k), dyadic(dropped.mid()))
 
     def run() -> Span:
         decodes = Span(*failure.run()).complement()
@@ -155,7 +156,7 @@ def _chain_over_all_edges(bounds: Bounds[Core], model: RandomEdges, width: arb) 
     edges = likely_edges(model, unlikely := width * _TAIL_SHARE)
     log_dropped = float((width * _DROPPED_SHARE).log() + model.log_no_repeat())
     log_cutoff = iblt_enclosures.log_cutoff_for(log_dropped, edges[-1])
-    largest = iblt_enclosures.chain_cost(Table(edges[-1], model.v, model.k, "distinct"), log_cutoff)
+    largest = iblt_enclosures.chain_cost(Distinct(edges[-1], model.v, model.k), log_cutoff)
     starts = Cost(machine.ARRIVAL_SECONDS * len(edges), machine.ARRIVAL_BYTES * clipped(model.v) * -log_cutoff)
     cost = Cost(machine.MIXED_CHAIN_GROWTH * largest.seconds, machine.MIXED_CHAIN_GROWTH * largest.memory) + starts
     return bounds.job(cost, lambda: mixed_chain(model, _without_the_doomed(model, edges, unlikely), log_cutoff))

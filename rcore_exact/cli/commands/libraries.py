@@ -1,0 +1,127 @@
+"""iblt libraries, iblt library and iblt audit."""
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+from ...runtime.errors import InputError, choice, shown
+from ...symbolic.tables import text_table
+from .. import options
+from ..options import Option, integer
+from ..output import cell_text, note, print_csv, print_json
+from . import executor_for
+from .drawing import blank_figure, save
+from .iblt import FORMATS, Method, Trials
+
+if TYPE_CHECKING:
+    from ...iblt import BuildFailure
+
+Name = Annotated[str, Option(metavar="NAME", help="The library, as `rcore iblt libraries` lists it.")]
+_RATE_COLUMNS = [f"{rate}_{figure}" for rate in ("attempt", "build") for figure in ("lower", "upper", "simulated")]
+_BUILD_COLUMNS = ["cells", "k", "layout", "segment", "attempts", *_RATE_COLUMNS]
+
+
+def libraries(form: options.Tabular = "text") -> None:
+    """The libraries whose sizing is known, with the version that was read.
+
+    Examples:
+      rcore iblt libraries
+    """
+    from ... import iblt
+
+    form, rows = choice("format", form, FORMATS), [library.as_dict() for library in iblt.libraries()]
+    if form == "json":
+        print_json({"libraries": rows})
+    elif form == "csv":
+        print_csv(rows)
+    else:
+        header = ("name", "layout", "k", "attempts", "repository", "version")
+        cells = ([cell_text(row[name]) or "any" for name in header] for row in rows)
+        print("\n".join(text_table(header, cells)))
+
+
+def _build_row(build: "BuildFailure") -> dict[str, object]:
+    attempt, whole, run = build.attempt.as_dict(), build.as_dict(), build.attempt.simulation
+    shape = (attempt[name] for name in ("cells", "k", "layout", "segment"))
+    rates = attempt["lower"], attempt["upper"], run and run.estimate, whole["lower"], whole["upper"], build.estimate
+    return dict(zip(_BUILD_COLUMNS, (*shape, build.attempts, *rates)))
+
+
+def library(
+    name: Name,
+    items: Annotated[str, Option("--items", "-m", metavar="N", help="The number of keys.")],
+    method: Method = "auto",
+    trials: Trials = None,
+    seed: options.Seed = "0",
+    form: options.Tabular = "text",
+) -> None:
+    """A library's table for some keys, and the chances that one attempt and the whole build fail.
+
+    Examples:
+      rcore iblt library cmph-bdz --items 12
+      rcore iblt library binary-fuse-3 --items 11521 --trials 2000
+    """
+    from ... import iblt
+
+    form, chosen = choice("format", form, FORMATS), iblt.library(name)
+    build = chosen.build_failure(integer(items), method=method, trials=integer(trials), seed=integer(seed))
+    if form == "json":
+        print_json(build.as_dict())
+    elif form == "csv":
+        print_csv([{"library": chosen.name, "items": build.attempt.items} | _build_row(build)])
+    else:
+        print(build)
+    if chosen.note:
+        note(f"About {chosen.name}: {chosen.note}")
+
+
+def _counts(texts: list[str]) -> Any:
+    """One range stays a range, since it may be too long to list."""
+    if len(texts) > 1 or "," in texts[0] or ":" not in texts[0]:
+        return [integer(str(count)) for count in options.numbers("items", texts, 1)]
+    first, last, *step = parts = list(map(integer, texts[0].split(":")))
+    if len(parts) > 3 or not all(isinstance(part, int) for part in parts) or first > last or min(step, default=1) < 1:
+        raise InputError(f"a range of items is FIRST:LAST or FIRST:LAST:STEP, as in 2:50000; got {shown(texts[0])}")
+    return range(first, last + 1, *step)
+
+
+def audit(
+    name: Name,
+    items: Annotated[
+        list[str], Option("--items", "-m", metavar="N", help="Counts of keys: FIRST:LAST[:STEP], or a list.", many=True)
+    ],
+    above: Annotated[
+        str, Option("--above", metavar="X", help="The limit on the chance that an attempt fails.")
+    ] = "1/2",
+    plot: Annotated[str | None, Option("--plot", metavar="FILE", help="Also draw it, in a .png, .svg or .pdf.")] = None,
+    trials: Annotated[
+        str | None, Option("--trials", metavar="N", help="The most trials for one count of keys.")
+    ] = None,
+    seed: options.Seed = "0",
+    form: options.Tabular = "text",
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+) -> None:
+    """The ranges of key counts at which a library's own sizing fails too often, worst first.
+
+    Examples:
+      rcore iblt audit binary-fuse-3 --items 11000:12000
+      rcore iblt audit psync --items 2:30 --above 25% --plot psync.png
+    """
+    from ... import iblt
+
+    form, chosen, counts = choice("format", form, FORMATS), iblt.library(name), _counts(items)
+    figure = None if plot is None else blank_figure(plot, "--plot")
+    with executor_for(jobs, scheduler) as executor:
+        result = chosen.audit(counts, above, trials=integer(trials), seed=integer(seed), executor=executor)
+    if form == "json":
+        print_json(result.as_dict())
+    elif form == "csv":
+        own = ("first", "last", "ends", "worst", "rate", "basis")
+        rows = ({name: getattr(found, name) for name in own} | _build_row(found.build) for found in result)
+        print_csv(rows, (*own, *_BUILD_COLUMNS))
+    else:
+        print(result)
+    if chosen.note:
+        note(f"About {chosen.name}: {chosen.note}")
+    if figure is not None and plot is not None:
+        result.plot(figure.subplots())
+        save(figure, plot)

@@ -1,0 +1,114 @@
+"""What every layout tells about its tables."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, ClassVar
+
+from flint import fmpq
+
+from ...kernels import sure_failures
+from ...runtime.errors import shown
+from ...runtime.public import public_in
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+    from typing_extensions import Self
+
+    from ...arithmetic.arrays import Array
+
+#: A class that sets `layout` enters itself here.
+BY_NAME: dict[str, type[Table]] = {}
+
+
+@public_in("rcore_exact.iblt")
+@dataclass(frozen=True)
+class Shape:
+    """An empty table, as the arguments of `failure` describe it. `k` and `segment` are None where it has none."""
+
+    cells: int
+    k: int | None
+    layout: str
+    segment: int | None = None
+
+    def __str__(self) -> str:
+        unit = BY_NAME.get(self.layout, Table).unit + "s" * (self.cells != 1)
+        options = (f"{name} = {x}" for name, x in (("k", self.k), ("segment", self.segment)) if x is not None)
+        return ", ".join([f"{shown(self.cells)} {unit}", *options])
+
+
+@dataclass(frozen=True)
+class Table(ABC):
+    """`items` in `cells`, placed independently of each other. A layout adds `k` and `segment` if it has them."""
+
+    layout: ClassVar[str]
+    unit: ClassVar[str] = "cell"
+    step_name: ClassVar[str] = "step"
+    #: Whether a table is the start of every larger one, so that more cells never hurt.
+    is_nested: ClassVar[bool] = False
+
+    items: int
+    cells: int
+
+    def __init_subclass__(cls, *, named: bool = True) -> None:
+        if named and "layout" in vars(cls):
+            BY_NAME[cls.layout] = cls
+
+    @classmethod
+    def smallest(cls, **options: int) -> Self:
+        table = cls(0, 0, **options)
+        return replace(table, cells=table.fewest_cells)
+
+    @property
+    def step(self) -> int:
+        """The cells are a multiple of this."""
+        return 1
+
+    @property
+    def fewest_cells(self) -> int:
+        return self.step
+
+    @property
+    def shape(self) -> Shape:
+        return Shape(self.cells, getattr(self, "k", None), self.layout, getattr(self, "segment", None))
+
+    @property
+    def simplest(self) -> Table:
+        """The same table in the layout about which most can be proved."""
+        return self
+
+    @property
+    def plain_answer(self) -> fmpq | None:
+        """The failure rate where it needs no computing. Each item that is peeled has a cell of its own."""
+        return fmpq(0) if not self.items else fmpq(1) if self.items > self.cells else None
+
+    def least_rate(self) -> fmpq:
+        """A quick lower bound on the failure rate."""
+        return fmpq(0)
+
+
+@dataclass(frozen=True)
+class Hashed(Table):
+    """Each item takes k cells. A subclass that can `draw` them gets a simulation, a lower bound and searches."""
+
+    k: int
+
+    @abstractmethod
+    def draw(self, rng: Generator, trials: int) -> Array:
+        """The cells of that many tables in turn: a new array of k rows, with a column for each item."""
+
+    @property
+    @abstractmethod
+    def places(self) -> int:
+        """At least the number of different sets of cells that an item may take. It never falls as cells are added."""
+
+    def least_rate(self) -> fmpq:
+        """Two items share all their cells."""
+        return sure_failures.colliding(self.items, self.places)
+
+    def _plain_without_repeats(self) -> fmpq | None:
+        """Where an item's cells all differ. The last item that is peeled then has k cells of its own."""
+        if self.items <= 1:
+            return fmpq(0)
+        return fmpq(1) if self.items + self.k - 1 > self.cells else None

@@ -1,0 +1,185 @@
+"""Going through a library's tables for the counts of keys at which it fails too often.
+
+With the table fixed, failure rises with the keys. So a table's last count is judged first, and only if that is over
+the limit is there a search for the first count that is.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from functools import partial
+
+from flint import fmpq
+
+from ..arithmetic.conversions import Number, Whole, listed, try_rational, whole
+from ..arithmetic.roots import first_where, last_where_above
+from ..definitions.layouts.table import Hashed
+from ..quantities.evaluation import checked_executor
+from ..routes.budget import require
+from ..routes.costs import Cost, in_turn
+from ..runtime.errors import InputError, shown
+from ..runtime.limits import require_room
+from ..runtime.settings import Settings
+from ..runtime.wording import worded
+from ._audit import Audit, Finding
+from ._building import BuildFailure
+from ._catalogue import CATALOGUE, checked_keys
+from ._judging import Judge
+from ._result import Summary
+from ._spreading import as_done
+from ._stretches import Checked, Stretch, stretches
+
+_LEAST_LIMIT = fmpq(1, 10**100)
+_SAMPLES_FOR_A_PRICE, _MOST_TASKS = 64, 200
+_TABLE_BYTES = 1000
+# Longer runs place this many keys in all, and at most that many for one table: once for the tables that were too
+# close to call, and once for the findings' figures. The worst finding gets the most in any case.
+_SHARED_KEYS, _MOST_KEYS = 2 * 10**8, 10**8
+
+
+def _checked_counts(name: str, items: Iterable[Whole]) -> Sequence[int]:
+    """In rising order."""
+    if isinstance(items, tuple) and len(items) == 2:
+        items = range(checked_keys(name, items[0]), checked_keys(name, items[1]) + 1)
+    counts: Sequence[int]
+    if isinstance(items, range):
+        counts = items if items.step > 0 else items[::-1]
+    else:
+        counts = sorted({whole("items", count) for count in listed("items", items)})
+    if not counts:
+        raise InputError(f"items must hold at least one count of keys; got {shown(items)}")
+    for end in (counts[0], counts[-1]):
+        checked_keys(name, end)
+    return counts
+
+
+def _checked_limit(above: Number) -> fmpq:
+    limit = try_rational("above", above)
+    if limit is None or not min(limit, 1 - limit) >= _LEAST_LIMIT or float(limit) == 1:
+        raise InputError(f"above must be a failure rate between 0 and 1, such as '1/2' or '5%'; got {shown(above)}")
+    return limit
+
+
+@dataclass(frozen=True)
+class _Auditor:
+    """It carries the limits along to other processes."""
+
+    name: str
+    judge: Judge
+    settings: Settings
+    #: For a table's last count, or a finding's figure. A bisection ends among counts that no trials tell apart.
+    keys: int = 0
+
+    def _table(self, items: int) -> Hashed:
+        return CATALOGUE[self.name].table(items)
+
+    def _check(self, counts: Sequence[int]) -> Checked:
+        last = len(counts) - 1
+        verdicts = {last: self.judge.with_more_keys(self.keys).verdict(self._table(counts[last]))}
+        if not verdicts[last].is_above:
+            return Checked(counts, verdicts[last])
+
+        def is_above(index: int) -> bool:
+            verdicts[index] = self.judge.verdict(self._table(counts[index]))
+            return verdicts[index].is_above
+
+        first = first_where(is_above, -1, last)
+        return Checked(counts, verdicts[last], verdicts[first], verdicts.get(first - 1))
+
+    def check(self, tables: Sequence[Sequence[int]]) -> list[Checked]:
+        with self.settings.in_force():
+            return list(map(self._check, tables))
+
+    def finding(self, stretch: Stretch) -> Finding | None:
+        """None if its figure, which played no part in choosing it, does not bear it out."""
+        with self.settings.in_force():
+            worst, *others = stretch.rivals
+            if others:
+                worst = max(stretch.rivals, key=lambda verdict: self.judge.rough_rate(self._table(verdict.items)))
+            attempt = self.judge.with_more_keys(self.keys).figure(self._table(worst.items), worst.rate)
+        figure, entry = Summary.of(attempt), CATALOGUE[self.name]
+        if attempt.upper <= self.judge.limit or (not stretch.is_clear and figure.low <= self.judge.limit):
+            return None
+        build = BuildFailure(self.name, attempt, entry.attempts, entry.seeds)
+        return Finding(stretch.first, stretch.last, "proved" if stretch.is_proved else "simulated", build)
+
+    def sharing_among(self, tables: int) -> _Auditor:
+        return replace(self, keys=min(_MOST_KEYS, _SHARED_KEYS // max(1, tables)))
+
+
+def _sharing_a_table(name: str, counts: Sequence[int], start: int) -> Sequence[int]:
+    """The counts from that index on."""
+    table = CATALOGUE[name].table
+    shape = table(counts[start]).shape
+    return counts[start : 1 + last_where_above(lambda index: table(counts[index]).shape == shape, start, len(counts))]
+
+
+def _by_table(name: str, counts: Sequence[int]) -> Iterator[Sequence[int]]:
+    start = 0
+    while start < len(counts):
+        yield (sharing := _sharing_a_table(name, counts, start))
+        start += len(sharing)
+
+
+def _sampled_tables(name: str, counts: Sequence[int]) -> list[tuple[Hashed, float]]:
+    """A few tables, each with the number of tables that it stands for."""
+    stride, samples = -(-len(counts) // _SAMPLES_FOR_A_PRICE), []
+    for start in range(len(counts) - 1, -1, -stride):
+        later, earlier = _sharing_a_table(name, counts, start), _sharing_a_table(name, counts[start::-1], 0)
+        samples.append((CATALOGUE[name].table(later[-1]), stride / (len(later) + len(earlier) - 1)))
+    return samples
+
+
+def _checked_judge(name: str, counts: Sequence[int], judge: Judge, is_spread: bool) -> Judge:
+    """Refuse an audit that is past the limits. On an executor, they apply to each table."""
+    samples, what = _sampled_tables(name, counts), f"auditing {name}"
+    judge = replace(judge, tables=max(1, sum(weight for _, weight in samples)))
+    step = worded("a range with a step", "a step, as in --items 2:50000:100")
+    require_room(int(judge.tables * _TABLE_BYTES), what, f"Use fewer counts or {step}")
+    largest = samples[0][0]
+    require(judge.price(largest), what, "Use fewer keys")
+    if judge.trials:
+        require(judge.failures(largest, judge.trials, 0).cost, what, "Use fewer trials")
+    costs = (judge.price(table).repeated(weight) for table, weight in samples)
+    total = Cost() if is_spread else in_turn(costs)
+    require(total, what, f"Use fewer counts, {step}, or {worded('an executor', '--jobs')}")
+    return judge
+
+
+def _check_all(auditor: _Auditor, tables: list[Sequence[int]], executor: Executor | None) -> dict[int, Checked]:
+    """By their last counts. Each task has tables of every size, so that they take about equally long."""
+    tasks = [tables[start::_MOST_TASKS] for start in reversed(range(min(_MOST_TASKS, len(tables))))]
+    done = as_done(f"auditing {auditor.name}", auditor.check, tasks, executor)
+    return {table.last.items: table for task in done for table in task}
+
+
+def _findings(auditor: _Auditor, checked: list[Checked], executor: Executor | None) -> list[Finding]:
+    """Worst first."""
+    ranked = sorted(stretches(checked), key=lambda stretch: -stretch.rivals[0].rate)
+    auditors = [auditor.sharing_among(len(ranked) if place else 1) for place in range(len(ranked))]
+    tasks = [partial(each.finding, stretch) for each, stretch in zip(auditors, ranked)]
+    found = filter(None, as_done("measuring the worst counts", _call, tasks, executor))
+    return sorted(found, key=lambda finding: (-finding.rate, finding.first))
+
+
+def _call(task: Callable[[], Finding | None]) -> Finding | None:
+    return task()
+
+
+def audit(
+    name: str, items: Iterable[Whole], above: Number, trials: Whole | None, seed: Whole, executor: Executor | None
+) -> Audit:
+    counts, limit = _checked_counts(name, items), _checked_limit(above)
+    asked = Judge(limit, None if trials is None else whole("trials", trials, 1), whole("seed", seed))
+    checked_executor(executor)
+    auditor = _Auditor(name, _checked_judge(name, counts, asked, executor is not None), Settings.current())
+    by_count = _check_all(auditor, list(_by_table(name, counts)), executor)
+    unclear = [table.counts for table in by_count.values() if table.last.basis == "unclear"]
+    second_look = auditor.sharing_among(len(unclear))
+    if trials is None and second_look.keys > 2 * auditor.judge.keys:
+        by_count |= _check_all(second_look, unclear, executor)
+    checked = [by_count[items] for items in sorted(by_count)]
+    findings, verdicts = _findings(auditor, checked, executor), (table.last for table in checked)
+    return Audit(name, counts[0], counts[-1], limit, tuple(findings), tuple(verdicts))

@@ -1,0 +1,84 @@
+"""The lowest rung of a ladder that meets a target: the proved one, unless a simulation finds a lower."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from flint import fmpq
+
+from ..arithmetic.conversions import Number
+from ..quantities.enclosing import effort_seconds
+from ..routes.budget import affordable, require
+from ..routes.iblt_simulation import LONG_SECONDS, default_trials, table_failures
+from ..runtime.errors import TooLargeError
+from ..runtime.limits import current_limits
+from ..runtime.progress import activity
+from ..runtime.wording import worded
+from ..simulation.hashing import LARGEST_TABLE
+from . import _advice
+from ._ladder import Climb, Ladder
+from ._proving import proved
+from ._result import Failure
+from ._trial_sizing import FAILURES_TO_SEE, TYPICAL_RUNS, can_show, checked_trials, lower_rung
+
+#: The estimated seconds of the default simulations together: what they usually get, and the most for a low target.
+_USUAL_SECONDS, _MOST_SECONDS = LONG_SECONDS / 4, LONG_SECONDS
+# Of the typical runs, this share is of full length.
+_LONG_RUNS = 1 / 2
+
+
+class Reached(NamedTuple):
+    failure: Failure
+    #: The lowest rung that is not proved to miss the target.
+    least_rung: int
+    to_narrow: str | None
+
+
+def _runs(ladder: Ladder) -> float:
+    return 1 if ladder.is_nested else TYPICAL_RUNS
+
+
+def _default_trials(ladder: Ladder, target: fmpq) -> int | None:
+    """None if as many as fit could not show the target."""
+    table, runs = ladder.table(ladder.guess), max(1, _LONG_RUNS * _runs(ladder))
+    wanted = default_trials(table, _MOST_SECONDS / runs, most=int(FAILURES_TO_SEE / target))
+    trials = max(wanted, default_trials(table, _USUAL_SECONDS / runs))
+    cost = table_failures(table, trials, 0).cost.repeated(_runs(ladder))
+    return trials if can_show(target, trials) and affordable(cost) else None
+
+
+def by_simulation(
+    ladder: Ladder, missing: int, meeting: int | None, target: fmpq, trials: int, seed: int
+) -> Failure | None:
+    """Of a table on a rung between those two."""
+    cost = table_failures(ladder.table(ladder.guess), trials, seed).cost.repeated(_runs(ladder))
+    require(cost, "searching by simulation", "Use fewer trials")
+    if (found := lower_rung(ladder, missing, meeting, target, trials, seed)) is None:
+        return None
+    return replace(proved(found[0], "bounds"), simulation=found[1])
+
+
+def climb(what: str, ladder: Ladder, target: fmpq, effort: Number, trials: int | None, seed: int) -> Reached:
+    """Without `trials` it simulates as much as is quick; with 0, not at all."""
+    checked_trials(trials, target)
+    effort = min(effort_seconds(effort), current_limits().seconds)
+    with activity(what):
+        proofs = Climb(ladder, target, effort)
+        missing, meeting = proofs.missing, proofs.meeting
+        if meeting == missing + 1:
+            return Reached(proofs.failure(meeting), meeting, None)
+        can_simulate = ladder.table(missing + 1).cells <= LARGEST_TABLE
+        trials = None if not can_simulate else _default_trials(ladder, target) if trials is None else trials
+        simulated = by_simulation(ladder, missing, meeting, target, trials, seed) if trials else None
+        more_effort = _advice.effort_to_decide(proofs.effort_needed, effort)
+        if simulated is not None:
+            proved_answer = None if meeting is None else ladder.answer(meeting)
+            return Reached(simulated, missing + 1, _advice.for_a_simulated_rung(proved_answer, more_effort))
+        if meeting is None:
+            raise TooLargeError(
+                f"{what} needs a simulation in this layout, and none showed that target; "
+                f"give more {worded('trials', '--trials')}, or use a larger target"
+            )
+        advice = _advice.for_a_proved_rung(ladder.table(missing + 1), target, more_effort, trials, _runs(ladder))
+        return Reached(proofs.failure(meeting), missing + 1, advice)

@@ -1,0 +1,129 @@
+"""The user's own hashing, simulated and set against ideal hashing."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from flint import fmpq
+
+from ..arithmetic.conversions import Whole, whole
+from ..arithmetic.rounding import to_double
+from ..definitions.layouts import LARGEST_K, checked_table, layout_named
+from ..definitions.layouts.distinct import Distinct
+from ..definitions.layouts.independent import Independent
+from ..definitions.layouts.own_hashing import OwnHashing
+from ..definitions.layouts.partitioned import Partitioned
+from ..definitions.layouts.table import Hashed, Table
+from ..routes.iblt_simulation import SHORT_SECONDS, default_trials, observing
+from ..runtime.errors import InputError
+from ..runtime.public import public_in
+from ..runtime.wording import worded
+from ..simulation.hashing import LARGEST_TABLE
+from ..simulation.own_hashing import Observed
+from ..simulation.result import Simulation
+from ._proving import quickly
+from ._result import Failure, Summary
+from ._simulating import CONFIDENCE
+
+#: Of each interval in the comparison. Only one end of each can mislead, so a false alarm has chance 0.1% at most.
+_COMPARING_CONFIDENCE = 0.999
+_DEFAULT_SECONDS = 2 * SHORT_SECONDS
+# The ideal rate gets this long for a proof, or else this many trials for each of the user's.
+_IDEAL_SECONDS, _IDEAL_TRIALS = 3.0, 20
+
+
+@public_in("rcore_exact.iblt")
+@dataclass(frozen=True, repr=False)
+class HashingFailure(Failure):
+    """The `Failure` of a function that places keys. Only its `simulation` says anything, since nothing is proved.
+
+    `ideal` is the failure rate of ideal hashing in the same table, or None if no layout is like the function.
+    """
+
+    ideal: Failure | None = None
+
+    @property
+    def ratio(self) -> float | None:
+        """How many times as often as ideal hashing it failed. None without an ideal rate above 0."""
+        if self.ideal is None or not (ideal := Summary.of(self.ideal).middle):
+            return None
+        return to_double(Summary.of(self).middle / ideal)
+
+    @property
+    def ratio_interval(self) -> tuple[float, float] | None:
+        """Bounds on that ratio, each of which holds with 99.9% confidence. None without an ideal."""
+        if self.ideal is None:
+            return None
+        own, ideal = (Summary.of(failure, _COMPARING_CONFIDENCE) for failure in (self, self.ideal))
+        least = to_double(own.low / ideal.high) if ideal.high else math.inf if own.low else 0.0
+        return least, to_double(own.high / ideal.low) if ideal.low else math.inf
+
+    @property
+    def significantly_worse(self) -> bool | None:
+        """Whether it fails more often than ideal hashing, with 99.9% confidence. None without an ideal."""
+        return None if self.ratio_interval is None else self.ratio_interval[0] > 1
+
+    def as_dict(self) -> dict[str, object]:
+        """Plain data for JSON. An infinite end of `ratio_interval` is None."""
+        ends = self.ratio_interval
+        return super().as_dict() | {
+            "ideal": None if self.ideal is None else self.ideal.as_dict(),
+            "significantly_worse": self.significantly_worse,
+            "ratio": self.ratio,
+            "ratio_interval": None if ends is None else [end if end < math.inf else None for end in ends],
+        }
+
+    def _verdict(self, most: float) -> str:
+        if self.significantly_worse:
+            about = (
+                "" if self.ratio is None else f": it fails about {self.ratio:,.{int(self.ratio < 10)}f} times as often"
+            )
+            return f"significantly worse than ideal hashing{about}"
+        limit = f": with 99.9% confidence it fails at most {most:.3g} times as often" if most < math.inf else ""
+        return f"not significantly worse than ideal hashing{limit}"
+
+    def __repr__(self) -> str:
+        if self.ideal is None or self.ratio_interval is None:
+            advice = f"name one with {worded('ideal=', '--ideal')}"
+            return f"{self.simulation}\nnot compared with ideal hashing, since no layout is like it; {advice}"
+        ideal = f"ideal {self.ideal.layout} hashing: {repr(self.ideal).splitlines()[0]}"
+        return "\n".join([str(self.simulation), ideal, self._verdict(self.ratio_interval[1])])
+
+
+def _likest(table: OwnHashing, observed: Observed) -> Table | None:
+    """The uniform layout that explains how the keys were placed."""
+    if len(observed.widths) != 1 or not 2 <= (k := max(observed.widths)) <= LARGEST_K:
+        return None
+    layout = Partitioned if observed.is_partitioned else Independent if observed.has_repeats else Distinct
+    return layout(table.items, table.cells, k)
+
+
+def _named_ideal(table: OwnHashing, ideal: str, k: int | None, segment: Whole | None) -> Table:
+    return checked_table(
+        table.items, table.cells, k if issubclass(layout_named(ideal), Hashed) else None, ideal, segment
+    )
+
+
+def own_failure(
+    table: OwnHashing, ideal: str | None, segment: Whole | None, trials: int | None, seed: int
+) -> HashingFailure:
+    whole("cells, for a simulation,", table.cells, 1, LARGEST_TABLE)
+    if trials == 0:
+        raise InputError("a function can only be simulated, so trials must be at least 1")
+    if ideal is None and segment is not None:
+        raise InputError("a function takes a segment only with " + worded("ideal='fuse'", "--ideal fuse"))
+    if ideal is not None:  # before the long run, as far as it can be checked
+        layout_named(ideal, "ideal")
+        if table.k is not None:
+            _named_ideal(table, ideal, table.k, segment)
+    trials = trials or default_trials(table, _DEFAULT_SECONDS)
+    observed = observing(table, trials, seed).start("simulating your hashing", "Use fewer trials")
+    k = max(observed.widths) if len(observed.widths) == 1 else table.k
+    if ideal is None:
+        likest = _likest(table, observed)
+    else:
+        likest = _named_ideal(table, ideal, max(observed.widths, default=k), segment)
+    best = None if likest is None else quickly(likest, _IDEAL_SECONDS, _IDEAL_TRIALS * trials, seed + 1)
+    run = Simulation(observed.failures, trials, seed, CONFIDENCE)
+    return HashingFailure(table.items, table.cells, k, table.layout, "bounds", fmpq(0), fmpq(1), run, ideal=best)

@@ -1,0 +1,133 @@
+"""A failure rate as users see it: proved bounds, perhaps with a simulation."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from flint import fmpq
+
+from ..arithmetic.conversions import rational
+from ..arithmetic.rounding import digits_of_bounds, round_decimal, to_double
+from ..definitions.layouts.table import Shape, Table
+from ..runtime.errors import shown
+from ..runtime.public import public_in
+from ..simulation.result import Simulation
+from ..symbolic.tables import html_table
+from ._simulating import ON_FIRST_USE, worth_showing
+
+_DIGITS = 15
+_DIGITS_IN_A_SUMMARY = 3
+
+
+def outwards(method: str, lower: fmpq, upper: fmpq) -> tuple[str, str]:
+    digits = digits_of_bounds(lower, upper, _DIGITS) if method == "bounds" else _DIGITS
+    return str(round_decimal(lower, digits, -1)), str(round_decimal(upper, digits, 1))
+
+
+def proved_text(method: str, lower: fmpq, upper: fmpq) -> str:
+    if method == "exact":
+        return f"{round_decimal(lower, _DIGITS)} (exact)"
+    return "between {} and {}".format(*outwards(method, lower, upper)) + f" (proved {method})"
+
+
+@public_in("rcore_exact.iblt")
+@dataclass(frozen=True, repr=False)
+class Failure:
+    """The failure rate of a table lies between `lower` and `upper`, with proof.
+
+    `method` is "exact" (then `exact` holds it, and is None otherwise), "enclosure" (tight bounds) or "bounds"
+    (possibly far apart). Only `simulation`, a `Simulation` or None, is not proved; unless `trials` was given, it runs
+    on first use. float() gives the exact value, the middle of an enclosure, or else the upper bound; never the
+    simulated number. `k` and `segment` are None in a layout that has none.
+    """
+
+    items: int
+    cells: int
+    k: int | None
+    layout: str
+    method: str
+    lower: fmpq
+    upper: fmpq
+    simulation: Simulation | None = ON_FIRST_USE
+    segment: int | None = None
+
+    @property
+    def exact(self) -> fmpq | None:
+        """The failure rate as a fraction, or None."""
+        return self.lower if self.method == "exact" else None
+
+    @property
+    def shape(self) -> Shape:
+        """The table without its items."""
+        return Shape(self.cells, self.k, self.layout, self.segment)
+
+    def __float__(self) -> float:
+        return to_double(self.upper if self.method == "bounds" else (self.lower + self.upper) / 2)
+
+    def as_dict(self) -> dict[str, object]:
+        """Plain data for JSON. The bounds are rounded outwards; `value` and `exact` are None unless it is exact."""
+        lower, upper = outwards(self.method, self.lower, self.upper)
+        return {
+            **{name: getattr(self, name) for name in ("items", "cells", "k", "layout", "method")},
+            "value": None if self.exact is None else str(round_decimal(self.exact, _DIGITS)),
+            "lower": lower,
+            "upper": upper,
+            "exact": None if self.exact is None else str(self.exact),
+            "simulation": None if self.simulation is None else self.simulation.as_dict(),
+            "segment": self.segment,
+        }
+
+    def __repr__(self) -> str:
+        proved = proved_text(self.method, self.lower, self.upper)
+        if self.exact is not None or (run := worth_showing(vars(self)["simulation"])) is None:
+            return proved
+        return f"{run}\n{proved}" if _is_narrower(run, self) else f"{proved}\n{run}"
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"simulation": self.simulation}
+
+    def _repr_html_(self) -> str:
+        heading = f"Failure rate of {shown(self.items)} items in {self.shape}, {self.layout}:"
+        return html_table([heading, *repr(self).splitlines()], [], [])
+
+
+def failure_of(table: Table, method: str, lower: fmpq, upper: fmpq, simulation: Simulation | None = None) -> Failure:
+    shape = table.shape
+    return Failure(table.items, shape.cells, shape.k, shape.layout, method, lower, upper, simulation, shape.segment)
+
+
+def _is_narrower(run: Simulation, failure: Failure) -> bool:
+    return run.interval[1] - run.interval[0] < to_double(failure.upper - failure.lower)
+
+
+class Summary(NamedTuple):
+    """The most telling figure for a rate. Unless it is proved, `low` and `high` are a confidence interval."""
+
+    middle: fmpq
+    low: fmpq
+    high: fmpq
+    is_proved: bool
+
+    @classmethod
+    def of(cls, failure: Failure, confidence: float | None = None) -> Summary:
+        """From the simulation if that says more than the bounds, to which it is then held."""
+        lower, upper = failure.lower, failure.upper
+        run = worth_showing(vars(failure)["simulation"])
+        if run is None or not _is_narrower(run, failure):
+            return cls((lower + upper) / 2, lower, upper, True)
+        ends = replace(run, confidence=confidence or run.confidence).interval
+        figures = fmpq(run.hits, run.trials), *(rational("an end", end) for end in ends)
+        middle, low, high = (max(lower, min(upper, figure)) for figure in figures)
+        return cls(middle, low, high, False)
+
+    @property
+    def basis(self) -> str:
+        return "proved" if self.is_proved else "simulated"
+
+    def __str__(self) -> str:
+        middle, low, high = (round_decimal(x, _DIGITS_IN_A_SUMMARY) for x in (self.middle, self.low, self.high))
+        if self.is_proved and low == high:
+            return f"{middle} proved"
+        low, high = round_decimal(self.low, _DIGITS_IN_A_SUMMARY, -1), round_decimal(self.high, _DIGITS_IN_A_SUMMARY, 1)
+        return f"{low} to {high} proved" if self.is_proved else f"{middle} [{low}, {high}] simulated"

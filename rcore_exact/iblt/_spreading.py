@@ -1,0 +1,28 @@
+"""Many like tasks, in turn or on an executor."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, as_completed
+from typing import TypeVar
+
+from ..runtime.progress import activity, steps
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+
+def as_done(
+    label: str, work: Callable[[Task], Result], tasks: Sequence[Task], executor: Executor | None
+) -> Iterator[Result]:
+    """The results in the order in which they are ready. Leaving early cancels the tasks that have not started."""
+    futures = [] if executor is None else [executor.submit(work, task) for task in tasks]
+    try:
+        with activity(label):
+            if executor is None:
+                yield from map(work, steps(tasks))
+            else:
+                yield from (future.result() for future in steps(as_completed(futures), len(futures)))
+    finally:
+        for future in futures:
+            future.cancel()

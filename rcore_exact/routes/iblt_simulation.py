@@ -1,0 +1,139 @@
+"""The price of simulating an IBLT, and the choice of its peeler. Importing this loads NumPy, but not Numba."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Hashable
+from functools import singledispatch
+
+from ..definitions.layouts.own_hashing import OwnHashing
+from ..definitions.layouts.rateless import Rateless
+from ..definitions.layouts.table import Hashed, Table
+from ..definitions.layouts.uniform import Uniform
+from ..runtime.cache import recall, remember
+from ..simulation import compiled_hashing, hashing, rateless
+from ..simulation.counting import sum_over_batches
+from ..simulation.own_hashing import Observed, OwnTables
+from . import machine
+from .budget import Job, affordable
+from .costs import Cost, clipped
+from .simulation import COMPILER, Trials
+
+#: The estimated seconds of a default simulation. The short one is too short to wait for a compiler.
+SHORT_SECONDS, LONG_SECONDS = machine.COMPILER_SECONDS, 45.0
+_FEWEST_TRIALS, _MOST_TRIALS = 5, 100_000
+# A function that may give any number of cells is priced as if it gave this many.
+_USUAL_K = 4
+
+# The variants of table that this process has compiled. Small calls may use those without waiting.
+_compiled_variants: set[Hashable] = set()
+
+
+def _table_trials(table: Hashed, trials: int) -> Trials:
+    return Trials(trials, table.k, 2 * clipped(table.k * table.items) + 1)
+
+
+def _failures_in_numpy(table: Hashed, trials: int, seed: int) -> Job[int]:
+    work, sample = _table_trials(table, trials), hashing.hashed_tables(table.draw, table.cells)
+    cost = work.in_numpy
+    if not isinstance(table, Uniform):
+        # Peeling may have to travel from one end of the table to the other, a round for each step.
+        cost = cost.repeated(1 + math.sqrt(clipped(table.items) / machine.ITEMS_A_TRAVELLING_ROUND))
+    return Job(cost, lambda: work.hits(sample, hashing.fails_to_decode, seed, work.threads(cost.memory, 0)))
+
+
+def _compiled_tables(table: Hashed) -> compiled_hashing.HashedTables:
+    if isinstance(table, Uniform):
+        return compiled_hashing.UniformTables(table.parts, distinct=table.is_distinct)
+    return compiled_hashing.DrawnTables(table.items, table.cells, table.k, table.draw)
+
+
+def _failures_compiled(table: Hashed, trials: int, seed: int) -> Job[int] | None:
+    """Its price leaves the compiler out."""
+    work, tables = _table_trials(table, trials), _compiled_tables(table)
+    if not table.items or not work.can_be_compiled(tables.vertices):
+        return None
+    cost = work.cost(
+        machine.COMPILED_ENTRY_SECONDS + machine.COMPILED_SORTING_SECONDS * table.k, machine.COMPILED_ENTRY_BYTES
+    )
+    if not isinstance(table, Uniform):
+        cost += work.cost(machine.DRAWN_ENTRY_SECONDS, machine.DRAWN_ENTRY_BYTES)
+    if tables.is_sparse:
+        cost += work.cost(machine.RENAMING_ENTRY_SECONDS, machine.RENAMING_ENTRY_BYTES)
+
+    def run() -> int:
+        threads = work.threads(cost.memory, COMPILER.memory)
+        hits = work.hits(tables.sample, compiled_hashing.fails_to_decode, seed, threads)
+        if table.plain_answer is None:  # an overfull table may not have run every loop
+            _compiled_variants.add(tables.variant)
+        return hits
+
+    return Job(cost, run)
+
+
+@singledispatch
+def _ways(table: Table, trials: int, seed: int, compiler: Cost) -> list[Job[int]]:
+    """To count the trials that fail. They all give the same count, and the last is the quickest once it has run."""
+    raise NotImplementedError(f"the {table.layout} layout neither draws k cells nor has a simulation of its own")
+
+
+@_ways.register
+def _hashed(table: Hashed, trials: int, seed: int, compiler: Cost) -> list[Job[int]]:
+    in_numpy, compiled = _failures_in_numpy(table, trials, seed), _failures_compiled(table, trials, seed)
+    return [in_numpy] if compiled is None else [in_numpy, Job(compiled.cost + compiler, compiled.run)]
+
+
+@_ways.register
+def _rateless(table: Rateless, trials: int, seed: int, compiler: Cost) -> list[Job[int]]:
+    """One run serves any number of symbols, so it is kept."""
+    jumps = 2 * math.log(table.items + 8)
+    work = Trials(trials, 1, clipped(table.items) * jumps + 1)
+    a_jump = machine.JUMP_SECONDS * (1 + min(1, clipped(table.items) / machine.UNCACHED_RATELESS_ITEMS))
+    memory = machine.RATELESS_ITEM_BYTES * clipped(table.items) + machine.OBJECT_BYTES * work.at_once
+    cost = Cost(clipped(trials) * work.entries * a_jump, memory)
+
+    def run() -> int:
+        if (needed := recall(key := ("symbols needed", table.items, trials, seed))) is None:
+            sample, threads = rateless.symbols_needed(table.items), work.threads(cost.memory, COMPILER.memory)
+            needed = sum_over_batches(sample, Counter[int](), trials, seed, at_once=work.at_once, threads=threads)
+            remember(key, needed, machine.OBJECT_BYTES * len(needed))
+        return sum(count for symbols, count in needed.items() if symbols > table.cells)
+
+    return [Job(cost + compiler, run)]
+
+
+def observing(table: OwnHashing, trials: int, seed: int) -> Job[Observed]:
+    """On one thread, since the function may not be safe on more. The price is that of a quick function."""
+    k, tables = table.k or _USUAL_K, OwnTables(table.items, table.cells, table.function, table.k)
+    work = Trials(trials, k, machine.CALL_ENTRIES * clipped(table.items) + 1)
+    cost = Cost(clipped(trials) * clipped(table.items) * k * machine.CALL_SECONDS, work.in_numpy.memory)
+    return Job(cost, lambda: sum_over_batches(tables.sample, Observed(), trials, seed, at_once=work.at_once, threads=1))
+
+
+@_ways.register
+def _own(table: OwnHashing, trials: int, seed: int, compiler: Cost) -> list[Job[int]]:
+    return [observing(table, trials, seed).then(lambda observed: observed.failures)]
+
+
+def table_failures(table: Table, trials: int, seed: int, *, among: float = 1) -> Job[int]:
+    """By the quicker way that is within the limits. The compiler's time is shared `among` that many runs."""
+    ways = _ways(table, trials, seed, Cost(COMPILER.seconds / among, COMPILER.memory))
+    best = min(ways, key=lambda job: (not affordable(job.cost), job.cost.seconds))
+    is_compiled = isinstance(table, Hashed) and _compiled_tables(table).variant in _compiled_variants
+    return Job(best.cost, ways[-1].run) if is_compiled else best
+
+
+def default_trials(table: Table, seconds: float, most: int = _MOST_TRIALS) -> int:
+    """The most, to one significant digit, that fit in that time by the estimate. No machine or limit changes it."""
+
+    def too_many(trials: int) -> bool:
+        ways = _ways(table, trials, 0, COMPILER)
+        # Where every way needs the compiler, its time is no reason to run fewer.
+        waiting = COMPILER.seconds if isinstance(table, Rateless) else 0
+        return all(job.cost.seconds > seconds + waiting for job in ways)
+
+    trials = _FEWEST_TRIALS
+    while trials < most and not too_many(more := trials + 10 ** (len(str(trials)) - 1)):
+        trials = more
+    return trials
