@@ -34,6 +34,8 @@ from ._stretches import Checked, Stretch, stretches
 _LEAST_LIMIT = fmpq(1, 10**100)
 _SAMPLES_FOR_A_PRICE, _MOST_TASKS = 64, 200
 _TABLE_BYTES = 1000
+# An audit may have hundreds of tables at the limit, so a range with no clear verdict needs this much from its figure.
+_CONFIRMING_CONFIDENCE = 0.999
 # Longer runs place this many keys in all, and at most that many for one table: once for the tables that were too
 # close to call, and once for the findings' figures. The worst finding gets the most in any case.
 _SHARED_KEYS, _MOST_KEYS = 2 * 10**8, 10**8
@@ -99,7 +101,7 @@ class _Auditor:
             if others:
                 worst = max(stretch.rivals, key=lambda verdict: self.judge.rough_rate(self._table(verdict.items)))
             attempt = self.judge.with_more_keys(self.keys).figure(self._table(worst.items), worst.rate)
-        figure, entry = Summary.of(attempt), CATALOGUE[self.name]
+        figure, entry = Summary.of(attempt, _CONFIRMING_CONFIDENCE), CATALOGUE[self.name]
         if attempt.upper <= self.judge.limit or (not stretch.is_clear and figure.low <= self.judge.limit):
             return None
         build = BuildFailure(self.name, attempt, entry.attempts, entry.seeds)

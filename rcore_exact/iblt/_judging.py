@@ -26,7 +26,7 @@ _FIRST_KEYS, _FIRST_TRIALS = 10**5, (16, 1000)
 #: Likewise for all the runs on one table, unless the judge is given more keys.
 _USUAL_KEYS, _ALL_TRIALS = 2 * 10**6, (128, 100_000)
 # A proof that is estimated to take no more seconds than the first replaces a verdict's trials; the second, a figure's.
-_INSTANT_SECONDS, _FIGURE_SECONDS = 0.02, 0.5
+_INSTANT_SECONDS, _FIGURE_SECONDS = 0.15, 0.5
 _USUAL_BOUNDS_SECONDS = 0.1
 # Where the quickest lower bound is this share of a rate, small stopping sets decide it, and the bounds are close.
 _ON_THE_FLOOR = fmpq(1, 4)

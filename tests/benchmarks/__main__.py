@@ -11,6 +11,7 @@ from math import comb
 from . import measuring
 from .large import bounds, threshold, window
 from .large_iblts import rates, sizes, umass
+from .libraries import libraries, rateless
 from .routes import JOBS, OTHERS
 from .simulating import ours as our_simulation, simulation, timed
 from .tables import figure, row, seconds, table, used
@@ -210,7 +211,8 @@ def routes(smoke):
 
 
 def main():
-    every = speed, limit, reach, growth, bounds, threshold, window, iblt, rates, sizes, simulation, routes
+    cores = speed, limit, reach, growth, bounds, threshold, window
+    every = *cores, iblt, rates, sizes, simulation, libraries, rateless, routes
     suites = {suite.__name__: suite for suite in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("suites", nargs="*", help=f"any of {', '.join(suites)}; by default all")

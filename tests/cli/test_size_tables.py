@@ -159,7 +159,7 @@ def test_local_processes_give_the_serial_rows(rcore):
 def test_a_dask_cluster_gives_the_serial_rows(rcore):
     settings = {"host": "127.0.0.1", "dashboard_address": None, "n_workers": 2, "threads_per_worker": 1}
     with LocalCluster(**settings) as cluster, Client(cluster) as client:
-        for line in (f"{TABLE} 1:8", "eval core -v 12 -k 3 -r 2 --edges 0:12:2"):
+        for line in (f"{TABLE} 1:8", "eval core -v 12 -k 3 -r 2 --edges 0:12:2", "iblt audit psync --items 1:30"):
             assert rcore(line, "--scheduler", cluster.scheduler_address).out == rcore(line).out != ""
         assert rc.iblt.table([5, 2, 5], "1%", executor=client.get_executor()) == rc.iblt.table([5, 2, 5], "1%")
 

@@ -1,0 +1,1 @@
+from tests.iblt.conftest import working_precision as working_precision
