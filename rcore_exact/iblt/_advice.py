@@ -72,14 +72,12 @@ def for_size(table: Table, target: fmpq, efforts: Efforts, trials: int | None) -
     return _either(_more_effort(efforts), _more_trials(table, target, trials, TYPICAL_RUNS, "a smaller table"))
 
 
-def for_a_proved_rung(table: Table, target: fmpq, more_effort: str | None, trials: int | None, runs: float) -> str:
+def for_a_rung(table: Table, target: fmpq, more_effort: str | None, trials: int | None, runs: float) -> str:
     return _either(more_effort, _more_trials(table, target, trials, runs, "a better answer"))
 
 
-def for_a_simulated_rung(proved_answer: str | None, more_effort: str | None) -> str:
-    if proved_answer is None:
-        return "nothing in reach: this layout has no upper bounds"
-    return _either(f"{worded('trials=0', '--trials 0')} gives {proved_answer}, with proof", more_effort)
+def for_a_proof(answer: str) -> str:
+    return f"For a proved answer, {worded('trials=0', '--trials 0')} gives {answer}"
 
 
 def for_capacity(efforts: Efforts) -> str:

@@ -10,17 +10,18 @@ from typing import Any
 from flint import fmpq
 
 from ..arithmetic.rounding import to_double
-from ..plots import axes
 from ..runtime.public import public_in
 from ..runtime.wording import worded
 from ..symbolic.tables import html_table, text_table
+from ._audit_plot import draw
 from ._building import BuildFailure, summary_of
 from ._result import Failure, Summary
 
 _HEADER = ("keys", "ends", "worst", "cells", "one attempt fails", "the whole build fails")
-_MARKERS = {"proved": ("o", "C0"), "simulated": (".", "C1"), "unclear": ("x", "C7")}
-# Counts that span this factor get a logarithmic axis.
-_WIDE = 30
+
+
+def _span(first: int, last: int) -> str:
+    return f"{first}" if first == last else f"{first} to {last}"
 
 
 @public_in("rcore_exact.iblt")
@@ -43,7 +44,8 @@ class Verdict:
 class Finding:
     """From `first` to `last` keys, one attempt fails more often than the limit.
 
-    `ends` says whether that range is "proved" or "simulated". `build` is the `BuildFailure` at its worst count.
+    `ends` says whether that range is "proved" or "simulated". It is "sampled" if the audit left out counts in it or
+    beside it, and then nothing is claimed of those. `build` is the `BuildFailure` at its worst count.
     """
 
     first: int
@@ -53,7 +55,7 @@ class Finding:
 
     @property
     def worst(self) -> int:
-        """The count of keys that failed most often."""
+        """The count of keys that seemed to fail most often. That choice is not proved."""
         return self.failure.items
 
     @property
@@ -63,8 +65,9 @@ class Finding:
 
     @property
     def rate(self) -> float:
-        """The best figure for that chance."""
-        return to_double(Summary.of(self.failure).middle)
+        """That chance as simulated; or if `basis` is "proved", its lower bound."""
+        summary = Summary.of(self.failure)
+        return to_double(summary.low if summary.is_proved else summary.middle)
 
     @property
     def basis(self) -> str:
@@ -77,7 +80,7 @@ class Finding:
         return {name: getattr(self, name) for name in names} | {"build": self.build.as_dict()}
 
     def _row(self) -> list[object]:
-        keys = f"{self.first}" if self.first == self.last else f"{self.first} to {self.last}"
+        keys = _span(self.first, self.last)
         build = "never gives up" if self.build.attempts is None else summary_of(self.build)
         return [keys, self.ends, self.worst, self.failure.cells, Summary.of(self.failure), build]
 
@@ -91,12 +94,14 @@ class Finding:
 class Audit:
     """The `findings` for a library from `first` to `last` keys, worst first. It is a sequence of them too.
 
-    `above` is the limit, and `verdicts` has one for the last count of each table.
+    `counts` is how many counts of keys it covered, and `above` is the limit. `verdicts` has one for the last count
+    of each table.
     """
 
     library: str
     first: int
     last: int
+    counts: int
     above: fmpq
     findings: tuple[Finding, ...]
     verdicts: tuple[Verdict, ...]
@@ -113,24 +118,34 @@ class Audit:
     def as_dict(self) -> dict[str, object]:
         """Plain data for JSON."""
         return {
-            **{name: getattr(self, name) for name in ("library", "first", "last")},
+            **{name: getattr(self, name) for name in ("library", "first", "last", "counts")},
             "above": str(self.above),
             "findings": [finding.as_dict() for finding in self.findings],
             "verdicts": [asdict(verdict) for verdict in self.verdicts],
         }
 
-    def _lines(self) -> list[str]:
-        ranges = "no range" if not self.findings else "1 range" if len(self) == 1 else f"{len(self)} ranges"
-        bases = Counter(verdict.basis for verdict in self.verdicts)
-        lines = [
-            f"{self.library}, {self.first} to {self.last} keys: "
-            f"one attempt fails with a chance over {to_double(self.above):g} in {ranges}.",
-            f"Tables judged at their last count: {bases['proved']} by proof and {bases['simulated']} by simulation.",
-        ]
+    @property
+    def caveats(self) -> list[str]:
+        """Sentences on what it left open."""
+        found = []
+        if self.counts <= self.last - self.first:
+            found.append(f"Only {self.counts} counts were judged. A sampled range says nothing about the others.")
         if unclear := [verdict.items for verdict in self.verdicts if verdict.basis == "unclear"]:
             where = f"at {unclear[0]}" if len(unclear) == 1 else f"from {unclear[0]} to {unclear[-1]}"
             more = worded("trials", "--trials")
-            lines.append(f"Too close to call: {len(unclear)} more, {where} keys. More {more} may settle that.")
+            found.append(f"Tables too close to call: {len(unclear)}, {where} keys. More {more} may settle that.")
+        return found
+
+    def _lines(self) -> list[str]:
+        bases = Counter(verdict.basis for verdict in self.verdicts)
+        none = "no range that is clear" if bases["unclear"] else "no range"
+        ranges = none if not self.findings else "1 range" if len(self) == 1 else f"{len(self)} ranges"
+        lines = [
+            f"{self.library}, {_span(self.first, self.last)} keys: "
+            f"one attempt fails with a chance over {to_double(self.above):g} in {ranges}.",
+            f"Tables judged at their last count: {bases['proved']} by proof and {bases['simulated']} by simulation.",
+            *self.caveats,
+        ]
         if any(finding.basis == "simulated" for finding in self.findings):
             lines.append("Brackets hold 95% intervals.")
         return lines
@@ -143,23 +158,4 @@ class Audit:
 
     def plot(self, ax: Any = None) -> Any:
         """Draw each table's rate at its last count, and return the matplotlib Axes. It needs the `plot` extra."""
-        ax, sharper = axes(ax), {finding.worst: finding.rate for finding in self.findings}
-        for basis, (marker, color) in _MARKERS.items():
-            if points := [(x.items, sharper.get(x.items, x.rate)) for x in self.verdicts if x.basis == basis]:
-                label = "too close to call" if basis == "unclear" else f"{basis} verdict"
-                ax.plot(*zip(*points), marker, color=color, markersize=4, label=label)
-        for place, finding in enumerate(self.findings):
-            legend = None if place else "keys over the limit"
-            ax.axvspan(finding.first - 0.5, finding.last + 0.5, color="C3", alpha=0.25, label=legend)
-        for worst in self.findings[:1]:
-            label, where = f"{worst.worst:,} keys", (worst.worst, worst.rate)
-            ax.annotate(label, where, (-6, 0), textcoords="offset points", ha="right", va="center")
-        ax.axhline(to_double(self.above), color="C3", linestyle="--", linewidth=1, label="limit")
-        if self.first and self.last >= _WIDE * self.first:
-            ax.set_xscale("log")
-        ax.set(
-            title=self.library, xlabel="keys, at the last count of each table", ylabel="chance that one attempt fails"
-        )
-        ax.grid(True, alpha=0.3)
-        ax.legend(fontsize="small")
-        return ax
+        return draw(self, ax)

@@ -105,7 +105,7 @@ class _Auditor:
         if attempt.upper <= self.judge.limit or (not stretch.is_clear and figure.low <= self.judge.limit):
             return None
         build = BuildFailure(self.name, attempt, entry.attempts, entry.seeds)
-        return Finding(stretch.first, stretch.last, "proved" if stretch.is_proved else "simulated", build)
+        return Finding(stretch.first, stretch.last, stretch.ends, build)
 
     def sharing_among(self, tables: int) -> _Auditor:
         return replace(self, keys=min(_MOST_KEYS, _SHARED_KEYS // max(1, tables)))
@@ -184,4 +184,4 @@ def audit(
         by_count |= _check_all(second_look, unclear, executor)
     checked = [by_count[items] for items in sorted(by_count)]
     findings, verdicts = _findings(auditor, checked, executor), (table.last for table in checked)
-    return Audit(name, counts[0], counts[-1], limit, tuple(findings), tuple(verdicts))
+    return Audit(name, counts[0], counts[-1], len(counts), limit, tuple(findings), tuple(verdicts))

@@ -98,7 +98,8 @@ class BuildFailure:
             whole_build = f"{proved_text(self.method, self.lower, self.upper)}, with {self.attempts} attempts{seeds}"
             if not (summary := summary_of(self)).is_proved:
                 whole_build = f"{summary}\n{whole_build}"
-        heading = f"{self.library}, {shown(self.attempt.items)} keys: {self.attempt.shape}, {self.attempt.layout}"
+        keys = shown(self.attempt.items) + (" key" if self.attempt.items == 1 else " keys")
+        heading = f"{self.library}, {keys}: {self.attempt.shape}, {self.attempt.layout}"
         rates = f"one attempt fails: {self.attempt}", f"the whole build fails: {whole_build}"
         return "\n".join([heading, *(rate.replace("\n", "\n  ") for rate in rates)])
 

@@ -9,6 +9,7 @@ from flint import fmpq
 
 from ..arithmetic.conversions import Number
 from ..quantities.enclosing import effort_seconds
+from ..routes import iblt as routes
 from ..routes.budget import affordable, require
 from ..routes.iblt_simulation import LONG_SECONDS, default_trials, table_failures
 from ..runtime.errors import TooLargeError
@@ -71,14 +72,16 @@ def climb(what: str, ladder: Ladder, target: fmpq, effort: Number, trials: int |
         can_simulate = ladder.table(missing + 1).cells <= LARGEST_TABLE
         trials = None if not can_simulate else _default_trials(ladder, target) if trials is None else trials
         simulated = by_simulation(ladder, missing, meeting, target, trials, seed) if trials else None
+        riskiest = ladder.table(missing + 1)
         more_effort = _advice.effort_to_decide(proofs.effort_needed, effort)
+        advice = _advice.for_a_rung(riskiest, target, more_effort, trials, _runs(ladder))
+        has_a_proof = meeting is not None and routes.has_upper_bounds(riskiest)
         if simulated is not None:
-            proved_answer = None if meeting is None else ladder.answer(meeting)
-            return Reached(simulated, missing + 1, _advice.for_a_simulated_rung(proved_answer, more_effort))
-        if meeting is None:
+            proof = f". {_advice.for_a_proof(ladder.answer(meeting))}" if meeting and has_a_proof else ""
+            return Reached(simulated, missing + 1, advice + proof)
+        if meeting is None or not (has_a_proof or trials):
             raise TooLargeError(
                 f"{what} needs a simulation in this layout, and none showed that target; "
                 f"give more {worded('trials', '--trials')}, or use a larger target"
             )
-        advice = _advice.for_a_proved_rung(ladder.table(missing + 1), target, more_effort, trials, _runs(ladder))
         return Reached(proofs.failure(meeting), missing + 1, advice)

@@ -119,6 +119,7 @@ class Climb:
                 found = proved(table, routes.method_within(table, effort))
             self._tight[rung] = found
             if found.lower <= self.target < found.upper:
+                self.effort_needed = spent + to_come * routes.failure_range(table, "exact").cost.seconds
                 break
             missing, meeting = (missing, rung) if found.upper <= self.target else (rung, meeting)
         return missing, meeting

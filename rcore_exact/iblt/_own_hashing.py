@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
+import sys
 from dataclasses import dataclass
 
 from flint import fmpq
 
-from ..arithmetic.conversions import Whole, whole
-from ..arithmetic.rounding import to_double
+from ..arithmetic.conversions import Whole, rational, whole
+from ..arithmetic.rounding import round_decimal, to_double
 from ..definitions.layouts import LARGEST_K, checked_table, layout_named
 from ..definitions.layouts.distinct import Distinct
 from ..definitions.layouts.independent import Independent
@@ -28,6 +29,7 @@ from ._simulating import CONFIDENCE
 
 #: Of each interval in the comparison. Only one end of each can mislead, so a false alarm has chance 0.1% at most.
 _COMPARING_CONFIDENCE = 0.999
+_HARDLY_CHANCE = 1e-6
 _DEFAULT_SECONDS = 2 * SHORT_SECONDS
 # The ideal rate gets this long for a proof, or else this many trials for each of the user's.
 _IDEAL_SECONDS, _IDEAL_TRIALS = 3.0, 20
@@ -39,16 +41,18 @@ class HashingFailure(Failure):
     """The `Failure` of a function that places keys. Only its `simulation` says anything, since nothing is proved.
 
     `ideal` is the failure rate of ideal hashing in the same table, or None if no layout is like the function.
+    `highest_cell` is the highest that it gave, which shows if it was written for a smaller table.
     """
 
     ideal: Failure | None = None
+    highest_cell: int = 0
 
     @property
     def ratio(self) -> float | None:
         """How many times as often as ideal hashing it failed. None without an ideal rate above 0."""
         if self.ideal is None or not (ideal := Summary.of(self.ideal).middle):
             return None
-        return to_double(Summary.of(self).middle / ideal)
+        return min(sys.float_info.max, to_double(Summary.of(self).middle / ideal))
 
     @property
     def ratio_interval(self) -> tuple[float, float] | None:
@@ -70,25 +74,34 @@ class HashingFailure(Failure):
         return super().as_dict() | {
             "ideal": None if self.ideal is None else self.ideal.as_dict(),
             "significantly_worse": self.significantly_worse,
+            "highest_cell": self.highest_cell,
             "ratio": self.ratio,
             "ratio_interval": None if ends is None else [end if end < math.inf else None for end in ends],
         }
 
-    def _verdict(self, most: float) -> str:
-        if self.significantly_worse:
-            about = (
-                "" if self.ratio is None else f": it fails about {self.ratio:,.{int(self.ratio < 10)}f} times as often"
-            )
-            return f"significantly worse than ideal hashing{about}"
-        limit = f": with 99.9% confidence it fails at most {most:.3g} times as often" if most < math.inf else ""
-        return f"not significantly worse than ideal hashing{limit}"
-
-    def __repr__(self) -> str:
+    def _comparison(self) -> list[str]:
         if self.ideal is None or self.ratio_interval is None:
             advice = f"name one with {worded('ideal=', '--ideal')}"
-            return f"{self.simulation}\nnot compared with ideal hashing, since no layout is like it; {advice}"
-        ideal = f"ideal {self.ideal.layout} hashing: {repr(self.ideal).splitlines()[0]}"
-        return "\n".join([str(self.simulation), ideal, self._verdict(self.ratio_interval[1])])
+            return [f"not compared with ideal hashing, since no layout is like it; {advice}"]
+        ideal, most = f"ideal {self.ideal.layout} hashing: {repr(self.ideal).splitlines()[0]}", self.ratio_interval[1]
+        if self.significantly_worse:
+            about = "" if self.ratio is None else f": it fails about {_times(self.ratio, 0)} as often"
+            return [ideal, f"significantly worse than ideal hashing{about}"]
+        limit = f": with 99.9% confidence it fails at most {_times(most, 1)} as often" if most < math.inf else ""
+        return [ideal, f"not significantly worse than ideal hashing{limit}"]
+
+    def __repr__(self) -> str:
+        lines, keys = (
+            [str(self.simulation), *self._comparison()],
+            self.items * (self.simulation.trials if self.simulation else 0),
+        )
+        if ((self.highest_cell + 1) / self.cells) ** keys < _HARDLY_CHANCE:
+            lines.append(f"it gave no cell above {self.highest_cell}, though the table has {self.cells}")
+        return "\n".join(lines)
+
+
+def _times(ratio: float, direction: int) -> str:
+    return f"{round_decimal(rational('a ratio', ratio), 3, direction)} times"
 
 
 def _likest(table: OwnHashing, observed: Observed) -> Table | None:
@@ -126,4 +139,15 @@ def own_failure(
         likest = _named_ideal(table, ideal, max(observed.widths, default=k), segment)
     best = None if likest is None else quickly(likest, _IDEAL_SECONDS, _IDEAL_TRIALS * trials, seed + 1)
     run = Simulation(observed.failures, trials, seed, CONFIDENCE)
-    return HashingFailure(table.items, table.cells, k, table.layout, "bounds", fmpq(0), fmpq(1), run, ideal=best)
+    return HashingFailure(
+        table.items,
+        table.cells,
+        k,
+        table.layout,
+        "bounds",
+        fmpq(0),
+        fmpq(1),
+        run,
+        ideal=best,
+        highest_cell=observed.highest_cell,
+    )

@@ -130,4 +130,11 @@ class Summary(NamedTuple):
         if self.is_proved and low == high:
             return f"{middle} proved"
         low, high = round_decimal(self.low, _DIGITS_IN_A_SUMMARY, -1), round_decimal(self.high, _DIGITS_IN_A_SUMMARY, 1)
-        return f"{low} to {high} proved" if self.is_proved else f"{middle} [{low}, {high}] simulated"
+        if self.is_proved:
+            return f"{low} to {high} proved"
+        # Where every trial went one way, the estimate is only an end of its interval.
+        return (
+            f"[{low}, {high}] simulated"
+            if self.middle in (self.low, self.high)
+            else f"{middle} [{low}, {high}] simulated"
+        )

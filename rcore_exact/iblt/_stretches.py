@@ -26,19 +26,25 @@ class Stretch(NamedTuple):
     last: int
     #: Of the last counts of its worst tables, the worst first.
     rivals: list[Verdict]
-    #: Whether every verdict that fixes it is proved; and whether any of its own is clear.
-    is_proved: bool
+    #: As for a `Finding`.
+    ends: str
+    #: Whether any of its verdicts is.
     is_clear: bool
 
 
-def _stretch(tables: list[Checked], neighbours: list[Verdict]) -> Stretch:
+def _has_gaps(tables: list[Checked]) -> bool:
+    return sum(len(table.counts) for table in tables) <= tables[-1].counts[-1] - tables[0].counts[0]
+
+
+def _stretch(tables: list[Checked], neighbours: list[Verdict], has_gaps: bool) -> Stretch:
     above = [verdict for table in tables for verdict in (table.first_above, table.last) if verdict]
     worst_first = sorted((table.last for table in tables), key=lambda verdict: -verdict.rate)
+    is_proved = all(verdict.basis == "proved" for verdict in (*above, *neighbours))
     return Stretch(
         above[0].items,
         above[-1].items,
         worst_first[:_RIVALS],
-        is_proved=all(verdict.basis == "proved" for verdict in (*above, *neighbours)),
+        ends="sampled" if has_gaps else "proved" if is_proved else "simulated",
         is_clear=any(verdict.basis != "unclear" for verdict in above),
     )
 
@@ -53,4 +59,6 @@ def stretches(checked: list[Checked]) -> Iterator[Stretch]:
     for span in spans:
         before = checked[span.start].last_below or (checked[span.start - 1].last if span.start else None)
         after = checked[span.stop].last_below or checked[span.stop].last if span.stop < len(checked) else None
-        yield _stretch(checked[span.start : span.stop], [verdict for verdict in (before, after) if verdict])
+        neighbours = [verdict for verdict in (before, after) if verdict]
+        has_gaps = _has_gaps(checked[max(0, span.start - 1) : span.stop + 1])
+        yield _stretch(checked[span.start : span.stop], neighbours, has_gaps)

@@ -48,6 +48,10 @@ def _proofs(table: Table) -> _Proofs:
     return next((proofs for kind, proofs in _FAMILIES.items() if isinstance(table, kind)), _ANY_LAYOUT)
 
 
+def has_upper_bounds(table: Table) -> bool:
+    return _proofs(table) is not _ANY_LAYOUT
+
+
 def methods_for(table: Table) -> list[str]:
     """From the best to the weakest, which is always "bounds"."""
     table = table.simplest

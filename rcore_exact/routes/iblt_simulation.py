@@ -34,8 +34,12 @@ def _table_trials(table: Hashed, trials: int) -> Trials:
     return Trials(trials, table.k, 2 * clipped(table.k * table.items) + 1)
 
 
+def _draw(table: Hashed) -> hashing.Draw:
+    return hashing.checked(table.draw, table.items, table.cells, table.k)
+
+
 def _failures_in_numpy(table: Hashed, trials: int, seed: int) -> Job[int]:
-    work, sample = _table_trials(table, trials), hashing.hashed_tables(table.draw, table.cells)
+    work, sample = _table_trials(table, trials), hashing.hashed_tables(_draw(table), table.cells)
     cost = work.in_numpy
     if not isinstance(table, Uniform):
         # Peeling may have to travel from one end of the table to the other, a round for each step.
@@ -46,7 +50,7 @@ def _failures_in_numpy(table: Hashed, trials: int, seed: int) -> Job[int]:
 def _compiled_tables(table: Hashed) -> compiled_hashing.HashedTables:
     if isinstance(table, Uniform):
         return compiled_hashing.UniformTables(table.parts, distinct=table.is_distinct)
-    return compiled_hashing.DrawnTables(table.items, table.cells, table.k, table.draw)
+    return compiled_hashing.DrawnTables(table.items, table.cells, table.k, _draw(table))
 
 
 def _failures_compiled(table: Hashed, trials: int, seed: int) -> Job[int] | None:

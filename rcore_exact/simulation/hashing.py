@@ -18,6 +18,18 @@ LARGEST_TABLE = 2**40
 _SPARSE = 8
 
 
+def checked(draw: Draw, m: int, v: int, k: int) -> Draw:
+    """For m items in v cells. The compiled loops check no index, so a fault in a layout must not reach them."""
+
+    def checked_draw(rng: np.random.Generator, trials: int) -> Array:
+        cells = draw(rng, trials)
+        if cells.shape != (k, trials * m) or (m and not 0 <= cells.min() <= cells.max() < v):
+            raise RuntimeError(f"a layout must draw {k} rows of {trials * m} cells, each from 0 to {v - 1}")
+        return cells
+
+    return checked_draw
+
+
 def batch_of(cells: Array, trials: int, v: int) -> Batch:
     """From what a `Draw` gives, for tables of v cells."""
     k, m = len(cells), cells.shape[1] // trials

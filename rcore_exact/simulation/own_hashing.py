@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import operator
+import traceback
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import chain, islice
+from pathlib import Path
 
 import numpy as np
 
@@ -29,6 +31,7 @@ class Observed:
     has_repeats: bool = False
     #: Whether every key had one cell in each of equal parts.
     is_partitioned: bool = True
+    highest_cell: int = 0
 
     def __add__(self, other: Observed) -> Observed:
         return Observed(
@@ -36,6 +39,7 @@ class Observed:
             self.widths | other.widths,
             self.has_repeats or other.has_repeats,
             self.is_partitioned and other.is_partitioned,
+            max(self.highest_cell, other.highest_cell),
         )
 
 
@@ -50,7 +54,9 @@ class OwnTables:
         try:
             given = self.function(key)
         except Exception as error:
-            raise InputError(f"the layout function raised {error!r} for the key {key}") from error
+            frame = traceback.extract_tb(error.__traceback__)[-1]
+            where = f"in {Path(frame.filename).name}, line {frame.lineno}"
+            raise InputError(f"the layout function raised {error!r} {where}, for the key {key}") from error
         try:
             return list(map(operator.index, islice(given, MOST_CELLS + 1)))
         except Exception as error:
@@ -92,6 +98,7 @@ class OwnTables:
             widths=frozenset(widths),
             has_repeats=bool(((columns[1:] == columns[:-1]) & (columns[1:] < self.cells)).any()),
             is_partitioned=self.cells % k == 0 and bool((columns // (self.cells // k) == indices(k)[:, None]).all()),
+            highest_cell=int(columns.max(initial=0, where=columns < self.cells)),
         )
 
     def sample(self, rng: np.random.Generator, trials: int) -> Callable[[], Observed]:

@@ -39,7 +39,9 @@ def by_union_bounds(items):
     from rcore_exact.iblt._size_search import search
 
     target = fmpq(1, TARGET)
-    return search(items, hash_counts(None, items, target), "partitioned", Prover(target, 0, 0)).table.cells
+    from rcore_exact.definitions.layouts.partitioned import Partitioned
+
+    return search(items, hash_counts(None, items, target), Partitioned, Prover(target, 0, 0)).table.cells
 
 
 def by_simulation(items, k, too_few, enough, work):

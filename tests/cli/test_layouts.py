@@ -53,10 +53,11 @@ def test_a_function_from_a_file(rcore):
 @pytest.mark.parametrize("layout", ["rateless", "fuse -k 3 --segment 8"])
 def test_a_size_table_is_read_back(rcore, layout, ending):
     line = f"iblt table --target 6% --layout {layout} -o sizes.{ending} --items"
-    assert rcore(line, "1,8,30").status == 0
+    assert "in a simulation only: 1. For 30 items, simulation: " in rcore(line, "1,8,30").err
     before = Path(f"sizes.{ending}").read_text()
     Path(f".sizes.{ending}.effort").unlink()
     assert "has 3 of the 3 rows" in rcore(line, "1,8,30").err and Path(f"sizes.{ending}").read_text() == before
+    assert "are kept: 1 of them" in rcore(line, "30", "--trials", 0).err
     other = f"iblt table --target 6% --layout fuse -k 3 --segment 16 -o sizes.{ending} --items 8"
     rcore(other).assert_refused("made for another layout")
 
@@ -73,6 +74,11 @@ def test_one_library(rcore):
     assert outcome.json == rc.iblt.library("cmph-bdz").build_failure(12).as_dict() and "15 seeds" in outcome.err
     [row] = rows(rcore("iblt library cmph-bdz --items 12 --format csv"))
     assert (row["cells"], row["attempt_lower"][:6], row["build_upper"][:6]) == ("15", "0.8387", "0.0715")
+
+
+def test_what_is_left_open_is_noted(rcore):
+    assert "too close to call" in rcore("iblt audit binary-fuse-3 --items 11521 --trials 3 --format csv").err
+    assert "past the limits" in rcore("iblt library binary-fuse-3 --items 1e9").err
 
 
 def test_an_audit(rcore):

@@ -84,6 +84,10 @@ def test_whole_builds_of_the_real_libraries():
     assert (fuse.lower, float(fuse)) == (fuse.attempt.lower**100, 1)
 
 
+def test_a_run_without_failures_gives_no_figure_but_its_interval():
+    assert "whole build fails: [" in repr(library("binary-fuse-3").build_failure(100_000, trials=5))
+
+
 def test_builds_with_one_attempt_or_any_number():
     once, endless = library("psync").build_failure(10), library("binary-fuse-4").build_failure(12, trials=10)
     assert once.exact == once.attempt.exact and (once.estimate, once.interval) == (None, None)
@@ -161,7 +165,7 @@ def test_a_rate_at_the_limit_is_too_close_to_call(seed, monkeypatch):
     monkeypatch.setattr("rcore_exact.routes.iblt.method_within", lambda *_: "bounds")
     monkeypatch.setattr(_judging, "_ON_THE_FLOOR", 100)
     audit = library("cmph-bdz").audit([22], above=limit, trials=2000, seed=seed)
-    assert audit.verdicts[0].basis == "unclear" and not audit and "Too close to call: 1 more, at 22" in repr(audit)
+    assert audit.verdicts[0].basis == "unclear" and not audit and "Tables too close to call: 1, at 22" in repr(audit)
 
 
 def test_a_limit_too_low_to_simulate_is_judged_by_bounds():
@@ -178,7 +182,21 @@ def test_a_range_is_proved_only_if_its_neighbours_are():
 
     for before, after in product(("proved", "simulated"), repeat=2):
         [found] = stretches([table(1, False, before), table(2, True, "proved"), table(3, False, after)])
-        assert (found.first, found.last, found.is_proved) == (2, 2, before == after == "proved")
+        assert (found.first, found.last, found.ends) == (2, 2, max(before, after))
+
+
+def test_a_range_claims_nothing_about_counts_that_were_left_out():
+    [found] = library("psync").audit(range(2, 9, 2))
+    assert (found.first, found.last, found.ends) == (2, 8, "sampled") and exact_rate("psync", 3) < fmpq(1, 2)
+    assert "Only 4 counts were judged" in repr(library("psync").audit(range(2, 9, 2)))
+    assert [found.ends for found in library("psync").audit([1, 4, 5])] == ["sampled"]
+    assert {found.ends for found in library("psync").audit(range(2, 9))} == {"proved"}
+
+
+def test_a_proved_rate_is_never_the_middle_of_loose_bounds():
+    [found] = library("binary-fuse-4").audit([14], "1%", trials=1)
+    assert (found.basis, found.failure.upper) == ("proved", 1)
+    assert found.rate < library("binary-fuse-4").failure(14, trials=10_000).simulation.interval[0]
 
 
 @pytest.mark.slow

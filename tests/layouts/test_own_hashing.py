@@ -103,6 +103,11 @@ def test_any_places_are_peeled_as_by_definition(data, cells, items):
     assert observed.has_repeats == any(len(set(place)) < len(place) for place in places)
 
 
+def test_a_function_for_a_smaller_table_is_pointed_out():
+    assert "no cell above 59" in repr(failure(20, 120, layout=partitioned, trials=50))
+    assert "no cell above" not in repr(failure(2, 60, layout=partitioned, trials=1))
+
+
 def test_the_keys_fill_64_bits():
     keys = []
     failure(10, 9, layout=lambda key: keys.append(key) or [0, 1], trials=50)
@@ -118,7 +123,7 @@ def test_the_keys_fill_64_bits():
         (lambda key: [-1, 1], {}, "the cell -1"),
         (lambda key: [60, 1], {}, "the cell 60"),
         (lambda key: iter(int, 1), {}, "more than 256 cells"),
-        (lambda key: 1 // 0, {}, "raised ZeroDivisionError"),
+        (lambda key: 1 // 0, {}, r"raised ZeroDivisionError.* in test_own_hashing.py, line \d"),
         (partitioned, {"k": 3}, "4 cells for the key .* but k is 3"),
         (partitioned, {"trials": 0}, "can only be simulated"),
         (partitioned, {"method": "exact"}, "can only be simulated"),

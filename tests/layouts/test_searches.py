@@ -9,6 +9,7 @@ from hypothesis import given, strategies as st
 
 import rcore_exact as rc
 from rcore_exact.definitions.layouts import named_layouts, smallest_table
+from rcore_exact.definitions.layouts.fuse import Fuse
 from rcore_exact.iblt import capacity, failure, size
 from rcore_exact.kernels.rateless import exact_failure
 
@@ -65,6 +66,11 @@ def test_without_trials_a_size_is_proved():
 def test_a_target_too_small_to_simulate_is_proved():
     found = size(1000, "1e-9", layout="rateless")
     assert found.proved_minimal and failure(1000, found.cells - 1, layout="rateless", trials=0).lower > found.target
+
+
+def test_no_effort_is_advised_where_none_would_help():
+    found = size(2, "1e-100", layout="rateless")
+    assert found.proved_sufficient and found.to_narrow.startswith("nothing in reach")
 
 
 def test_a_fuse_size_by_simulation():
@@ -142,7 +148,17 @@ def test_bad_arguments(call, message):
         call()
 
 
+@pytest.mark.parametrize("trials", [10, 10**6])
+@pytest.mark.parametrize("fault", [lambda cells: cells + 1, lambda cells: cells - 1, lambda cells: cells.T])
+def test_a_layout_that_draws_wrongly_is_stopped(fault, trials, monkeypatch):
+    monkeypatch.setattr(Fuse, "draw", lambda *given, draw=Fuse.draw: fault(draw(*given)))
+    with pytest.raises(RuntimeError, match="a layout must draw"):
+        failure(10, 16, 3, layout="fuse", segment=4, trials=trials)
+
+
 def test_what_is_too_large_is_refused():
+    with pytest.raises(rc.TooLargeError, match="none showed that target"):
+        capacity(60, "1e-7", layout=partitioned)
     with pytest.raises(rc.TooLargeError, match="method='auto'"):
         failure(40, 60, layout="rateless", method="exact")
     with pytest.raises(rc.TooLargeError, match="fewer trials"):

@@ -1,19 +1,16 @@
 """iblt failure, iblt size, iblt capacity and iblt table."""
 
-from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from ...arithmetic.conversions import whole
 from ...runtime.errors import choice
 from .. import options
+from ..iblt_notes import failure_row, note_a_missing_simulation, note_advice, note_simulated, with_advice
 from ..layouts import layout_from, layout_help, layout_or_function_help
 from ..options import Option, integer
 from ..output import exact_text, format_for, note, print_csv, print_json
 from . import executor_for
-
-if TYPE_CHECKING:
-    from ...iblt import Failure, Size
 
 FORMATS = ("text", "json", "csv")
 
@@ -30,14 +27,6 @@ Effort = Annotated[str, Option("--effort", metavar="SECONDS", help="To spend on 
 SizingTrials = Annotated[
     str | None, Option("--trials", metavar="N", help="Simulate, to find a better answer without proof; 0 for none.")
 ]
-
-
-def _failure_row(result: "Failure") -> dict[str, object]:
-    data, run = result.as_dict(), result.simulation
-    row = {key: data[key] for key in ("items", "cells", "k", "layout", "method", "value", "lower", "upper")}
-    simulated = [run.estimate, *run.interval, run.trials, run.seed] if run else [None] * 5
-    row |= zip((f"simulation_{key}" for key in ("estimate", "low", "high", "trials", "seed")), simulated)
-    return row | {key: data[key] for key in ("segment", "significantly_worse", "ratio") if data.get(key) is not None}
 
 
 def failure(
@@ -78,14 +67,10 @@ def failure(
     if form == "json":
         print_json(result.as_dict())
     elif form == "csv":
-        print_csv([_failure_row(result)])
+        print_csv([failure_row(result)])
     else:
         print(result)
-
-
-def _note_advice(to_narrow: str | None) -> None:
-    if to_narrow:
-        note(f"To narrow it: {to_narrow}.")
+    note_a_missing_simulation(result, trials)
 
 
 def size(
@@ -124,7 +109,8 @@ def size(
         print_json(result.as_dict())
     elif form == "csv":
         print_csv([row_of(result)])
-        _note_advice(result.to_narrow)
+        note_simulated([result])
+        note_advice(result.to_narrow)
     else:
         print(result)
 
@@ -166,22 +152,9 @@ def capacity(
         rate = result.failure.as_dict()
         row |= {"failure_lower": rate["lower"], "failure_upper": rate["upper"], "method": rate["method"]}
         print_csv([row if rate["segment"] is None else row | {"segment": rate["segment"]}])
-        _note_advice(result.to_narrow)
+        note_advice(result.to_narrow)
     else:
         print(result)
-
-
-def _with_advice(results: "Iterable[Size]") -> "Iterator[Size]":
-    """A row has no column for it, so a note follows the rows. A simulated row is not searched again, and gets none."""
-    unproved = []
-    for result in results:
-        if result.proved_sufficient and not result.proved_minimal:
-            unproved.append(result)
-        yield result
-    if unproved:
-        last = max(unproved, key=lambda result: result.items)
-        count = f"Rows that are not proved minimal: {len(unproved)}."
-        note(f"{count} To narrow that for {last.items} items: {last.to_narrow}.")
 
 
 def table(
@@ -224,7 +197,7 @@ def table(
     counts = list(dict.fromkeys(whole("items", integer(text)) for text in texts))
     if output is None:
         with executor_for(jobs, scheduler) as executor:
-            size_tables.stream(_with_advice(request.rows_as_done(counts, executor)), counts, form)
+            size_tables.stream(with_advice(request.rows_as_done(counts, executor)), counts, form)
         return
     stored = size_tables.TableFile(Path(output), form, request)
     missing = [count for count in counts if count not in stored.rows]
@@ -232,9 +205,12 @@ def table(
     stored.save()  # mends a torn file, and shows an unwritable one before the work
     if len(missing) < len(counts):
         note(f"{output} has {len(counts) - len(missing)} of the {len(counts)} rows; this command resumes it.")
+    kept = [count for count in counts if count in stored.rows and not stored.rows[count]["proved_sufficient"]]
+    if kept and request.trials == 0:
+        note(f"Rows that rest on a simulation are kept: {len(kept)} of them. Delete them to get proved ones.")
     if unproved:
         means = "this effort and these trials" if request.trials else "this effort"
         note(f"Rows that are not proved minimal are searched again with {means}: {len(unproved)} of them.")
     with executor_for(jobs, scheduler) as executor:
-        for result in _with_advice(request.rows_as_done(missing + unproved, executor)):
+        for result in with_advice(request.rows_as_done(missing + unproved, executor)):
             stored.add(result)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from ...runtime.errors import InputError, choice, shown
 from ...symbolic.tables import text_table
 from .. import options
+from ..iblt_notes import note_a_missing_simulation
 from ..options import Option, integer
 from ..output import cell_text, note, print_csv, print_json
 from . import executor_for
@@ -69,6 +70,7 @@ def library(
         print_csv([{"library": chosen.name, "items": build.attempt.items} | _build_row(build)])
     else:
         print(build)
+    note_a_missing_simulation(build.attempt, trials)
     if chosen.note:
         note(f"About {chosen.name}: {chosen.note}")
 
@@ -118,6 +120,8 @@ def audit(
         own = ("first", "last", "ends", "worst", "rate", "basis")
         rows = ({name: getattr(found, name) for name in own} | _build_row(found.build) for found in result)
         print_csv(rows, (*own, *_BUILD_COLUMNS))
+        for caveat in result.caveats:
+            note(caveat)
     else:
         print(result)
     if chosen.note:
