@@ -18,7 +18,7 @@ from ..arithmetic.roots import first_where, last_where_above
 from ..definitions.layouts.table import Hashed
 from ..quantities.evaluation import checked_executor
 from ..routes.budget import require
-from ..routes.costs import Cost, in_turn
+from ..routes.costs import Cost
 from ..runtime.errors import InputError, shown
 from ..runtime.limits import require_room
 from ..runtime.settings import Settings
@@ -141,11 +141,10 @@ def _checked_judge(name: str, counts: Sequence[int], judge: Judge, is_spread: bo
     step = worded("a range with a step", "a step, as in --items 2:50000:100")
     require_room(int(judge.tables * _TABLE_BYTES), what, f"Use fewer counts or {step}")
     largest = samples[0][0]
-    require(judge.price(largest), what, "Use fewer keys")
+    require(judge.failures(largest, judge.first_trials(largest), 0).cost, what, "Use fewer keys")
     if judge.trials:
         require(judge.failures(largest, judge.trials, 0).cost, what, "Use fewer trials")
-    costs = (judge.price(table).repeated(weight) for table, weight in samples)
-    total = Cost() if is_spread else in_turn(costs)
+    total = Cost(0 if is_spread else sum(weight * judge.seconds(table) for table, weight in samples))
     require(total, what, f"Use fewer counts, {step}, or {worded('an executor', '--jobs')}")
     return judge
 

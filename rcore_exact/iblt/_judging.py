@@ -9,11 +9,10 @@ import numpy as np
 from flint import fmpq
 
 from ..arithmetic.rounding import to_double
-from ..definitions.layouts.table import Table
+from ..definitions.layouts.table import Hashed, Table
 from ..routes import iblt as routes
 from ..routes.budget import Job
-from ..routes.costs import Cost
-from ..routes.iblt_simulation import table_failures
+from ..routes.iblt_simulation import table_failures, usual_seconds
 from ._audit import Verdict
 from ._proving import proved, quickly
 from ._result import Failure, failure_of
@@ -72,10 +71,10 @@ class Judge:
         """Whether its trials would show it to be under the limit if none failed."""
         return _surprise(0, self.most_trials(table), to_double(self.limit)) > -math.log(_DOUBT)
 
-    def price(self, table: Table) -> Cost:
+    def seconds(self, table: Hashed) -> float:
         """Of a verdict that is soon clear."""
-        return self.failures(table, self.first_trials(table), 0).cost.then(
-            Cost(0 if self._could_clear(table) else _USUAL_BOUNDS_SECONDS)
+        return usual_seconds(table, self.first_trials(table)) + (
+            0 if self._could_clear(table) else _USUAL_BOUNDS_SECONDS
         )
 
     def _by_proof(self, table: Table, lower: fmpq, upper: fmpq, estimate: float) -> Verdict | None:

@@ -128,6 +128,11 @@ def table_failures(table: Table, trials: int, seed: int, *, among: float = 1) ->
     return Job(best.cost, ways[-1].run) if is_compiled else best
 
 
+def usual_seconds(table: Hashed, trials: int) -> float:
+    """For adding up many runs: compiled, and without the allowance that one run has for missing the cache."""
+    return clipped(trials) * _table_trials(table, trials).entries * machine.COMPILED_ENTRY_SECONDS
+
+
 def default_trials(table: Table, seconds: float, most: int = _MOST_TRIALS) -> int:
     """The most, to one significant digit, that fit in that time by the estimate. No machine or limit changes it."""
 

@@ -99,7 +99,7 @@ class DrawnTables(HashedTables):
 
     def sample(self, rng: np.random.Generator, trials: int) -> Drawn:
         cells = self._draw(rng, trials)
-        return lambda: self._batch(cells.astype(self._cell_type, order="C"), trials, 0)
+        return lambda: self._batch(cells.astype(self._cell_type, order="C", copy=False), trials, 0)
 
 
 class UniformTables(HashedTables):

@@ -22,21 +22,27 @@ Sampler = Callable[[np.random.Generator, int], Drawn]
 _FEW_CHOICES = 16
 
 
-def uniform_below(rng: np.random.Generator, bound: int, shape: tuple[int, int]) -> Array:
+def narrowest_kind(bound: int) -> type[np.integer]:
+    """For numbers up to the bound. Half the width takes half the time."""
+    return np.uint32 if bound < 2**32 else np.int64
+
+
+def uniform_below(rng: np.random.Generator, bound: int, shape: tuple[int, int], kind: type[np.integer]) -> Array:
     """Below a power of two they are cut from raw bits, which takes a third of the time."""
     if bound.bit_count() != 1 or bound > 2**32:
-        return rng.integers(bound, size=shape)
+        return rng.integers(bound, size=shape).astype(kind, copy=False)
     count = math.prod(shape)
     halves = rng.bit_generator.random_raw(-(-count // 2)).astype("<u8", copy=False).view("<u4")
-    return np.asarray(halves[:count].astype(np.int64).reshape(shape) & (bound - 1))
+    halves &= np.uint32(bound - 1)
+    return halves[:count].astype(kind, copy=False).reshape(shape)
 
 
-def rising_choices(rng: np.random.Generator, choices: int, trials: int, count: int) -> Array:
+def rising_choices(rng: np.random.Generator, choices: int, trials: int, count: int, kind: type[np.integer]) -> Array:
     """For each trial in turn, `count` uniform numbers below `choices`. They are sorted where that costs nothing."""
     if choices > count // _FEW_CHOICES:
-        return rng.integers(choices, size=trials * count)
+        return rng.integers(choices, size=trials * count).astype(kind, copy=False)
     times = rng.multinomial(count, np.full(choices, 1 / choices), size=trials)
-    return np.tile(indices(choices), trials).repeat(times.ravel())
+    return np.tile(np.arange(choices, dtype=kind), trials).repeat(times.ravel())
 
 
 def random_ranks(rng: np.random.Generator, v: int, k: int, count: int) -> list[Array]:

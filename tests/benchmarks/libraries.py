@@ -9,7 +9,7 @@ from .tables import figure, row, seconds, table, used
 
 KEYS = [100, 1000, 11_400, 11_521, 100_000, 10**6]
 #: Keys times trials.
-PLACED, SMOKE_PLACED = 3 * 10**7, 10**5
+PLACED, SMOKE_PLACED = 10**7, 10**5
 AUDITED = ["binary-fuse-3", "binary-fuse-4", "xor", "iblt-cplusplus"]
 RATELESS = [(10, 20), (16, 30), (16, 100), (20, 35), (22, 40)]
 # The state from which the library draws its seeds, one for each attempt.
@@ -37,6 +37,7 @@ def in_numpy(keys, attempts):
 def real(keys, attempts):
     """Straight through the C functions, so that Python's hashing of the keys is not timed.
 
+    Its own rule picks shorter segments than the version that we list, so it is given that version's table.
     A build's last seed tells how many attempts it made, and every one of them counts as a trial.
     """
     import numpy as np
@@ -44,19 +45,21 @@ def real(keys, attempts):
 
     state, rng = ffi.new("uint64_t *", FIRST_STATE), np.random.default_rng(SEED)
     failures_before = {lib.xor_rng_splitmix64(state): failures for failures in range(101)}
-    made = failed = 0
+    table, made, failed = _table(keys), 0, 0
+    fingerprints = ffi.new("uint8_t[]", table.cells)
+    fields = {"Size": keys, "ArrayLength": table.cells, "Fingerprints": fingerprints}
+    fields |= {"SegmentLength": table.segment, "SegmentLengthMask": table.segment - 1}
+    fields |= {"SegmentCount": table.starts, "SegmentCountLength": table.starts * table.segment}
     while made < attempts:
-        random_keys, fuse = rng.bit_generator.random_raw(keys), ffi.new("binary_fuse8_t *")
-        lib.binary_fuse8_allocate(keys, fuse)
+        random_keys, fuse = rng.bit_generator.random_raw(keys), ffi.new("binary_fuse8_t *", fields)
         is_built = lib.binary_fuse8_populate(ffi.from_buffer("uint64_t[]", random_keys), keys, fuse)
         made, failed = made + failures_before[fuse.Seed] + is_built, failed + failures_before[fuse.Seed]
-        lib.binary_fuse8_free(fuse)
     return f"{failed}/{made}"
 
 
 def _timed(way, keys, attempts):
     """Its failures and attempts, and the seconds for each key in an attempt."""
-    run = measuring.measure(f"sys.modules[{__name__!r}].{way.__name__}({keys}, {attempts})", [__name__])
+    run = measuring.measure(f"sys.modules[{__name__!r}].{way.__name__}({keys}, {attempts})", [__name__, "numba"])
     failures, made = map(int, run.answer.split("/"))
     return failures, made, run.seconds / (made * keys)
 

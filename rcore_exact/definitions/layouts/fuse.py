@@ -54,11 +54,13 @@ class Fuse(Hashed):
         return self._plain_without_repeats()
 
     def draw(self, rng: Generator, trials: int) -> Array:
-        from ...simulation.sampling import rising_choices, uniform_below
+        from ...simulation.sampling import narrowest_kind, rising_choices, uniform_below
 
-        cells = uniform_below(rng, self.segment, (self.k, trials * self.items))
+        kind = narrowest_kind(self.cells)
+        cells = uniform_below(rng, self.segment, (self.k, trials * self.items), kind)
         # Items in the order of their starts are peeled with fewer cache misses.
-        segment_begins = self.segment * rising_choices(rng, self.starts, trials, self.items)
+        segment_begins = rising_choices(rng, self.starts, trials, self.items, kind)
+        segment_begins *= self.segment
         for row in cells:
             row += segment_begins
             segment_begins += self.segment
