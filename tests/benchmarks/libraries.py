@@ -10,7 +10,7 @@ from .tables import figure, row, seconds, table, used
 KEYS = [100, 1000, 11_400, 11_521, 100_000, 10**6]
 #: Keys times trials.
 PLACED, SMOKE_PLACED = 10**7, 10**5
-AUDITED = ["binary-fuse-3", "binary-fuse-4", "xor", "iblt-cplusplus"]
+AUDITED = ["binary-fuse-3", "binary-fuse-4", "xor"]
 RATELESS = [(10, 20), (16, 30), (16, 100), (20, 35), (22, 40)]
 # The state from which the library draws its seeds, one for each attempt.
 FIRST_STATE = 0x726B2B9D438B9D4D
