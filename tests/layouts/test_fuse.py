@@ -71,18 +71,17 @@ def test_the_union_bound_is_at_least_its_sum(starts, k, segment, roominess):
         assert expected_sets(items, starts, k, segment, 6) < fuse.beyond_pairs(items, starts, k, segment)
 
 
-@given(st.integers(2, 5), st.integers(2, 6), st.integers(1, 100))
-def test_the_weights_are_put_together_as_a_sum_over_profiles(starts, k, thousandths):
-    """With one weight for any count, a profile's part in the bound is a power of it."""
-    weight, total = fmpq(thousandths, 1000), fmpq(0)
-    for chosen in product((0, 1), repeat=starts):
-        used = [start for start, is_used in enumerate(chosen) if is_used]
-        total += weight ** len(used) * (bool(used) and all(b - a < k for a, b in pairwise(used)))
-    with precision(100), pytest.MonkeyPatch.context() as patch:
-        patch.setattr(fuse, "_weights", lambda *_: [arb(weight)] * 5)
-        assert total < fuse.beyond_pairs(9, starts, k, 9)
-        endless = weight / (1 - (k - 1) * weight)
-        assert abs(fuse.beyond_pairs(9, starts, k, 9) / starts - endless) < 1e-20
+@pytest.mark.parametrize("k", [2, 3, 4])
+def test_the_weights_are_put_together_as_a_sum_over_profiles(k, monkeypatch, working_precision):
+    """For the profiles that begin at one given start. Longer ones add little."""
+    weights, total = {0: fmpq(1), 1: fmpq(1, 30), 2: fmpq(1, 50), 3: fmpq(1, 90), 4: fmpq(1, 2000)}, fmpq(0)
+    for counts in product((2, 3, 4), *[weights] * 6):
+        used = [start for start, count in enumerate(counts) if count]
+        if sum(counts) >= 4 and counts[used[-1]] >= 2 and all(later - earlier < k for earlier, later in pairwise(used)):
+            total += prod(weights[count] for count in counts)
+    at_least = [arb(sum(weights[n] for n in range(max(1, least), 5))) for least in range(5)]
+    monkeypatch.setattr(fuse, "_weights", lambda *_: at_least)
+    assert total < fuse.beyond_pairs(9, 7, k, 9) / 7 < total * fmpq(103, 100)
 
 
 @given(st.integers(2, 260), st.integers(2, 6), st.integers(1, 70) | st.just(10**6))
@@ -118,6 +117,10 @@ def test_the_weights_are_at_least_their_terms(items, starts, k, segment):
 def test_the_bounds_are_tight_in_a_roomy_table(sizes, excess):
     result = failure(*sizes, trials=0)
     assert result.method == "bounds" and 0 < float(result.upper / result.lower - 1) < excess
+
+
+def test_folding_gives_no_less_than_the_rate_of_the_folded_table():
+    assert rc.iblt.failure(30, 42, 3).exact <= failure(30, 2, 3, 14, trials=0).upper < 1
 
 
 def test_folding_helps_where_there_are_few_starts():

@@ -168,6 +168,11 @@ def test_a_rate_at_the_limit_is_too_close_to_call(seed, monkeypatch):
     assert audit.verdicts[0].basis == "unclear" and not audit and "Tables too close to call: 1, at 22" in repr(audit)
 
 
+def test_a_wrong_verdict_is_overruled_by_a_proved_figure(monkeypatch):
+    monkeypatch.setattr(_judging.Judge, "verdict", lambda _, table: Verdict(table.items, True, "simulated", 0.9))
+    assert [found.worst for keys in (3, 4) for found in library("psync").audit([keys])] == [4]
+
+
 def test_a_limit_too_low_to_simulate_is_judged_by_bounds():
     audit = library("iblt-cplusplus").audit(range(495, 510), above="1e-4")
     rates = {keys: library("iblt-cplusplus").failure(keys, trials=0) for keys in range(495, 510)}

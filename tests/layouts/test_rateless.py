@@ -57,6 +57,20 @@ def test_every_method_holds_the_exact_rate(items, spare):
     assert low <= truth <= high <= low * (1 + fmpq(1, 10**18))
 
 
+@given(st.integers(6, 11), st.integers(0, 25))
+def test_the_bounds_allow_for_the_sets_that_they_do_not_count(items, spare):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(iblt_rateless, "_ORDERS", (2,))
+        patch.setattr(iblt_rateless, "_COUNTED_ITEMS", 4)
+        found = list(iblt_rateless.narrowing(Rateless(items, items + spare)))
+    assert all(low <= exact_rate(items, items + spare) <= high for low, high in found)
+
+
+def test_a_table_that_fails_by_a_large_core_has_no_upper_bound():
+    result = failure(1000, 1200, trials=100)
+    assert (result.upper, result.simulation.hits) == (1, 100)
+
+
 @pytest.mark.parametrize("terms", [2, 3, 6])
 def test_a_short_series_for_the_late_symbols_is_loose_but_right(terms, monkeypatch, working_precision):
     monkeypatch.setattr(rateless, "_TERMS", terms)
