@@ -6,15 +6,15 @@ the limit is there a search for the first count that is.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import partial
 
 from flint import fmpq
 
-from ..arithmetic.conversions import Number, Whole, listed, try_rational, whole
-from ..arithmetic.roots import first_where, last_where_above
+from ..arithmetic.conversions import Number, Whole, try_rational, whole
+from ..arithmetic.roots import first_where
 from ..definitions.layouts.table import Hashed
 from ..quantities.evaluation import checked_executor
 from ..routes.budget import require
@@ -25,36 +25,21 @@ from ..runtime.settings import Settings
 from ..runtime.wording import worded
 from ._audit import Audit, Finding
 from ._building import BuildFailure
-from ._catalogue import CATALOGUE, checked_keys
+from ._catalogue import CATALOGUE
 from ._judging import Judge
+from ._key_counts import by_table, checked_counts, sampled_tables
 from ._result import Summary
 from ._spreading import as_done
 from ._stretches import Checked, Stretch, stretches
 
 _LEAST_LIMIT = fmpq(1, 10**100)
-_SAMPLES_FOR_A_PRICE, _MOST_TASKS = 64, 200
+_MOST_TASKS = 200
 _TABLE_BYTES = 1000
 # An audit may have hundreds of tables at the limit, so a range with no clear verdict needs this much from its figure.
 _CONFIRMING_CONFIDENCE = 0.999
 # Longer runs place this many keys in all, and at most that many for one table: once for the tables that were too
 # close to call, and once for the findings' figures. The worst finding gets the most in any case.
 _SHARED_KEYS, _MOST_KEYS = 2 * 10**8, 10**8
-
-
-def _checked_counts(name: str, items: Iterable[Whole]) -> Sequence[int]:
-    """In rising order."""
-    if isinstance(items, tuple) and len(items) == 2:
-        items = range(checked_keys(name, items[0]), checked_keys(name, items[1]) + 1)
-    counts: Sequence[int]
-    if isinstance(items, range):
-        counts = items if items.step > 0 else items[::-1]
-    else:
-        counts = sorted({whole("items", count) for count in listed("items", items)})
-    if not counts:
-        raise InputError(f"items must hold at least one count of keys; got {shown(items)}")
-    for end in (counts[0], counts[-1]):
-        checked_keys(name, end)
-    return counts
 
 
 def _checked_limit(above: Number) -> fmpq:
@@ -111,32 +96,9 @@ class _Auditor:
         return replace(self, keys=min(_MOST_KEYS, _SHARED_KEYS // max(1, tables)))
 
 
-def _sharing_a_table(name: str, counts: Sequence[int], start: int) -> Sequence[int]:
-    """The counts from that index on."""
-    table = CATALOGUE[name].table
-    shape = table(counts[start]).shape
-    return counts[start : 1 + last_where_above(lambda index: table(counts[index]).shape == shape, start, len(counts))]
-
-
-def _by_table(name: str, counts: Sequence[int]) -> Iterator[Sequence[int]]:
-    start = 0
-    while start < len(counts):
-        yield (sharing := _sharing_a_table(name, counts, start))
-        start += len(sharing)
-
-
-def _sampled_tables(name: str, counts: Sequence[int]) -> list[tuple[Hashed, float]]:
-    """A few tables, each with the number of tables that it stands for."""
-    stride, samples = -(-len(counts) // _SAMPLES_FOR_A_PRICE), []
-    for start in range(len(counts) - 1, -1, -stride):
-        later, earlier = _sharing_a_table(name, counts, start), _sharing_a_table(name, counts[start::-1], 0)
-        samples.append((CATALOGUE[name].table(later[-1]), stride / (len(later) + len(earlier) - 1)))
-    return samples
-
-
 def _checked_judge(name: str, counts: Sequence[int], judge: Judge, is_spread: bool) -> Judge:
     """Refuse an audit that is past the limits. On an executor, they apply to each table."""
-    samples, what = _sampled_tables(name, counts), f"auditing {name}"
+    samples, what = sampled_tables(name, counts), f"auditing {name}"
     judge = replace(judge, tables=max(1, sum(weight for _, weight in samples)))
     step = worded("a range with a step", "a step, as in --items 2:50000:100")
     require_room(int(judge.tables * _TABLE_BYTES), what, f"Use fewer counts or {step}")
@@ -172,11 +134,11 @@ def _call(task: Callable[[], Finding | None]) -> Finding | None:
 def audit(
     name: str, items: Iterable[Whole], above: Number, trials: Whole | None, seed: Whole, executor: Executor | None
 ) -> Audit:
-    counts, limit = _checked_counts(name, items), _checked_limit(above)
+    counts, limit = checked_counts(name, items), _checked_limit(above)
     asked = Judge(limit, None if trials is None else whole("trials", trials, 1), whole("seed", seed))
     checked_executor(executor)
     auditor = _Auditor(name, _checked_judge(name, counts, asked, executor is not None), Settings.current())
-    by_count = _check_all(auditor, list(_by_table(name, counts)), executor)
+    by_count = _check_all(auditor, list(by_table(name, counts)), executor)
     unclear = [table.counts for table in by_count.values() if table.last.basis == "unclear"]
     second_look = auditor.sharing_among(len(unclear))
     if trials is None and second_look.keys > 2 * auditor.judge.keys:

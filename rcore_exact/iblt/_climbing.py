@@ -69,10 +69,12 @@ def climb(what: str, ladder: Ladder, target: fmpq, effort: Number, trials: int |
         missing, meeting = proofs.missing, proofs.meeting
         if meeting == missing + 1:
             return Reached(proofs.failure(meeting), meeting, None)
-        can_simulate = ladder.table(missing + 1).cells <= LARGEST_TABLE
-        trials = None if not can_simulate else _default_trials(ladder, target) if trials is None else trials
-        simulated = by_simulation(ladder, missing, meeting, target, trials, seed) if trials else None
         riskiest = ladder.table(missing + 1)
+        if riskiest.cells > LARGEST_TABLE:
+            trials = None
+        elif trials is None:
+            trials = _default_trials(ladder, target)
+        simulated = by_simulation(ladder, missing, meeting, target, trials, seed) if trials else None
         more_effort = _advice.effort_to_decide(proofs.effort_needed, effort)
         advice = _advice.for_a_rung(riskiest, target, more_effort, trials, _runs(ladder))
         has_a_proof = meeting is not None and routes.has_upper_bounds(riskiest)

@@ -61,12 +61,12 @@ def narrowing(table: Rateless) -> Iterator[Range]:
     yield found
     for small in sorted({min(order, items) for order in _ORDERS}):
         with precision(bits):
-            chance = sets.newton_sum(small) + arb(0, (error := sets.newton_error(small)).upper())
+            error = sets.newton_error(small)
+            chance = sets.newton_sum(small) + arb(0, error.upper())
             larger = sum((number for size, number in expected.items() if size > small), arb(0))
             found = intersection(found, (as_range(chance)[0], as_range(chance + larger + uncounted)[1]))
-            is_futile = error > _HOPELESS_ERROR or error + larger < _WORTH_A_STEP * (
-                uncounted if uncounted < chance else chance
-            )
+            stays_unknown = uncounted if uncounted < chance else chance
+            is_futile = error > _HOPELESS_ERROR or error + larger < _WORTH_A_STEP * stays_unknown
         yield found
         if is_futile or _is_settled(found):
             return
