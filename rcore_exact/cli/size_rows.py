@@ -97,7 +97,7 @@ def _table_of(row: Row) -> Table:
 
 
 def _proved_again(row: Row, table: Table, target: fmpq) -> Failure:
-    methods = routes.methods_for(table) if table.plain_answer is None else routes.METHODS
+    methods = routes.methods_for(table)
     if row["method"] not in methods:
         raise BadCell("method", f"is {shown(row['method'])}, not one of {', '.join(methods)}")
     if row["method"] == "bounds" or table.least_rate() > target:

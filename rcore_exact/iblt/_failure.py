@@ -40,7 +40,7 @@ def _has_default_simulation(table: Table, asked: str, chosen: str) -> bool:
 
 
 def _chosen_method(table: Table, asked: str) -> str:
-    if asked == "auto" or (asked == "exact" and table.plain_answer is not None):
+    if asked == "auto":
         return routes.best_method(table)
     if asked not in (methods := routes.methods_for(table)):
         raise InputError(f"method {asked!r} covers {_COVERED[asked]}; use {' or '.join(map(repr, methods))}")

@@ -56,7 +56,8 @@ def methods_for(table: Table) -> list[str]:
     """From the best to the weakest, which is always "bounds"."""
     table = table.simplest
     lacks_enclosure = isinstance(table, Uniform) and not iblt_uniform.has_enclosure(table)
-    return [name for name in _proofs(table).methods if not (name == "enclosure" and lacks_enclosure)]
+    offered = {*_proofs(table).methods, *(["exact"] if table.plain_answer is not None else [])}
+    return [name for name in METHODS if name in offered and not (name == "enclosure" and lacks_enclosure)]
 
 
 def failure_range(table: Table, method: str) -> Job[Range]:

@@ -62,6 +62,13 @@ def test_a_size_table_is_read_back(rcore, layout, ending):
     rcore(other).assert_refused("made for another layout")
 
 
+def test_a_row_cannot_claim_a_method_that_its_layout_lacks(rcore):
+    line = "iblt table --target 6% -k 3 --items 1 -o sizes.csv"
+    assert rcore(line).status == 0
+    Path("sizes.csv").write_text(Path("sizes.csv").read_text().replace("exact", "enclosure"))
+    rcore(line).assert_refused("not one of exact, bounds")
+
+
 def test_libraries_and_their_versions(rcore):
     listed = rcore("iblt libraries --format json").json["libraries"]
     assert [(row["name"], row["version"]) for row in listed] == [(x.name, x.version) for x in rc.iblt.libraries()]
