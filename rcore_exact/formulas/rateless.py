@@ -1,6 +1,6 @@
 """The rateless IBLT's failure rate, as a sum over chains of stopping sets. docs/layouts-method.md derives it.
 
-Every item joins symbol 0. It misses symbol j >= 1 with chance (1 - x)**2, where x = 1 / (j + 3/2).
+Every item joins symbol 0, and each later symbol independently.
 """
 
 from __future__ import annotations
@@ -8,6 +8,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from math import comb
 from typing import Any, Protocol, TypeVar
+
+from flint import fmpq
 
 #: One item alone is never a stopping set, since it is alone in symbol 0.
 SMALLEST_SET = 2
@@ -19,6 +21,11 @@ class _Subtracts(Protocol):
 
 #: A chance for each symbol.
 BySymbol = TypeVar("BySymbol", bound=_Subtracts)
+
+
+def miss_chance(j: int) -> fmpq:
+    """That an item does not join symbol j >= 1. It is (1 - x)**2, where x = 1 / (j + 3/2)."""
+    return fmpq(2 * j + 1, 2 * j + 3) ** 2
 
 
 def chains(

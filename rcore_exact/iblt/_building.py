@@ -11,7 +11,7 @@ from ..arithmetic.rounding import to_double
 from ..runtime.errors import shown
 from ..runtime.public import public_in
 from ..symbolic.tables import html_table
-from ._result import Failure, Summary, outwards, proved_text
+from ._result import Failure, Summary, as_float, outwards, proved_text
 
 
 def giving_up(rate: fmpq, attempts: int | None, seeds: int | None) -> fmpq:
@@ -74,7 +74,7 @@ class BuildFailure:
         return None if summary.is_proved else (to_double(summary.low), to_double(summary.high))
 
     def __float__(self) -> float:
-        return to_double(self.upper if self.method == "bounds" else (self.lower + self.upper) / 2)
+        return as_float(self.method, self.lower, self.upper)
 
     def as_dict(self) -> dict[str, object]:
         """Plain data for JSON. The bounds are rounded outwards."""
@@ -84,7 +84,7 @@ class BuildFailure:
             "lower": lower,
             "upper": upper,
             "estimate": self.estimate,
-            "interval": None if self.interval is None else list(self.interval),
+            "interval": None if (ends := self.interval) is None else list(ends),
             "attempt": self.attempt.as_dict(),
         }
 

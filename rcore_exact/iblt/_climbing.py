@@ -11,7 +11,7 @@ from ..arithmetic.conversions import Number
 from ..quantities.enclosing import effort_seconds
 from ..routes import iblt as routes
 from ..routes.budget import affordable, require
-from ..routes.iblt_simulation import LONG_SECONDS, default_trials, table_failures
+from ..routes.iblt_simulation import LONG_SECONDS, ROUTINE_SECONDS, default_trials, table_failures
 from ..runtime.errors import TooLargeError
 from ..runtime.limits import current_limits
 from ..runtime.progress import activity
@@ -23,8 +23,6 @@ from ._proving import proved
 from ._result import Failure
 from ._trial_sizing import FAILURES_TO_SEE, TYPICAL_RUNS, can_show, checked_trials, lower_rung
 
-#: The estimated seconds of the default simulations together: what they usually get, and the most for a low target.
-_USUAL_SECONDS, _MOST_SECONDS = LONG_SECONDS / 4, LONG_SECONDS
 # Of the typical runs, this share is of full length.
 _LONG_RUNS = 1 / 2
 
@@ -41,10 +39,10 @@ def _runs(ladder: Ladder) -> float:
 
 
 def _default_trials(ladder: Ladder, target: fmpq) -> int | None:
-    """None if as many as fit could not show the target."""
+    """A routine time's worth, or more for a low target. None if as many as fit could not show it."""
     table, runs = ladder.table(ladder.guess), max(1, _LONG_RUNS * _runs(ladder))
-    wanted = default_trials(table, _MOST_SECONDS / runs, most=int(FAILURES_TO_SEE / target))
-    trials = max(wanted, default_trials(table, _USUAL_SECONDS / runs))
+    wanted = default_trials(table, LONG_SECONDS / runs, most=int(FAILURES_TO_SEE / target))
+    trials = max(wanted, default_trials(table, ROUTINE_SECONDS / runs))
     cost = table_failures(table, trials, 0).cost.repeated(_runs(ladder))
     return trials if can_show(target, trials) and affordable(cost) else None
 

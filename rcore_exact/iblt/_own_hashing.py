@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from flint import fmpq
 
-from ..arithmetic.conversions import Whole, rational, whole
+from ..arithmetic.conversions import Whole, rational
 from ..arithmetic.rounding import round_decimal, to_double
 from ..definitions.layouts import LARGEST_K, checked_table, layout_named
 from ..definitions.layouts.distinct import Distinct
@@ -20,12 +20,11 @@ from ..routes.iblt_simulation import SHORT_SECONDS, default_trials, observing
 from ..runtime.errors import InputError
 from ..runtime.public import public_in
 from ..runtime.wording import worded
-from ..simulation.hashing import LARGEST_TABLE
 from ..simulation.own_hashing import Observed
 from ..simulation.result import Simulation
 from ._proving import quickly
 from ._result import Failure, Summary
-from ._simulating import CONFIDENCE
+from ._simulating import CONFIDENCE, check_cells_to_simulate
 
 #: Of each interval in the comparison. Only one end of each can mislead, so a false alarm has chance 0.1% at most.
 _COMPARING_CONFIDENCE = 0.999
@@ -66,7 +65,7 @@ class HashingFailure(Failure):
     @property
     def significantly_worse(self) -> bool | None:
         """Whether it fails more often than ideal hashing, with 99.9% confidence. None without an ideal."""
-        return None if self.ratio_interval is None else self.ratio_interval[0] > 1
+        return None if (ends := self.ratio_interval) is None else ends[0] > 1
 
     def as_dict(self) -> dict[str, object]:
         """Plain data for JSON. An infinite end of `ratio_interval` is None."""
@@ -80,10 +79,10 @@ class HashingFailure(Failure):
         }
 
     def _comparison(self) -> list[str]:
-        if self.ideal is None or self.ratio_interval is None:
+        if self.ideal is None or (ends := self.ratio_interval) is None:
             advice = f"name one with {worded('ideal=', '--ideal')}"
             return [f"not compared with ideal hashing, since no layout is like it; {advice}"]
-        ideal, most = f"ideal {self.ideal.layout} hashing: {repr(self.ideal).splitlines()[0]}", self.ratio_interval[1]
+        ideal, most = f"ideal {self.ideal.layout} hashing: {repr(self.ideal).splitlines()[0]}", ends[1]
         if self.significantly_worse:
             about = "" if self.ratio is None else f": it fails about {_times(self.ratio, 0)} as often"
             return [ideal, f"significantly worse than ideal hashing{about}"]
@@ -91,10 +90,8 @@ class HashingFailure(Failure):
         return [ideal, f"not significantly worse than ideal hashing{limit}"]
 
     def __repr__(self) -> str:
-        lines, keys = (
-            [str(self.simulation), *self._comparison()],
-            self.items * (self.simulation.trials if self.simulation else 0),
-        )
+        lines = [str(self.simulation), *self._comparison()]
+        keys = self.items * (self.simulation.trials if self.simulation else 0)
         if ((self.highest_cell + 1) / self.cells) ** keys < _HARDLY_CHANCE:
             lines.append(f"it gave no cell above {self.highest_cell}, though the table has {self.cells}")
         return "\n".join(lines)
@@ -121,7 +118,7 @@ def _named_ideal(table: OwnHashing, ideal: str, k: int | None, segment: Whole | 
 def own_failure(
     table: OwnHashing, ideal: str | None, segment: Whole | None, trials: int | None, seed: int
 ) -> HashingFailure:
-    whole("cells, for a simulation,", table.cells, 1, LARGEST_TABLE)
+    check_cells_to_simulate(table)
     if trials == 0:
         raise InputError("a function can only be simulated, so trials must be at least 1")
     if ideal is None and segment is not None:

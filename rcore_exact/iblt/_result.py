@@ -20,6 +20,10 @@ _DIGITS = 15
 _DIGITS_IN_A_SUMMARY = 3
 
 
+def as_float(method: str, lower: fmpq, upper: fmpq) -> float:
+    return to_double(upper if method == "bounds" else (lower + upper) / 2)
+
+
 def outwards(method: str, lower: fmpq, upper: fmpq) -> tuple[str, str]:
     digits = digits_of_bounds(lower, upper, _DIGITS) if method == "bounds" else _DIGITS
     return str(round_decimal(lower, digits, -1)), str(round_decimal(upper, digits, 1))
@@ -63,7 +67,7 @@ class Failure:
         return Shape(self.cells, self.k, self.layout, self.segment)
 
     def __float__(self) -> float:
-        return to_double(self.upper if self.method == "bounds" else (self.lower + self.upper) / 2)
+        return as_float(self.method, self.lower, self.upper)
 
     def as_dict(self) -> dict[str, object]:
         """Plain data for JSON. The bounds are rounded outwards; `value` and `exact` are None unless it is exact."""

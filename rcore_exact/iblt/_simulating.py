@@ -14,7 +14,7 @@ from ..arithmetic.rounding import to_double
 from ..definitions.layouts.table import Table
 from ..definitions.layouts.uniform import Uniform
 from ..routes.budget import Job, affordable
-from ..routes.iblt_simulation import LONG_SECONDS, SHORT_SECONDS, default_trials, table_failures
+from ..routes.iblt_simulation import LONG_SECONDS, ROUTINE_SECONDS, SHORT_SECONDS, default_trials, table_failures
 from ..runtime.progress import activity
 from ..simulation.hashing import LARGEST_TABLE
 from ..simulation.result import Simulation
@@ -22,12 +22,14 @@ from ..simulation.result import Simulation
 CONFIDENCE = 0.95
 # A table with no more items than this gets enough trials from a short run.
 _FEW_ITEMS = 300
-# In a layout whose bounds seldom say much, nearly every call waits for the long run. So it is shorter there.
-_USUAL_SECONDS = LONG_SECONDS / 4
+
+
+def check_cells_to_simulate(table: Table) -> None:
+    whole("cells, for a simulation,", table.cells, 1, LARGEST_TABLE)
 
 
 def simulation_job(table: Table, trials: int, seed: int) -> Job[Simulation]:
-    whole("cells, for a simulation,", table.cells, 1, LARGEST_TABLE)
+    check_cells_to_simulate(table)
     return table_failures(table, trials, seed).then(lambda hits: Simulation(hits, trials, seed, CONFIDENCE))
 
 
@@ -75,7 +77,7 @@ def by_default(table: Table, lower: fmpq, upper: fmpq, seed: int) -> Simulation 
         return 4 * math.sqrt(to_double(lower * (1 - upper)) / trials) + 4 / trials < to_double(upper - lower)
 
     short = default_trials(table, SHORT_SECONDS)
-    patience = LONG_SECONDS if isinstance(table.simplest, Uniform) else _USUAL_SECONDS
+    patience = LONG_SECONDS if isinstance(table.simplest, Uniform) else ROUTINE_SECONDS
     long = short if table.items <= _FEW_ITEMS else default_trials(table, patience)
     for trials in (long, short) if adds_to_the_bounds(long) else (short,):
         if affordable((job := simulation_job(table, trials, seed)).cost):

@@ -14,7 +14,7 @@ from flint import arb, arb_poly, arb_series, ctx, fmpq, fmpz, fmpz_poly
 
 from ..arithmetic.binomials import log_binomial
 from ..arithmetic.precision import precision
-from ..formulas.rateless import SMALLEST_SET, chains, number_of_chains
+from ..formulas.rateless import SMALLEST_SET, chains, miss_chance, number_of_chains
 from ..runtime.progress import steps
 from .floor import expected_chains
 
@@ -28,7 +28,7 @@ _RUNS, _CROWDED = 64, 8
 
 def exact_failure(items: int, symbols: int) -> fmpq:
     """In whole numbers: each symbol's chances are scaled by its own denominator, and held as one coefficient."""
-    odds = [(fmpz(2 * j + 1) ** 2, fmpz(2 * j + 3) ** 2) for j in range(1, symbols)]
+    odds = [(miss.p, miss.q) for miss in map(miss_chance, range(1, symbols))]
 
     @cache
     def only_one_of(new: int, size: int) -> fmpz_poly:
@@ -67,7 +67,7 @@ class SmallSets:
     def __init__(self, items: int, symbols: int, largest: int) -> None:
         self.items, self.symbols, self.largest = items, symbols, largest
         self._first_late = early_symbols(symbols, largest)
-        self._misses = [arb(fmpq(2 * j + 1, 2 * j + 3) ** 2) for j in range(1, self._first_late)]
+        self._misses = [arb(miss_chance(j)) for j in range(1, self._first_late)]
         self._miss_in_x = arb_poly([1, -1]) ** 2 if self._first_late < symbols else arb_poly([1])
         self._one = _Chances(arb_poly([1] * len(self._misses)), arb_poly([1]))
         self._only_one_of = cache(self._find_only_one_of)
@@ -133,7 +133,7 @@ def large_sets(items: int, symbols: int, first: int, last: int) -> arb:
     """At least the expected number of stopping sets of first..last items."""
 
     def only_one(j: int) -> arb:
-        miss = arb(fmpq(2 * j + 1, 2 * j + 3) ** 2)
+        miss = arb(miss_chance(j))
         return first * (1 - miss) * miss ** (last - 1)
 
     start = min(symbols, 1 + last // _CROWDED)

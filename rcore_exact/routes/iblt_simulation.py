@@ -22,6 +22,8 @@ from .simulation import COMPILER, Trials
 
 #: The estimated seconds of a default simulation. The short one is too short to wait for a compiler.
 SHORT_SECONDS, LONG_SECONDS = machine.COMPILER_SECONDS, 45.0
+#: For a layout whose bounds seldom say much. Nearly every call waits for its run, so that is shorter than the long one.
+ROUTINE_SECONDS = LONG_SECONDS / 4
 _FEWEST_TRIALS, _MOST_TRIALS = 5, 100_000
 # A function that may give any number of cells is priced as if it gave this many.
 _USUAL_K = 4

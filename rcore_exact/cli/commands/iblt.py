@@ -73,6 +73,14 @@ def failure(
     note_a_missing_simulation(result, trials)
 
 
+def _search_options(
+    k: str | None, layout: str, segment: str | None, effort: str, trials: str | None, seed: str
+) -> dict[str, Any]:
+    """Those that a size and a capacity share."""
+    numbers = {"k": k, "segment": segment, "trials": trials, "seed": seed}
+    return {name: integer(text) for name, text in numbers.items()} | {"layout": layout_from(layout), "effort": effort}
+
+
 def size(
     items: Items,
     target: Target,
@@ -95,16 +103,7 @@ def size(
     from ..size_rows import row_of
 
     form = choice("format", form, FORMATS)
-    result = iblt.size(
-        integer(items),
-        target,
-        k=integer(k),
-        layout=layout_from(layout),
-        segment=integer(segment),
-        effort=effort,
-        trials=integer(trials),
-        seed=integer(seed),
-    )
+    result = iblt.size(integer(items), target, **_search_options(k, layout, segment, effort, trials, seed))
     if form == "json":
         print_json(result.as_dict())
     elif form == "csv":
@@ -135,16 +134,7 @@ def capacity(
     from ... import iblt
 
     form = choice("format", form, FORMATS)
-    result = iblt.capacity(
-        integer(cells),
-        target,
-        k=integer(k),
-        layout=layout_from(layout),
-        segment=integer(segment),
-        effort=effort,
-        trials=integer(trials),
-        seed=integer(seed),
-    )
+    result = iblt.capacity(integer(cells), target, **_search_options(k, layout, segment, effort, trials, seed))
     if form == "json":
         print_json(result.as_dict())
     elif form == "csv":

@@ -13,7 +13,7 @@ from .drawing import blank_figure, save
 from .iblt import FORMATS, Method, Trials
 
 if TYPE_CHECKING:
-    from ...iblt import BuildFailure
+    from ...iblt import BuildFailure, Library
 
 Name = Annotated[str, Option(metavar="NAME", help="The library, as `rcore iblt libraries` lists it.")]
 _RATE_COLUMNS = [f"{rate}_{figure}" for rate in ("attempt", "build") for figure in ("lower", "upper", "simulated")]
@@ -39,10 +39,16 @@ def libraries(form: options.Tabular = "text") -> None:
         print("\n".join(text_table(header, cells)))
 
 
+def _note_about(library: "Library") -> None:
+    if library.note:
+        note(f"About {library.name}: {library.note}")
+
+
 def _build_row(build: "BuildFailure") -> dict[str, object]:
-    attempt, whole, run = build.attempt.as_dict(), build.as_dict(), build.attempt.simulation
+    whole: dict[str, Any] = build.as_dict()
+    attempt, run = whole["attempt"], build.attempt.simulation
     shape = (attempt[name] for name in ("cells", "k", "layout", "segment"))
-    rates = attempt["lower"], attempt["upper"], run and run.estimate, whole["lower"], whole["upper"], build.estimate
+    rates = attempt["lower"], attempt["upper"], run and run.estimate, whole["lower"], whole["upper"], whole["estimate"]
     return dict(zip(_BUILD_COLUMNS, (*shape, build.attempts, *rates)))
 
 
@@ -71,8 +77,7 @@ def library(
     else:
         print(build)
     note_a_missing_simulation(build.attempt, trials)
-    if chosen.note:
-        note(f"About {chosen.name}: {chosen.note}")
+    _note_about(chosen)
 
 
 def _counts(texts: list[str]) -> Any:
@@ -124,8 +129,7 @@ def audit(
             note(caveat)
     else:
         print(result)
-    if chosen.note:
-        note(f"About {chosen.name}: {chosen.note}")
+    _note_about(chosen)
     if figure is not None and plot is not None:
         result.plot(figure.subplots())
         save(figure, plot)

@@ -37,9 +37,8 @@ class Independent(Uniform):
             return fmpq(0)
         return fmpq(1) if self.items >= self.cells else None
 
-    def least_rate(self, smallest: int | None = None) -> fmpq:
-        cancelling = sure_failures.cancelling(self.parts, self.places, smallest or self.cells)
-        return max(super().least_rate(smallest), cancelling) if self.items else fmpq(0)
+    def _cancelling(self, smallest: int) -> fmpq:
+        return sure_failures.cancelling(self.parts, self.places, smallest)
 
     def draw(self, rng: Generator, trials: int) -> Array:
         return rng.integers(self.cells, size=(self.k, trials * self.items))

@@ -32,9 +32,13 @@ class Uniform(Hashed):
         """From the number of placements of the items that decode."""
         return 1 - fmpq(decodable, self.hash_values**self.items)
 
+    def _cancelling(self, smallest: int) -> fmpq:
+        """At most the chance that a few items are a stopping set, in each table down to that many cells."""
+        return super().least_rate()
+
     def least_rate(self, smallest: int | None = None) -> fmpq:
         """It also holds for each smaller table down to `smallest` cells."""
         if not self.items:
             return fmpq(0)
         stuck = sure_failures.stuck_at_once(self.parts, distinct=self.is_distinct, alone=smallest in (None, self.cells))
-        return max(super().least_rate(), stuck)
+        return max(self._cancelling(smallest or self.cells), stuck)
