@@ -25,7 +25,11 @@ if _typing.TYPE_CHECKING:
     from .quantities.constructors import Bounds as Bounds
     from .quantities.distribution import CoreSizeDistribution as CoreSizeDistribution
     from .quantities.enclosure import Enclosure as Enclosure
+    from .quantities.exact_value import ExactValue as ExactValue
+    from .quantities.expansion import Expansion as Expansion
     from .quantities.explanation import Explanation as Explanation, RouteEstimate as RouteEstimate
+    from .quantities.family import Family as Family
+    from .quantities.polynomial import Polynomial as Polynomial
     from .quantities.quantity import Quantity as Quantity
     from .quantities.simulating import simulate as simulate
     from .quantities.threshold import threshold as threshold
@@ -58,7 +62,11 @@ _HOMES = {
     ".quantities.constructors": "Bounds",
     ".quantities.distribution": "CoreSizeDistribution",
     ".quantities.enclosure": "Enclosure",
+    ".quantities.exact_value": "ExactValue",
+    ".quantities.expansion": "Expansion",
     ".quantities.explanation": "Explanation RouteEstimate",
+    ".quantities.family": "Family",
+    ".quantities.polynomial": "Polynomial",
     ".quantities.quantity": "Quantity",
     ".quantities.simulating": "simulate",
     ".quantities.threshold": "threshold",

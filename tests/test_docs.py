@@ -90,4 +90,4 @@ def test_every_public_name_loads():
 def test_the_benchmark_runs():
     command = [sys.executable, "-m", "tests.benchmarks", "--smoke"]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
-    assert done.returncode == 0 and done.stdout.count("|---|\n") == 16, done.stderr
+    assert done.returncode == 0 and done.stdout.count("|---|\n") == 18, done.stderr

@@ -6,7 +6,7 @@ import math
 import numbers
 import operator
 import re
-from collections.abc import Sized
+from collections.abc import Sequence, Sized
 from decimal import Decimal
 from itertools import islice
 from typing import Any, SupportsIndex, TypeAlias
@@ -31,12 +31,34 @@ _COPIES = 192
 _ITEM_BYTES, _UNSEEN_ITEM_BYTES, _CHUNK = 100, 1000, 10_000
 
 
-def whole(name: str, value: object, minimum: int = 0, maximum: int | None = None) -> int:
-    """An integer of any library, as an int within the range."""
+def is_symbol(value: object) -> bool:
+    """Whether it is a SymPy symbol. This does not load SymPy."""
+    return getattr(value, "is_Symbol", False) is True
+
+
+def is_symbolic(value: object) -> bool:
+    """Whether it is a SymPy expression with a symbol in it."""
+    return bool(getattr(value, "free_symbols", None))
+
+
+def is_several(value: object) -> bool:
+    """Whether it is a list, an array or the like."""
+    return bool(getattr(value, "ndim", 0)) or (isinstance(value, Sequence) and not isinstance(value, str | bytes))
+
+
+def _as_integer(value: Any) -> int | None:
+    """A float counts if it is the whole number that it prints as. So 1e22 does, and 1e23 does not."""
+    if isinstance(value, float):
+        return int(value) if value.is_integer() and Decimal(value) == Decimal(repr(float(value))) else None
     try:
-        number = None if isinstance(value, bool) else operator.index(value)  # type: ignore[arg-type]
+        return None if isinstance(value, bool) else operator.index(value)
     except TypeError:
-        number = None
+        return None
+
+
+def whole(name: str, value: object, minimum: int = 0, maximum: int | None = None) -> int:
+    """An integer of any library, or a float such as 1e4, as an int within the range."""
+    number = _as_integer(value)
     if number is None or number < minimum or (maximum is not None and number > maximum):
         accepted = f"of at least {minimum}" if maximum is None else f"from {minimum} to {shown(maximum)}"
         raise InputError(f"{name} must be a whole number {accepted}; got {shown(value)}")
@@ -87,6 +109,8 @@ def described(value: object) -> str:
     """A value that is no exact number, with the way to make it one."""
     if hasattr(value, "ball"):
         return "a Value, which is not exact; pass its str() or float()"
+    if hasattr(value, "upper") and hasattr(value, "method"):
+        return f"bounds, which are not exact; pass the lower or upper of this {type(value).__name__}"
     if _is_a_lazy_constant(value):
         return f"{shown(value)}, which is not exact; pass mpmath.mpf() of it, at the precision that you want"
     return shown(value)

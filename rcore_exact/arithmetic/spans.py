@@ -95,6 +95,10 @@ class Span:
         return self.upper - self.lower
 
     @property
+    def middle(self) -> fmpq:
+        return (self.lower + self.upper) / 2
+
+    @property
     def accuracy(self) -> float:
         """About the bits that its numbers share: infinite if it is exact, and otherwise 0 if it holds zero."""
         if not self.width:

@@ -9,7 +9,7 @@ from typing import Any
 from .. import __version__
 from ..runtime.errors import RcoreError, choice
 from ..runtime.wording import advising
-from .commands import comparing, drawing, iblt, libraries, polynomials, solving, values, verifying
+from .commands import comparing, drawing, formulas, iblt, libraries, polynomials, solving, values, verifying
 from .output import note
 from .parsing import call
 
@@ -31,6 +31,7 @@ COMMANDS: dict[str, Any] = {
         "size": iblt.size,
         "capacity": iblt.capacity,
         "table": iblt.table,
+        "floor": formulas.floor,
         "libraries": libraries.libraries,
         "library": libraries.library,
         "audit": libraries.audit,

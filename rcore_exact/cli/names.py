@@ -6,6 +6,7 @@ import inspect
 import operator
 import re
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from flint import fmpq
@@ -13,9 +14,10 @@ from flint import fmpq
 from ..arithmetic.conversions import listed
 from ..quantities.constructors import CONSTRUCTORS, Bounds, algorithm1, geometric_bound
 from ..quantities.distribution import CoreSizeDistribution
+from ..quantities.family import Family
 from ..quantities.quantity import Quantity, operand
 from ..runtime.errors import InputError, choice
-from . import expressions
+from . import expressions, options
 from .expressions import Attribute, Call, Instruction, Literal, Name, Operator, postfix, unreadable
 
 _DASHED = re.compile("|".join(name.replace("_", "[-_]") for name in sorted(CONSTRUCTORS, key=len, reverse=True)))
@@ -45,6 +47,8 @@ class Parameters:
     def apply(self, name: str) -> Any:
         if name == "geometric_bound":  # as in the paper
             return geometric_bound(self.apply("algorithm1"))
+        if self.sizes is not None:
+            raise InputError("this takes one number of vertices; eval, enclose, simulate, solve and plot take several")
         arguments = {}
         for argument, parameter in inspect.signature(CONSTRUCTORS[name]).parameters.items():
             key = key_of(argument)
@@ -54,6 +58,12 @@ class Parameters:
             elif parameter.default is parameter.empty:
                 raise InputError(f"{name} needs {flag_of(key)}")
         return CONSTRUCTORS[name](**arguments)
+
+    @cached_property
+    def sizes(self) -> list[Any] | None:
+        """The numbers of vertices, if a list or range of them was given."""
+        text = self.given.get("vertices")
+        return options.whole_numbers("-v", [text]) if isinstance(text, str) and re.search("[:,]", text) else None
 
     def require_all_used(self) -> None:
         if unused := [flag_of(key) for key in self.given if key not in self.wanted]:
@@ -71,18 +81,22 @@ def _known(name: str) -> str:
     return choice("the quantity", name, CONSTRUCTORS)
 
 
+def _operand(name: str, value: Any) -> Any:
+    return value if isinstance(value, Family) else operand(name, value)
+
+
 def _power(base: Any, exponent: Any) -> Any:
     is_small = (
         type(base) is type(exponent) is int and exponent >= 0 and exponent * base.bit_length() < _LONGEST_POWER_BITS
     )
-    return base**exponent if is_small else operand("a base", base) ** exponent
+    return base**exponent if is_small else _operand("a base", base) ** exponent
 
 
 def _combined(symbol: str, left: Any, right: Any) -> Any:
     if symbol == "**":
         return _power(left, right)
     if not (isinstance(left, int | fmpq) and isinstance(right, int | fmpq)):
-        return _OPERATORS[symbol](operand("an operand", left), operand("an operand", right))
+        return _OPERATORS[symbol](_operand("an operand", left), _operand("an operand", right))
     if symbol == "/" and right == 0:
         raise InputError("the expression divides by zero")
     number = _OPERATORS[symbol](fmpq(left), fmpq(right))
@@ -97,6 +111,8 @@ def _called(call: Call, stack: list[Any]) -> Any:
         function = getattr(operand("the quantity", stack.pop()), call.name)
     else:
         function = CONSTRUCTORS[_known(call.name)]
+    letters = {key_of(name): name for name in inspect.signature(function).parameters}
+    keywords = {letters.get(key_of(key), key): x for key, x in keywords.items()}
     try:
         inspect.signature(function).bind(*arguments, **keywords)
     except TypeError as error:
@@ -151,5 +167,19 @@ def one(built: Any) -> Quantity:
 def only(text: str, parameters: Parameters) -> Any:
     """Build the command's only quantity, which must then account for every flag."""
     built = build(text, parameters)
+    parameters.require_all_used()
+    return built
+
+
+def at_each_size(text: str, parameters: Parameters) -> list[Any]:
+    """What the text builds for each number of vertices that was given. The caller checks that all flags were used."""
+    if (sizes := parameters.sizes) is None:
+        return [build(text, parameters)]
+    return [build(text, Parameters(parameters.given | {"vertices": v}, parameters.wanted)) for v in sizes]
+
+
+def each(text: str, parameters: Parameters) -> list[Any]:
+    """As `only`, for a command that takes several numbers of vertices."""
+    built = at_each_size(text, parameters)
     parameters.require_all_used()
     return built

@@ -6,14 +6,18 @@ import re
 from collections.abc import Callable
 from typing import Annotated, Any
 
-from flint import fmpq
+from flint import arb, fmpq
 
-from ..arithmetic.conversions import rational, try_rational, whole
+from ..arithmetic.conversions import dyadic, rational, try_rational, whole
+from ..arithmetic.precision import precision
+from ..arithmetic.rounding import round_decimal
 from ..quantities.constructors import CONSTRUCTORS
 from ..runtime.errors import InputError, shown
 from .output import note
 
 MOST_POINTS = 10**6
+# A range without a step has this many points. Log-spaced ones are rounded to this many digits, to be exact decimals.
+_DEFAULT_POINTS, _LOG_DIGITS = 11, 6
 
 
 class Option:
@@ -29,7 +33,7 @@ class Option:
 
 _NAMES = f"One of {', '.join(CONSTRUCTORS)}; or an expression such as '1 - core(9,3,2)'."
 Name = Annotated[str, Option(metavar="QUANTITY", help=_NAMES)]
-_SEVERAL = "one value, a list such as 1,2,5, or a range START:STOP:STEP"
+_SEVERAL = "one value, a list such as 1,2,5, a range START:STOP:STEP, or N log-spaced values as START:STOP:logN"
 Ps = Annotated[list[str] | None, Option("-p", "--p", metavar="P", help=f"Edge probability: {_SEVERAL}.", many=True)]
 Edges = Annotated[list[str] | None, Option("--edges", metavar="M", help=f"Expected edges: {_SEVERAL}.", many=True)]
 GivenEdges = Annotated[
@@ -46,7 +50,9 @@ Jobs = Annotated[str | None, Option("--jobs", metavar="N", help="Work in N local
 Scheduler = Annotated[str | None, Option("--scheduler", metavar="ADDRESS", help="Work on a Dask cluster.")]
 
 PARAMETERS = {
-    "vertices": Option("-u", "-v", "--vertices", metavar="N", help="Vertices."),
+    "vertices": Option(
+        "-u", "-v", "--vertices", metavar="N", help="Vertices. Most commands also take a list or range."
+    ),
     "k": Option("-k", metavar="K", help="Vertices in an edge."),
     "r": Option("-r", metavar="R", help="Least degree in the core."),
     "i": Option("-i", metavar="I", help="Size of the component."),
@@ -84,8 +90,20 @@ def _check_commas(name: str, text: str) -> None:
         )
 
 
+def _log_spaced(name: str, text: str, ends: list[str], count: str) -> list[fmpq]:
+    start, stop = (rational(name, end) for end in ends)
+    points = whole(f"the number of log-spaced values of {name}", integer(count or _DEFAULT_POINTS), 2, MOST_POINTS)
+    if not 0 < start < stop:
+        raise InputError(f"log-spaced values of {name} need 0 < START < STOP, as in 1e-6:1e-2:log5; got {shown(text)}")
+    with precision(128):
+        ratio = (arb(stop / start).log() / (points - 1)).exp()
+        inner = [dyadic((start * ratio**i).mid()) for i in range(1, points - 1)]
+    rounded = (round_decimal(x, _LOG_DIGITS).as_rational() for x in inner)
+    return list(dict.fromkeys([start, *(x for x in rounded if start < x < stop), stop]))
+
+
 def numbers(name: str, texts: list[str], step: int | None = None) -> list[Any]:
-    """Values, lists and ranges as one list. A range includes STOP; `step` is its default step."""
+    """Values, lists and ranges as one list. A range includes STOP; `step` is its default step, for whole numbers."""
     found: list[Any] = []
     for entry in texts:
         _check_commas(name, entry)
@@ -93,15 +111,24 @@ def numbers(name: str, texts: list[str], step: int | None = None) -> list[Any]:
         if ":" not in text:
             found.append(text)
             continue
+        if spaced := re.fullmatch(r"([^:]*):([^:]*):log(.*)", text):
+            values = _log_spaced(name, text, [spaced[1], spaced[2]], spaced[3])
+            found += dict.fromkeys(fmpq(round(x)) for x in values) if step else values
+            continue
         parts = [rational(name, part) for part in text.split(":")]
         if len(parts) == 2:
-            parts.append(fmpq(step) if step else (parts[1] - parts[0]) / 10)
+            parts.append(fmpq(step) if step else (parts[1] - parts[0]) / (_DEFAULT_POINTS - 1))
         if len(parts) != 3 or parts[2] <= 0 or parts[0] > parts[1]:
             raise InputError(f"a range of {name} is START:STOP:STEP, rising, as in 0:1:0.1; got {shown(text)}")
         start, stop, stride = parts
         count = whole(f"the length of a range of {name}", ((stop - start) / stride).floor() + 1, 1, MOST_POINTS)
         found += [start + index * stride for index in range(count)]
     return found
+
+
+def whole_numbers(name: str, texts: list[str]) -> list[Any]:
+    """Anything else is left as text, for the library to refuse."""
+    return [integer(str(number)) for number in numbers(name, texts, step=1)]
 
 
 def pair(name: str, text: str) -> tuple[str, str]:
@@ -118,8 +145,7 @@ def points(
     if given_edges:
         if ps or edges:
             raise InputError("give just one of -p, --edges and --given-edges")
-        counts = numbers("given-edges", given_edges, step=1)
-        return "given_edges", [integer(str(count)) for count in counts]
+        return "given_edges", whole_numbers("given-edges", given_edges)
     if bool(ps) == bool(edges):
         raise InputError(f"give exactly one of -p and --edges; got {'both' if ps else 'neither'}")
     return ("p", numbers("p", ps)) if ps else ("edges", numbers("edges", edges or []))

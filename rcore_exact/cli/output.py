@@ -15,7 +15,8 @@ from flint import fmpq
 from ..arithmetic.rounding import round_decimal
 from ..definitions.base import Definition, outermost
 from ..quantities.enclosure import Enclosure
-from ..quantities.quantity import Quantity, definition_of
+from ..quantities.family import Family
+from ..quantities.quantity import Quantity
 from ..runtime.errors import InputError, choice
 from ..symbolic.long_integers import long_integers
 
@@ -33,9 +34,9 @@ def note(text: str) -> None:
     print(f"rcore: {text}", file=sys.stderr)
 
 
-def note_estimates(quantities: Iterable[Quantity]) -> None:
+def note_estimates(quantities: Iterable[Quantity | Family]) -> None:
     """Warn of each estimate that the user named. Exact results need no note."""
-    named = (part for quantity in quantities for part in outermost(definition_of(quantity), _is_estimate))
+    named = (part for quantity in quantities for part in outermost(quantity._definition, _is_estimate))
     for meaning, part in {part.meaning: part for part in named}.items():
         note(f"About {part.label()}: {meaning}")
 
@@ -49,7 +50,7 @@ def _is_estimate(definition: Definition) -> bool:
     return definition.kind == "estimate"
 
 
-def described(quantity: Quantity) -> dict[str, object]:
+def described(quantity: Quantity | Family) -> dict[str, object]:
     return {"quantity": quantity.label, "kind": quantity.kind, "meaning": quantity.meaning}
 
 

@@ -15,9 +15,11 @@ from ..arithmetic.rings import DegreeBounds, Degrees, E, Infinity, Ring, Truncat
 from ..formulas import algorithm1 as formulas
 from ..runtime.errors import InputError
 from .base import Composite, Definition, Named
+from .combinations import Constant
 from .connectivity import Interleaved
 from .cores import SpanningCore
 from .covering import Covering
+from .growth import Growth
 
 LOCALS: dict[str, Callable[[int, int, int], Named]] = {
     "connectivity": Interleaved,
@@ -105,3 +107,21 @@ class Algorithm1(Composite, Named):
         if isinstance(self.local, str):
             return self.local_on(self.size or self.k).valuation
         return min((definition.valuation for definition in self.local), default=0)
+
+    def on(self, v: int) -> Definition:
+        """For a named local probability."""
+        return super().on(v) if v >= (self.size or 0) else Constant(fmpq(0))
+
+    @property
+    def local_density(self) -> fmpq | None:
+        """A number b > 0 for which L(c) vanishes to order b(c-1) in p. Covering starts at p**r for every c."""
+        if self.local == "connectivity":
+            return fmpq(self.r, self.k - 1)
+        return fmpq(self.r, self.k) if self.local == "exact" else None
+
+    @property
+    def growth(self) -> Growth | None:
+        """L(c) comes with two binomials of degree up to c: its own, and the exponent of 1 - G."""
+        if (density := self.local_density) is None:
+            return None
+        return Growth(2 / density, has_exceptions=self.reading == "listing")

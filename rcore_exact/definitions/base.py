@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, ABCMeta, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from operator import attrgetter
 from typing import Any, ClassVar, TypeVar, cast
@@ -18,6 +18,7 @@ from ..runtime.errors import InputError
 from ..runtime.locks import ForkSafeLock
 from ..symbolic.labels import label
 from .graph import parts_first
+from .growth import Growth
 
 Made = TypeVar("Made")
 
@@ -202,6 +203,15 @@ class Named(Definition):
     @property
     def edges(self) -> int:
         return possible_edges(self.v, self.k)
+
+    def on(self, v: int) -> Definition:
+        """The same quantity on that many vertices."""
+        return replace(self, v=v)
+
+    @property
+    def growth(self) -> Growth | None:
+        """None unless the coefficients of its series are proved to be polynomials in v."""
+        return None
 
 
 def outermost(definition: Definition, is_wanted: Callable[[Definition], bool]) -> list[Definition]:

@@ -11,8 +11,10 @@ from flint import fmpq
 from ..arithmetic.rings import Degrees, E, Ring
 from ..arithmetic.rings.degrees import binomial_bound
 from ..formulas import connectivity as formulas
-from .base import Named
+from .base import Definition, Named
+from .combinations import Constant
 from .event import Event
+from .growth import Growth
 
 if TYPE_CHECKING:
     from ..arithmetic.arrays import Array
@@ -83,6 +85,14 @@ class Component(Event):
     @property
     def valuation(self) -> int:
         return formulas.fewest_edges(self.i, self.k)
+
+    def on(self, v: int) -> Definition:
+        return super().on(v) if v >= self.i else Constant(fmpq(0))
+
+    @property
+    def growth(self) -> Growth:
+        """Only sets of edges that are connected to the vertex count, and each edge brings in k - 1 more at most."""
+        return Growth(fmpq(self.k - 1), fewest=1)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -6,7 +6,7 @@ from abc import abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar
 
-from flint import fmpq_poly
+from flint import fmpq, fmpq_poly
 
 from ..arithmetic.conversions import binomial_reaches
 from ..arithmetic.polynomials import X
@@ -14,6 +14,7 @@ from ..arithmetic.rings import E, ExpandedRing, Ring
 from ..formulas.low_degree import Table, low_degree_table
 from ..formulas.missing_edges import mirrored_r
 from .event import Event
+from .growth import Growth
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -22,6 +23,8 @@ class CoreEvent(Event):
 
     #: True if the edge polynomial counts the hypergraphs that do not have the event.
     complement: ClassVar[bool] = False
+    #: True if the core's own edges decide the event, whatever the number of other vertices.
+    is_about_the_core: ClassVar[bool] = False
 
     r: int
 
@@ -66,3 +69,8 @@ class CoreEvent(Event):
     @property
     def valuation(self) -> int:
         return self.fewest_edges(self.k + (self.r > 1))
+
+    @property
+    def growth(self) -> Growth | None:
+        """Only sets of edges that are their own core count, and m of those span at most km/r vertices."""
+        return Growth(fmpq(self.k, self.r)) if self.is_about_the_core else None

@@ -11,6 +11,8 @@ from flint import fmpq
 from ..arithmetic.rings import E, Ring
 from ..formulas import cores as formulas
 from ..formulas.low_degree import Table
+from .base import Definition
+from .combinations import Constant
 from .core_event import CoreEvent
 
 if TYPE_CHECKING:
@@ -19,7 +21,7 @@ if TYPE_CHECKING:
 
 
 class Core(CoreEvent):
-    name, increasing, complement = "core", True, True
+    name, increasing, complement, is_about_the_core = "core", True, True, True
     meaning = "The exact probability that an r-core forms."
 
     def edge_polynomial(self, odds: Ring[E], x: E, W: Table[E]) -> E:
@@ -38,7 +40,7 @@ class Core(CoreEvent):
 
 
 class OneCore(CoreEvent):
-    name = "one_core"
+    name, is_about_the_core = "one_core", True
     meaning = "The exact probability that the r-core is not empty, and is connected."
 
     def edge_polynomial(self, odds: Ring[E], x: E, W: Table[E]) -> E:
@@ -56,10 +58,13 @@ class OneCore(CoreEvent):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CoreSize(CoreEvent):
-    name = "core_size"
+    name, is_about_the_core = "core_size", True
     meaning = "The exact probability that the r-core has exactly this many vertices."
 
     size: int
+
+    def on(self, v: int) -> Definition:
+        return super().on(v) if v >= self.size else Constant(fmpq(0))
 
     def edge_polynomial(self, odds: Ring[E], x: E, W: Table[E]) -> E:
         M = formulas.min_degree(odds, W, formulas.all_hypergraphs(odds, x, self.size, self.k), self.size)

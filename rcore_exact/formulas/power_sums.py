@@ -24,6 +24,16 @@ def monomials_of_weight(weight: int, variables: int) -> Iterator[Monomial]:
             yield (*rest, last)
 
 
+def elementary(largest: int, j: int, top: int) -> list[fmpq_mpoly]:
+    """e_1..e_largest of the j-th powers of the variables, by Newton's identities, without the y past y_top."""
+    context = fmpq_mpoly_ctx.get(("y", top), "lex")
+    y, e = context.gens(), [context.constant(1)]
+    for i in range(1, largest + 1):
+        terms = ((-1) ** (m - 1) * e[i - m] * y[m * j - 1] for m in range(1, min(i, top // j) + 1))
+        e.append(sum(terms, context.constant(0)) / i)
+    return e[1:]
+
+
 class PowerSums:
     """Monomials of weight up to (r-1)v, lightest first, and how F and L act on them."""
 
@@ -33,21 +43,14 @@ class PowerSums:
         self.up_to_weight = list(accumulate(map(len, layers)))
         self.monomials = [a for layer in layers for a in layer]
         self._position = {a: index for index, a in enumerate(self.monomials)}
-        self._elementary = {(i, j): e.to_dict() for j in range(1, r) for i, e in enumerate(self._newton(j), start=1)}
+        self._elementary = {
+            (i, j): e.to_dict() for j in range(1, r) for i, e in enumerate(elementary(min(k, v), j, self.top), start=1)
+        }
         self._support = sorted({tuple(map(int, b)) for e in self._elementary.values() for b in e})
         #: The terms b_j G(b) of the derivatives of the exponent, as (index of b, b_j).
         self.slopes: list[tuple[int, int]] = []
         #: For each monomial a but the first: a_j, the slopes that reach it, and from where.
         self.recurrence = self._recurrence()
-
-    def _newton(self, j: int) -> list[fmpq_mpoly]:
-        """e_1..e_k of the j-th powers of the variables, without y_r and beyond."""
-        context = fmpq_mpoly_ctx.get(("y", self.top), "lex")
-        y, e = context.gens(), [context.constant(1)]
-        for i in range(1, min(self.k, self.v) + 1):
-            terms = ((-1) ** (m - 1) * e[i - m] * y[m * j - 1] for m in range(1, min(i, self.top // j) + 1))
-            e.append(sum(terms, context.constant(0)) / i)
-        return e[1:]
 
     def _recurrence(self) -> list[tuple[int, list[int], list[int]]]:
         by_variable: list[list[tuple[int, Monomial]]] = [[] for _ in range(self.top)]

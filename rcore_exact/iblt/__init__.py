@@ -9,6 +9,7 @@ from ._audit import Audit, Finding, Verdict
 from ._building import BuildFailure
 from ._capacity import Capacity, capacity
 from ._failure import failure
+from ._floor import floor
 from ._library import Library, libraries, library
 from ._own_hashing import HashingFailure
 from ._result import Failure
@@ -28,6 +29,7 @@ __all__ = [
     "Verdict",
     "capacity",
     "failure",
+    "floor",
     "libraries",
     "library",
     "size",

@@ -8,10 +8,11 @@ from math import comb
 from flint import fmpq
 
 from ..arithmetic.rounding import to_double
+from ..quantities.exact_value import ExactValue
 from ..runtime.errors import shown
 from ..runtime.public import public_in
 from ..symbolic.tables import html_table
-from ._result import Failure, Summary, as_float, outwards, proved_text
+from ._result import Failure, Rate, Summary, outwards, proved_text
 
 
 def giving_up(rate: fmpq, attempts: int | None, seeds: int | None) -> fmpq:
@@ -25,12 +26,12 @@ def giving_up(rate: fmpq, attempts: int | None, seeds: int | None) -> fmpq:
 
 
 @public_in("rcore_exact.iblt")
-@dataclass(frozen=True, repr=False)
-class BuildFailure:
+@dataclass(frozen=True, repr=False, eq=False)
+class BuildFailure(Rate):
     """The chance that a library gives up lies between `lower` and `upper`, with proof.
 
     `attempt` is the `Failure` of one attempt. It makes up to `attempts` of them, or any number if that is None, and
-    draws their hash functions from `seeds` different ones, or afresh if that is None. float() is as for `Failure`.
+    draws their hash functions from `seeds` different ones, or afresh if that is None. It is a number as a `Failure` is.
     """
 
     library: str
@@ -39,7 +40,7 @@ class BuildFailure:
     seeds: int | None
 
     def _from(self, rate: fmpq) -> fmpq:
-        return giving_up(rate, self.attempts, self.seeds)
+        return ExactValue(giving_up(fmpq(rate), self.attempts, self.seeds))
 
     @property
     def method(self) -> str:
@@ -72,9 +73,6 @@ class BuildFailure:
         """The confidence interval of that estimate, or None."""
         summary = summary_of(self)
         return None if summary.is_proved else (to_double(summary.low), to_double(summary.high))
-
-    def __float__(self) -> float:
-        return as_float(self.method, self.lower, self.upper)
 
     def as_dict(self) -> dict[str, object]:
         """Plain data for JSON. The bounds are rounded outwards."""

@@ -10,10 +10,11 @@ from dataclasses import dataclass, field, replace
 
 from flint import fmpq
 
-from ..arithmetic.conversions import Number, Whole, whole
+from ..arithmetic.conversions import Number, Whole, rational, whole
 from ..arithmetic.roots import first_where, last_where, last_where_above
 from ..definitions.layouts import Layout, smallest_table, uniform_layout
 from ..definitions.layouts.uniform import Uniform
+from ..quantities.exact_value import ExactValue
 from ..routes import iblt_bounds, waterfall_guesses
 from ..runtime.progress import activity, steps
 from ..runtime.public import public_in
@@ -57,6 +58,9 @@ class Capacity:
     at_most: int
     failure: Failure
     to_narrow: str | None = field(default=None, compare=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "target", ExactValue(rational("target", self.target)))
 
     @property
     def proved_sufficient(self) -> bool:

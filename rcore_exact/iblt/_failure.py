@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..arithmetic.conversions import Whole, whole
+from ..arithmetic.conversions import Whole, is_symbolic, whole
 from ..definitions.layouts import Layout, checked_table
 from ..definitions.layouts.own_hashing import OwnHashing
 from ..definitions.layouts.table import Table
@@ -77,6 +77,8 @@ def failure(
     >>> rc.iblt.failure(10, 20, layout="rateless")
     0.173720684532150 (exact)
     """
+    if is_symbolic(items) or is_symbolic(cells):
+        raise InputError("failure takes numbers; for a formula in symbols, use rc.iblt.floor(items, cells, k)")
     table = checked_table(items, cells, k, layout, None if callable(layout) else segment)
     method = choice("method", method, METHODS)
     trials, seed = None if trials is None else whole("trials", trials), whole("seed", seed)

@@ -35,7 +35,7 @@ _IDEAL_SECONDS, _IDEAL_TRIALS = 3.0, 20
 
 
 @public_in("rcore_exact.iblt")
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, repr=False, eq=False)
 class HashingFailure(Failure):
     """The `Failure` of a function that places keys. Only its `simulation` says anything, since nothing is proved.
 

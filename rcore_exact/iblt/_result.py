@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from dataclasses import dataclass, fields, replace
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from flint import fmpq
 
 from ..arithmetic.conversions import rational
 from ..arithmetic.rounding import digits_of_bounds, round_decimal, to_double
+from ..arithmetic.spans import Span
 from ..definitions.layouts.table import Shape, Table
+from ..quantities.exact_value import ExactValue
+from ..quantities.real import Real
 from ..runtime.errors import shown
 from ..runtime.public import public_in
 from ..simulation.result import Simulation
@@ -18,10 +21,6 @@ from ._simulating import ON_FIRST_USE, worth_showing
 
 _DIGITS = 15
 _DIGITS_IN_A_SUMMARY = 3
-
-
-def as_float(method: str, lower: fmpq, upper: fmpq) -> float:
-    return to_double(upper if method == "bounds" else (lower + upper) / 2)
 
 
 def outwards(method: str, lower: fmpq, upper: fmpq) -> tuple[str, str]:
@@ -35,15 +34,42 @@ def proved_text(method: str, lower: fmpq, upper: fmpq) -> str:
     return "between {} and {}".format(*outwards(method, lower, upper)) + f" (proved {method})"
 
 
+class Rate(Real):
+    """A proved failure rate, which behaves as a number as far as its bounds allow. Subclasses are dataclasses."""
+
+    if TYPE_CHECKING:
+        method: Any
+        lower: Any
+        upper: Any
+
+    def _span(self) -> Span:
+        return Span(fmpq(self.lower), fmpq(self.upper))
+
+    def __float__(self) -> float:
+        return to_double(self.upper if self.method == "bounds" else self._span().middle)
+
+    def __eq__(self, other: object) -> bool:
+        """Two rates are equal if they have the same fields."""
+        if not isinstance(other, Rate):
+            return self._equals_number(other)
+        names = [field.name for field in fields(self)]  # type: ignore[arg-type]
+        return type(other) is type(self) and all(getattr(self, name) == getattr(other, name) for name in names)
+
+    def __hash__(self) -> int:
+        return hash(self.lower)
+
+
 @public_in("rcore_exact.iblt")
-@dataclass(frozen=True, repr=False)
-class Failure:
+@dataclass(frozen=True, repr=False, eq=False)
+class Failure(Rate):
     """The failure rate of a table lies between `lower` and `upper`, with proof.
 
     `method` is "exact" (then `exact` holds it, and is None otherwise), "enclosure" (tight bounds) or "bounds"
     (possibly far apart). Only `simulation`, a `Simulation` or None, is not proved; unless `trials` was given, it runs
     on first use. float() gives the exact value, the middle of an enclosure, or else the upper bound; never the
     simulated number. `k` and `segment` are None in a layout that has none.
+
+    It compares, rounds and takes a format as an `Enclosure` does, so far as its bounds settle the answer.
     """
 
     items: int
@@ -56,6 +82,10 @@ class Failure:
     simulation: Simulation | None = ON_FIRST_USE
     segment: int | None = None
 
+    def __post_init__(self) -> None:
+        for end in ("lower", "upper"):
+            object.__setattr__(self, end, ExactValue(rational(end, getattr(self, end))))
+
     @property
     def exact(self) -> fmpq | None:
         """The failure rate as a fraction, or None."""
@@ -65,9 +95,6 @@ class Failure:
     def shape(self) -> Shape:
         """The table without its items."""
         return Shape(self.cells, self.k, self.layout, self.segment)
-
-    def __float__(self) -> float:
-        return as_float(self.method, self.lower, self.upper)
 
     def as_dict(self) -> dict[str, object]:
         """Plain data for JSON. The bounds are rounded outwards; `value` and `exact` are None unless it is exact."""
@@ -90,6 +117,10 @@ class Failure:
 
     def __getstate__(self) -> dict[str, object]:
         return vars(self) | {"simulation": self.simulation}
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update(state)
+        self.__post_init__()
 
     def _repr_html_(self) -> str:
         heading = f"Failure rate of {shown(self.items)} items in {self.shape}, {self.layout}:"

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field, replace
 
 from flint import fmpq
 
-from ..arithmetic.conversions import Number, Whole, whole
+from ..arithmetic.conversions import Number, Whole, rational, whole
 from ..definitions.layouts import Layout, smallest_table, uniform_layout
 from ..definitions.layouts.uniform import Uniform
+from ..quantities.exact_value import ExactValue
 from ..runtime.errors import InputError
 from ..runtime.progress import activity
 from ..runtime.public import public_in
@@ -43,6 +44,9 @@ class Size:
     at_least: int
     failure: Failure
     to_narrow: str | None = field(default=None, compare=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "target", ExactValue(rational("target", self.target)))
 
     @property
     def proved_sufficient(self) -> bool:

@@ -4,24 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import cache
-from itertools import pairwise
 from math import comb
-from typing import TypeVar
 
 from flint import arb, fmpq
 
+from ..formulas.newton import newton_sum
 from .stopping_sets import StoppingSets
-
-Rate = TypeVar("Rate", fmpq, arb)
-
-
-def newton_sum(rates: Sequence[Rate], items: int) -> Rate:
-    """The polynomial through the rates at 0, 1, 2, ... items, at `items`."""
-    total, differences = 0 * rates[0], list(rates)
-    for order in range(len(rates)):
-        total += comb(items, order) * differences[0]
-        differences = [later - earlier for earlier, later in pairwise(differences)]
-    return total
 
 
 def expected_chains(members: int, small: int, joining: Callable[[int, int], arb]) -> arb:

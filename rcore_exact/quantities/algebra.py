@@ -21,7 +21,8 @@ from ..symbolic.text import terms_of
 
 def _unexpanded() -> str:
     return worded(
-        "Use evaluate() for values, series(order) for the lowest terms, to_equations() for the unexpanded form",
+        "Use evaluate() for values, series(order) for the lowest terms, to_equations() for the unexpanded form, "
+        'to_sympy(form="function") for a SymPy function',
         "Use rcore eval for values, --order or --terms for the lowest terms",
     )
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from flint import fmpq
 
@@ -20,7 +20,9 @@ from ..routes.finishing import callback_cost
 from ..runtime.errors import choice
 from ..runtime.public import public
 from .distribution import core_size_distribution
+from .family import Family
 from .quantity import Quantity, definition_of, operand
+from .sizes import either_letter, number_or_symbol
 
 #: The one list. The package exports these names, the command accepts them, and pickles are written in them.
 __all__ = [
@@ -41,8 +43,10 @@ __all__ = [
 ]
 
 Local = str | Callable[[int], Quantity]
+Made = TypeVar("Made", Quantity, Family)
 
 
+@number_or_symbol
 def connectivity(u: Whole, k: Whole) -> Quantity:
     """f(u): the exact probability that a random k-uniform hypergraph on u vertices is connected.
 
@@ -54,12 +58,14 @@ def connectivity(u: Whole, k: Whole) -> Quantity:
     return Quantity(Connectivity(whole("u", u), whole("k", k, 2)))
 
 
+@number_or_symbol
 def component(u: Whole, i: Whole, k: Whole) -> Quantity:
     """f(u,i): the exact probability that one given vertex lies in a component of exactly i vertices."""
     u = whole("u", u, 1)
     return Quantity(Component(u, whole("k", k, 2), whole("i", i, 1, u)))
 
 
+@either_letter
 def crossing_edges(u: Whole, i: Whole, k: Whole) -> int:
     """The paper's epsilon: the number of possible edges that join i given vertices to the other u - i.
 
@@ -72,6 +78,7 @@ def crossing_edges(u: Whole, i: Whole, k: Whole) -> int:
     return formulas.crossing_edges(u, i, k)
 
 
+@number_or_symbol
 def covering(u: Whole, k: Whole, r: Whole, *, printed: bool = False) -> Quantity:
     """Equation 1: an estimate of the chance that every vertex has degree r or more. `min_degree` is exact.
 
@@ -81,11 +88,13 @@ def covering(u: Whole, k: Whole, r: Whole, *, printed: bool = False) -> Quantity
     return Quantity(form(whole("u", u), whole("k", k, 2), whole("r", r, 1)))
 
 
+@number_or_symbol
 def interleaved(u: Whole, k: Whole, r: Whole) -> Quantity:
     """f(u)**r: exact for r independent rounds that are each connected, and an estimate of `spanning_core`."""
     return Quantity(Interleaved(whole("u", u), whole("k", k, 2), whole("r", r, 1)))
 
 
+@number_or_symbol
 def algorithm1(
     v: Whole,
     k: Whole,
@@ -108,7 +117,7 @@ def algorithm1(
     size = None if size is None else whole("size", size, 0, v)
     reading = choice("reading", reading, ("theorem", "listing"))
     chosen: str | tuple[Definition, ...]
-    if callable(local):
+    if callable(local) and not isinstance(local, Quantity):
         require(callback_cost(max(0, v - k)), "calling local for every size", "Use a smaller v")
         chosen = tuple(definition_of(operand(f"local({u})", local(u))) for u in range(k, v + 1))
     else:
@@ -116,9 +125,15 @@ def algorithm1(
     return Quantity(Algorithm1(v, k, r, chosen, size, reading))
 
 
-def geometric_bound(quantity: Quantity) -> Quantity:
+def _made_from(quantity: Made, transform: Callable[[Definition], Definition]) -> Made:
+    if isinstance(quantity, Family):
+        return Family(transform(quantity._definition))
+    return Quantity(transform(definition_of(quantity)))
+
+
+def geometric_bound(quantity: Made) -> Made:
     """S + S**2 + ... = S/(1-S), and +infinity where |S| >= 1. It is an estimate unless S is a true bound."""
-    return Quantity(Geometric(definition_of(quantity)))
+    return _made_from(quantity, Geometric)
 
 
 @public
@@ -129,6 +144,7 @@ class Bounds(NamedTuple):
     upper: Quantity
 
 
+@either_letter
 def interleaving_bounds(v: Whole, k: Whole, r: Whole, *, local: Local = "connectivity") -> Bounds:
     """Theorem 2: Algorithm 1 at p/r, and its geometric bound at p. Both are estimates of `core`.
 
@@ -139,13 +155,16 @@ def interleaving_bounds(v: Whole, k: Whole, r: Whole, *, local: Local = "connect
     (0.019912, 0.021301)
     """
     estimate = algorithm1(v, k, r, local=local)
-    return Bounds(Quantity(LowerBound(definition_of(estimate), fmpq(1, whole("r", r)))), geometric_bound(estimate))
+    lower = _made_from(estimate, lambda inner: LowerBound(inner, fmpq(1, whole("r", r))))
+    return Bounds(lower, geometric_bound(estimate))
 
 
+@number_or_symbol
 def core(v: Whole, k: Whole, r: Whole) -> Quantity:
     """The exact probability that a random k-uniform hypergraph on v vertices has an r-core.
 
     The time is polynomial in v: quadratic in ring operations for r = 2, and like v**(r+1) beyond.
+    With a SymPy symbol for v it gives a `Family`, as each of these constructors does.
 
     >>> print(rc.core(96, 3, 2).evaluate(edges=60, digits=25))
     0.06888861331103807909998880
@@ -153,22 +172,26 @@ def core(v: Whole, k: Whole, r: Whole) -> Quantity:
     return Quantity(Core(whole("v", v), whole("k", k, 2), whole("r", r, 1)))
 
 
+@number_or_symbol
 def one_core(v: Whole, k: Whole, r: Whole) -> Quantity:
     """The exact probability that the r-core is not empty and is connected: what Algorithm 1 estimates."""
     return Quantity(OneCore(whole("v", v), whole("k", k, 2), whole("r", r, 1)))
 
 
+@number_or_symbol
 def core_size(v: Whole, k: Whole, r: Whole, size: Whole) -> Quantity:
     """The exact probability that the r-core has exactly `size` vertices. Size 0 means no core."""
     v = whole("v", v)
     return Quantity(CoreSize(v, whole("k", k, 2), whole("r", r, 1), whole("size", size, 0, v)))
 
 
+@number_or_symbol
 def min_degree(u: Whole, k: Whole, r: Whole) -> Quantity:
     """The exact probability that each of u vertices has degree r or more: what `covering` estimates."""
     return Quantity(MinDegree(whole("u", u), whole("k", k, 2), whole("r", r, 1)))
 
 
+@number_or_symbol
 def spanning_core(u: Whole, k: Whole, r: Whole) -> Quantity:
     """The exact probability that one connected r-core spans all u vertices."""
     return Quantity(SpanningCore(whole("u", u), whole("k", k, 2), whole("r", r, 1)))

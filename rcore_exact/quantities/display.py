@@ -20,7 +20,7 @@ from ..symbolic.equations import Equations
 from ..symbolic.labels import label
 from . import algebra
 
-FORMS = ("expanded", "q", "factored", "counts")
+FORMS = ("expanded", "q", "factored", "counts", "function")
 
 # Showing a quantity may take this long, and writing out every equation this long, by the estimate.
 _GLANCE = Cost(0.15, 2**26)
@@ -31,6 +31,10 @@ def to_sympy(definition: Definition, symbol: object, form: str) -> Any:
     from ..symbolic import expressions
 
     p, variable = expressions.as_symbol(symbol), "q" if choice("form", form, FORMS) == "q" else "p"
+    if form == "function":
+        from .sympy_function import function_of
+
+        return function_of(definition)(p)
     f = algebra.ratio(definition, variable, sympy_cost(definition, algebra.basis(variable), form))
     edges = definition.edges if isinstance(definition, Event) else max(f.top.degree(), f.bottom.degree())
 
@@ -54,7 +58,7 @@ def to_equations(definition: Definition, symbol: object, indexed: bool | None) -
     ring = Equations(p, indexed=indexed)
     what = f"the system of equations for {definition.label()}"
     has_short_form = not indexed and affordable(finite_plan(definition, Equations(p, indexed=True)).cost)
-    instead = "Use indexed=True" if has_short_form else "Use fewer vertices, or evaluate() for values"
+    instead = "Use indexed=True" if has_short_form else "Use smaller arguments, or evaluate() for values"
     result = finite_plan(definition, ring).start(what, instead)
     if not ring.equations or result != ring.equations[-1].lhs:
         ring.state(ring.sympy.Symbol(ring.free_name("P", "", result)[0]), result)
@@ -78,16 +82,20 @@ def plain(definition: Definition) -> str:
 
 
 def typeset(definition: Definition) -> str:
+    f = _at_a_glance(definition)
+    return typeset_formula(definition) if f is None else _equation(definition, text.shortened(f, latex=True))
+
+
+def typeset_formula(definition: Definition) -> str:
     from ..symbolic.notation import defining_formula
 
-    left = label(definition, latex=True)
-    if (f := _at_a_glance(definition)) is not None:
-        right, details = text.shortened(f, latex=True), []
-    elif formula := defining_formula(definition):
-        right, *details = formula
-    else:
-        return _aligned([left])  # a combination's label is its formula
-    short = len(right) + len(definition.label()) < 95
+    if formula := defining_formula(definition):
+        return _equation(definition, *formula)
+    return _aligned([label(definition, latex=True)])  # a combination's label is its formula
+
+
+def _equation(definition: Definition, right: str, *details: str) -> str:
+    left, short = label(definition, latex=True), len(right) + len(definition.label()) < 95
     return _aligned([f"{left} = {right}", *details] if short else [left, rf"\quad = {right}", *details])
 
 

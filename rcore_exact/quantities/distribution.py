@@ -5,18 +5,21 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, overload
 
-from flint import fmpq, fmpq_poly
-
 from ..arithmetic.conversions import Number, Whole, listed, whole
 from ..arithmetic.rings import Balls, E, Rationals, Ring
 from ..definitions.cores import CoreSize
+from ..routes.budget import require
+from ..routes.finishing import sum_cost
 from ..routes.guesses import loss
 from ..routes.planning import Plan, plan
 from ..routes.precision_loop import GUARD_BITS, normalised
 from ..routes.ways import every_size
 from ..runtime.public import public
 from . import algebra, evaluation
+from .exact_value import ExactValue
+from .polynomial import Polynomial
 from .quantity import Quantity
+from .sizes import either_letter
 from .value import Value, bits_for, checked_digits, settled
 
 if TYPE_CHECKING:
@@ -77,7 +80,10 @@ class CoreSizeDistribution(Sequence[Quantity]):
             if len(values) == len(self):
                 break
             bits = 2 * bits + loss(self._size(self._v), chance)
-        return [values.get(size) or evaluation.evaluate(self._size(size), chance, digits) for size in range(len(self))]
+        return [
+            values[size] if size in values else evaluation.evaluate(self._size(size), chance, digits)
+            for size in range(len(self))
+        ]
 
     def explain(self, p: Number = None, *, edges: Number = None, digits: Whole = 15) -> Explanation:
         """The routes that `evaluate` could take, their estimated time and memory, and its choice. None is run."""
@@ -86,15 +92,34 @@ class CoreSizeDistribution(Sequence[Quantity]):
         chance, bits = evaluation.point(self._size(0), p, edges), bits_for(checked_digits(digits)) + GUARD_BITS
         return of_plans(repr(self), self._plan(Balls(chance, bits)))
 
-    def exact(self, p: Number = None, *, edges: Number = None) -> list[fmpq]:
+    def exact(self, p: Number = None, *, edges: Number = None) -> list[ExactValue]:
         """The probability of each size as a rational number."""
-        return self._together(Rationals(evaluation.point(self._size(0), p, edges)))
+        return list(map(ExactValue, self._together(Rationals(evaluation.point(self._size(0), p, edges)))))
 
-    def polynomials(self, variable: str = "p") -> list[fmpq_poly]:
+    def polynomials(self, variable: str = "p") -> list[Polynomial]:
         """The polynomial of each size, in "p" or in "q" = 1 - p."""
-        return self._together(algebra.basis(variable))
+        return [Polynomial(each, variable) for each in self._together(algebra.basis(variable))]
+
+    def _moment(self, power: int) -> Quantity:
+        require(sum_cost(self._v), f"a sum over the sizes of {self!r}", "Use fewer vertices")
+        first, *later = (size**power * self[size] for size in range(min(1, self._v), self._v + 1))
+        total: Quantity = sum(later, first)
+        return total
+
+    def mean(self) -> Quantity:
+        """The expected number of vertices in the core, as a Quantity. No core counts as size 0.
+
+        >>> rc.core_size_distribution(60, 3, 2).mean().evaluate(edges=46, digits=5)
+        16.243
+        """
+        return self._moment(1)
+
+    def variance(self) -> Quantity:
+        """The variance of that number, as a Quantity."""
+        return self._moment(2) - self.mean() ** 2
 
 
+@either_letter
 def core_size_distribution(v: Whole, k: Whole, r: Whole) -> CoreSizeDistribution:
     """The exact distribution of the number of vertices in the r-core, with the work shared across sizes.
 

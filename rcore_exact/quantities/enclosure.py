@@ -2,34 +2,33 @@
 
 from __future__ import annotations
 
-import operator
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 from flint import fmpq
 
-from ..arithmetic.conversions import Number, Whole, rational, try_constant, whole_exponent
+from ..arithmetic.conversions import Number, rational
 from ..arithmetic.rounding import digits_of_bounds, round_decimal, to_double
 from ..arithmetic.spans import Span
-from ..runtime.errors import InputError, PrecisionError, Undecided, shown
+from ..runtime.errors import InputError, PrecisionError
 from ..runtime.public import public
-from .formatting import formatted_alike, is_only_a_width, typeset_number
-from .value import Value
+from .exact_value import ExactValue
+from .formatting import typeset_number
+from .real import ARITHMETIC, Real, span_of
 
 # A lower bound this near 1 is printed as its distance from 1.
 _NEAR_ONE = fmpq(1, 10**9)
-_ARITHMETIC = "interval arithmetic"
 
 
 @public
-@dataclass(frozen=True, repr=False)
-class Enclosure:
+@dataclass(frozen=True, repr=False, eq=False)
+class Enclosure(Real):
     """A real number that lies from `lower` to `upper`, with proof. Both are `fmpq`, and `method` names the proof.
 
     Where the bounds are far apart, `advice` says so, and what may help; otherwise it is None. The bounds print
     rounded outwards, to at most `digits` digits. Enclosures combine with each other, with values and with numbers
-    by +, -, *, / and whole powers. `x in enclosure` says whether a number lies between the bounds. A comparison such
-    as `<`, a format such as `.3f` and `float()` each give the true answer, or raise PrecisionError.
+    by +, -, *, / and whole powers. `x in enclosure` says whether a number lies between the bounds. A comparison with
+    a number, `round`, a format such as `.3f` and `float()` each give the true answer, or raise PrecisionError.
 
     >>> chance = rc.connectivity(10**6, 3).enclose(edges=4_600_000, digits=6)
     >>> chance
@@ -44,12 +43,9 @@ class Enclosure:
     advice: str | None = None
     digits: int = 15
 
-    __array_ufunc__ = None  # so that a NumPy number on the left leaves the operation to us
-    _op_priority = 100.0  # and a SymPy number too
-
     def __post_init__(self) -> None:
         for end in ("lower", "upper"):
-            object.__setattr__(self, end, rational(end, getattr(self, end)))
+            object.__setattr__(self, end, ExactValue(rational(end, getattr(self, end))))
         if self.lower > self.upper:
             raise InputError("an Enclosure's lower bound may not be above its upper bound")
 
@@ -65,7 +61,7 @@ class Enclosure:
 
     def __contains__(self, number: Number) -> bool:
         """A value or an enclosure is in it only if all that it may be is."""
-        span = _span_of(number) or Span.exactly(rational("a number in an Enclosure", number))
+        span = span_of(number) or Span.exactly(rational("a number in an Enclosure", number))
         return self.lower <= span.lower and span.upper <= self.upper
 
     def __float__(self) -> float:
@@ -74,31 +70,16 @@ class Enclosure:
             raise PrecisionError(f"no one float is proved for a number {self._range()}; use its lower and upper")
         return double
 
-    def __format__(self, spec: str) -> str:
-        if is_only_a_width(spec):
-            return format(str(self), spec)
-        if (written := formatted_alike(self.lower, self.upper, self.digits, spec)) is None:
-            raise PrecisionError(f"a number {self._range()} does not settle the format {spec!r}; use str()")
-        return written
+    def __eq__(self, other: object) -> bool:
+        """Two enclosures are equal if they have the same fields."""
+        return vars(self) == vars(other) if isinstance(other, Enclosure) else self._equals_number(other)
 
-    def _is(self, relation: Callable[[fmpq, fmpq], bool], other: object) -> bool:
-        if (theirs := _span_of(other)) is None:
-            return NotImplemented  # type: ignore[no-any-return]
-        if (answer := relation(self.lower, theirs.upper)) != relation(self.upper, theirs.lower):
-            raise PrecisionError(f"a number {self._range()} may lie on either side of {shown(other)}")
-        return answer
+    def __hash__(self) -> int:
+        return hash(self.lower)
 
-    def __lt__(self, other: Enclosure | Value | Number) -> bool:
-        return self._is(operator.lt, other)
-
-    def __le__(self, other: Enclosure | Value | Number) -> bool:
-        return self._is(operator.le, other)
-
-    def __gt__(self, other: Enclosure | Value | Number) -> bool:
-        return self._is(operator.gt, other)
-
-    def __ge__(self, other: Enclosure | Value | Number) -> bool:
-        return self._is(operator.ge, other)
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        vars(self).update(fields)
+        self.__post_init__()
 
     def __bool__(self) -> bool:
         return abs(self) > 0
@@ -132,59 +113,20 @@ class Enclosure:
         typeset = rf"$\left[{low},\ {high}\right] \quad \text{{(proved: {self.method})}}$"
         return typeset + (f"\n\n{self.advice}" if self.advice else "")
 
-    def _combined(self, other: object, operation: Callable[[Span, Span], Span]) -> Enclosure:
-        if (theirs := _span_of(other)) is None:
-            return NotImplemented  # type: ignore[no-any-return]
-        try:
-            span = operation(Span(self.lower, self.upper), theirs)
-        except Undecided:
-            raise PrecisionError(
-                "the divisor's bounds hold zero, so the quotient has none; narrow them first"
-            ) from None
-        if not isinstance(other, Enclosure):
-            return Enclosure(span.lower, span.upper, self.method, self.advice, self.digits)
-        method = self.method if other.method == self.method else _ARITHMETIC
-        return Enclosure(span.lower, span.upper, method, self.advice or other.advice, max(self.digits, other.digits))
+    def _span(self) -> Span:
+        return Span(fmpq(self.lower), fmpq(self.upper))
 
-    def __add__(self, other: Enclosure | Value | Number) -> Enclosure:
-        return self._combined(other, operator.add)
+    @property
+    def _shown_digits(self) -> int:
+        return self.digits
 
-    def __sub__(self, other: Enclosure | Value | Number) -> Enclosure:
-        return self._combined(other, operator.sub)
+    def _enclosed(self, span: Span) -> Enclosure:
+        return replace(self, lower=span.lower, upper=span.upper)
 
-    def __rsub__(self, other: Value | Number) -> Enclosure:
-        return self._combined(other, lambda mine, theirs: theirs - mine)
-
-    def __mul__(self, other: Enclosure | Value | Number) -> Enclosure:
-        return self._combined(other, operator.mul)
-
-    def __truediv__(self, other: Enclosure | Value | Number) -> Enclosure:
-        return self._combined(other, operator.truediv)
-
-    def __rtruediv__(self, other: Value | Number) -> Enclosure:
-        return self._combined(other, lambda mine, theirs: theirs / mine)
-
-    __radd__, __rmul__ = __add__, __mul__
-
-    def __neg__(self) -> Enclosure:
-        return self * -1
-
-    def __abs__(self) -> Enclosure:
-        return self._combined(self, lambda mine, _: abs(mine))
-
-    def __pos__(self) -> Enclosure:
-        return self
-
-    def __pow__(self, exponent: Whole) -> Enclosure:
-        power = whole_exponent(exponent)
-        return (1 / self) ** -power if power < 0 else self._combined(self, lambda base, _: base**power)
-
-
-def _span_of(operand: object) -> Span | None:
-    if isinstance(operand, Enclosure):
-        return Span(operand.lower, operand.upper)
-    if isinstance(operand, Value):
-        if not operand.ball.is_finite():
-            raise InputError("an infinite value has no bounds to combine with an Enclosure")
-        return Span.around(operand.ball)
-    return None if (constant := try_constant(operand)) is None else Span.exactly(constant)
+    def _joined_with(self, operand: object) -> Enclosure:
+        """As the result of arithmetic, with what the other operand says of its proof."""
+        if not isinstance(operand, Enclosure):
+            return self
+        method = self.method if operand.method == self.method else ARITHMETIC
+        advice, digits = self.advice or operand.advice, max(self.digits, operand.digits)
+        return replace(self, method=method, advice=advice, digits=digits)

@@ -4,23 +4,35 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
+from functools import partial
 from typing import TYPE_CHECKING
 
 from flint import fmpq
 
-from ..arithmetic.conversions import Number, described, possible_edges, probability, try_rational
+from ..arithmetic.conversions import (
+    Number,
+    described,
+    is_several,
+    is_symbolic,
+    possible_edges,
+    probability,
+    try_rational,
+)
 from ..definitions.base import Definition, models
 from ..definitions.combinations import difference
 from ..routes import many_points
-from ..routes.certifying import certified, sign_at
+from ..routes.certifying import accurate, certified, sign_at
 from ..routes.large.coverage import bounds_instead
-from ..routes.precision_loop import Answer, first_try
+from ..routes.precision_loop import Answer, Result, first_try
 from ..runtime.errors import InputError, PrecisionError, TooLargeError, shown
 from ..runtime.limits import current_limits, limits
 from ..runtime.progress import activity, steps
 from ..runtime.settings import Settings
 from ..runtime.wording import worded
-from .value import Value, bits_for, settled, with_flag, with_tie_broken
+from . import algebra
+from .origin import Origin
+from .value import Value, bits_for, settled, with_flag, with_origin, with_tie_broken
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -29,6 +41,8 @@ if TYPE_CHECKING:
 
 # To tell on which side of a number a value lies, we spend at most these seconds and the price of this many values.
 _FLAG_SECONDS, _FLAG_VALUES = 2, 4
+# A comparison that a value leaves open is tried with these multiples of its bits, and then exactly.
+_MORE_BITS = (4, 16, 64)
 
 
 def edge_count(definition: Definition) -> int:
@@ -42,10 +56,26 @@ def edge_count(definition: Definition) -> int:
     return counts.pop()
 
 
+def require_one_number(name: str, given: object) -> None:
+    wanted = f"{name} must be a number" + " from 0 to 1" * (name == "p")
+    if is_several(given):
+        raise InputError(
+            f"{wanted}, and not several; use evaluate_many() for a list of values, or call the quantity, as in "
+            "f(array), for an array of floats"
+        )
+    if is_symbolic(given):
+        raise InputError(
+            f"{wanted}; got {shown(given)}. Call the quantity, as in f(p), for its expression, or use "
+            'to_sympy(form="function"). For edges=c*v, give the constructor a symbol and use asymptotic()'
+        )
+
+
 def point(definition: Definition, p: Number = None, edges: Number = None) -> fmpq:
     if (p is None) == (edges is None):
         got = "neither" if p is None else "both"
         raise InputError(f"give exactly one of p (the edge probability) and edges (the expected number); got {got}")
+    require_one_number("p", p)
+    require_one_number("edges", edges)
     if edges is None:
         return probability("p", p)
     possible, expected = edge_count(definition), try_rational("edges", edges)
@@ -62,14 +92,28 @@ def evaluate(definition: Definition, p: fmpq, digits: int) -> Value:
     return flagged(definition, p, certified_value(definition, p, digits))
 
 
+def _with_little_more_work(definition: Definition, p: fmpq, bits: int) -> AbstractContextManager[object]:
+    patience = _FLAG_SECONDS + _FLAG_VALUES * first_try(definition, p, bits).cost.seconds
+    return limits(seconds=min(patience, current_limits().seconds))
+
+
+def _more_closely(definition: Definition, p: fmpq, bits: int, multiple: int | None) -> Result:
+    with _with_little_more_work(definition, p, bits):
+        return algebra.exact(definition, p) if multiple is None else accurate(definition, p, multiple * bits)
+
+
+def _from_point(definition: Definition, p: fmpq, value: Value) -> Value:
+    tries = [partial(_more_closely, definition, p, bits_for(value.digits), each) for each in (*_MORE_BITS, None)]
+    return with_origin(value, Origin((definition, p), tries))
+
+
 def flagged(definition: Definition, p: fmpq, value: Value) -> Value:
     """Decide on which side of 1, and of a rounding tie, a value lies when its ball holds them."""
 
     def side_of(number: fmpq) -> int | None:
         """None unless it takes little more work."""
-        patience = _FLAG_SECONDS + _FLAG_VALUES * first_try(definition, p, bits_for(value.digits)).cost.seconds
         try:
-            with limits(seconds=min(patience, current_limits().seconds)):
+            with _with_little_more_work(definition, p, bits_for(value.digits)):
                 return sign_at(difference(definition, number), p)
         except (TooLargeError, PrecisionError):
             return None
@@ -78,7 +122,8 @@ def flagged(definition: Definition, p: fmpq, value: Value) -> Value:
     if outside is None:
         side = -1 if definition.in_unit_interval else side_of(fmpq(1))
         outside = None if side is None else side > 0
-    return with_flag(with_tie_broken(value, side_of), outside, is_chance=definition.is_chance)
+    value = with_flag(with_tie_broken(value, side_of), outside, is_chance=definition.is_chance)
+    return _from_point(definition, p, value)
 
 
 def at_each(
@@ -117,7 +162,8 @@ def evaluate_on(executor: Executor, quantity: Quantity, points: Sequence[fmpq], 
     ]
     try:
         with activity(quantity.label):
-            return [value for future in steps(futures) for value in future.result()]
+            values = [value for future in steps(futures) for value in future.result()]
+        return [_from_point(quantity._definition, p, value) for p, value in zip(points, values)]
     finally:
         for future in futures:
             future.cancel()

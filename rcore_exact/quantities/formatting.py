@@ -19,7 +19,7 @@ _SPARE_DIGITS = 30
 _HAIR_DIGITS = 5
 
 
-def _is_moderate(ball: arb) -> bool:
+def is_moderate(ball: arb) -> bool:
     return ball.is_zero() or abs(rounding.magnitude(ball.mid())) < _LONGEST_EXPONENT
 
 
@@ -35,7 +35,7 @@ def is_only_a_width(spec: str) -> bool:
 
 def tie_in(ball: arb, text: str) -> fmpq | None:
     """The value's own text, if a shorter format would find it half-way, and the ball may lie on either side."""
-    if not text.partition("e")[0].rstrip("0.").endswith("5") or not _is_moderate(ball):
+    if not text.partition("e")[0].rstrip("0.").endswith("5") or not is_moderate(ball):
         return None
     with precision(ball.bits() + 64):
         return rational("a value", text) if ball.overlaps(arb(text)) else None
@@ -76,12 +76,20 @@ def formatted_alike(lower: fmpq, upper: fmpq, digits: int, spec: str) -> str | N
     return low if low == high else None
 
 
+def formatted_exactly(x: fmpq, spec: str) -> str:
+    """Both ends round alike once they have more digits than the format shows, or than the fraction needs."""
+    digits = _with_places(spec)[1] + 1
+    while (written := formatted_alike(x, x, digits, spec)) is None:
+        digits *= 2
+    return written
+
+
 def formatted(ball: arb, digits: int, text: str, side_of_text: int | None, spec: str) -> str | None:
     """None if it is not settled. `side_of_text` is the sign of the true value less its text, where that is known."""
     spec, places = _with_places(spec)
     if side_of_text == 0:
         return _written(Decimal(text), spec, places)
-    if not _is_moderate(ball):
+    if not is_moderate(ball):
         return None
     lower, upper = map(dyadic, (ball, ball) if ball.is_exact() else rounding.ends(ball))
     ends = _outward(lower, upper, digits)

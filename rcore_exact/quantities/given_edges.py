@@ -24,7 +24,8 @@ from ..runtime.errors import InputError, shown
 from ..runtime.progress import activity, steps
 from ..runtime.wording import worded
 from . import algebra, evaluation
-from .value import Value, bits_for, exact_value, settled, with_flag
+from .origin import Origin
+from .value import Value, bits_for, exact_value, settled, with_flag, with_origin
 
 # Of many values, about this many are priced.
 _SAMPLE = 16
@@ -40,6 +41,7 @@ def where(definition: Definition, p: Number = None, edges: Number = None, given_
             "give exactly one of p (the edge probability) and edges (the expected number), or else given_edges (the "
             f"exact number); got {'both' if given else 'neither'}"
         )
+    evaluation.require_one_number("given_edges", given_edges)
     return evaluation.point(definition, p, edges) if given_edges is None else checked(definition, given_edges)
 
 
@@ -83,7 +85,7 @@ def evaluate(definition: Definition, count: EdgeCount, digits: int) -> Value:
         instead = f"Use {bounds_instead(definition)}fewer vertices, or {worded('edges=', '--edges')} for H(v,p)"
         value = exact_value(exact.start(f"{definition.label()} given {shown(count.m)} edges", instead), digits)
     outside = False if definition.in_unit_interval else value.out_of_range
-    return with_flag(value, outside, is_chance=definition.is_chance)
+    return with_origin(with_flag(value, outside, is_chance=definition.is_chance), Origin((definition, count)))
 
 
 def evaluate_many(asked: Sequence[tuple[Definition, EdgeCount]], digits: int) -> list[Value]:

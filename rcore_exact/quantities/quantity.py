@@ -2,24 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from flint import fmpq, fmpq_poly
+from flint import fmpq
 
 from ..arithmetic.conversions import (
     Number,
     Whole,
     flag,
+    is_symbolic,
     listed,
     probability,
     rational,
-    try_constant,
     try_rational,
     whole,
-    whole_exponent,
 )
-from ..definitions import combinations, transforms
+from ..definitions import transforms
 from ..definitions.base import Definition
 from ..definitions.combinations import Constant
 from ..routes import finishing, series
@@ -28,8 +27,21 @@ from ..routes.large.narrowing import EdgeCount
 from ..runtime.errors import InputError, shown
 from ..runtime.public import public
 from ..symbolic import text
-from . import algebra, display, enclosing, evaluation, given_edges as with_given_edges, naive, solving
+from . import (
+    algebra,
+    calling,
+    display,
+    enclosing,
+    evaluation,
+    given_edges as with_given_edges,
+    naive,
+    near_misses,
+    solving,
+)
 from .enclosure import Enclosure
+from .exact_value import ExactValue
+from .operators import Combinable
+from .polynomial import Polynomial
 from .value import Value, checked_digits
 
 if TYPE_CHECKING:
@@ -39,21 +51,24 @@ if TYPE_CHECKING:
 
 
 @public
-class Quantity:
+class Quantity(Combinable):
     """An exact function of the edge probability p. It is lazy, immutable, hashable and picklable.
 
     Make one with a constructor such as `connectivity` or `core`. Quantities combine with each other and with
     rational numbers by +, -, *, / and whole powers. The operands share p, so `edges=` works on a combination
     only when they all have the same number of possible edges.
 
+    A quantity can be called, with `p`, `edges` or `given_edges`. A number gives the correctly rounded float, an array
+    or a list gives an array of them, and a SymPy symbol gives the expression.
+
     >>> f = rc.connectivity(4, 3)
     >>> (1 - f**2).exact("1/2")
     135/256
+    >>> f(0.5), f([0, 0.5, 1]).tolist()
+    (0.6875, [0.0, 0.6875, 1.0])
     """
 
-    __slots__ = ("_definition",)
-    __array_ufunc__ = None  # so that a NumPy number on the left leaves the operation to us
-    _op_priority = 100.0  # and a SymPy number too
+    __slots__ = ()
 
     def __init__(self, definition: Definition) -> None:
         definition = getattr(definition, "migrated", definition)  # from a pickle of version 1
@@ -80,6 +95,11 @@ class Quantity:
     def possible_edges(self) -> int:
         """C(v,k): `edges=` stands for p = edges / possible_edges."""
         return evaluation.edge_count(self._definition)
+
+    def __call__(self, p: Any = None, *, edges: Any = None, given_edges: Any = None) -> Any:
+        if given_edges is None and (p is None) != (edges is None) and is_symbolic(edges if p is None else p):
+            return self.to_sympy(edges / self.possible_edges if p is None else p)
+        return calling.call(self._definition, p=p, edges=edges, given_edges=given_edges)
 
     def evaluate(
         self, p: Number = None, *, edges: Number = None, given_edges: Whole | None = None, digits: Whole = 15
@@ -168,37 +188,39 @@ class Quantity:
             return explain_given_edges(self._definition, where, digits)
         return explain(self._definition, where, digits)
 
-    def exact(self, p: Number = None, *, edges: Number = None) -> fmpq:
+    def exact(self, p: Number = None, *, edges: Number = None) -> ExactValue:
         """The value as a rational number. Its length is about the degree times the length of p."""
-        return algebra.exact(self._definition, self._point(p, edges))
+        return ExactValue(algebra.exact(self._definition, self._point(p, edges)))
 
-    def polynomial(self, variable: str = "p") -> fmpq_poly:
+    def polynomial(self, variable: str = "p") -> Polynomial:
         """The polynomial in "p", or in "q" = 1 - p, where it is often far smaller. FLINT prints either as x.
 
         >>> rc.connectivity(4, 3).polynomial()
         3*x^4 + (-8)*x^3 + 6*x^2
         """
-        return algebra.polynomial(self._definition, variable)
+        return Polynomial(algebra.polynomial(self._definition, variable), variable)
 
-    def rational_function(self, variable: str = "p") -> tuple[fmpq_poly, fmpq_poly]:
+    def rational_function(self, variable: str = "p") -> tuple[Polynomial, Polynomial]:
         """Numerator and denominator in lowest terms; the denominator's lowest coefficient is 1.
 
         A geometric bound equals this quotient only where its series converges.
         """
         f = algebra.ratio(self._definition, variable)
-        return f.top, f.bottom
+        return Polynomial(f.top, variable), Polynomial(f.bottom, variable)
 
-    def series(self, order: Whole) -> fmpq_poly:
+    def series(self, order: Whole) -> Polynomial:
         """The expansion about p = 0, modulo p**order. It works where the whole polynomial is far too large.
 
         >>> rc.algorithm1(40, 3, 2).series(3)
         9880*x^2
         """
-        return series.series(self._definition, whole("order", order))
+        order = whole("order", order)
+        return Polynomial(series.series(self._definition, order), order=order)
 
-    def lowest_terms(self, count: Whole) -> fmpq_poly:
+    def lowest_terms(self, count: Whole) -> Polynomial:
         """The first `count` non-zero terms of the series, or all of them if there are fewer."""
-        return algebra.lowest_terms(self._definition, whole("count", count, 1))[0]
+        terms, order = algebra.lowest_terms(self._definition, whole("count", count, 1))
+        return Polynomial(terms, order=order)
 
     def counts(self) -> list[int]:
         """For a true event: how many hypergraphs with 0, 1, ..., C(v,k) edges have it.
@@ -208,14 +230,14 @@ class Quantity:
         """
         return algebra.counts(self._definition)
 
-    def given_edges(self, m: Whole) -> fmpq:
+    def given_edges(self, m: Whole) -> ExactValue:
         """For a true event: its exact probability given exactly m different edges.
 
         >>> rc.connectivity(4, 2).given_edges(3)
         4/5
         """
         event = algebra.event(self._definition, "given_edges()")
-        return algebra.given_edges(event, whole("m", m, 0, event.edges))
+        return ExactValue(algebra.given_edges(event, whole("m", m, 0, event.edges)))
 
     def solve(
         self,
@@ -271,10 +293,18 @@ class Quantity:
     def to_sympy(self, symbol: Any = None, *, form: str = "expanded") -> Any:
         """One SymPy expression in `symbol` (by default p). `sympy.sympify(quantity)` gives the same.
 
-        `form` is "expanded", "q" (powers of 1 - p), "factored", or "counts" (a sum over the number of edges).
+        `form` is "expanded", "q" (powers of 1 - p), "factored", "counts" (a sum over the number of edges), or
+        "function". The expanded form cancels ruinously in floats, so do not `lambdify` or plot it. The "function" form
+        exists at any size, and its `evalf`, `subs`, `diff`, `lambdify` and plots all use certified evaluation.
 
         >>> rc.connectivity(4, 3).to_sympy(form="factored")
         p**2*(3*p**2 - 8*p + 6)
+        >>> import sympy
+        >>> p, f = sympy.Symbol("p"), rc.core(10, 3, 2)
+        >>> abs(sympy.lambdify(p, f.to_sympy())(0.45)) > 1000   # the trap: this is a probability
+        True
+        >>> sympy.lambdify(p, f.to_sympy(form="function"))(0.45)
+        1.0
         """
         return display.to_sympy(self._definition, symbol, form)
 
@@ -282,7 +312,7 @@ class Quantity:
         """The unexpanded system, as a list of `sympy.Eq`. The last one defines the quantity.
 
         With `indexed=False` each equation names one part in terms of earlier ones. With `indexed=True`
-        connectivity and Algorithm 1 are each a few recurrences, whatever their size. The default is the
+        every named quantity is a few recurrences with their base cases, whatever its size. The default is the
         first where that is short enough to write down.
 
         >>> rc.connectivity(4, 3).to_equations()
@@ -299,6 +329,16 @@ class Quantity:
         printing = finishing.printing_cost(self._definition, algebra.basis(variable), copies=3)
         f = algebra.ratio(self._definition, variable, printing)
         return text.quotient(f.top, f.bottom, variable, latex=True)
+
+    def plot(self, p: Iterable[Number] | None = None, **options: Any) -> Any:
+        """Draw its certified values, and return the matplotlib Axes. It takes the options of `rc.plot`.
+
+        >>> rc.core(20, 3, 2).plot(edges=(0, 20), points=21).get_xlabel()
+        'expected edges'
+        """
+        from ..plots import plot
+
+        return plot(self, p=p, **options)
 
     def derivative(self, order: Whole = 1) -> Quantity:
         """The derivative of that order with respect to p. Order 0 gives the quantity itself.
@@ -327,56 +367,10 @@ class Quantity:
     def _unit(self, in_edges: bool) -> int:
         return self.possible_edges if flag("in_edges", in_edges) else 1
 
-    def _combined(self, other: object, build: Callable[[Definition, Definition], Definition]) -> Quantity:
-        if isinstance(other, Quantity):
-            return Quantity(build(self._definition, other._definition))
-        if getattr(other, "free_symbols", None):
-            raise InputError("a Quantity combines with numbers and quantities; for symbols, use to_sympy() first")
-        if (constant := try_constant(other)) is None:
-            return NotImplemented  # type: ignore[no-any-return]
-        return Quantity(build(self._definition, Constant(constant)))
+    if not TYPE_CHECKING:
 
-    def __add__(self, other: Quantity | Number) -> Quantity:
-        return self._combined(other, combinations.Sum)
-
-    def __radd__(self, other: Number) -> Quantity:
-        return self._combined(other, lambda a, b: combinations.Sum(b, a))
-
-    def __sub__(self, other: Quantity | Number) -> Quantity:
-        return self._combined(other, combinations.difference)
-
-    def __rsub__(self, other: Number) -> Quantity:
-        return self._combined(other, lambda a, b: combinations.difference(b, a))
-
-    def __mul__(self, other: Quantity | Number) -> Quantity:
-        return self._combined(other, combinations.Product)
-
-    def __rmul__(self, other: Number) -> Quantity:
-        return self._combined(other, lambda a, b: combinations.Product(b, a))
-
-    def __truediv__(self, other: Quantity | Number) -> Quantity:
-        return self._combined(other, combinations.quotient)
-
-    def __rtruediv__(self, other: Number) -> Quantity:
-        return self._combined(other, lambda a, b: combinations.quotient(b, a))
-
-    def __neg__(self) -> Quantity:
-        return -1 * self
-
-    def __pos__(self) -> Quantity:
-        return self
-
-    def __pow__(self, exponent: Whole) -> Quantity:
-        if (power := whole_exponent(exponent)) < 0:
-            return 1 / self**-power
-        return Quantity(transforms.Power(self._definition, power) if power else Constant(fmpq(1)))
-
-    def __eq__(self, other: object) -> bool:
-        """Whether both were built alike. `compare` proves equality as functions."""
-        return self._definition == other._definition if isinstance(other, Quantity) else NotImplemented
-
-    def __hash__(self) -> int:
-        return hash(self._definition)
+        def __getattr__(self, name):
+            raise near_misses.missing(self, name, near_misses.OF_A_QUANTITY)
 
     def __getstate__(self) -> Any:
         from .pickling import state_of
@@ -387,9 +381,6 @@ class Quantity:
         from .pickling import from_state
 
         self._definition = definition_of(from_state(state))
-
-    def __repr__(self) -> str:
-        return self.label
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(display.plain(self._definition))
@@ -405,6 +396,8 @@ class Quantity:
 
 
 def definition_of(quantity: object, name: str = "quantity") -> Definition:
+    if isinstance(quantity, Combinable) and not isinstance(quantity, Quantity):
+        raise InputError(f"{name} needs a number of vertices; got {quantity}. Use its subs() first")
     if not isinstance(quantity, Quantity):
         raise InputError(f"{name} must be a Quantity, such as rc.core(96, 3, 2); got {shown(quantity)}")
     return quantity._definition
@@ -412,8 +405,8 @@ def definition_of(quantity: object, name: str = "quantity") -> Definition:
 
 def operand(name: str, value: Quantity | Number) -> Quantity:
     """A quantity, or a number as a constant one."""
-    if isinstance(value, Quantity):
-        return value
+    if isinstance(value, Combinable):
+        return Quantity(definition_of(value, name))
     if (number := try_rational(name, value)) is None:
         raise InputError(f"{name} must be a Quantity or a number; got {shown(value)}")
     return Quantity(Constant(number))

@@ -18,23 +18,24 @@ def simulate(
     *,
     edges: Number = None,
     given_edges: Whole | None = None,
-    trials: Whole,
-    seed: Whole,
+    trials: Whole | None = None,
+    seed: Whole = 0,
     confidence: Number = 0.95,
 ) -> Simulation:
     """A Monte Carlo estimate of a true event, with a Clopper-Pearson interval. It is a simulation, not a proof.
 
-    `given_edges` draws exactly that many different edges. Trials run in batches of bounded size.
-    A seed repeats its result under the same version of NumPy.
+    `given_edges` draws exactly that many different edges. By default there are 100,000 trials, or fewer if those
+    would take over about ten seconds. A seed repeats its result under the same version of NumPy.
 
     >>> low, high = rc.simulate(rc.core(16, 3, 2), edges=10, trials=20_000, seed=1, confidence=0.999).interval
     >>> low < 0.31803 < high
     True
     """
-    from ..routes.simulation import event_hits
+    from ..routes.simulation import default_event_trials, event_hits
 
     event = algebra.event(definition_of(quantity), worded("simulate()", "a simulation"))
-    point, trials, seed = where(event, p, edges, given_edges), whole("trials", trials, 1), whole("seed", seed)
+    point, seed = where(event, p, edges, given_edges), whole("seed", seed)
+    trials = default_event_trials(event, point) if trials is None else whole("trials", trials, 1)
     level = confidence_level(confidence)
     hits = event_hits(event, point, trials, seed).start(f"simulating {event.label()}", "Use fewer trials or edges")
     return Simulation(hits, trials, seed, level)

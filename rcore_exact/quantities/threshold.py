@@ -10,7 +10,8 @@ from ..arithmetic.roots import Bracket
 from ..routes.budget import require
 from ..routes.finishing import threshold_cost
 from ..runtime.public import public
-from .value import Value, bits_for, checked_digits, exact_value, settled, with_flag
+from .origin import Origin
+from .value import Value, bits_for, checked_digits, exact_value, settled, with_flag, with_origin
 
 
 def _tail_over_mass(mean: arb, r: int) -> arb:
@@ -55,5 +56,6 @@ def threshold(k: Whole, r: Whole, *, digits: Whole = 15) -> Value:
             tail = (k - 1) * (r - 1) * ((r - 1) * mean.log() - mean - arb(r).lgamma()).exp()
             value = settled(mean / (k * tail ** (k - 1)), digits)
         if value is not None:
-            return with_flag(value, False)  # a density, which may well pass 1
+            density = with_flag(value, False)  # which may well pass 1
+            return with_origin(density, Origin((threshold, k, r)))
         bits *= 2

@@ -9,39 +9,49 @@ from typing import Any
 from flint import arb, fmpq
 
 from ..arithmetic import rounding
-from ..arithmetic.conversions import Whole, whole
+from ..arithmetic.conversions import Whole, rational, try_rational, whole
 from ..arithmetic.places import sign
 from ..arithmetic.precision import precision
 from ..arithmetic.rings import Infinity
 from ..arithmetic.rings.numbers import global_mpf
 from ..arithmetic.roots import Bracket
+from ..arithmetic.spans import ANY_CHANCE, Span
 from ..routes.budget import require
 from ..routes.costs import clipped
 from ..routes.finishing import digits_cost
 from ..runtime.errors import InputError, PrecisionError
 from ..runtime.public import public
-from .formatting import formatted, is_only_a_width, tie_in, typeset_number
+from . import other_libraries
+from .formatting import formatted, is_moderate, is_only_a_width, tie_in, typeset_number
+from .origin import Origin
+from .real import Real, Relation
 
-_DOUBLE_BITS = 53
+_DOUBLE_BITS, _DOUBLE_DIGITS = 53, 15
+# SymPy is given a longer exact fraction as a Float.
+_SHORT_FRACTION_BITS = 64
 _PICKLE_VERSION = 2
 
 
 @public
-class Value:
+class Value(Real):
     """A real number, known to `digits` significant digits with proof.
 
     `str(value)` is the true value correctly rounded to those digits (ties to even), and `float(value)` is
-    the correctly rounded double. Values are equal when both of those are.
-    A format such as `.3e` rounds the true value too.
+    the correctly rounded double. Two values are equal when both of those are. A format such as `.3e`, `round`,
+    `<`, and `==` with any other number each give the true answer, or raise PrecisionError. Arithmetic gives an
+    `Enclosure`.
 
     >>> value = rc.connectivity(4, 3).evaluate("1/3", digits=20)
     >>> print(value)
     0.40740740740740740741
     >>> float(value) == 11 / 27
     True
+    >>> value < 0.5, round(value, 3), round(100 * (1 - value))
+    (True, 0.407, 59)
     """
 
-    __slots__ = ("_ball", "_digits", "_double", "_is_chance", "_outside", "_side_of_text", "_text")
+    __slots__ = ("_ball", "_digits", "_double", "_exact", "_is_chance", "_origin", "_outside", "_side_of_text", "_text")
+    _remedy = "; ask for more digits, or for exact()"
 
     def __init__(self, ball: arb, digits: int, text: str, double: float, outside: bool | None) -> None:
         self._ball, self._digits, self._text, self._double, self._outside = ball, digits, text, double, outside
@@ -49,6 +59,8 @@ class Value:
         self._is_chance = False
         #: The sign of the true value less its text, where a format may need that to break a tie.
         self._side_of_text: int | None = None
+        self._exact: fmpq | None = None
+        self._origin = Origin()
 
     @property
     def ball(self) -> arb:
@@ -103,11 +115,63 @@ class Value:
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Value):
-            return NotImplemented
+            return self._equals_number(other)
         return (self._text, self._double) == (other._text, other._double)
 
     def __hash__(self) -> int:
-        return hash((self._text, self._double))
+        return hash(self._double)
+
+    def __bool__(self) -> bool:
+        return not self._ball.is_zero()
+
+    def _is(self, relation: Relation, other: object) -> bool:
+        """Balls settle most comparisons, at any exponent."""
+        number = None if isinstance(other, str) else try_rational("a number", other)
+        with precision(self._ball.bits() + 64):
+            theirs = other._ball if isinstance(other, Value) else None if number is None else arb(number)
+        if theirs is not None and (self._ball < theirs or self._ball > theirs):
+            return relation(-1 if self._ball < theirs else 1, 0)
+        if isinstance(other, Value) and self._origin.is_that_of(other._origin):
+            return relation(0, 0)
+        return super()._is(relation, other)
+
+    def _span(self) -> Span:
+        if self._infinity:
+            raise InputError("an infinite value has no bounds to do arithmetic with; use float()")
+        if self._exact is not None:
+            return Span.exactly(self._exact)
+        if self._side_of_text == 0:
+            return Span.exactly(rational("a value", self._text))
+        span = Span.around(self._ball)
+        return span & ANY_CHANCE if self._is_chance and self._outside is False and span.lower <= 1 else span
+
+    def _narrowest(self) -> Span:
+        return self._span() if self._origin.span is None else self._span() & self._origin.span
+
+    def _narrow(self) -> bool:
+        return bool(self._narrowest().width) and self._origin.narrow()
+
+    @property
+    def _shown_digits(self) -> int:
+        return self._digits
+
+    @property
+    def _infinity(self) -> float | None:
+        return None if self._ball.is_finite() else self._double
+
+    def _as_double(self) -> float:
+        return self._double
+
+    def _mpmath_(self, bits: int, rounding: str) -> Any:
+        return self.to_mpf()
+
+    def _sympy_(self) -> Any:
+        if self._infinity or not is_moderate(self._ball):
+            return other_libraries.as_float_of_sympy(self.to_mpf(), self._text, self._digits)
+        span, digits = self._span(), max(self._digits, _DOUBLE_DIGITS)
+        if self._digits < digits or (not span.width and span.lower.height_bits() <= _SHORT_FRACTION_BITS):
+            return other_libraries.as_sympy(span, digits)
+        return other_libraries.as_float_of_sympy(self.to_mpf(), self._text, digits)
 
     def __getstate__(self) -> tuple[Any, ...]:
         parts = (self._ball.mid(), self._ball.rad()) if self._ball.is_finite() else ()
@@ -122,6 +186,7 @@ class Value:
                 f"the pickle has version {version}, and this release reads up to {_PICKLE_VERSION}; upgrade"
             )
         self._is_chance, self._side_of_text = later or (True, None)
+        self._exact, self._origin = None, Origin()
         with precision(ball[0][0].bit_length() + 64 if ball else 64):
             self._ball = arb(*ball) if ball else arb(self._double)
 
@@ -151,6 +216,7 @@ def settled(x: arb | fmpq | Infinity, digits: int) -> Value | None:
     if isinstance(x, fmpq):
         with precision(bits + 32):
             value = Value(arb(x), digits, str(rounding.round_decimal(x, digits)), rounding.to_double(x), _outside(x))
+        value._exact = x
         return with_tie_broken(value, lambda tie: sign(x - tie))
     if x.rel_accuracy_bits() < bits:
         return None
@@ -170,6 +236,12 @@ def exact_value(x: fmpq, digits: int) -> Value:
 def with_flag(value: Value, outside: bool | None, *, is_chance: bool = False) -> Value:
     """For a value that is not yet handed out."""
     value._outside, value._is_chance = outside, is_chance
+    return value
+
+
+def with_origin(value: Value, origin: Origin) -> Value:
+    """For a value that is not yet handed out."""
+    value._origin = origin
     return value
 
 

@@ -4,6 +4,30 @@ A price only chooses among routes that give the same answer, or refuses the work
 Importing a family's module registers its routes.
 """
 
-from . import algorithm1, combinations, connectivity, cores, covering, events, general, series, two_core
+from . import (
+    algorithm1,
+    combinations,
+    connectivity,
+    cores,
+    covering,
+    equations,
+    events,
+    general,
+    newton,
+    series,
+    two_core,
+)
 
-__all__ = ["algorithm1", "combinations", "connectivity", "cores", "covering", "events", "general", "series", "two_core"]
+__all__ = [
+    "algorithm1",
+    "combinations",
+    "connectivity",
+    "cores",
+    "covering",
+    "equations",
+    "events",
+    "general",
+    "newton",
+    "series",
+    "two_core",
+]

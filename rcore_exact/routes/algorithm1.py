@@ -13,8 +13,6 @@ from ..arithmetic.rings.base import Exact
 from ..definitions.algorithm1 import Algorithm1
 from ..kernels import algorithm1 as kernels
 from ..runtime.limits import ASTRONOMICAL
-from ..symbolic import recurrences
-from ..symbolic.equations import Equations
 from . import machine
 from .costs import Cost, Shape, Work, clipped, product_seconds
 from .guesses import degree, finer, log2_mean_degree, loss, own_shape, shape, shape_in
@@ -57,7 +55,7 @@ def _algorithm1_loss(f: Algorithm1, p: fmpq) -> float:
     return 16 + is_dense * clipped(f.v) * math.log2(f.v + 1)
 
 
-def _from_local(f: Algorithm1, ring: Ring[Any], cost: Cost, finish: Callable[[Sequence[Any]], Any]) -> Route:
+def from_local(f: Algorithm1, ring: Ring[Any], cost: Cost, finish: Callable[[Sequence[Any]], Any]) -> Route:
     """A route that finds L(k), L(k+1), ... in that ring, and then finishes with them."""
     if isinstance(f.local, str):
         all_sizes = every_size.of(f.local_on(f.largest_local(ring)), ring)
@@ -88,7 +86,7 @@ def _formula_cost(f: Algorithm1, ring: Ring[Any]) -> Cost:
 @value.way("formula", Algorithm1)
 def formula(f: Algorithm1, ring: Ring[Any]) -> Route:
     ring = finer(ring, _algorithm1_loss, f)
-    return _from_local(f, ring, _formula_cost(f, ring), lambda local: f.formula(ring, *local))
+    return from_local(f, ring, _formula_cost(f, ring), lambda local: f.formula(ring, *local))
 
 
 @value.way("sums of logarithms", Algorithm1, Intervals)
@@ -103,18 +101,4 @@ def sums_of_logarithms(f: Algorithm1, ring: Intervals) -> Route:
     def finish(local: Sequence[arb]) -> arb:
         return kernels.algorithm1(ring, [*[ring.zero] * f.k, *local], *f.recurrence)
 
-    return _from_local(f, ring, Cost(sums + cells, stored * ball_bytes(ring)), finish)
-
-
-@value.way("indexed recurrence", Algorithm1, Equations, only=True)
-def indexed_recurrence(f: Algorithm1, ring: Equations) -> Route | None:
-    def write(local: recurrences.Local | dict[int, Any]) -> Any:
-        return recurrences.algorithm1(ring, local, *f.recurrence)
-
-    if not ring.indexed:
-        return None
-    if f.local == "connectivity":
-        return Route(Cost(), lambda: write(lambda c: recurrences.connectivity(ring, f.k)(c) ** f.r))
-    if f.local == "covering":
-        return Route(Cost(), lambda: write(lambda c: recurrences.covering(ring, c, f.k, f.r)))
-    return _from_local(f, ring, Cost(), lambda local: write(dict(enumerate(local, start=f.k))))
+    return from_local(f, ring, Cost(sums + cells, stored * ball_bytes(ring)), finish)

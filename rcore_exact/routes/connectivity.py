@@ -13,8 +13,6 @@ from ..arithmetic.polynomials import X, reversed_polynomial
 from ..arithmetic.rings import Intervals, Polynomials, Rationals, Ring, TruncatedSeries
 from ..definitions.connectivity import Component, Connectivity, Interleaved
 from ..kernels import connectivity as kernels
-from ..symbolic import recurrences
-from ..symbolic.equations import Equations
 from . import machine
 from .costs import Cost, Shape, Work, clipped, product_seconds
 from .guesses import (
@@ -127,11 +125,6 @@ def powers_of_q(f: Connectivity, ring: Polynomials | Rationals, smallest: int) -
 def formula_for_every_size(f: Connectivity, ring: Ring[Any]) -> Route:
     ring = finer(ring, _connectivity_loss, f)
     return Route(formula_cost(f, ring), lambda: f.every_size(ring), ring=ring)
-
-
-@value.way("indexed recurrence", Connectivity, Equations, only=True)
-def indexed_recurrence(f: Connectivity, ring: Equations) -> Route | None:
-    return Route(Cost(), lambda: recurrences.connectivity(ring, f.k)(f.v)) if ring.indexed else None
 
 
 @counts.way("powers of q", Connectivity, Polynomials)

@@ -17,6 +17,7 @@ from .guesses import formula_cost, loss, own_shape, power_loss, rough_edges, sha
 from .ring_costs import from_odds_cost, ring_cost
 
 _MOST_VARIABLES, _MOST_COUNTED_WEIGHT = 40, 2000
+_OPERATIONS_A_WRITTEN_TERM = 10
 
 
 def _monomials(weight: int, variables: int) -> float:
@@ -49,6 +50,16 @@ def table_work(event: CoreEvent) -> Work:
     stencil = 1.5 * reach * variables
     products = in_all_rows * (stencil + 6 + size / (variables + 2))
     return Work(products, in_all_rows + monomials * 4 + entries, products / 60, monomials / 2 + entries / 6)
+
+
+def indexed_table_work(event: CoreEvent) -> Work:
+    """Of writing down the recurrences for W. A term has an index for each power sum."""
+    if event.r <= 2:
+        return Work(0, stored=0)
+    variables = event.r - 1
+    in_logarithm = min(_monomials(variables * event.k, variables), rough_binomial(event.k + variables, variables))
+    terms = _monomials(variables, variables) + in_logarithm
+    return Work(terms * (_OPERATIONS_A_WRITTEN_TERM + clipped(variables)), stored=terms)
 
 
 def _table_shape(event: CoreEvent) -> Shape:

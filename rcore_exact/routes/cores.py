@@ -81,7 +81,8 @@ def missing_edges(event: CoreEvent, odds: ExpandedRing[Any]) -> Route | None:
 # Values.
 
 
-@value.way("from the edge polynomial", CoreEvent, ExpandedRing, only=True)
+@value.way("from the edge polynomial", CoreEvent, Polynomials, only=True)
+@value.way("from the edge polynomial", CoreEvent, TruncatedSeries)
 def from_the_edge_polynomial(event: CoreEvent, ring: ExpandedRing[Any]) -> Route:
     odds = ring.odds()[0]
     need = edge_polynomial.of(event, odds)

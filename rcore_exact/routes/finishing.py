@@ -39,6 +39,19 @@ def sympy_cost(definition: Definition, ring: Polynomials, form: str) -> Cost:
     return cost + shift_cost(terms, bits) if form == "counts" else cost
 
 
+def formula_in_v_cost(terms: int, sizes: range) -> Cost:
+    """Writing a series in SymPy, with a binomial for about half of the sizes in each coefficient."""
+    written = clipped(terms) * clipped(sizes.stop - sizes.start) / 2
+    return Cost(written * machine.SYMPY_TERM_SECONDS, written * machine.SYMPY_TERM_BYTES)
+
+
+def expansion_cost(terms: int, sizes: range, order: int) -> Cost:
+    """Turning each such coefficient into a series in 1/v, and writing those."""
+    degree = clipped(sizes.stop - sizes.start)
+    each = degree * (machine.OPERATION_SECONDS + product_seconds(degree * degree))
+    return formula_in_v_cost(terms, range(order)) + Cost(clipped(terms) * each, degree**3)
+
+
 def listing_cost(event: Event) -> Cost:
     """Turning its counts into Python's integers."""
     bits = rough_edges(event) ** 2
@@ -63,6 +76,11 @@ def verdicts_cost(rows: int) -> Cost:
 def callback_cost(sizes: int) -> Cost:
     """Calling a user's function for that many sizes, and keeping what it returns."""
     return Cost(machine.CALLBACK_PAIR_SECONDS * clipped(sizes) ** 2, machine.QUANTITY_BYTES * clipped(sizes))
+
+
+def sum_cost(terms: int) -> Cost:
+    """Building a sum of that many multiples of quantities."""
+    return Cost(machine.SUMMAND_SECONDS * clipped(terms), machine.SUMMAND_BYTES * clipped(terms))
 
 
 def threshold_cost(k: int, r: int, bits: int) -> Cost:

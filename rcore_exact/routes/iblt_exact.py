@@ -62,7 +62,7 @@ def reading_seconds(table: Uniform) -> float:
 
 
 def _forest_terms(table: Uniform) -> float:
-    return clipped(min(table.items, table.cells - table.items) + 1)
+    return clipped(max(0, min(table.items, table.cells - table.items)) + 1)
 
 
 def forest_sum_bits(table: Uniform) -> float:

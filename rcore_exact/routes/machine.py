@@ -22,6 +22,10 @@ MPMATH_SECONDS, MPMATH_LIMB_SECONDS, MPMATH_EXPONENT = 2e-5, 1e-7, 1.6
 SYMPY_OPERATION_SECONDS = 2e-4
 #: Planning and running one step of a combination.
 STEP_SECONDS, STEP_BYTES = 5e-5, 2000
+#: Planning one quantity's series, with each of its routes.
+SIZE_PLANNING_SECONDS = 3e-4
+#: Building one term of a sum of quantities.
+SUMMAND_SECONDS = 2e-4
 
 # The bytes that one stored element takes, beyond its digits.
 DOUBLE_BYTES = 40
@@ -31,6 +35,7 @@ FRACTION_BYTES = 150
 OBJECT_BYTES = 200  # a polynomial, a long integer or an mpmath number
 LISTED_RESULT_BYTES = 300
 QUANTITY_BYTES = 500
+SUMMAND_BYTES = 4000
 SYMPY_OPERATION_BYTES = 800
 COEFFICIENT_BITS = 200  # for each term of a polynomial
 

@@ -24,6 +24,7 @@ from .costs import Cost, clipped
 from .large.narrowing import EdgeCount, Point
 
 COMPILER = Cost(machine.COMPILER_SECONDS, machine.COMPILER_BYTES)
+_DEFAULT_TRIALS, _DEFAULT_SECONDS = (100_000, 10_000, 1000, 100, 10), 10.0
 
 
 @dataclass(frozen=True)
@@ -85,3 +86,11 @@ def event_hits(event: Event, point: Point, trials: int, seed: int) -> Job[int]:
         return work.hits(sample, holds, seed, work.threads(cost.memory, other_bytes))
 
     return Job(cost, run)
+
+
+def default_event_trials(event: Event, point: Point) -> int:
+    """The most that are quick. It does not depend on the limits, so that a seed gives one result."""
+    for trials in _DEFAULT_TRIALS:
+        if event_hits(event, point, trials, 0).cost.seconds <= _DEFAULT_SECONDS:
+            break
+    return trials

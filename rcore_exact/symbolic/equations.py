@@ -77,7 +77,21 @@ class Equations(Ring[Any]):
         return name + suffix, is_new
 
     def state(self, left: Any, right: Any) -> None:
-        self.equations.append(self.sympy.Eq(left, right, evaluate=False))
+        from .written_order import WrittenEq
+
+        self.equations.append((WrittenEq if self.indexed else self.sympy.Eq)(left, right, evaluate=False))
+
+    def indices(self, names: str) -> Any:
+        return self.sympy.symbols(names, integer=True)
+
+    def function(self, name: str, meaning: object) -> tuple[Any, bool]:
+        """A function of indices, named as by `free_name`; and whether it is new."""
+        name, is_new = self.free_name(name, "", meaning)
+        return self.sympy.Function(name), is_new
+
+    def cases(self, *base_cases: tuple[Any, Any], otherwise: Any) -> Any:
+        """Each base case is a value and its condition. SymPy is kept from rearranging the conditions."""
+        return self.sympy.Piecewise(*base_cases, (otherwise, True), evaluate=False)
 
     def named(self, name: str, index: tuple[int, ...], value: Any) -> Any:
         if value.is_Number:

@@ -9,6 +9,7 @@ import sympy
 from flint import fmpq, fmpq_poly
 
 from ..runtime.errors import InputError, shown
+from .dressed import Dressed
 from .long_integers import long_integers, printable as public_printable
 from .text import terms_of
 
@@ -46,30 +47,16 @@ def _times(c: fmpq, expression: Any) -> Any:
     return rational(c) * expression
 
 
-class _PrintsLongIntegers:
-    """Equal to the plain expression it wraps, and printed with the limit on digits lifted."""
+class _PrintsLongIntegers(Dressed):
+    """Printed with the limit on digits lifted."""
 
     __slots__ = ()
-    args: Any
-
-    @property
-    def func(self) -> Any:
-        return type(self).__bases__[1]
-
-    def _plain(self) -> Any:
-        return self.func._from_args(self.args)
 
     def _printed(self, printer: Any, **settings: Any) -> Any:
         with long_integers():
             return printer._print(self._plain(), **settings)
 
     _sympystr = _sympyrepr = _latex = _pretty = _printed
-
-    def __eq__(self, other: object) -> bool:
-        return bool(self._plain() == (other._plain() if isinstance(other, _PrintsLongIntegers) else other))
-
-    def __hash__(self) -> int:
-        return hash(self._plain())
 
     def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
         return public_printable, (self._plain(),)

@@ -7,6 +7,7 @@ from typing import Any, Protocol
 
 from flint import fmpq
 
+from ..arithmetic.conversions import is_symbol
 from ..runtime.errors import shown
 from .text import number
 
@@ -36,14 +37,21 @@ class Built(Protocol):
 Pieces = list["str | Built"]
 
 
+def _typeset_argument(x: object) -> str:
+    if is_symbol(x):
+        import sympy
+
+        return str(sympy.latex(x))
+    return shown(x) if type(x) is int else rf"\text{{{x}}}"
+
+
 def _call(name: str, arguments: Mapping[str, Any], latex: bool) -> str:
     if not latex:
         return f"{name}({', '.join([f'{key}={shown(x)}' for key, x in arguments.items()])})"
     written = r",\ ".join(
-        (key if len(key) == 1 else rf"\mathrm{{{key}}}") + "{=}" + (shown(x) if type(x) is int else rf"\text{{{x}}}")
-        for key, x in arguments.items()
+        (key if len(key) == 1 else rf"\mathrm{{{key}}}") + "{=}" + _typeset_argument(x) for key, x in arguments.items()
     )
-    return rf"\mathrm{{{name}}}({written})".replace("_", r"\_")
+    return rf"\mathrm{{{name}}}".replace("_", r"\_") + f"({written})"
 
 
 def _binding(quantity: Built) -> int:

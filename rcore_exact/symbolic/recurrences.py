@@ -1,4 +1,7 @@
-"""The paper's recurrences written with indices, so that their length does not depend on the size."""
+"""The paper's recurrences written with indices, so that their length does not depend on the size.
+
+Each function states its equations, unless they are stated already, and returns the SymPy function that they define.
+"""
 
 from __future__ import annotations
 
@@ -10,40 +13,68 @@ from typing import Any
 from ..formulas.covering import at_least
 from .equations import Equations
 
-#: From a size, as a SymPy symbol, to the local probability there.
-Local = Callable[[Any], Any]
+#: From a size, as a SymPy symbol, to the chance at that size.
+OfSize = Callable[[Any], Any]
+
+
+def of_size(ring: Equations, letter: str, chance: OfSize) -> Any:
+    """Q, for a chance that is a formula in other functions."""
+    size = ring.indices(letter)
+    formula = chance(size)
+    Q, is_new = ring.function("Q", formula)
+    if is_new:
+        ring.state(Q(size), formula)
+    return Q
+
+
+def _no_crossing_edge(ring: Equations, u: Any, i: Any, k: int) -> Any:
+    C = ring.binomial
+    return ring.q ** (C(u, k) - C(i, k) - C(u - i, k))
 
 
 def connectivity(ring: Equations, k: int) -> Any:
-    """State f(u) for u >= 1, and return the function f."""
-    sp = ring.sympy
-    name, is_new = ring.free_name("f", "", ("connectivity", k, ring.p))
-    f, C, (u, i) = sp.Function(name), sp.binomial, sp.symbols("u i", integer=True)
+    f, is_new = ring.function("f", ("connectivity", k, ring.p))
     if is_new:
-        crossing = C(u, k) - C(i, k) - C(u - i, k)
-        ring.state(f(u), 1 - sp.Sum(f(i) * C(u - 1, i - 1) * ring.q**crossing, (i, 1, u - 1)))
+        u, i = ring.indices("u i")
+        smaller = ring.sympy.Sum(f(i) * ring.binomial(u - 1, i - 1) * _no_crossing_edge(ring, u, i, k), (i, 1, u - 1))
+        ring.state(f(u), ring.cases((1, u <= 1), otherwise=1 - smaller))
     return f
 
 
-def covering(ring: Equations, c: Any, k: int, r: int) -> Any:
-    sp = ring.sympy
+def component(ring: Equations, u: Any, i: int, k: int) -> Any:
+    return connectivity(ring, k)(i) * ring.binomial(u - 1, i - 1) * _no_crossing_edge(ring, u, i, k)
+
+
+def _fewest_vertices(k: int, edges: int) -> int:
+    return next(n for n in count(k) if comb(n, k) >= edges)
+
+
+def covering(ring: Equations, u: Any, k: int, r: int) -> Any:
     total = ring.binomial_mean(
-        sp.binomial(c, k), lambda scalars, e: scalars.power(at_least(scalars, r, e, k / c), c), start=r
+        ring.binomial(u, k), lambda scalars, e: scalars.power(at_least(scalars, r, e, k / u), u), start=r
     )
-    # SymPy reads a sum whose range is reversed as minus the terms between.
-    least = next(n for n in count(k) if comb(n, k) >= r)
-    return total if r <= 2 else sp.Piecewise((total, c >= least), (0, True))
+    return ring.cases((1, ring.sympy.Eq(u, 0)), (0, u < _fewest_vertices(k, r)), otherwise=total)
 
 
-def algorithm1(ring: Equations, local: Local | dict[int, Any], v: int, k: int, least_gap: int, size: int | None) -> Any:
+def printed_covering(ring: Equations, u: Any, k: int, r: int) -> Any:
+    chance = at_least(ring, r, ring.binomial(u, k), ring.p * k / u)
+    return ring.cases((0, u < _fewest_vertices(k, r)), otherwise=chance)
+
+
+def algorithm1(
+    ring: Equations, local: OfSize | dict[int, Any], v: Any, k: int, least_gap: int, size: int | None
+) -> Any:
     """State L, G and T, and return T(v) or G(v, size)."""
-    sp = ring.sympy
-    C, (n, c, y) = sp.binomial, sp.symbols("n c y", integer=True)
-    L, G, T = (sp.Function(ring.free_name(name, "", object())[0]) for name in "LGT")
-    for argument, value in local.items() if isinstance(local, dict) else [(c, local(c))]:
+    sp, C = ring.sympy, ring.binomial
+    n, c, y = ring.indices("n c y")
+    local_chances = local.items() if isinstance(local, dict) else [(c, local(c))]
+    L, G, T = (ring.function(name, object())[0] for name in "LGT")
+    for argument, value in local_chances:
         ring.state(L(argument), value)
     in_no_larger = sp.Product((1 - G(n, y)) ** C(n - c, y - c), (y, c + 1, n))
-    no_other = sp.Piecewise((1 - T(n - c), n - c >= least_gap), (1, True))
-    ring.state(G(n, c), C(n, c) * L(c) * in_no_larger * no_other)
-    ring.state(T(n), sp.Sum(G(n, c), (c, k, n)))
-    return T(v) if size is None else G(v, size)
+    no_other = 1 - T(n - c) if least_gap == k else ring.cases((1, n < c + least_gap), otherwise=1 - T(n - c))
+    ring.state(G(n, c), ring.cases((0, n < c), otherwise=C(n, c) * L(c) * no_other * in_no_larger))
+    ring.state(T(n), ring.cases((0, n < k), otherwise=sp.Sum(G(n, c), (c, k, n))))
+    if size is None:
+        return T(v)
+    return G(v, size) if size >= k else ring.zero

@@ -4,14 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from itertools import islice
+from typing import NamedTuple
 
 from flint import fmpq, fmpq_poly, fmpz
 
 Term = tuple[int, fmpq]
 
 _LONGEST_NUMBER = 20
-_TERMS_IN_FULL = 9
-_LINE = 75
+
+
+class Room(NamedTuple):
+    """How much of a polynomial is shown before it is shortened."""
+
+    terms: int
+    characters: int
+
+
+#: Beside a quantity's name; and for a polynomial that was asked for.
+LINE, PAGE = Room(9, 75), Room(40, 600)
 
 
 def terms_of(f: fmpq_poly, *, from_top: bool = False) -> Iterator[Term]:
@@ -52,20 +62,28 @@ def quotient(top: fmpq_poly, bottom: fmpq_poly, variable: str = "p", *, latex: b
     return above if bottom.is_one() else rf"\frac{{{above}}}{{{below}}}" if latex else f"({above}) / ({below})"
 
 
-def shortened(f: fmpq_poly, *, latex: bool) -> str:
-    """One line: the whole polynomial if it fits, or else its first and last terms and its degree."""
-    lowest = list(islice(terms_of(f), _TERMS_IN_FULL + 1))
+def with_remainder(terms: str, order: int | None, *, latex: bool) -> str:
+    if order is None:
+        return terms
+    return f"{terms} + O(p^{{{order}}})" if latex else f"{terms} + O(p^{order})"
 
-    def fits(terms: list[Term]) -> bool:
-        return len("".join(pieces(terms, "p", latex=False, short=True))) <= _LINE
 
-    if len(lowest) <= 2 or (len(lowest) <= _TERMS_IN_FULL and fits(lowest)):
-        return "".join(pieces(lowest, "p", latex=latex, short=True)) or "0"
+def shortened(f: fmpq_poly, variable: str = "p", *, latex: bool, room: Room = LINE, has_degree: bool = True) -> str:
+    """The whole polynomial if it fits, or else one line with its first and last terms and its degree."""
+    lowest = list(islice(terms_of(f), room.terms + 1))
+
+    def fits(terms: list[Term], characters: int) -> bool:
+        return len("".join(pieces(terms, variable, latex=False, short=True))) <= characters
+
+    if len(lowest) <= 2 or (len(lowest) <= room.terms and fits(lowest, room.characters)):
+        is_brief = room == LINE or any(c.height_bits() > room.characters for _, c in lowest)
+        return "".join(pieces(lowest, variable, latex=latex, short=is_brief)) or "0"
     highest = list(islice(terms_of(f, from_top=True), 2))[::-1]
     for head, tail in ((3, 2), (3, 1), (2, 1), (1, 1)):
         kept = lowest[:head] + highest[-tail:]
-        if head + tail < len(lowest) and fits(kept):
+        if head + tail < len(lowest) and fits(kept, LINE.characters):
             break
-    parts = list(pieces(kept, "p", latex=latex, short=True))
+    parts = list(pieces(kept, variable, latex=latex, short=True))
     parts.insert(head, r" + \cdots" if latex else " + ...")
-    return "".join(parts) + (rf"\quad (\text{{degree }} {f.degree()})" if latex else f"  (degree {f.degree()})")
+    degree = rf"\quad (\text{{degree }} {f.degree()})" if latex else f"  (degree {f.degree()})"
+    return "".join(parts) + degree * has_degree

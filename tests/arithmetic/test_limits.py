@@ -118,9 +118,9 @@ def test_a_search_for_a_size_is_priced(monkeypatch):
 @pytest.mark.parametrize(
     ("call", "futile"),
     [
-        (lambda: rc.core(1000, 3, 2).to_equations(indexed=True), "indexed"),
-        (lambda: rc.core(1000, 3, 2).to_equations(indexed=False), "indexed"),
-        (lambda: rc.core(1000, 3, 2).to_equations(), "indexed"),
+        (lambda: rc.core(1000, 3, 200).to_equations(indexed=True), "indexed"),
+        (lambda: rc.core(1000, 3, 200).to_equations(indexed=False), "indexed"),
+        (lambda: rc.core(1000, 3, 200).to_equations(), "indexed"),
         (lambda: rc.core_size_distribution(10**5, 3, 2).evaluate(0.5), "evaluate"),
         (lambda: rc.algorithm1(40, 3, 2).lowest_terms(10**9), "order"),
     ],

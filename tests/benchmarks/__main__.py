@@ -9,6 +9,7 @@ from importlib.util import find_spec
 from math import comb
 
 from . import measuring
+from .formulas import formulas
 from .large import bounds, threshold, window
 from .large_iblts import rates, sizes, umass
 from .libraries import libraries, rateless
@@ -211,7 +212,7 @@ def routes(smoke):
 
 
 def main():
-    cores = speed, limit, reach, growth, bounds, threshold, window
+    cores = speed, limit, reach, growth, formulas, bounds, threshold, window
     every = *cores, iblt, rates, sizes, simulation, libraries, rateless, routes
     suites = {suite.__name__: suite for suite in every}
     parser = argparse.ArgumentParser(description=__doc__)

@@ -79,7 +79,7 @@ def _run(patience, expression, imports):
     names["rc"] = rc = import_module("rcore_exact")
     names["fmpq"] = import_module("flint").fmpq
     for module in imports:
-        import_module(module)
+        names.setdefault(module.rpartition(".")[2], import_module(module))
     is_ours, is_process = "rc." in expression, "whole_process" in expression
     for name in re.findall(r"rc\.(\w+)", expression):
         getattr(rc, name)

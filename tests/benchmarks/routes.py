@@ -18,7 +18,6 @@ from rcore_exact.arithmetic.rings import (
     Rationals,
     TruncatedSeries,
 )
-from rcore_exact.quantities.quantity import definition_of
 from rcore_exact.routes import ways
 from rcore_exact.routes.planning import plan
 from rcore_exact.symbolic.equations import Equations
@@ -61,7 +60,8 @@ class Job(NamedTuple):
     n: int
 
     def task(self, n):
-        definition = definition_of(eval(self.quantity, {**{name: getattr(rc, name) for name in rc.__all__}, "n": n}))
+        names = {name: getattr(rc, name) for name in rc.__all__} | {"n": n, "v": sympy.Symbol("v")}
+        definition = eval(self.quantity, names)._definition
         if self.route.startswith("stored"):
             plan(ways.edge_polynomial.of(definition, Polynomials())).run()
         return QUESTIONS[self.question].of(definition, RINGS[self.ring](n))
@@ -89,12 +89,15 @@ JOBS = [
     Job("value", "formula", "algorithm1(n, 3, 2)", "6 terms", 1000),
     Job("value", "sums of logarithms", "algorithm1(n, 3, 2)", "balls", 500),
     Job("value", "indexed recurrence", "algorithm1(n, 3, 2)", "indexed equations", 1000),
+    Job("value", "indexed recurrence", "core(v, 3, n)", "indexed equations", 12),
     Job("value", "formula", "core(n, 3, 3)", "balls", 50),
     Job("value", "any edge", "core(n, 3, 1)", "fractions", 200),
     Job("value", "merged recurrence", "core(n, 3, 2)", "balls", 1000),
     Job("value", "merged recurrence in integers", "core(n, 3, 2)", "fractions", 150),
     Job("value", "stored edge polynomial", "core(n, 3, 2)", "balls", 200),
     Job("value", "from the edge polynomial", "core(n, 3, 2)", "polynomials", 45),
+    Job("value", "from the edge polynomial", "core(n, 3, 2)", "6 terms", 500),
+    Job("value", "Newton's series in v", "one_core(3 * n, 3, 2)", "n terms", 40),
     Job("value", "term by term", "min_degree(n, 3, 2)", "slopes at p = 1", 30),
     Job("value", "formula", "sum(i * component(n, i, 3) for i in range(1, n + 1))", "balls", 1000),
     Job("value", "formula, in named pieces", "sum(connectivity(4, 3) ** i for i in range(n))", "equations", 1000),
@@ -144,6 +147,7 @@ OTHERS = [
     ("IBLT, bounds", "iblt_uniform.bounds(Partitioned(10_000, 12_450, 3))"),
     ("IBLT, bounds", "iblt_uniform.bounds(Partitioned(10**6, 1_226_001, 3))"),
     ("IBLT, simulation", "iblt_simulation.table_failures(Partitioned(1000, 1500, 3), 5000, 0)"),
+    ("IBLT, formula", "iblt_floor.floor_series(Partitioned(0, 3, 3), 22)"),
     ("rateless IBLT, exact", "iblt_rateless.exact(Rateless(16, 30))"),
     ("rateless IBLT, enclosure", "iblt_rateless.enclosure(Rateless(16, 100))"),
     ("rateless IBLT, bounds", "iblt_rateless.bounds(Rateless(1000, 2400))"),

@@ -10,6 +10,7 @@ from hypothesis import given, strategies as st
 
 import rcore_exact as rc
 from rcore_exact.definitions.layouts import checked_table
+from rcore_exact.formulas.newton import newton_sum
 from rcore_exact.kernels import floor
 from rcore_exact.routes import iblt_exact
 from tests import oracles
@@ -61,7 +62,7 @@ def test_newtons_series_holds_the_exact_rate(table, small):
 def test_its_error_bound_is_within_a_small_factor_of_its_error(layout, small):
     table = checked_table(40, 240, 3, layout)
     rates = iblt_exact.rates_up_to(replace(table, items=small)).run()
-    error = abs(floor.newton_sum(rates, table.items) - exact_rate(table))
+    error = abs(newton_sum(rates, table.items) - exact_rate(table))
     assert error < floor.newton_error(sets_of(table), small) < 5 * error
 
 

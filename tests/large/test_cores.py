@@ -12,7 +12,8 @@ from rcore_exact.arithmetic.precision import precision
 from rcore_exact.arithmetic.spans import ANY_CHANCE, Span
 from rcore_exact.formulas.hashing import Parts
 from rcore_exact.formulas.models import GivenEdges
-from rcore_exact.kernels import floor, forest_integral, peeling_chain, poisson_clock
+from rcore_exact.formulas.newton import newton_sum
+from rcore_exact.kernels import forest_integral, peeling_chain, poisson_clock
 from rcore_exact.kernels.chain_arrivals import Arrivals
 from rcore_exact.kernels.stable_sets import StableSets
 from rcore_exact.kernels.stopping_sets import StoppingSets
@@ -74,7 +75,7 @@ def test_newtons_series_is_tight_and_both_its_errors_are_needed(v, k, r, edges, 
     assert holds(span, expected) and span.width < expected.lower / 10**digits
     # The sum alone misses by a visible share of the width, so the errors are no idle padding.
     with precision(2000):
-        missed = abs(floor.newton_sum([bounds._rate(u) for u in range(small + 1)], v) - expected.lower)
+        missed = abs(newton_sum([bounds._rate(u) for u in range(small + 1)], v) - expected.lower)
     assert missed > span.width / 10**5
 
 

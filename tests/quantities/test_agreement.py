@@ -30,7 +30,7 @@ def test_ball_exact_series_and_polynomial_agree(quantity, p, digits, order):
     rc.clear_caches()
     value, exact, series = quantity.evaluate(p, digits=digits), quantity.exact(p), quantity.series(order)
     f = quantity.polynomial()
-    assert type(f) is fmpq_poly
+    assert isinstance(f, fmpq_poly)
     assert exact == at(f, p) == at(quantity.polynomial("q"), 1 - p)
     assert series == f.truncate(order)
     assert quantity.rational_function() == (f, 1)

@@ -155,7 +155,8 @@ class TruncatedSeries(ExpandedRing[Truncated]):
         self.settings = order, None if line is X else tuple(line.coeffs())
 
     def element(self, polynomial: fmpq_poly) -> Truncated:
-        return Truncated(polynomial.truncate(self.order), self.order)
+        length = min(self.order, polynomial.length())  # FLINT takes only word-sized lengths
+        return Truncated(polynomial.truncate(length), self.order)
 
     def polynomial(self, element: Truncated) -> fmpq_poly:
         return element.terms

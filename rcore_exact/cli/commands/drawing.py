@@ -61,7 +61,8 @@ def plot(
     from ... import plots
 
     form, output = choice("format", form, ("text", "json")), Path(file)
-    quantities = [quantity for name in given for quantity in names.members(names.build(name, parameters))]
+    built = [each for name in given for each in names.at_each_size(name, parameters)]
+    quantities = [quantity for each in built for quantity in names.members(each)]
     parameters.require_all_used()
     figure = blank_figure(file, "--output")
     plots.plot(

@@ -83,7 +83,7 @@ def library(
 def _counts(texts: list[str]) -> Any:
     """One range stays a range, since it may be too long to list."""
     if len(texts) > 1 or "," in texts[0] or ":" not in texts[0]:
-        return [integer(str(count)) for count in options.numbers("items", texts, 1)]
+        return options.whole_numbers("items", texts)
     first, last, *step = parts = list(map(integer, texts[0].split(":")))
     if len(parts) > 3 or not all(isinstance(part, int) for part in parts) or first > last or min(step, default=1) < 1:
         raise InputError(f"a range of items is FIRST:LAST or FIRST:LAST:STEP, as in 2:50000; got {shown(texts[0])}")

@@ -9,13 +9,15 @@ from flint import fmpq_poly
 
 from ...arithmetic.conversions import whole
 from ...quantities import algebra
-from ...quantities.quantity import definition_of
+from ...quantities.family import Family
+from ...quantities.quantity import Quantity, definition_of
 from ...routes.finishing import printing_cost
 from ...runtime.errors import InputError, choice
 from ...symbolic import text
 from .. import names, options
 from ..options import Option, integer
 from ..output import described, note_estimates
+from . import formulas
 
 
 def _write_polynomial(f: fmpq_poly, variable: str, latex: bool) -> None:
@@ -33,17 +35,37 @@ def poly(
     variable: Annotated[str, Option("--variable", metavar="p|q", help="q stands for 1 - p.")] = "p",
     order: Annotated[str | None, Option("--order", metavar="N", help="Only the terms below p^N.")] = None,
     terms: Annotated[str | None, Option("--terms", metavar="N", help="Only the first N terms.")] = None,
-    form: Annotated[str, Option("--format", metavar="text|latex|json", help="Output format.")] = "text",
+    asymptotic: Annotated[
+        bool, Option("--asymptotic", help="With a name for -v: expand in 1/v, at c*v expected edges.")
+    ] = False,
+    form: formulas.Format = "text",
 ) -> None:
     """The exact polynomial, rational function or series of a quantity.
+
+    With a name for -v, the coefficients of the series are formulas in that name.
 
     Examples:
       rcore poly connectivity -u 5 -k 3 --format latex
       rcore poly core -v 6 -k 3 -r 2 --variable q
       rcore poly algorithm1 -v 40 -k 3 -r 2 --order 6
+      rcore poly core -v n -k 3 -r 2 --order 6 --format latex
+      rcore poly core -v n -k 3 -r 2 --order 4 --asymptotic
     """
-    form, quantity = choice("format", form, ("text", "latex", "json")), names.one(names.only(name, parameters))
-    definition, variable = definition_of(quantity), choice("variable", variable, ("p", "q"))
+    form, variable = choice("format", form, formulas.FORMATS), choice("variable", variable, ("p", "q"))
+    if "vertices" in parameters.given:
+        parameters.given["vertices"] = formulas.symbol_or_number(parameters.given["vertices"])
+    if isinstance(built := names.only(name, parameters), Family):
+        if terms is not None or variable == "q":
+            raise InputError("a name for -v goes with --order, and not with --terms or --variable q")
+        formulas.print_family(built, order, asymptotic, form)
+    elif asymptotic:
+        raise InputError("--asymptotic needs one quantity with a name for its vertices, such as -v n")
+    else:
+        _print_quantity(names.one(built), variable, order, terms, form)
+
+
+def _print_quantity(quantity: Quantity, variable: str, order: str | None, terms: str | None, form: str) -> None:
+    definition = definition_of(quantity)
     bottom, cut = fmpq_poly(1), None
     if order is None and terms is None:
         f = algebra.ratio(definition, variable, printing_cost(definition, algebra.basis(variable), copies=0))
@@ -65,6 +87,6 @@ def poly(
         print("}")
     elif bottom.is_one():
         _write_polynomial(top, variable, latex)
-        print("" if cut is None else f" + O(p^{{{cut}}})" if latex else f" + O(p^{cut})")
+        print(text.with_remainder("", cut, latex=latex))
     else:
         print(text.quotient(top, bottom, variable, latex=latex))

@@ -1,11 +1,12 @@
 """solve and threshold: the point at which something happens."""
 
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, Any
 
 from ...arithmetic.conversions import rational
 from ...quantities.threshold import threshold as asymptotic_threshold
 from ...runtime.errors import InputError, choice
+from ...symbolic.tables import text_table
 from .. import names, options
 from ..options import Option, integer
 from ..output import described, exact_text, note_advice, note_estimates, print_json
@@ -33,25 +34,32 @@ def solve(
       rcore solve connectivity -u 1e6 -k 3 --target 0.99 --in-edges
       rcore solve core -v 1e6 -k 3 -r 3 --target 1/2 --in-edges --enclose
     """
-    form, quantity = choice("format", form, ("text", "json")), names.one(names.only(name, parameters))
-    unit, found = "edges" if in_edges else "p", described(quantity) | {"target": exact_text(rational("target", target))}
-    if bounds:
-        if any_root or between != "0:1":
-            raise InputError("--enclose is for a monotone quantity, so it takes neither --any nor --between")
-        enclosure = quantity.enclose_root(target, digits=integer(digits), in_edges=in_edges, effort=effort)
-        note_advice([enclosure])
-        text, found = str(replace(enclosure, advice=None)), found | {unit: enclosure.as_dict()}
-    elif effort is not None:
+    form, quantities = choice("format", form, ("text", "json")), list(map(names.one, names.each(name, parameters)))
+    unit, goal = "edges" if in_edges else "p", exact_text(rational("target", target))
+    if bounds and (any_root or between != "0:1"):
+        raise InputError("--enclose is for a monotone quantity, so it takes neither --any nor --between")
+    if effort is not None and not bounds:
         raise InputError("--effort goes with --enclose")
+    asked: dict[str, Any] = {"digits": integer(digits), "in_edges": in_edges}
+    if bounds:
+        enclosures = [quantity.enclose_root(target, effort=effort, **asked) for quantity in quantities]
+        note_advice(enclosures)
+        texts = [str(replace(each, advice=None)) for each in enclosures]
+        roots: list[Any] = [each.as_dict() for each in enclosures]
     else:
-        ends = options.pair("between", between)
-        text = str(quantity.solve(target, digits=integer(digits), between=ends, unique=not any_root, in_edges=in_edges))
-        found |= {unit: text}
-    note_estimates([quantity])
+        asked |= {"between": options.pair("between", between), "unique": not any_root}
+        roots = texts = [str(quantity.solve(target, **asked)) for quantity in quantities]
+    note_estimates(quantities)
+    rows = [
+        described(quantity) | {"target": goal, unit: root, "proved_unique": not any_root}
+        for quantity, root in zip(quantities, roots)
+    ]
     if form == "json":
-        print_json(found | {"proved_unique": not any_root})
+        print_json(rows[0] if parameters.sizes is None else {"results": rows})
+    elif parameters.sizes is None:
+        print(texts[0])
     else:
-        print(text)
+        print("\n".join(text_table(["quantity", unit], zip((quantity.label for quantity in quantities), texts))))
 
 
 def threshold(

@@ -1,7 +1,7 @@
 """eval, enclose and simulate: a quantity at some points."""
 
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, product
 from typing import Annotated, Any
 
 from ...arithmetic.conversions import rational
@@ -30,6 +30,10 @@ def _place(quantity: Quantity, axis: str, x: Any) -> dict[str, object]:
     return {"quantity": quantity.label, "p": exact_text(p), "edges": edges}
 
 
+def _members(built: list[Any]) -> list[Quantity]:
+    return [quantity for each in built for quantity in names.members(each)]
+
+
 def _print_table(rows: list[dict[str, object]], axis: str, columns: list[str]) -> None:
     header = ["quantity"] * (len({row["quantity"] for row in rows}) > 1) + [axis, *columns]
     print("\n".join(text_table(header, ([row[name] for name in header] for row in rows))))
@@ -42,13 +46,14 @@ def _note_outliers(values: list[Value]) -> None:
         note(f"{'The value lies' if len(values) == 1 else f'{count} values lie'} outside [0, 1], unclamped.")
 
 
-def _explain(built: Any, axis: str, xs: list[Any], digits: Any, form: str) -> None:
-    is_distribution = isinstance(built, CoreSizeDistribution)
+def _explain(built: list[Any], axis: str, xs: list[Any], digits: Any, form: str) -> None:
+    is_distribution = isinstance(built[0], CoreSizeDistribution)
     if is_distribution and axis == "given_edges":
         raise InputError("with --given-edges each size has its own route; use core_size with --size")
+    subjects: list[Any] = built if is_distribution else _members(built)
     explained = [
-        (_place(built[0] if is_distribution else subject, axis, x), subject.explain(**{axis: x}, digits=digits))
-        for subject in ([built] if is_distribution else names.members(built))
+        (_place(subject[0] if is_distribution else subject, axis, x), subject.explain(**{axis: x}, digits=digits))
+        for subject in subjects
         for x in xs
     ]
     if len(xs) > 1:
@@ -81,28 +86,31 @@ def evaluate(
     Examples:
       rcore eval connectivity -u 200 -k 3 --edges 200 --digits 25
       rcore eval core -v 96 -k 3 -r 2 --edges 40:80:10 --format csv
+      rcore eval core -v 10:50:10 -k 3 -r 2 -p 1e-5:1e-2:log4 --format csv
       rcore eval connectivity -u 300 -k 2 --given-edges 900
       rcore eval interleaving-bounds -v 20 -k 3 -r 2 -p 1/200
       rcore eval 'algorithm1 - one_core' -v 16 -k 3 -r 2 --edges 10
       rcore eval core -v 100000 -k 3 -r 2 --edges 80000 --explain
     """
-    form, built = choice("format", form, ("text", "json", "csv")), names.only(name, parameters)
-    if isinstance(built, int) and not (ps or edges or given_edges):  # crossing_edges does not depend on p
+    form, built = choice("format", form, ("text", "json", "csv")), names.each(name, parameters)
+    is_count = isinstance(built[0], int)
+    if is_count and not (ps or edges or given_edges):  # crossing_edges does not depend on p
         ps = ["0"]
-        digits = str(max(len(exact_text(rational("a count", built))), 1))
+        digits = str(max(len(exact_text(rational("a count", count))) for count in built))
     axis, xs = options.points(ps, edges, given_edges)
     if axis == "given_edges" and (jobs or scheduler):
         raise InputError("--jobs and --scheduler take -p or --edges, and not --given-edges")
     if explain:
         _explain(built, axis, xs, integer(digits), form)
         return
-    quantities = names.members(built)
+    quantities = _members(built)
     if axis == "given_edges":
         asked = [(d, with_given_edges.checked(d, x)) for d in map(definition_of, quantities) for x in xs]
         found = iter(with_given_edges.evaluate_many(asked, checked_digits(integer(digits))))
         columns = [tuple(islice(found, len(xs))) for _ in quantities]
-    elif isinstance(built, CoreSizeDistribution):
-        columns = list(zip(*(built.evaluate(**{axis: x}, digits=integer(digits)) for x in xs)))
+    elif isinstance(built[0], CoreSizeDistribution):
+        by_point = [[each.evaluate(**{axis: x}, digits=integer(digits)) for x in xs] for each in built]
+        columns = [column for values in by_point for column in zip(*values)]
     else:
         points = {"ps": xs} if axis == "p" else {"edges": xs}
         with executor_for(jobs, scheduler) as executor:
@@ -112,7 +120,7 @@ def evaluate(
         for quantity, column in zip(quantities, columns)
         for x, value in zip(xs, column)
     ]
-    if not isinstance(built, int):
+    if not is_count:
         note_estimates(quantities)
         _note_outliers([value for column in columns for value in column])
     if form == "json":
@@ -142,8 +150,8 @@ def enclose(
       rcore enclose core -v 1e5 -k 3 -r 2 --edges 79000:85000:1000 --format csv
       rcore enclose min-degree -u 1e6 -k 2 -r 4 --given-edges 1.1e7
     """
-    form, built = choice("format", form, ("text", "json", "csv")), names.only(name, parameters)
-    quantities = [names.one(built)] if isinstance(built, CoreSizeDistribution) else names.members(built)
+    form, built = choice("format", form, ("text", "json", "csv")), names.each(name, parameters)
+    quantities = list(map(names.one, built)) if isinstance(built[0], CoreSizeDistribution) else _members(built)
     axis, xs = options.points(ps, edges, given_edges)
     asked = [(quantity, x, _place(quantity, axis, x)) for quantity in quantities for x in xs]
     found = [quantity.enclose(**{axis: x}, digits=integer(digits), effort=effort) for quantity, x, _ in asked]
@@ -176,12 +184,13 @@ def simulate(
     Examples:
       rcore simulate core -v 50 -k 3 -r 2 --edges 35 --trials 20000 --seed 1
     """
-    form, quantity = choice("format", form, ("text", "json", "csv")), names.one(names.only(name, parameters))
+    form, built = choice("format", form, ("text", "json", "csv")), names.each(name, parameters)
     axis, xs = options.points(ps, edges, given_edges)
-    places = [_place(quantity, axis, x) for x in xs]
+    asked = list(product(map(names.one, built), xs))
+    places = [_place(quantity, axis, x) for quantity, x in asked]
     runs = [
         simulating.simulate(quantity, **{axis: x}, trials=integer(trials), seed=integer(seed), confidence=confidence)
-        for x in xs
+        for quantity, x in asked
     ]
     rows = [place | run.as_dict() for place, run in zip(places, runs)]
     if form == "json":

@@ -13,6 +13,7 @@ from ...arithmetic.rings import Polynomials
 from ...arithmetic.spans import Span
 from ...definitions.cores import Core
 from ...formulas.models import Model, RandomEdges
+from ...formulas.newton import newton_sum
 from ...kernels import degrees, floor
 from ...kernels.stable_sets import StableSets
 from .. import machine
@@ -134,7 +135,7 @@ class CoreBounds(Bounds[Core]):
         beyond, union = (sum(by_size[first:], larger) for first in (small, 0))
         # The series multiplies the rates' errors by up to (2v)**small.
         with precision(int(bits_below(negligible)) + (small + 2) * (2 * model.v).bit_length()):
-            newton = floor.newton_sum([self._rate(u) for u in range(small + 1)], model.v)
+            newton = newton_sum([self._rate(u) for u in range(small + 1)], model.v)
             return Span.of_chance(newton - chains, newton + chains + beyond) & Span.at_most(union)
 
     def _rate(self, vertices: int) -> arb:

@@ -1,0 +1,68 @@
+"""A quantity called as a function of floats, one or an array of them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from flint import fmpq
+
+from ..arithmetic.conversions import is_several
+from ..arithmetic.rings import Infinity
+from ..arithmetic.rounding import ball_to_double, to_double
+from ..definitions.base import Definition
+from ..routes import finishing
+from ..routes.budget import require
+from ..routes.certifying import certified
+from ..routes.large.narrowing import EdgeCount, Point
+from ..routes.precision_loop import Result
+from . import evaluation, given_edges as with_given_edges
+from .value import bits_for
+
+_DIGITS = 15
+
+
+def _settled_double(x: Result) -> float | None:
+    if isinstance(x, Infinity):
+        return x.sign * math.inf
+    double = to_double(x) if isinstance(x, fmpq) else ball_to_double(x)
+    return None if double is None else double + 0.0  # a ball around zero leaves the sign unknown
+
+
+def doubles(definition: Definition, points: list[Point]) -> list[float]:
+    """Correctly rounded. The points share their work, and one that is repeated is computed once."""
+    different = list(dict.fromkeys(points))
+    if counts := [(definition, point) for point in different if isinstance(point, EdgeCount)]:
+        found = list(map(float, with_given_edges.evaluate_many(counts, _DIGITS)))
+    else:
+        ps = [p for p in different if isinstance(p, fmpq)]
+        found = evaluation.at_each(
+            definition, ps, _DIGITS, lambda p: certified(definition, p, bits_for(_DIGITS), _settled_double)
+        )
+    double_at = dict(zip(different, found))
+    return [double_at[point] for point in points]
+
+
+def in_the_shape_of(given: Any, function: Callable[[list[Any]], list[float]]) -> Any:
+    """A float for one number, and otherwise an array of floats."""
+    if not (is_several(given) or getattr(given, "shape", None) == ()):
+        return function([given])[0]
+    import numpy as np
+
+    count = math.prod(given.shape) if hasattr(given, "shape") else len(given)
+    require(finishing.points_cost(count), f"finding {count:,} values", "Use fewer points")
+    array = np.asarray(given) if hasattr(given, "shape") else np.array(given, dtype=object)
+    results = np.array(function(list(array.flat)), dtype=float).reshape(array.shape)
+    return results if array.ndim else float(results)
+
+
+def call(definition: Definition, **where: Any) -> Any:
+    """`where` is p, edges and given_edges, of which one is not None."""
+    given = {name: x for name, x in where.items() if x is not None}
+    if len(given) != 1:
+        with_given_edges.where(definition, **where)  # which words the error
+    [(axis, xs)] = given.items()
+    return in_the_shape_of(
+        xs, lambda flat: doubles(definition, [with_given_edges.where(definition, **{axis: x}) for x in flat])
+    )

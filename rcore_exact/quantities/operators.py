@@ -1,0 +1,87 @@
+"""The arithmetic that quantities and families share. It builds a new definition, and computes nothing."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from flint import fmpq
+
+from ..arithmetic.conversions import Number, Whole, is_symbolic, try_constant, whole_exponent
+from ..definitions import combinations, transforms
+from ..definitions.base import Definition
+from ..definitions.combinations import Constant
+from ..runtime.errors import InputError
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
+
+
+class Combinable:
+    __slots__ = ("_definition",)
+    __array_ufunc__ = None  # so that a NumPy number on the left leaves the operation to us
+    _op_priority = 100.0  # and a SymPy number too
+    #: The method that gives it as a SymPy expression.
+    _as_sympy = "to_sympy()"
+
+    def __init__(self, definition: Definition) -> None:
+        self._definition = definition
+
+    def _operand(self, other: object) -> Definition | None:
+        """None for a type that may know better."""
+        if isinstance(other, Combinable):
+            return other._definition if type(other) is type(self) else None
+        if is_symbolic(other):
+            what = type(self).__name__
+            raise InputError(f"a {what} combines with numbers and its like; for symbols, use {self._as_sympy} first")
+        return None if (constant := try_constant(other)) is None else Constant(constant)
+
+    def _combined(self, other: object, build: Callable[[Definition, Definition], Definition]) -> Self:
+        if (operand := self._operand(other)) is None:
+            return NotImplemented  # type: ignore[no-any-return]
+        return type(self)(build(self._definition, operand))
+
+    def __add__(self, other: Self | Number) -> Self:
+        return self._combined(other, combinations.Sum)
+
+    def __radd__(self, other: Number) -> Self:
+        return self._combined(other, lambda a, b: combinations.Sum(b, a))
+
+    def __sub__(self, other: Self | Number) -> Self:
+        return self._combined(other, combinations.difference)
+
+    def __rsub__(self, other: Number) -> Self:
+        return self._combined(other, lambda a, b: combinations.difference(b, a))
+
+    def __mul__(self, other: Self | Number) -> Self:
+        return self._combined(other, combinations.Product)
+
+    def __rmul__(self, other: Number) -> Self:
+        return self._combined(other, lambda a, b: combinations.Product(b, a))
+
+    def __truediv__(self, other: Self | Number) -> Self:
+        return self._combined(other, combinations.quotient)
+
+    def __rtruediv__(self, other: Number) -> Self:
+        return self._combined(other, lambda a, b: combinations.quotient(b, a))
+
+    def __neg__(self) -> Self:
+        return -1 * self
+
+    def __pos__(self) -> Self:
+        return self
+
+    def __pow__(self, exponent: Whole) -> Self:
+        if (power := whole_exponent(exponent)) < 0:
+            return 1 / self**-power
+        return type(self)(transforms.Power(self._definition, power) if power else Constant(fmpq(1)))
+
+    def __eq__(self, other: object) -> bool:
+        """Whether both were built alike. `compare` proves equality as functions."""
+        return self._definition == other._definition if isinstance(other, Combinable) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._definition)
+
+    def __repr__(self) -> str:
+        return self._definition.label()

@@ -1,0 +1,272 @@
+"""What makes a proved result behave like a number. Each answer is the true one, or else a PrecisionError."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import operator
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
+
+from flint import arb, fmpq
+
+from ..arithmetic.conversions import Number, Whole, try_constant, whole, whole_exponent
+from ..arithmetic.rounding import round_decimal, to_double
+from ..arithmetic.spans import LONGEST_EXPONENT, Span
+from ..runtime.errors import PrecisionError, Undecided, shown
+from . import other_libraries
+from .formatting import formatted_alike, is_only_a_width
+
+if TYPE_CHECKING:
+    from .enclosure import Enclosure
+
+Relation: TypeAlias = Callable[[Any, Any], bool]
+
+ARITHMETIC = "interval arithmetic"
+# Bounds that share fewer bits, about six digits, stand for no one number.
+_FEWEST_BITS = 20
+
+
+class Real:
+    """A real number that is proved to lie in a span."""
+
+    __slots__ = ()
+    _op_priority = 100.0  # so that a SymPy expression on the left leaves the operation to us
+    #: The end of the message for a question that its span does not settle.
+    _remedy = ""
+
+    # What a subclass supplies.
+
+    def _span(self) -> Span:
+        raise NotImplementedError
+
+    def _enclosed(self, span: Span) -> Enclosure:
+        """The result of arithmetic on it."""
+        from .enclosure import Enclosure
+
+        return Enclosure(span.lower, span.upper, ARITHMETIC, None, self._shown_digits)
+
+    @property
+    def _shown_digits(self) -> int:
+        return 15
+
+    @property
+    def _infinity(self) -> float | None:
+        return None
+
+    def _narrowest(self) -> Span:
+        """With what `_narrow` has found."""
+        return self._span()
+
+    def _narrow(self) -> bool:
+        """Try to learn more of the number. False if there is nothing more to try."""
+        return False
+
+    def _range(self) -> str:
+        span, digits = self._span(), self._shown_digits
+        return f"between {round_decimal(span.lower, digits, -1)} and {round_decimal(span.upper, digits, 1)}"
+
+    # Comparing.
+
+    def _is(self, relation: Relation, other: object) -> bool:
+        if not isinstance(other, Real):
+            if (number := _Given.of(other)) is None:
+                return NotImplemented  # type: ignore[no-any-return]
+            other = number
+        if self._infinity or other._infinity or other is self:
+            return relation(self._infinity or 0.0, other._infinity or 0.0)
+        while (answer := _holds(relation, self._narrowest(), other._narrowest())) is None:
+            if not (self._narrow() | other._narrow()):
+                raise PrecisionError(f"a number {self._range()} may lie on either side of {shown(other)}{self._remedy}")
+        return answer
+
+    def _equals_number(self, other: object) -> bool:
+        """Text is no number here, as it is none to a float."""
+        return NotImplemented if isinstance(other, str) else self._is(operator.eq, other)
+
+    def __lt__(self, other: Real | Number) -> bool:
+        return self._is(operator.lt, other)
+
+    def __le__(self, other: Real | Number) -> bool:
+        return self._is(operator.le, other)
+
+    def __gt__(self, other: Real | Number) -> bool:
+        return self._is(operator.gt, other)
+
+    def __ge__(self, other: Real | Number) -> bool:
+        return self._is(operator.ge, other)
+
+    # Rounding.
+
+    def _rounded(self, rule: Callable[[Any], Any]) -> Any:
+        """By a rule that never falls as its argument rises."""
+        if self._infinity:
+            return rule(self._infinity)
+        while (result := rule(self._narrowest().lower)) != rule(self._narrowest().upper):
+            if not self._narrow():
+                raise PrecisionError(f"a number {self._range()} may round either way{self._remedy}")
+        return result
+
+    def __round__(self, places: Whole | None = None) -> Any:
+        """An int; or with places, the float nearest to the rounded number."""
+        if places is None:
+            return int(self._rounded(round))
+        count = whole("places", places, -LONGEST_EXPONENT, LONGEST_EXPONENT)
+        return self._infinity or to_double(self._rounded(lambda x: round(x * fmpq(10) ** count)) / fmpq(10) ** count)
+
+    def __floor__(self) -> int:
+        return int(self._rounded(math.floor))
+
+    def __ceil__(self) -> int:
+        return int(self._rounded(math.ceil))
+
+    def __trunc__(self) -> int:
+        return int(self._rounded(math.trunc))
+
+    __int__ = __trunc__
+
+    def __format__(self, spec: str) -> str:
+        if is_only_a_width(spec):
+            return format(str(self), spec)
+        span = self._span()
+        if (written := formatted_alike(span.lower, span.upper, self._shown_digits, spec)) is None:
+            raise PrecisionError(f"a number {self._range()} does not settle the format {spec!r}; use str()")
+        return written
+
+    # Arithmetic.
+
+    def _combined(self, other: object, operation: Callable[[Any, Any], Any]) -> Enclosure:
+        if (theirs := span_of(other)) is None:
+            is_sympy = hasattr(other, "as_coeff_Mul")
+            return operation(self._sympy_(), other) if is_sympy else NotImplemented
+        try:
+            span = operation(self._span(), theirs)
+        except Undecided:
+            raise PrecisionError(
+                "the divisor's bounds hold zero, so the quotient has none; narrow them first"
+            ) from None
+        return self._enclosed(span)._joined_with(other)
+
+    def __add__(self, other: Real | Number) -> Enclosure:
+        return self._combined(other, operator.add)
+
+    def __sub__(self, other: Real | Number) -> Enclosure:
+        return self._combined(other, operator.sub)
+
+    def __rsub__(self, other: Number) -> Enclosure:
+        return self._combined(other, lambda mine, theirs: theirs - mine)
+
+    def __mul__(self, other: Real | Number) -> Enclosure:
+        return self._combined(other, operator.mul)
+
+    def __truediv__(self, other: Real | Number) -> Enclosure:
+        return self._combined(other, operator.truediv)
+
+    def __rtruediv__(self, other: Number) -> Enclosure:
+        return self._combined(other, lambda mine, theirs: theirs / mine)
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __neg__(self) -> Enclosure:
+        return self._enclosed(-self._span())
+
+    def __abs__(self) -> Enclosure:
+        return self._enclosed(abs(self._span()))
+
+    def __pos__(self) -> Real:
+        return self
+
+    def __pow__(self, exponent: Whole) -> Enclosure:
+        power = whole_exponent(exponent)
+        return (1 / self) ** -power if power < 0 else self._enclosed(self._span() ** power)
+
+    # As other libraries take it.
+
+    @property
+    def real(self) -> Real:
+        return self
+
+    @property
+    def imag(self) -> int:
+        return 0
+
+    def conjugate(self) -> Real:
+        return self
+
+    def _tight_span(self) -> Span:
+        if (span := self._span()).accuracy < _FEWEST_BITS:
+            raise PrecisionError(f"no one number stands for all those {self._range()}; use its lower and upper")
+        return span
+
+    def _as_double(self) -> float:
+        return to_double(self._tight_span().middle)
+
+    def _sympy_(self) -> Any:
+        return other_libraries.as_sympy(self._tight_span(), self._shown_digits)
+
+    def _mpmath_(self, bits: int, rounding: str) -> Any:
+        return other_libraries.as_mpf(self._tight_span().middle, bits, rounding)
+
+    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
+        if other_libraries.keeps_proofs(ufunc, inputs):
+            operands = [other_libraries.boxed(x) if isinstance(x, Real) else x for x in inputs]
+        else:
+            operands = list(map(_for_numpy, inputs))
+        return getattr(ufunc, method)(*operands, **options)
+
+    def __array_function__(self, function: Any, types: Any, arguments: Any, options: Any) -> Any:
+        if function.__name__ not in other_libraries.FLOAT_FUNCTIONS:
+            return function.__wrapped__(*arguments, **options)
+        return function(*map(_for_numpy, arguments), **{name: _for_numpy(x) for name, x in options.items()})
+
+
+numbers.Real.register(Real)
+
+
+class _Given(Real):
+    """The other side of a comparison, when it is of another library. Its `_infinity` may be NaN."""
+
+    def __init__(self, number: object, span: Span | None) -> None:
+        self.number, self.span = number, span
+
+    @classmethod
+    def of(cls, number: object) -> _Given | None:
+        if isinstance(number, float) and not math.isfinite(number):
+            return cls(number, None)
+        return None if (span := span_of(number)) is None else cls(number, span)
+
+    def _span(self) -> Span:
+        return cast(Span, self.span)
+
+    @property
+    def _infinity(self) -> float | None:
+        return cast(float, self.number) if self.span is None else None
+
+    def __repr__(self) -> str:
+        return shown(self.number)
+
+
+def _for_numpy(x: Any) -> Any:
+    if isinstance(x, list | tuple):
+        return list(map(_for_numpy, x))
+    return x._as_double() if isinstance(x, Real) else x
+
+
+def span_of(operand: object) -> Span | None:
+    """None for what is no number of ours or Python's."""
+    if isinstance(operand, Real):
+        return operand._span()
+    if isinstance(operand, arb) and operand.is_finite():
+        return Span.around(operand)
+    return None if (constant := try_constant(operand)) is None else Span.exactly(constant)
+
+
+def _holds(relation: Relation, mine: Span, theirs: Span) -> bool | None:
+    """None unless it is the same for all the numbers in the spans."""
+    is_possible = {
+        -1: mine.lower < theirs.upper,
+        0: mine.lower <= theirs.upper and theirs.lower <= mine.upper,
+        1: mine.upper > theirs.lower,
+    }
+    answers = {relation(sign, 0) for sign in is_possible if is_possible[sign]}
+    return answers.pop() if len(answers) == 1 else None

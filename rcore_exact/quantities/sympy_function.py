@@ -1,0 +1,164 @@
+"""A quantity as a SymPy function, whose every value comes from certified evaluation."""
+
+from __future__ import annotations
+
+import math
+from functools import partial
+from itertools import count
+from operator import methodcaller
+from typing import Any, ClassVar
+from weakref import WeakValueDictionary
+
+import mpmath
+import sympy
+from flint import arb, fmpq
+from sympy.core.evalf import PrecisionExhausted
+
+from ..arithmetic.conversions import probability, try_rational
+from ..arithmetic.precision import precision
+from ..arithmetic.rings import Infinity, Intervals, Rationals
+from ..arithmetic.rings.numbers import global_mpf
+from ..arithmetic.rounding import BITS_PER_DIGIT
+from ..definitions import transforms
+from ..definitions.base import Definition, Named
+from ..routes.certifying import accurate
+from ..routes.guesses import shape
+from ..routes.planning import value_plan
+from ..routes.precision_loop import GUARD_BITS, first_try, working_bits
+from ..routes.ring_costs import fraction_bits
+from ..runtime.errors import PrecisionError, Undecided
+from ..symbolic import expressions
+from ..symbolic.labels import label
+from . import algebra, calling
+
+# At a rational p, the function gives way to its exact value if that is this quick and this short.
+_INSTANT_SECONDS, _SHORT_BITS = 0.05, 2000
+# An irrational p is enclosed to these multiples of the working bits in turn.
+_MULTIPLES = (1, 2, 4, 16)
+
+_functions: WeakValueDictionary[Definition, Any] = WeakValueDictionary()
+_serial_numbers = count(1)
+
+
+class _Certified(sympy.Function):  # type: ignore[misc]
+    definition: ClassVar[Definition]
+    nargs = 1
+
+    @classmethod
+    def eval(cls, p: Any) -> Any:
+        if p.is_number and p.is_extended_real and (p.is_negative or (p - 1).is_positive):
+            probability("p", p)  # which refuses it
+        if p.is_Float:  # SymPy's own evalf would round twice
+            return sympy.Float(_at(cls.definition, p, p._prec), precision=p._prec)
+        if not p.is_Rational or cls.definition.may_diverge:
+            return None
+        ring = Rationals(probability("p", p))
+        is_quick = value_plan(cls.definition, ring).cost.seconds <= _INSTANT_SECONDS
+        if is_quick and (ring.point.q == 1 or fraction_bits(ring, shape(cls.definition)) <= _SHORT_BITS):
+            return expressions.rational(algebra.exact(cls.definition, ring.point))
+        return None
+
+    def fdiff(self, argindex: int = 1) -> Any:
+        return function_of(transforms.derivative(self.definition, 1))(*self.args)
+
+    def _eval_evalf(self, bits: int) -> Any:
+        (p,) = self.args
+        if not p.is_number:
+            return None
+        if p.is_Rational or p.is_Float:
+            return sympy.Float(_at(self.definition, p, bits), precision=bits)
+        return sympy.Float(_as_mpf(_at_an_irrational(self.definition, p, bits + GUARD_BITS), bits), precision=bits)
+
+    def _eval_is_extended_real(self) -> bool | None:
+        return True if self.args[0].is_extended_real else None
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"{_enclosed(self.definition, self.definition.label())}({printer._print(self.args[0])})"
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        name = _enclosed(self.definition, label(self.definition, latex=True))
+        written = rf"{name}\left({printer._print(self.args[0])}\right)"
+        return written if exp is None else f"{written}^{{{exp}}}"
+
+    def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
+        from .quantity import Quantity
+
+        return methodcaller("to_sympy", *self.args, form="function"), (Quantity(self.definition),)
+
+
+def _enclosed(definition: Definition, text: str) -> str:
+    return text if isinstance(definition, Named) else f"[{text}]"
+
+
+def _as_mpf(x: arb | fmpq | Infinity, bits: int) -> Any:
+    """With guard bits, for the caller to round."""
+    if isinstance(x, Infinity):
+        return x.sign * mpmath.inf
+    with precision(bits + GUARD_BITS):
+        mantissa, exponent = arb(x).mid().man_exp()
+    return global_mpf(mantissa, int(exponent))
+
+
+def _at(definition: Definition, p: Any, bits: int) -> Any:
+    return _as_mpf(accurate(definition, probability("p", p), bits + GUARD_BITS), bits)
+
+
+def _between(definition: Definition, low: fmpq, high: fmpq, bits: int, working: int) -> arb | Infinity:
+    """A ball around every value from `low` to `high`."""
+    if definition.trend is None:
+        job = value_plan(definition, Intervals(low, high, working))
+        return job.start(f"{definition.label()} at an irrational p", "Substitute a Rational or a Float")
+    first, last = (accurate(definition, end, bits + 2) for end in (low, high))
+    if isinstance(first, Infinity) or isinstance(last, Infinity):
+        raise Undecided
+    with precision(working):
+        return arb(first).union(arb(last))
+
+
+def _at_an_irrational(definition: Definition, p: Any, bits: int) -> arb | Infinity:
+    """It rests on SymPy's own claim to the digits of p."""
+    start = bits + GUARD_BITS
+    if definition.trend is None:
+        start = working_bits(first_try(definition, probability("p", p.evalf()), bits))
+    for working in (multiple * start for multiple in _MULTIPLES):
+        try:
+            near = probability("p", p.evalf(math.ceil(working / BITS_PER_DIGIT) + 2, strict=True))
+            error = near / fmpq(2) ** working
+            result = _between(definition, near - error, min(near + error, fmpq(1)), bits, working)
+        except (Undecided, PrecisionExhausted):
+            continue
+        if isinstance(result, Infinity) or result.rel_accuracy_bits() >= bits:
+            return result
+    raise PrecisionError(f"the digits of {definition.label()} at p = {p} do not settle; substitute a Rational")
+
+
+def _as_point(x: Any) -> fmpq | None:
+    """None outside [0,1]. SymPy's plots hand over complex numbers."""
+    if isinstance(x, complex):
+        x = x.real if x.imag == 0 else None
+    p = try_rational("p", x)
+    return p if p is not None and 0 <= p <= 1 else None
+
+
+def _doubles_or_nan(definition: Definition, xs: list[Any]) -> list[float]:
+    points = list(map(_as_point, xs))
+    found = iter(calling.doubles(definition, [p for p in points if p is not None]))
+    return [math.nan if p is None else next(found) for p in points]
+
+
+def _numerically(definition: Definition, x: Any) -> Any:
+    """What `lambdify` calls. For floats it gives NaN outside [0,1], so that a plot leaves a gap."""
+    if isinstance(x, sympy.Basic):
+        return function_of(definition)(x)
+    if isinstance(x, mpmath.mpf):
+        return +_at(definition, x, mpmath.mp.prec)
+    return calling.in_the_shape_of(x, partial(_doubles_or_nan, definition))
+
+
+def function_of(definition: Definition) -> Any:
+    """One class for each quantity. `lambdify` needs its name to be an identifier that no other has."""
+    if (function := _functions.get(definition)) is None:
+        word = definition.name if isinstance(definition, Named) else "quantity"
+        members = {"definition": definition, "_imp_": staticmethod(partial(_numerically, definition))}
+        function = _functions.setdefault(definition, type(f"{word}_{next(_serial_numbers)}", (_Certified,), members))
+    return function
