@@ -1,0 +1,95 @@
+"""The indexed recurrences, read back from their printed text and solved by plain recursion."""
+
+import pickle
+from fractions import Fraction
+from functools import cache, partial
+
+import pytest
+import sympy
+
+import rcore_exact as rc
+from tests.oracles import fraction
+
+v, p = sympy.symbols("v p")
+
+
+def solved(equations, **given):
+    """The value of the last one. It knows nothing but the text, so a missing base case makes it recurse for ever."""
+    names = {str(e.lhs.func): sympy.Function(str(e.lhs.func)) for e in equations if e.lhs.args}
+    names |= {letter: sympy.Symbol(letter) for letter in ("P", "E")}
+    rules = {}
+    for equation in equations:
+        left, right = sympy.parse_expr(str(equation).replace("Eq(", "Tuple(", 1), names)
+        rules.setdefault(left.func if left.args else left, []).append((left.args, right))
+
+    @cache
+    def defined(name, arguments):
+        fitting = [rule for rule in rules[name] if all(x.is_Symbol or x == y for x, y in zip(rule[0], arguments))]
+        [(indices, right)] = fitting
+        return value(right, {**constants, **dict(zip(indices, arguments))})
+
+    def value(e, known):
+        if e in known:
+            return known[e]
+        if isinstance(e, sympy.Sum | sympy.Product):
+            *inner, (index, low, high) = e.limits
+            term, low, high = e.func(e.function, *inner) if inner else e.function, value(low, known), value(high, known)
+            assert high >= low - 1, "SymPy would read this range backwards"
+            terms = [value(term, known | {index: sympy.Integer(i)}) for i in range(low, high + 1)]
+            return (sympy.Add if isinstance(e, sympy.Sum) else sympy.Mul)(*terms)
+        if isinstance(e, sympy.Piecewise):
+            return next(value(case, known) for case, condition in e.args if condition.xreplace(known))
+        arguments = tuple(value(x, known) for x in e.args)
+        name = e if e.is_Symbol else e.func
+        return defined(name, arguments) if name in rules else e.func(*arguments) if arguments else e
+
+    constants = {sympy.Symbol(name): sympy.sympify(x) for name, x in given.items()}
+    return value(sympy.Symbol("P"), constants)
+
+
+NAMED = [
+    partial(rc.connectivity, k=3),
+    partial(rc.interleaved, k=2, r=2),
+    partial(rc.component, i=3, k=3),
+    *(partial(rc.covering, k=3, r=r, printed=printed) for r in (1, 5) for printed in (False, True)),
+    *(partial(event, k=3, r=2) for event in (rc.one_core, rc.min_degree, rc.spanning_core)),
+    *(partial(rc.core, k=k, r=r) for k, r in [(2, 1), (2, 2), (4, 2), (2, 3), (3, 3), (2, 4)]),
+    *(partial(rc.core_size, k=3, r=2, size=size) for size in (0, 4)),
+    partial(rc.algorithm1, k=3, r=2),
+    partial(rc.algorithm1, k=2, r=1, reading="listing"),
+    partial(rc.algorithm1, k=3, r=3, local="covering"),
+    partial(rc.algorithm1, k=3, r=2, local="exact", size=4),
+    partial(rc.algorithm1, k=3, r=2, size=2),
+]
+
+
+@pytest.mark.parametrize("build", NAMED, ids=lambda build: str(build(v)))
+def test_the_printed_recurrences_give_the_quantity(build):
+    family, fewest = build(v), int("i" in build.keywords)
+    for n in (fewest, 2, 4):
+        assert solved(family.to_equations(), v=n, p=Fraction(2, 7)) == fraction(family.subs(v, n).exact("2/7")), n
+    assert solved(build(5).to_equations(indexed=True), p=Fraction(2, 7)) == fraction(build(5).exact("2/7"))
+    assert len(build(10**9).to_equations(indexed=True)) <= len(family.to_equations()) <= 10
+
+
+def test_parts_share_their_recurrences():
+    combination = rc.core(v, 3, 2) - rc.one_core(v, 3, 2)
+    assert [str(e.lhs) for e in combination.to_equations()] == [
+        *("x", "W(s, n)", "B(u, n)", "Q(v)", "M(u)", "K(u)", "Q'(v)", "P")
+    ]
+
+
+def test_they_read_as_a_person_would_write_them():
+    equations = rc.algorithm1(v, 3, 2, reading="listing").to_equations() + rc.one_core(v, 3, 3).to_equations()
+    for printer in (str, sympy.latex):
+        text = " ".join(map(printer, equations))
+        assert "n - c" in text and "u - i" in text and "n < c + 4" in text
+        assert not any(fault in text for fault in ("(-c", "(- c", "{- c", "-i +", "- i +", "c - n", " 1*"))
+    assert "(1 - T(n - c))" in sympy.pretty(rc.algorithm1(v, 3, 2).to_equations()[2], wrap_line=False)
+
+
+def test_they_are_ordinary_equations():
+    for equation in rc.core(1000, 3, 2).to_equations():
+        plain = sympy.Eq(equation.lhs, equation.rhs, evaluate=False)
+        assert isinstance(equation, sympy.Eq) and equation == plain and hash(equation) == hash(plain)
+        assert pickle.loads(pickle.dumps(equation)).lhs == equation.lhs
