@@ -41,8 +41,6 @@ if TYPE_CHECKING:
 
 # To tell on which side of a number a value lies, we spend at most these seconds and the price of this many values.
 _FLAG_SECONDS, _FLAG_VALUES = 2, 4
-# A comparison that a value leaves open is tried with these multiples of its bits, and then exactly.
-_MORE_BITS = (4, 16, 64)
 
 
 def edge_count(definition: Definition) -> int:
@@ -103,8 +101,7 @@ def _more_closely(definition: Definition, p: fmpq, bits: int, multiple: int | No
 
 
 def _from_point(definition: Definition, p: fmpq, value: Value) -> Value:
-    tries = [partial(_more_closely, definition, p, bits_for(value.digits), each) for each in (*_MORE_BITS, None)]
-    return with_origin(value, Origin((definition, p), tries))
+    return with_origin(value, Origin((definition, p), partial(_more_closely, definition, p, bits_for(value.digits))))
 
 
 def flagged(definition: Definition, p: fmpq, value: Value) -> Value:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 
 from flint import arb, fmpq
@@ -12,14 +12,18 @@ from ..arithmetic.spans import Span
 from ..runtime.errors import PrecisionError, TooLargeError
 
 
+#: A value is computed again with these multiples of its bits, in turn. None stands for exact arithmetic.
+_TRIES = (4, 16, 64, None)
+
+
 class Origin:
     """By default nothing is known of it, as for a value from a pickle."""
 
-    __slots__ = ("_key", "_tries", "span")
+    __slots__ = ("_again", "_key", "_tried", "span")
 
-    def __init__(self, key: object = None, tries: Sequence[Callable[[], arb | fmpq | Infinity]] = ()) -> None:
-        """Values with equal keys are the same number. Each try computes it more closely, or is refused."""
-        self._key, self._tries = key, tries
+    def __init__(self, key: object = None, again: Callable[[int | None], arb | fmpq | Infinity] | None = None) -> None:
+        """Values with equal keys are the same number. `again` makes one of the tries, or refuses it."""
+        self._key, self._again, self._tried = key, again, 0
         #: From the last try that succeeded.
         self.span: Span | None = None
 
@@ -28,10 +32,10 @@ class Origin:
 
     def narrow(self) -> bool:
         """Make the next try. False if there is none."""
-        if not (tries := self._tries):
+        if self._again is None or (tried := self._tried) == len(_TRIES):
             return False
         with suppress(TooLargeError, PrecisionError):
-            if not isinstance(closer := tries[0](), Infinity):
+            if not isinstance(closer := self._again(_TRIES[tried]), Infinity):
                 self.span = Span.exactly(closer) if isinstance(closer, fmpq) else Span.around(closer)
-        self._tries = tries[1:]
+        self._tried = tried + 1
         return True

@@ -173,6 +173,13 @@ class Value(Real):
             return other_libraries.as_sympy(span, digits)
         return other_libraries.as_float_of_sympy(self.to_mpf(), self._text, digits)
 
+    def __copy__(self) -> Value:
+        """It never changes, and a new one would forget its origin."""
+        return self
+
+    def __deepcopy__(self, memo: object) -> Value:
+        return self
+
     def __getstate__(self) -> tuple[Any, ...]:
         parts = (self._ball.mid(), self._ball.rad()) if self._ball.is_finite() else ()
         ball = [tuple(map(int, part.man_exp())) for part in parts]
