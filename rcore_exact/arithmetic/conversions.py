@@ -146,11 +146,11 @@ def rational(name: str, value: Number) -> fmpq:
     return number
 
 
-def whole_exponent(value: Number) -> int:
+def whole_exponent(value: Number, advice: str = "") -> int:
     """Of any sign, and in any notation."""
     number = try_rational("the exponent", value)
     if number is None or number.q != 1:
-        raise InputError(f"the exponent must be a whole number; got {shown(value)}")
+        raise InputError(f"the exponent must be a whole number; got {shown(value)}{advice}")
     return int(number)
 
 

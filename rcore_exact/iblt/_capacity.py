@@ -213,6 +213,6 @@ def _uniform_capacity(
         if trials and best.items < at_most:
             ladder, top = fewer_items(best), best.cells + 1
             simulated = by_simulation(ladder, max(0, top - at_most - 1), top - best.items, goal, trials, seed)
-        result = simulated or prover.failure(best)
+        result = prover.failure(best) if simulated is None else simulated
     to_narrow = None if at_most <= best.items else _advice.for_capacity(efforts)
     return Capacity(best.cells, goal, best.layout, result.items, best.k, ks, at_most, result, to_narrow)

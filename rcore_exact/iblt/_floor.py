@@ -25,7 +25,7 @@ def floor(items: Any, cells: Any, k: Whole, *, layout: str = "partitioned", orde
     Each coefficient is an exact polynomial in `items`, which is a symbol or a number, and is written in binomials.
     C(items, u) comes from the sets of u items that block each other, so the formula describes a roomy table, where
     only small sets do. By default it goes as far as the first term for four items. `layout` is "partitioned",
-    "distinct" or "independent".
+    "distinct" or "independent"; in the first, the cells are a multiple of k.
 
     >>> import sympy
     >>> m, n = sympy.symbols("m n")

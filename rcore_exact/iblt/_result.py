@@ -48,6 +48,10 @@ class Rate(Real):
     def __float__(self) -> float:
         return to_double(self.upper if self.method == "bounds" else self._span().middle)
 
+    def __bool__(self) -> bool:
+        """False only if it is proved to be zero."""
+        return bool(self.upper)
+
     def __eq__(self, other: object) -> bool:
         """Two rates are equal if they have the same fields."""
         if not isinstance(other, Rate):

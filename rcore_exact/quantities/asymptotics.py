@@ -46,13 +46,13 @@ class Reach(NamedTuple):
 def _core_limit(part: Varying, f: CoreEvent) -> fmpq:
     if f.r == 1:
         raise InputError(
-            f"{part.label()} has no expansion in powers of 1/{part.symbol}: every edge is in a 1-core, so it nears its "
+            f"{part.label()} has no terms in powers of 1/{part.symbol}: every edge is in a 1-core, so it nears its "
             f"limit exponentially fast. {_INSTEAD}"
         )
     if f.k == f.r == 2:
         raise InputError(
-            f"{part.label()} has no expansion whose coefficients are polynomials in c: cycles of every length add to "
-            f"each power of 1/{part.symbol}. {_INSTEAD}"
+            f"no expansion of {part.label()} is given: for k = r = 2, cycles of every length add to each power of "
+            f"1/{part.symbol}, so the series in p does not yield one. {_INSTEAD}"
         )
     return Span.around(threshold(f.k, f.r).ball).lower
 
@@ -62,8 +62,8 @@ def _algorithm1_limit(part: Varying, f: Algorithm1) -> fmpq:
     assert density is not None  # or it would have no growth
     if density * (f.k - 1) <= 2:
         raise InputError(
-            f"{part.label()} has no expansion whose coefficients are polynomials in c: in its products, sets of every "
-            f"size add to one power of 1/{part.symbol}. Use one_core, which it estimates, or series(order) for small p"
+            f"{part.label()} has no proved expansion: in its products, sets of every size matter as much as the "
+            f"smallest do, or more. {_INSTEAD}"
         )
     edges_a_vertex = density / f.r if f.local == "connectivity" else density
     with precision(64):
@@ -76,7 +76,7 @@ def _limit(part: Varying) -> fmpq:
             return _core_limit(part, event)
         case Algorithm1() as estimate:
             return _algorithm1_limit(part, estimate)
-    raise InputError(f"{part.label()} has an expansion only on its own; expand each part, and combine them in SymPy")
+    raise InputError(f"{part.label()} is expanded only on its own; expand each part, and combine them in SymPy")
 
 
 def _reach(family: Definition, growth: Growth, k: int, order: int) -> Reach:
@@ -95,7 +95,10 @@ def _edge_size(family: Definition) -> int:
 
 
 def _edges_a_vertex(edges: object, v: Any) -> Any:
-    c = sympy.cancel(_exactly(edges) / v) if isinstance(edges, sympy.Expr) else v
+    c = v
+    if isinstance(edges, sympy.Expr):
+        namesakes = {symbol: v for symbol in edges.free_symbols if str(symbol) == str(v)}  # with other assumptions
+        c = sympy.cancel(_exactly(edges).xreplace(namesakes) / v)
     if c.has(v) or c.is_positive is False or (c.is_number and not c.is_positive):
         raise InputError(f"edges must be {v} times a symbol or a positive number, such as c*{v}; got {shown(edges)}")
     return c
@@ -115,7 +118,7 @@ def _condition(family: Definition, c: Any, limit: fmpq | None) -> Any:
         return sympy.Lt(c, sympy.Float(shown_limit), evaluate=False)
     if not c < expressions.rational(limit):
         raise InputError(
-            f"the expansion of {family.label()} is proved only below {shown_limit} edges a vertex; got {c.evalf(6)}. "
+            f"the expansion of {family.label()} is proved only below {shown_limit} edges a vertex; got {c.evalf()}. "
             "Use subs() and enclose() for bounds there"
         )
     return sympy.true

@@ -6,17 +6,19 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from flint import fmpq
+from flint import arb, fmpq
 
 from ..arithmetic.conversions import is_several
+from ..arithmetic.precision import precision
 from ..arithmetic.rings import Infinity
+from ..arithmetic.rings.numbers import global_mpf
 from ..arithmetic.rounding import ball_to_double, to_double
 from ..definitions.base import Definition
 from ..routes import finishing
 from ..routes.budget import require
-from ..routes.certifying import certified
+from ..routes.certifying import accurate, certified
 from ..routes.large.narrowing import EdgeCount, Point
-from ..routes.precision_loop import Result
+from ..routes.precision_loop import GUARD_BITS, Result
 from . import evaluation, given_edges as with_given_edges
 from .value import bits_for
 
@@ -28,6 +30,26 @@ def _settled_double(x: Result) -> float | None:
         return x.sign * math.inf
     double = to_double(x) if isinstance(x, fmpq) else ball_to_double(x)
     return None if double is None else double + 0.0  # a ball around zero leaves the sign unknown
+
+
+def as_mpf(x: Result, bits: int) -> Any:
+    """With guard bits, for the caller to round."""
+    import mpmath
+
+    if isinstance(x, Infinity):
+        return x.sign * mpmath.inf
+    with precision(bits + GUARD_BITS):
+        mantissa, exponent = arb(x).mid().man_exp()
+    return global_mpf(mantissa, int(exponent))
+
+
+def mpf_at(definition: Definition, p: fmpq, bits: int) -> Any:
+    return as_mpf(accurate(definition, p, bits + GUARD_BITS), bits)
+
+
+def real_part(x: Any) -> Any:
+    """Where that is all of it. SymPy's plots hand over complex numbers."""
+    return x.real if isinstance(x, complex) and x.imag == 0 else x
 
 
 def doubles(definition: Definition, points: list[Point]) -> list[float]:
@@ -63,6 +85,10 @@ def call(definition: Definition, **where: Any) -> Any:
     if len(given) != 1:
         with_given_edges.where(definition, **where)  # which words the error
     [(axis, xs)] = given.items()
-    return in_the_shape_of(
-        xs, lambda flat: doubles(definition, [with_given_edges.where(definition, **{axis: x}) for x in flat])
-    )
+
+    def point(x: Any) -> Point:
+        return with_given_edges.where(definition, **{axis: real_part(x)})
+
+    if type(xs).__name__ == "mpf" and isinstance(p := point(xs), fmpq):  # mpmath's methods count on their precision
+        return +mpf_at(definition, p, xs.context.prec)
+    return in_the_shape_of(xs, lambda flat: doubles(definition, list(map(point, flat))))

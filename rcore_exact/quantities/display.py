@@ -16,7 +16,7 @@ from ..routes.finishing import sympy_cost
 from ..routes.planning import finite_plan
 from ..runtime.errors import RcoreError, choice
 from ..symbolic import text
-from ..symbolic.equations import Equations
+from ..symbolic.equations import Equations, System
 from ..symbolic.labels import label
 from . import algebra
 
@@ -62,7 +62,7 @@ def to_equations(definition: Definition, symbol: object, indexed: bool | None) -
     result = finite_plan(definition, ring).start(what, instead)
     if not ring.equations or result != ring.equations[-1].lhs:
         ring.state(ring.sympy.Symbol(ring.free_name("P", "", result)[0]), result)
-    return ring.equations
+    return System(ring.equations)
 
 
 def _at_a_glance(definition: Definition) -> fmpq_poly | None:

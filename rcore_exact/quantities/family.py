@@ -68,7 +68,7 @@ class Family(Combinable):
         """
         if isinstance(symbol, Mapping | list) and value is None and len(symbol) == 1:
             [(symbol, value)] = dict(symbol).items()
-        if symbol not in (self.symbol, str(self.symbol)):
+        if str(symbol) != str(self.symbol):
             example = f"subs({self.symbol}, 10)"
             raise InputError(f"subs takes the family's symbol and a number, as in {example}; got {shown(symbol)}")
         if is_symbol(value):
@@ -100,8 +100,8 @@ class Family(Combinable):
     def asymptotic(self, *, edges: Any, order: Whole) -> Expansion:
         """The `Expansion` in 1/v up to O(v**-order), at `edges` = c*v expected edges. It says for which c it holds.
 
-        c is a symbol or a number. The cores expand below their threshold, unless r = 1 or k = r = 2. `component`
-        expands for every c, and `algorithm1` for small c if r is at least 3.
+        c is a positive symbol or number. The cores expand below their threshold, unless r = 1 or k = r = 2. `component`
+        expands for every c, and `algorithm1` for small c if r is large enough: by default, at least 3.
 
         >>> import sympy
         >>> v, c = sympy.symbols("v c")
@@ -113,13 +113,15 @@ class Family(Combinable):
         growth = self._growth(f"expansion in 1/{self.symbol}")
         return asymptotic(self._definition, growth, self.symbol, edges, whole("order", order, 1))
 
-    def to_equations(self, symbol: Any = None) -> list[Any]:
+    def to_equations(self, symbol: Any = None, *, indexed: bool = True) -> list[Any]:
         """The indexed recurrences with their base cases, as a list of `sympy.Eq`. The last one defines the quantity.
 
         >>> import sympy
         >>> rc.core(sympy.Symbol("v"), 3, 2).to_equations()[-2:]
         [Eq(Q(v), 1 - B(0, v)*(1 - p)**binomial(v, 3)), Eq(P, Q(v))]
         """
+        if indexed is False:
+            raise InputError(f"the equations of {self.label} are indexed; for the other form, {self._advice}")
         return display.to_equations(self._definition, self._variable(symbol), indexed=True)
 
     def _variable(self, symbol: Any) -> Any:
@@ -132,15 +134,13 @@ class Family(Combinable):
     def _growth(self, wanted: str) -> Growth:
         fixed = worded(f"subs({self.symbol}, 10)", "a number for -v")
         if any(isinstance(part, Quotient) for part in self._definition.walk()):
-            raise InputError(
-                f"a quotient has no {wanted} with polynomial coefficients; expand its parts, or use {fixed}"
-            )
+            raise InputError(f"a quotient of families is not expanded; divide their series in SymPy, or use {fixed}")
         growths = []
         for part in varying_parts(self._definition):
             if (growth := part.example.growth) is None:
                 raise InputError(
-                    f"{part.label()} has no {wanted} for every {self.symbol} at once, since the coefficients of its "
-                    f"series are not polynomials in {self.symbol}. Use {fixed}{worded(', or to_equations()', '')}"
+                    f"no {wanted} of {part.label()} is given: the coefficients of {part.name} are in general not "
+                    f"polynomials in {self.symbol}. Use {fixed}{worded(', or to_equations()', '')}"
                 )
             growths.append(growth)
         return joint_growth(growths)

@@ -11,7 +11,6 @@ from ..arithmetic.rings import Infinity
 from ..arithmetic.spans import Span
 from ..runtime.errors import PrecisionError, TooLargeError
 
-
 #: A value is computed again with these multiples of its bits, in turn. None stands for exact arithmetic.
 _TRIES = (4, 16, 64, None)
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from flint import fmpq
 
+from ..arithmetic.conversions import rational
 from ..arithmetic.rounding import round_decimal
 from ..arithmetic.spans import Span
 from ..symbolic.long_integers import long_integers
@@ -14,7 +15,21 @@ from ..symbolic.long_integers import long_integers
 #: NumPy's functions that only make sense on floats, and so are given floats.
 FLOAT_FUNCTIONS = {"isclose", "allclose", "round", "around", "linspace", "geomspace", "logspace", "interp"}
 _COMPARISONS = {"less", "less_equal", "greater", "greater_equal", "equal", "not_equal", "maximum", "minimum"}
-_ARITHMETIC = {"add", "subtract", "multiply", "divide", "power", "negative", "positive", "absolute"}
+_ARITHMETIC = {"add", "subtract", "multiply", "divide", "negative", "positive", "absolute"}
+_SHORT_FRACTION_BITS = 64
+
+
+def is_a_short_fraction(span: Span) -> bool:
+    return not span.width and span.lower.height_bits() <= _SHORT_FRACTION_BITS
+
+
+def around_sympy_number(number: Any, digits: int) -> Span | None:
+    """On SymPy's own claim to its digits. None unless it is a real number."""
+    if not (number.is_number and number.is_extended_real):
+        return None
+    near = rational("a number", number.evalf(digits + 2, strict=True))
+    error = abs(near) / fmpq(10) ** digits
+    return Span(near - error, near + error)
 
 
 def as_float_of_sympy(middle: Any, text: str, digits: int) -> Any:
@@ -27,10 +42,10 @@ def as_float_of_sympy(middle: Any, text: str, digits: int) -> Any:
 
 
 def as_sympy(span: Span, most_digits: int) -> Any:
-    """A Rational if it is exact, and otherwise a Float of the digits that are proved."""
+    """A Rational if it is exact and short, and otherwise a Float of the digits that are proved."""
     from ..symbolic import expressions
 
-    if not span.width:
+    if is_a_short_fraction(span):
         return expressions.rational(span.lower)
     digits = most_digits
     while digits > 1 and round_decimal(span.lower, digits) != round_decimal(span.upper, digits):

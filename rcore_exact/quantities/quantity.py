@@ -59,7 +59,8 @@ class Quantity(Combinable):
     only when they all have the same number of possible edges.
 
     A quantity can be called, with `p`, `edges` or `given_edges`. A number gives the correctly rounded float, an array
-    or a list gives an array of them, and a SymPy symbol gives the expression.
+    or a list gives an array of them, and an mpmath number gives one at mpmath's precision. A SymPy symbol gives
+    the expression, as `to_sympy` does.
 
     >>> f = rc.connectivity(4, 3)
     >>> (1 - f**2).exact("1/2")
@@ -294,8 +295,9 @@ class Quantity(Combinable):
         """One SymPy expression in `symbol` (by default p). `sympy.sympify(quantity)` gives the same.
 
         `form` is "expanded", "q" (powers of 1 - p), "factored", "counts" (a sum over the number of edges), or
-        "function". The expanded form cancels ruinously in floats, so do not `lambdify` or plot it. The "function" form
-        exists at any size, and its `evalf`, `subs`, `diff`, `lambdify` and plots all use certified evaluation.
+        "function". The expanded form cancels ruinously in floats, so do not `lambdify` it, plot it or give it a float.
+        The "function" form exists at any size, and its `evalf`, `subs`, `diff`, `lambdify` and plots all use certified
+        evaluation.
 
         >>> rc.connectivity(4, 3).to_sympy(form="factored")
         p**2*(3*p**2 - 8*p + 6)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 from flint import arb, fmpq
 
-from ..arithmetic.conversions import Number, Whole, try_constant, whole, whole_exponent
+from ..arithmetic.conversions import Number, Whole, is_symbolic, try_constant, try_rational, whole, whole_exponent
 from ..arithmetic.rounding import round_decimal, to_double
 from ..arithmetic.spans import LONGEST_EXPONENT, Span
 from ..runtime.errors import PrecisionError, Undecided, shown
@@ -25,6 +25,7 @@ Relation: TypeAlias = Callable[[Any, Any], bool]
 ARITHMETIC = "interval arithmetic"
 # Bounds that share fewer bits, about six digits, stand for no one number.
 _FEWEST_BITS = 20
+_SPARE_DIGITS = 30
 
 
 class Real:
@@ -33,7 +34,7 @@ class Real:
     __slots__ = ()
     _op_priority = 100.0  # so that a SymPy expression on the left leaves the operation to us
     #: The end of the message for a question that its span does not settle.
-    _remedy = ""
+    _remedy = "; use its lower and upper"
 
     # What a subclass supplies.
 
@@ -66,18 +67,25 @@ class Real:
         span, digits = self._span(), self._shown_digits
         return f"between {round_decimal(span.lower, digits, -1)} and {round_decimal(span.upper, digits, 1)}"
 
+    def _in_brief(self) -> str:
+        return f"one {self._range()}"
+
     # Comparing.
 
     def _is(self, relation: Relation, other: object) -> bool:
         if not isinstance(other, Real):
-            if (number := _Given.of(other)) is None:
+            if is_symbolic(other) and relation is not operator.eq:
+                return relation(self._sympy_(), other)
+            if (number := _Given.of(other, self._shown_digits + _SPARE_DIGITS)) is None:
                 return NotImplemented  # type: ignore[no-any-return]
             other = number
         if self._infinity or other._infinity or other is self:
             return relation(self._infinity or 0.0, other._infinity or 0.0)
         while (answer := _holds(relation, self._narrowest(), other._narrowest())) is None:
             if not (self._narrow() | other._narrow()):
-                raise PrecisionError(f"a number {self._range()} may lie on either side of {shown(other)}{self._remedy}")
+                raise PrecisionError(
+                    f"a number {self._range()} may lie on either side of {other._in_brief()}{self._remedy}"
+                )
         return answer
 
     def _equals_number(self, other: object) -> bool:
@@ -137,8 +145,7 @@ class Real:
 
     def _combined(self, other: object, operation: Callable[[Any, Any], Any]) -> Enclosure:
         if (theirs := span_of(other)) is None:
-            is_sympy = hasattr(other, "as_coeff_Mul")
-            return operation(self._sympy_(), other) if is_sympy else NotImplemented
+            return operation(self._sympy_(), other) if _is_of_sympy(other) else NotImplemented
         try:
             span = operation(self._span(), theirs)
         except Undecided:
@@ -177,7 +184,7 @@ class Real:
         return self
 
     def __pow__(self, exponent: Whole) -> Enclosure:
-        power = whole_exponent(exponent)
+        power = whole_exponent(exponent, ". For any other power, take float() first")
         return (1 / self) ** -power if power < 0 else self._enclosed(self._span() ** power)
 
     # As other libraries take it.
@@ -230,10 +237,14 @@ class _Given(Real):
         self.number, self.span = number, span
 
     @classmethod
-    def of(cls, number: object) -> _Given | None:
-        if isinstance(number, float) and not math.isfinite(number):
-            return cls(number, None)
-        return None if (span := span_of(number)) is None else cls(number, span)
+    def of(cls, number: Any, digits: int) -> _Given | None:
+        """An irrational number of SymPy's is taken to that many digits."""
+        is_float_like = isinstance(number, numbers.Number) and not isinstance(number, numbers.Rational | complex)
+        if is_float_like and try_rational("a number", number) is None:  # an infinity, or NaN
+            return cls(float(number), None)
+        if (span := span_of(number)) is None and _is_of_sympy(number):
+            span = other_libraries.around_sympy_number(number, digits)
+        return None if span is None else cls(number, span)
 
     def _span(self) -> Span:
         return cast(Span, self.span)
@@ -242,8 +253,12 @@ class _Given(Real):
     def _infinity(self) -> float | None:
         return cast(float, self.number) if self.span is None else None
 
-    def __repr__(self) -> str:
+    def _in_brief(self) -> str:
         return shown(self.number)
+
+
+def _is_of_sympy(x: object) -> bool:
+    return hasattr(x, "as_coeff_Mul")
 
 
 def _for_numpy(x: Any) -> Any:

@@ -13,23 +13,23 @@ import mpmath
 import sympy
 from flint import arb, fmpq
 from sympy.core.evalf import PrecisionExhausted
+from sympy.printing.pretty.stringpict import prettyForm
 
 from ..arithmetic.conversions import probability, try_rational
 from ..arithmetic.precision import precision
-from ..arithmetic.rings import Infinity, Intervals, Rationals
-from ..arithmetic.rings.numbers import global_mpf
+from ..arithmetic.rings import Infinity, Intervals, Rationals, TruncatedSeries
 from ..arithmetic.rounding import BITS_PER_DIGIT
 from ..definitions import transforms
 from ..definitions.base import Definition, Named
 from ..routes.certifying import accurate
 from ..routes.guesses import shape
-from ..routes.planning import value_plan
+from ..routes.planning import finite_plan, value_plan
 from ..routes.precision_loop import GUARD_BITS, first_try, working_bits
 from ..routes.ring_costs import fraction_bits
 from ..runtime.errors import PrecisionError, Undecided
 from ..symbolic import expressions
 from ..symbolic.labels import label
-from . import algebra, calling
+from . import calling
 
 # At a rational p, the function gives way to its exact value if that is this quick and this short.
 _INSTANT_SECONDS, _SHORT_BITS = 0.05, 2000
@@ -49,31 +49,27 @@ class _Certified(sympy.Function):  # type: ignore[misc]
         if p.is_number and p.is_extended_real and (p.is_negative or (p - 1).is_positive):
             probability("p", p)  # which refuses it
         if p.is_Float:  # SymPy's own evalf would round twice
-            return sympy.Float(_at(cls.definition, p, p._prec), precision=p._prec)
+            return _float_at(cls.definition, p, p._prec)
         if not p.is_Rational or cls.definition.may_diverge:
             return None
-        ring = Rationals(probability("p", p))
-        is_quick = value_plan(cls.definition, ring).cost.seconds <= _INSTANT_SECONDS
-        if is_quick and (ring.point.q == 1 or fraction_bits(ring, shape(cls.definition)) <= _SHORT_BITS):
-            return expressions.rational(algebra.exact(cls.definition, ring.point))
-        return None
+        exact = _exactly_if_quick(cls.definition, probability("p", p))
+        return None if exact is None else expressions.rational(exact)
 
     def fdiff(self, argindex: int = 1) -> Any:
         return function_of(transforms.derivative(self.definition, 1))(*self.args)
 
     def _eval_evalf(self, bits: int) -> Any:
         (p,) = self.args
-        if not p.is_number:
-            return None
-        if p.is_Rational or p.is_Float:
-            return sympy.Float(_at(self.definition, p, bits), precision=bits)
-        return sympy.Float(_as_mpf(_at_an_irrational(self.definition, p, bits + GUARD_BITS), bits), precision=bits)
+        return _float_at(self.definition, p, bits) if p.is_number else None
 
     def _eval_is_extended_real(self) -> bool | None:
         return True if self.args[0].is_extended_real else None
 
     def _sympystr(self, printer: Any) -> str:
         return f"{_enclosed(self.definition, self.definition.label())}({printer._print(self.args[0])})"
+
+    def _pretty(self, printer: Any) -> Any:
+        return prettyForm(str(self))
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         name = _enclosed(self.definition, label(self.definition, latex=True))
@@ -90,17 +86,19 @@ def _enclosed(definition: Definition, text: str) -> str:
     return text if isinstance(definition, Named) else f"[{text}]"
 
 
-def _as_mpf(x: arb | fmpq | Infinity, bits: int) -> Any:
-    """With guard bits, for the caller to round."""
-    if isinstance(x, Infinity):
-        return x.sign * mpmath.inf
-    with precision(bits + GUARD_BITS):
-        mantissa, exponent = arb(x).mid().man_exp()
-    return global_mpf(mantissa, int(exponent))
+def _float_at(definition: Definition, p: Any, bits: int) -> Any:
+    if p.is_Rational or p.is_Float:
+        return sympy.Float(calling.mpf_at(definition, probability("p", p), bits), precision=bits)
+    return sympy.Float(calling.as_mpf(_at_an_irrational(definition, p, bits + GUARD_BITS), bits), precision=bits)
 
 
-def _at(definition: Definition, p: Any, bits: int) -> Any:
-    return _as_mpf(accurate(definition, probability("p", p), bits + GUARD_BITS), bits)
+def _exactly_if_quick(definition: Definition, p: fmpq) -> fmpq | None:
+    if p == 0 and definition.is_polynomial:  # its series is quick at any size, which SymPy's series needs
+        job = finite_plan(definition, TruncatedSeries(1)).then(lambda f: f.terms[0])
+    else:
+        job = finite_plan(definition, Rationals(p))
+    is_short = p.q == 1 or fraction_bits(Rationals(p), shape(definition)) <= _SHORT_BITS
+    return job.run() if is_short and job.cost.seconds <= _INSTANT_SECONDS else None
 
 
 def _between(definition: Definition, low: fmpq, high: fmpq, bits: int, working: int) -> arb | Infinity:
@@ -133,10 +131,8 @@ def _at_an_irrational(definition: Definition, p: Any, bits: int) -> arb | Infini
 
 
 def _as_point(x: Any) -> fmpq | None:
-    """None outside [0,1]. SymPy's plots hand over complex numbers."""
-    if isinstance(x, complex):
-        x = x.real if x.imag == 0 else None
-    p = try_rational("p", x)
+    """None outside [0,1]."""
+    p = try_rational("p", calling.real_part(x))
     return p if p is not None and 0 <= p <= 1 else None
 
 
@@ -151,7 +147,7 @@ def _numerically(definition: Definition, x: Any) -> Any:
     if isinstance(x, sympy.Basic):
         return function_of(definition)(x)
     if isinstance(x, mpmath.mpf):
-        return +_at(definition, x, mpmath.mp.prec)
+        return calling.call(definition, p=x)
     return calling.in_the_shape_of(x, partial(_doubles_or_nan, definition))
 
 

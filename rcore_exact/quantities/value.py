@@ -27,8 +27,6 @@ from .origin import Origin
 from .real import Real, Relation
 
 _DOUBLE_BITS, _DOUBLE_DIGITS = 53, 15
-# SymPy is given a longer exact fraction as a Float.
-_SHORT_FRACTION_BITS = 64
 _PICKLE_VERSION = 2
 
 
@@ -163,13 +161,15 @@ class Value(Real):
         return self._double
 
     def _mpmath_(self, bits: int, rounding: str) -> Any:
-        return self.to_mpf()
+        import mpmath
+
+        return mpmath.mpf(self.to_mpf(), prec=bits, rounding=rounding)
 
     def _sympy_(self) -> Any:
         if self._infinity or not is_moderate(self._ball):
             return other_libraries.as_float_of_sympy(self.to_mpf(), self._text, self._digits)
         span, digits = self._span(), max(self._digits, _DOUBLE_DIGITS)
-        if self._digits < digits or (not span.width and span.lower.height_bits() <= _SHORT_FRACTION_BITS):
+        if self._digits < digits or other_libraries.is_a_short_fraction(span):
             return other_libraries.as_sympy(span, digits)
         return other_libraries.as_float_of_sympy(self.to_mpf(), self._text, digits)
 

@@ -11,9 +11,27 @@ from flint import fmpq
 
 from ..arithmetic.rings import Ring
 from ..arithmetic.rings.base import Exact, Weight, division_by_zero
+from .long_integers import long_integers
 
 # SymPy slows down on longer expressions, and fails on deeper ones.
 _MOST_NODES = 300
+_MOST_TYPESET = 20
+
+
+class System(list[Any]):
+    """A list of equations, which a notebook typesets if it is short."""
+
+    def _repr_latex_(self) -> str | None:
+        import sympy
+
+        if len(self) > _MOST_TYPESET:
+            return None
+        with long_integers():
+            lines = r" \\[1ex] & ".join(map(sympy.latex, self))
+        return rf"$\displaystyle \begin{{aligned}} & {lines} \end{{aligned}}$"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return list, (list(self),)
 
 
 class Equations(Ring[Any]):
@@ -64,7 +82,7 @@ class Equations(Ring[Any]):
     def binomial_mean(self, trials: Any, weight: Weight, start: int) -> Any:
         if isinstance(trials, int) and trials <= 1:
             return super().binomial_mean(trials, weight, start)
-        e = self.sympy.Symbol("e", integer=True)
+        e = self.indices("e")
         term = self.binomial(trials, e) * self.p**e * self.q ** (trials - e) * weight(self, e)
         return self.sympy.Sum(term, (e, start, trials))
 
@@ -82,7 +100,9 @@ class Equations(Ring[Any]):
         self.equations.append((WrittenEq if self.indexed else self.sympy.Eq)(left, right, evaluate=False))
 
     def indices(self, names: str) -> Any:
-        return self.sympy.symbols(names, integer=True)
+        """As `sympy.symbols`. One that has the name of p gets a prime."""
+        taken = set(map(str, self.p.free_symbols))
+        return self.sympy.symbols(names, cls=lambda name: self.sympy.Symbol(name + "'" * (name in taken), integer=True))
 
     def function(self, name: str, meaning: object) -> tuple[Any, bool]:
         """A function of indices, named as by `free_name`; and whether it is new."""

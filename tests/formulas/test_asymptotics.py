@@ -98,6 +98,8 @@ def test_algorithm1_has_the_range_in_which_its_proof_contracts(k, r, local):
 def test_a_float_is_its_exact_value_and_a_short_expansion_is_only_its_remainder():
     family = rc.core(v, 3, 2)
     assert family.asymptotic(edges=0.5 * v, order=3).removeO() == Rational(207, 16) / v**2
+    namesake = sympy.Symbol("v", positive=True)
+    assert family.asymptotic(edges=c * namesake, order=3) == family.asymptotic(edges=c * v, order=3)
     assert family.asymptotic(edges=c * v, order=2) == sympy.O(v**-2, (v, sympy.oo))
 
 
@@ -108,7 +110,7 @@ def test_a_float_is_its_exact_value_and_a_short_expansion_is_only_its_remainder(
         (rc.one_core(v, 3, 1), c * v, "exponentially"),
         (rc.algorithm1(v, 3, 2), c * v, "sets of every size"),
         (rc.algorithm1(v, 3, 3, local="exact"), c * v, "sets of every size"),
-        (rc.connectivity(v, 3), c * v, "no expansion"),
+        (rc.connectivity(v, 3), c * v, "not polynomials"),
         (rc.core(v, 3, 2), 0.8185 * v, "only below 0.8184691607"),
         (rc.core(v, 3, 2) + rc.core(v, 3, 3), v, "only below 0.8184691607"),
         (rc.core(v, 3, 2) + rc.core(v, 4, 2), c * v, "differ in k"),

@@ -72,6 +72,13 @@ def test_the_printed_recurrences_give_the_quantity(build):
     assert len(build(10**9).to_equations(indexed=True)) <= len(family.to_equations()) <= 10
 
 
+@pytest.mark.parametrize(("family", "name"), [(rc.connectivity(v, 2), "i"), (rc.covering(v, 2, 1), "e")], ids=str)
+def test_no_index_takes_the_name_of_p(family, name):
+    equations = family.to_equations(chance := sympy.Symbol(name, integer=True))
+    assert chance in equations[0].rhs.free_symbols and f"({name}'," in str(equations[0])
+    assert all(chance not in total.variables for total in equations[0].atoms(sympy.Sum))
+
+
 def test_parts_share_their_recurrences():
     combination = rc.core(v, 3, 2) - rc.one_core(v, 3, 2)
     assert [str(e.lhs) for e in combination.to_equations()] == [
@@ -86,6 +93,12 @@ def test_they_read_as_a_person_would_write_them():
         assert "n - c" in text and "u - i" in text and "n < c + 4" in text
         assert not any(fault in text for fault in ("(-c", "(- c", "{- c", "-i +", "- i +", "c - n", " 1*"))
     assert "(1 - T(n - c))" in sympy.pretty(rc.algorithm1(v, 3, 2).to_equations()[2], wrap_line=False)
+
+
+def test_a_notebook_typesets_the_list():
+    assert r"T{\left(n - c \right)}" in rc.algorithm1(v, 3, 2).to_equations(indexed=True)._repr_latex_()
+    with pytest.raises(rc.InputError, match="subs"):
+        rc.core(v, 3, 2).to_equations(indexed=False)
 
 
 def test_they_are_ordinary_equations():

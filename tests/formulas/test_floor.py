@@ -34,7 +34,7 @@ def test_a_finite_series_equals_enumeration(k, layout):
 def test_the_error_is_the_next_term(layout, k, order):
     items, cells = 11, 12 * 10**6
     shorter, longer = (rc.iblt.floor(m, n, k, layout=layout, order=each).removeO() for each in (order, order + 1))
-    truth = sympy.sympify(rc.iblt.failure(items, cells, k, layout=layout, method="exact"))
+    truth = sympy.sympify(rc.iblt.failure(items, cells, k, layout=layout, method="exact").exact)
     error = truth - shorter.subs({m: items, n: cells})
     assert abs(error / (longer - shorter).subs({m: items, n: cells}) - 1) < 1e-3
 

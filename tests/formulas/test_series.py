@@ -105,6 +105,14 @@ def test_a_combination_has_the_series_of_the_same_combination_at_each_size(a, b,
     assert pickle.loads(pickle.dumps(combined(v))) == combined(v)
 
 
+def test_a_combination_keeps_the_exceptions_and_the_domain_of_each_part():
+    def combined(size):
+        return rc.algorithm1(size, 3, 2, reading="listing") - rc.core(size, 3, 2) + rc.component(size, 1, 3)
+
+    series = combined(v).series(7)
+    assert all(at(series, n) == combined(n).series(7).coeffs() for n in range(1, 16))
+
+
 def test_the_papers_bounds_are_families_too():
     for family, quantity in zip(rc.interleaving_bounds(v, 3, 2), rc.interleaving_bounds(30, 3, 2)):
         assert family.subs(v, 30) == quantity and pickle.loads(pickle.dumps(family)) == family

@@ -29,6 +29,11 @@ def test_a_call_gives_correctly_rounded_floats(quantity, ps):
     assert type(quantity(ps[0])) is float
 
 
+def test_a_call_settles_a_near_tie_between_two_floats():
+    tie, hair = Fraction(1, 2) + Fraction(1, 2**54), Fraction(1, 3**99)
+    assert rc.connectivity(2, 2)([tie - hair, tie, tie + hair]).tolist() == [0.5, 0.5, math.nextafter(0.5, 1)]
+
+
 def test_a_call_keeps_the_shape_and_takes_each_axis():
     f = rc.core(4, 3, 2)
     assert f([["1/2", 0], [1, 0.5]]).tolist() == [[5 / 16, 0], [1, 5 / 16]] and f([]).shape == (0,)
@@ -41,6 +46,13 @@ def test_scipy_and_matplotlib_take_a_quantity():
     f = rc.connectivity(4, 3)
     assert optimize.brentq(f - "11/16", 0, 1) == pytest.approx(0.5) and integrate.quad(f, 0, 1)[0] == pytest.approx(0.6)
     assert list(f.plot((0, 1), points=3).lines[0].get_ydata()) == [0, 11 / 16, 1]
+
+
+def test_mpmath_and_sympys_plots_take_a_quantity():
+    f = rc.connectivity(4, 3)
+    with mpmath.workdps(40):
+        assert abs(mpmath.diff(f, 0.5) - 1.5) < 1e-38 and abs(mpmath.quad(f, [0, 1]) - mpmath.mpf("0.6")) < 1e-38
+    assert sympy.plot(f, (p, 0, 1), n=3, adaptive=False, show=False)[0].get_points()[1].tolist() == [0, 11 / 16, 1]
 
 
 def test_the_mean_and_variance_of_the_cores_size_equal_enumeration():
@@ -70,6 +82,13 @@ def test_evalf_and_diff_have_every_digit(point, order):
     assert abs(found / truth - 1) < 1e-40
 
 
+def test_evalf_allows_for_the_error_in_an_irrational_point():
+    root = sympy.sqrt(2) / 2
+    near = sympy.Rational(str(root.n(30)))
+    function = (rc.connectivity(2, 2) - near).to_sympy(form="function")
+    assert abs(function.subs(p, root).n(15) / (root - near).n(15) - 1) < 1e-14
+
+
 def test_the_function_form_is_a_sympy_function():
     other = rc.core(11, 3, 2).to_sympy(form="function")
     assert FUNCTION == CORE.to_sympy(p, form="function") == pickle.loads(pickle.dumps(FUNCTION)) != other
@@ -89,6 +108,7 @@ def test_the_function_form_exists_at_any_size():
     large, point = rc.connectivity(10**6, 3), Fraction(4_600_000, math.comb(10**6, 3))
     found = large.to_sympy(form="function").subs(p, point).n(10)
     assert Decimal(str(found)) == Decimal(str(large.evaluate(point, digits=10)))
+    assert rc.core(500, 3, 2).to_sympy(form="function").series(p, 0, 4) == 4 * math.comb(500, 4) * p**3 + sympy.O(p**4)
 
 
 def test_polynomials_typeset_in_their_own_variable():

@@ -57,6 +57,13 @@ def test_what_the_digits_leave_open_raises():
     assert third != "1/3" and third not in [None] and third < math.inf and not third >= math.nan
 
 
+@pytest.mark.parametrize("result", [rc.threshold(3, 2), rc.connectivity(2, 2).enclose("0.8")], ids=["value", "bounds"])
+def test_a_comparison_with_irrational_and_infinite_numbers(result):
+    x = sympy.Symbol("x")
+    assert sympy.pi / 4 < result < sympy.sqrt(3) / 2 and result != sympy.pi and (result < x).subs(x, 1)
+    assert all(-top < result < top for top in (sympy.oo, mpmath.inf, Decimal("inf"), np.float32("inf")))
+
+
 def test_the_ends_are_plain_numbers():
     assert F.evaluate(1) == 1 and not F.evaluate(0) and F.evaluate("1e-900") and {F.evaluate(1), 1} == {1}
     assert 0 < (F**10**7).evaluate("1/3") < (F**10**6).evaluate("1/3") < Fraction(1, 10**999)
@@ -70,6 +77,20 @@ def test_values_sort_by_their_true_order_also_where_they_print_alike():
     assert str(values[0]) == str(values[1]) and max(values) is values[0]
     assert sorted(range(6), key=values.__getitem__) == sorted(range(6), key=ps.__getitem__)
     assert rc.threshold(3, 2) <= rc.threshold(3, 2, digits=30) < rc.threshold(3, 3)
+
+
+def test_values_of_different_origins_are_not_taken_for_one():
+    f, hair = rc.connectivity(12, 3), Fraction(1, 10**40)
+    assert F.evaluate("1/3") < (F + hair).evaluate("1/3")
+    assert rc.connectivity(300, 2).evaluate(given_edges=30_000) <= rc.connectivity(300, 2).evaluate(given_edges=30_000)
+    assert f.evaluate(given_edges=150) < f.evaluate(given_edges=160)
+    with pytest.raises(rc.PrecisionError):
+        forgetful(f.evaluate("0.8")) < forgetful(f.evaluate("0.9"))
+
+
+def test_an_estimate_just_above_1_is_not_held_to_1():
+    estimate = rc.geometric_bound(rc.connectivity(2, 2)).evaluate(Fraction(1, 2) + Fraction(1, 3**99))
+    assert estimate > 1 and (estimate + 0).upper > 1
 
 
 @given(probabilities, digits, st.integers(-1, 30), st.integers(-300, 300))
@@ -141,7 +162,7 @@ def test_mpmath_and_sympy_get_every_proved_digit():
         assert abs(mpmath.mpf(value) - mpmath.mpf(exact.numerator) / exact.denominator) < 1e-50
         assert mpmath.mpf(F.exact("1/3")) == mpmath.mpf(exact.numerator) / exact.denominator
     assert str(sympy.sympify(rc.Enclosure("0.12345671", "0.12345674", "a guess"))) == "0.1234567"
-    assert np.array([value])[0] is value
+    assert np.array([value])[0] is value and mpmath.log(rc.core(10, 3, 2).evaluate(0.9)) == 0
 
 
 @given(probabilities.filter(lambda p: 0.01 < p < 0.5), st.sampled_from([15, 17, 40]))
@@ -150,9 +171,23 @@ def test_sympy_prints_the_proved_digits(p, digits):
     assert converted == truth(p) if converted.is_Rational else Decimal(str(converted)) == Decimal(str(value))
 
 
+def test_sympy_does_not_round_twice():
+    for side, text in ((-1, "0.912345678901234"), (1, "0.912345678901235")):
+        near_a_tie = Fraction("0.9123456789012345") + side * Fraction(1, 3**40)
+        assert str(sympy.sympify(rc.connectivity(2, 2).evaluate(near_a_tie))) == text
+
+
 def test_loose_bounds_answer_only_what_they_settle():
     loose, none = rc.iblt.failure(1000, 1368, 4, trials=0), rc.iblt.failure(1, 12, 3)
-    assert none < loose < 0.01 and round(loose, 2) == 0 and loose != 1 and none == 0 and hash(none) == hash(0)
+    assert (
+        loose
+        and not none
+        and none < loose < 0.01
+        and round(loose, 2) == 0
+        and loose != 1
+        and none == 0
+        and hash(none) == hash(0)
+    )
     for use in (
         lambda: loose < 0.001,
         lambda: loose == 0.001,
