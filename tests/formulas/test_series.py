@@ -105,9 +105,10 @@ def test_a_combination_has_the_series_of_the_same_combination_at_each_size(a, b,
     assert pickle.loads(pickle.dumps(combined(v))) == combined(v)
 
 
-def test_a_combination_keeps_the_exceptions_and_the_domain_of_each_part():
+@pytest.mark.parametrize("reading", ["theorem", "listing"])
+def test_a_combination_keeps_the_exceptions_and_the_domain_of_each_part(reading):
     def combined(size):
-        return rc.algorithm1(size, 3, 2, reading="listing") - rc.core(size, 3, 2) + rc.component(size, 1, 3)
+        return rc.algorithm1(size, 3, 2, reading=reading) - rc.core(size, 3, 2) + rc.component(size, 1, 3)
 
     series = combined(v).series(7)
     assert all(at(series, n) == combined(n).series(7).coeffs() for n in range(1, 16))

@@ -85,7 +85,7 @@ def test_values_of_different_origins_are_not_taken_for_one():
     assert rc.connectivity(300, 2).evaluate(given_edges=30_000) <= rc.connectivity(300, 2).evaluate(given_edges=30_000)
     assert f.evaluate(given_edges=150) < f.evaluate(given_edges=160)
     with pytest.raises(rc.PrecisionError):
-        forgetful(f.evaluate("0.8")) < forgetful(f.evaluate("0.9"))
+        max(forgetful(f.evaluate("0.8")), forgetful(f.evaluate("0.9")))
 
 
 def test_an_estimate_just_above_1_is_not_held_to_1():
