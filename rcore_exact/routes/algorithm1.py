@@ -8,9 +8,10 @@ from typing import Any
 
 from flint import arb, fmpq
 
-from ..arithmetic.rings import Infinity, Intervals, Polynomials, Ring, TruncatedSeries
+from ..arithmetic.rings import Infinity, Intervals, Polynomials, Ring, Truncated, TruncatedSeries
 from ..arithmetic.rings.base import Exact
 from ..definitions.algorithm1 import Algorithm1
+from ..formulas.algorithm1 import algorithm1_up_to
 from ..kernels import algorithm1 as kernels
 from ..runtime.limits import ASTRONOMICAL
 from . import machine
@@ -87,6 +88,14 @@ def _formula_cost(f: Algorithm1, ring: Ring[Any]) -> Cost:
 def formula(f: Algorithm1, ring: Ring[Any]) -> Route:
     ring = finer(ring, _algorithm1_loss, f)
     return from_local(f, ring, _formula_cost(f, ring), lambda local: f.formula(ring, *local))
+
+
+@every_size.way("formula", Algorithm1, TruncatedSeries, only=True)
+def formula_for_every_size(f: Algorithm1, ring: TruncatedSeries) -> Route:
+    def finish(local: Sequence[Truncated]) -> list[Truncated]:
+        return algorithm1_up_to(ring, [*[ring.zero] * f.k, *local], *f.recurrence)
+
+    return from_local(f, ring, _formula_cost(f, ring), finish)
 
 
 @value.way("sums of logarithms", Algorithm1, Intervals)

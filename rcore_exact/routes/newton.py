@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from flint import fmpq_poly
 
-from ..arithmetic.rings import TruncatedSeries
+from ..arithmetic.rings import Truncated, TruncatedSeries
+from ..definitions.algorithm1 import Algorithm1
 from ..definitions.base import Definition, Named
 from ..definitions.growth import Growth
 from ..definitions.varying import on_vertices
@@ -18,9 +19,9 @@ from . import machine
 from .budget import Job
 from .costs import Cost, Work, clipped
 from .guesses import shape
-from .planning import finite_plan
-from .ring_costs import element_bytes, ring_cost
-from .ways import Route, value
+from .planning import finite_plan, plan
+from .ring_costs import ring_cost
+from .ways import Route, every_size, value
 
 
 class SeriesInV(NamedTuple):
@@ -31,14 +32,22 @@ class SeriesInV(NamedTuple):
     exceptions: dict[int, fmpq_poly]
 
 
-def _at_each_size(on: Callable[[int], Definition], sizes: range, ring: TruncatedSeries) -> Job[list[fmpq_poly]]:
-    """Priced from the largest alone, with the differences that follow."""
-    count, largest = clipped(sizes.stop - sizes.start), on(sizes[-1])
-    last = finite_plan(largest, ring).cost
+def _one_by_one(on: Callable[[int], Definition], sizes: range, ring: TruncatedSeries) -> Job[list[Truncated]]:
+    """Priced from the largest alone."""
+    count, last = clipped(sizes.stop - sizes.start), finite_plan(on(sizes[-1]), ring).cost
     seconds = last.seconds * (1 + count / 3) + count * machine.SIZE_PLANNING_SECONDS
-    differences = ring_cost(ring, Work(count * count / 2, stored=2), shape(largest))
-    cost = Cost(seconds, last.memory + 3 * count * element_bytes(ring, shape(largest))).then(differences)
-    return Job(cost, lambda: [finite_plan(on(v), ring).run().terms for v in steps(sizes)])
+    return Job(Cost(seconds, last.memory), lambda: [finite_plan(on(v), ring).run() for v in steps(sizes)])
+
+
+def _at_each_size(on: Callable[[int], Definition], sizes: range, ring: TruncatedSeries) -> Job[list[fmpq_poly]]:
+    """Its price includes the differences that follow."""
+    count, largest = clipped(sizes.stop - sizes.start), on(sizes[-1])
+    if isinstance(largest, Algorithm1) and largest.constant is None:  # its rows are the smaller sizes
+        job = plan(every_size.of(largest, ring)).then(lambda every: every[sizes.start :])
+    else:
+        job = _one_by_one(on, sizes, ring)
+    differences = ring_cost(ring, Work(count * count / 2, stored=3 * count), shape(largest))
+    return job.then(lambda found: [each.terms for each in found], differences)
 
 
 @value.way("Newton's series in v", Named, TruncatedSeries)

@@ -116,6 +116,7 @@ JOBS = [
     Job("every size", "powers of connectivity", "interleaved(n, 3, 2)", "balls", 3000),
     Job("every size", "formula", "spanning_core(n, 3, 2)", "balls", 300),
     Job("every size", "formula", "core_size(n, 3, 2, n)", "balls", 300),
+    Job("every size", "formula", "algorithm1(n, 3, 2)", "6 terms", 1000),
     Job("every size", "no core fits", "core_size(n, 3, n * n, n)", "balls", 10_000),
     Job("first terms", "truncated arithmetic", "one_core(n, 3, 2)", "6 terms", 150),
     Job("first terms", "whole polynomial", "connectivity(n, 3)", "n^3 / 12 terms", 35),
