@@ -111,12 +111,13 @@ def _called(call: Call, stack: list[Any]) -> Any:
         function = getattr(operand("the quantity", stack.pop()), call.name)
     else:
         function = CONSTRUCTORS[_known(call.name)]
-    letters = {key_of(name): name for name in inspect.signature(function).parameters}
+    signature = inspect.signature(function)
+    letters = {key_of(name): name for name in signature.parameters}
     keywords = {letters.get(key_of(key), key): x for key, x in keywords.items()}
     try:
-        inspect.signature(function).bind(*arguments, **keywords)
+        signature.bind(*arguments, **keywords)
     except TypeError as error:
-        accepted = ", ".join(inspect.signature(function).parameters)
+        accepted = ", ".join(signature.parameters)
         raise InputError(f"{function.__name__} takes ({accepted}): {str(error)[:_LONGEST_CAUSE]}") from None
     return function(*arguments, **keywords)
 
@@ -151,9 +152,13 @@ def arguments_of(text: str) -> dict[str, str]:
     return {key_of(name): name for c in constructors for name in inspect.signature(c).parameters}
 
 
-def members(built: Any) -> list[Quantity]:
+def _members_of(built: Any) -> list[Quantity]:
     several = isinstance(built, Bounds | CoreSizeDistribution)
     return listed("the sizes", built) if several else [operand("the quantity", built)]
+
+
+def members(built: list[Any]) -> list[Quantity]:
+    return [quantity for each in built for quantity in _members_of(each)]
 
 
 def one(built: Any) -> Quantity:

@@ -8,8 +8,6 @@ from dataclasses import dataclass, replace
 from operator import attrgetter
 from typing import Any
 
-from flint import fmpq
-
 from ..arithmetic.rings import Degrees, E, Ring
 from ..runtime.errors import InputError
 from .base import Definition, Named, outermost
@@ -70,7 +68,7 @@ def on_vertices(definition: Definition, v: int) -> Definition:
 def joint_growth(growths: list[Growth]) -> Growth:
     """That of any sum or product of quantities with these."""
     return Growth(
-        max((each.slope for each in growths), default=fmpq(0)),
-        max((each.fewest for each in growths), default=0),
+        max(each.slope for each in growths),
+        max(each.fewest for each in growths),
         any(each.has_exceptions for each in growths),
     )

@@ -7,9 +7,9 @@ from itertools import pairwise
 from math import comb
 from typing import TypeVar
 
-from flint import arb, fmpq, fmpq_poly
+from flint import arb, fmpq, fmpq_poly, fmpz
 
-Term = TypeVar("Term", fmpq, arb, fmpq_poly)
+Term = TypeVar("Term", fmpz, fmpq, arb, fmpq_poly)
 
 
 def forward_differences(values: Sequence[Term]) -> list[Term]:

@@ -36,14 +36,13 @@ def floor(items: Any, cells: Any, k: Whole, *, layout: str = "partitioned", orde
     from ..routes.iblt_floor import floor_series
     from ..symbolic.series import in_binomials
 
+    instead = worded("failure()", "rcore iblt failure")
     if not is_symbol(cells):
-        instead = worded("failure()", "rcore iblt failure")
         raise InputError(f"cells must be a symbol; got {shown(cells)}. For a table of one size, use {instead}")
     if is_symbolic(items) and items.has(cells):
         raise InputError(f"items may not depend on {cells}; use a symbol of its own, and substitute after removeO()")
     items = items if is_symbolic(items) else whole("items", items)
     if uniform_layout(layout, None) is None:
-        instead = worded("failure()", "rcore iblt failure")
         raise InputError(f"only the partitioned, distinct and independent layouts have a formula; use {instead}")
     table = smallest_table(layout, k, None)
     assert isinstance(table, Uniform)

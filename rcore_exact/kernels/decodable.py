@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from itertools import pairwise
 from math import comb, factorial
 
 from flint import fmpz
 
+from ..formulas.newton import forward_differences
 from ..runtime import cache
 from . import two_core
 
@@ -21,10 +21,7 @@ def _covering_counts(items: int, most: int, k: int, ways: two_core.Ways) -> list
     key = "decodable", items, k, ways
     counts: list[fmpz] | None = cache.recall(key)
     if counts is None or len(counts) <= most:
-        counts, within = [], two_core.with_edges(most, k, items, ways)
-        while within:  # inclusion-exclusion, as repeated differences
-            counts.append(within[0])
-            within = [larger - smaller for smaller, larger in pairwise(within)]
+        counts = forward_differences(two_core.with_edges(most, k, items, ways))  # which is inclusion-exclusion
         cache.remember(key, counts, sum(count.bit_length() / 8 + 64 for count in counts))
     return counts
 

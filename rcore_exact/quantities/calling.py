@@ -11,7 +11,7 @@ from flint import arb, fmpq
 from ..arithmetic.conversions import is_several
 from ..arithmetic.precision import precision
 from ..arithmetic.rings import Infinity
-from ..arithmetic.rings.numbers import global_mpf
+from ..arithmetic.rings.numbers import middle_as_mpf
 from ..arithmetic.rounding import ball_to_double, to_double
 from ..definitions.base import Definition
 from ..routes import finishing
@@ -39,8 +39,7 @@ def as_mpf(x: Result, bits: int) -> Any:
     if isinstance(x, Infinity):
         return x.sign * mpmath.inf
     with precision(bits + GUARD_BITS):
-        mantissa, exponent = arb(x).mid().man_exp()
-    return global_mpf(mantissa, int(exponent))
+        return middle_as_mpf(arb(x))
 
 
 def mpf_at(definition: Definition, p: fmpq, bits: int) -> Any:

@@ -38,20 +38,8 @@ class Family(Combinable):
     __slots__ = ()
     _as_sympy = "series(order)"
 
-    @property
-    def label(self) -> str:
-        """The name and parameters, as text."""
-        return self._definition.label()
-
-    @property
-    def kind(self) -> str:
-        """As for a Quantity."""
-        return self._definition.kind
-
-    @property
-    def meaning(self) -> str:
-        """As for a Quantity."""
-        return self._definition.meaning
+    # The reference lists a class's own members.
+    label, kind, meaning = Combinable.label, Combinable.kind, Combinable.meaning
 
     @property
     def symbol(self) -> Any:
@@ -74,7 +62,7 @@ class Family(Combinable):
         if is_symbol(value):
             return Family(with_each_varying(self._definition, lambda part: Varying(part.example, value)))
         growths = [part.example.growth for part in varying_parts(self._definition)]
-        fewest = joint_growth([each for each in growths if each is not None]).fewest
+        fewest = max(0 if growth is None else growth.fewest for growth in growths)
         return Quantity(on_vertices(self._definition, whole(str(self.symbol), value, fewest)))
 
     def series(self, order: Whole, symbol: Any = None) -> Any:

@@ -1,4 +1,4 @@
-"""The arithmetic that quantities and families share. It builds a new definition, and computes nothing."""
+"""What quantities and families share: a label, and arithmetic that builds a new definition but computes nothing."""
 
 from __future__ import annotations
 
@@ -26,6 +26,21 @@ class Combinable:
 
     def __init__(self, definition: Definition) -> None:
         self._definition = definition
+
+    @property
+    def label(self) -> str:
+        """The name and parameters, as text. That of a long combination shows only its first and last operands."""
+        return self._definition.label()
+
+    @property
+    def kind(self) -> str:
+        """ "probability" if it is the exact chance of an event; otherwise "estimate" or "expression"."""
+        return self._definition.kind
+
+    @property
+    def meaning(self) -> str:
+        """What the number means, and whether it is exact or an estimate."""
+        return self._definition.meaning
 
     def _operand(self, other: object) -> Definition | None:
         """None for a type that may know better."""
@@ -84,4 +99,4 @@ class Combinable:
         return hash(self._definition)
 
     def __repr__(self) -> str:
-        return self._definition.label()
+        return self.label

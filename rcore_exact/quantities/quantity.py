@@ -77,20 +77,8 @@ class Quantity(Combinable):
             raise InputError("make a Quantity with a constructor, such as rc.connectivity(u, k) or rc.core(v, k, r)")
         self._definition = definition
 
-    @property
-    def label(self) -> str:
-        """The name and parameters, as text. That of a long combination shows only its first and last operands."""
-        return self._definition.label()
-
-    @property
-    def kind(self) -> str:
-        """ "probability" if it is the exact chance of an event; otherwise "estimate" or "expression"."""
-        return self._definition.kind
-
-    @property
-    def meaning(self) -> str:
-        """What the number means, and whether it is exact or an estimate."""
-        return self._definition.meaning
+    # The reference lists a class's own members.
+    label, kind, meaning = Combinable.label, Combinable.kind, Combinable.meaning
 
     @property
     def possible_edges(self) -> int:

@@ -13,7 +13,7 @@ from ..arithmetic.conversions import Whole, rational, try_rational, whole
 from ..arithmetic.places import sign
 from ..arithmetic.precision import precision
 from ..arithmetic.rings import Infinity
-from ..arithmetic.rings.numbers import global_mpf
+from ..arithmetic.rings.numbers import middle_as_mpf
 from ..arithmetic.roots import Bracket
 from ..arithmetic.spans import ANY_CHANCE, Span
 from ..routes.budget import require
@@ -81,8 +81,7 @@ class Value(Real):
             import mpmath
 
             return mpmath.mpf(self._double)
-        mantissa, exponent = self._ball.mid().man_exp()
-        return global_mpf(mantissa, int(exponent))
+        return middle_as_mpf(self._ball)
 
     def __float__(self) -> float:
         return self._double

@@ -71,5 +71,5 @@ def series_in_v(family: Definition, growth: Growth, order: int) -> Job[SeriesInV
                 exceptions[v] = excess
         return SeriesInV(growth.fewest, differences, exceptions)
 
-    every_size = range(growth.fewest, sizes.stop)
-    return _at_each_size(partial(on_vertices, family), every_size, TruncatedSeries(order)).then(interpolated)
+    needed = range(growth.fewest, sizes.stop)
+    return _at_each_size(partial(on_vertices, family), needed, TruncatedSeries(order)).then(interpolated)

@@ -26,11 +26,7 @@ def truncated_arithmetic(definition: Definition, ring: TruncatedSeries) -> Route
 def whole_polynomial(definition: Definition, ring: TruncatedSeries) -> Route | None:
     if not definition.is_polynomial or _LEAST_SHARE * ring.order <= definition.degrees.top:
         return None
-    return Route(Cost(), lambda f: Truncated(_cut(f, ring.order), ring.order), (value.of(definition, Polynomials()),))
-
-
-def _cut(f: fmpq_poly, order: int) -> fmpq_poly:
-    return f.truncate(min(order, f.length()))  # FLINT takes only word-sized lengths
+    return Route(Cost(), ring.element, (value.of(definition, Polynomials()),))
 
 
 def series(definition: Definition, order: int, smaller: str = "a lower order") -> fmpq_poly:
@@ -46,5 +42,5 @@ def series(definition: Definition, order: int, smaller: str = "a lower order") -
             length *= 2
             continue
         if f.order >= order:
-            return _cut(f.terms, order)
+            return TruncatedSeries(order).cut_short(f.terms)
         length += order - f.order

@@ -1,6 +1,6 @@
 """The paper's recurrences written with indices, so that their length does not depend on the size.
 
-Each function states its equations, unless they are stated already, and returns the SymPy function that they define.
+Each function states the equations that its result refers to, unless they are stated already.
 """
 
 from __future__ import annotations
@@ -53,6 +53,7 @@ def covering(ring: Equations, u: Any, k: int, r: int) -> Any:
     total = ring.binomial_mean(
         ring.binomial(u, k), lambda scalars, e: scalars.power(at_least(scalars, r, e, k / u), u), start=r
     )
+    # SymPy reads a sum whose range is reversed as minus the terms between, so too few vertices are a case.
     return ring.cases((1, ring.sympy.Eq(u, 0)), (0, u < _fewest_vertices(k, r)), otherwise=total)
 
 

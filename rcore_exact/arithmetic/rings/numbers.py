@@ -8,7 +8,7 @@ from functools import reduce
 from operator import add
 from typing import Any
 
-from flint import fmpq, fmpz, nmod
+from flint import arb, fmpq, nmod
 
 from ...runtime.limits import require_room
 from ..conversions import try_rational
@@ -133,8 +133,9 @@ class MultiPrecision(Ring[Any]):
         return not abs(ratio) >= 1
 
 
-def global_mpf(mantissa: fmpz | int, exponent: int) -> Any:
-    """mantissa * 2**exponent as an ordinary mpmath number, unrounded whatever mp.prec is."""
+def middle_as_mpf(ball: arb) -> Any:
+    """That of a finite ball, as an ordinary mpmath number, unrounded whatever mp.prec is."""
     import mpmath
 
-    return mpmath.mp.make_mpf(mpmath.libmp.from_man_exp(int(mantissa), exponent))
+    mantissa, exponent = map(int, ball.mid().man_exp())
+    return mpmath.mp.make_mpf(mpmath.libmp.from_man_exp(mantissa, exponent))

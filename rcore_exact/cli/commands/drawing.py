@@ -61,8 +61,7 @@ def plot(
     from ... import plots
 
     form, output = choice("format", form, ("text", "json")), Path(file)
-    built = [each for name in given for each in names.at_each_size(name, parameters)]
-    quantities = [quantity for each in built for quantity in names.members(each)]
+    quantities = names.members([each for name in given for each in names.at_each_size(name, parameters)])
     parameters.require_all_used()
     figure = blank_figure(file, "--output")
     plots.plot(

@@ -25,11 +25,10 @@ def _print_formula(formula: Any, form: str, facts: dict[str, object]) -> None:
     import sympy
 
     with long_integers():
-        written = {"text": sympy.sstr(formula).replace("**", "^"), "latex": sympy.latex(formula)}
         if form == "json":
-            print_json(facts | {"sympy": sympy.sstr(formula), "latex": written["latex"]})
+            print_json(facts | {"sympy": sympy.sstr(formula), "latex": sympy.latex(formula)})
         else:
-            print(written[form])
+            print(sympy.latex(formula) if form == "latex" else sympy.sstr(formula).replace("**", "^"))
 
 
 def print_family(family: Family, order: str | None, asymptotic: bool, form: str) -> None:

@@ -30,10 +30,6 @@ def _place(quantity: Quantity, axis: str, x: Any) -> dict[str, object]:
     return {"quantity": quantity.label, "p": exact_text(p), "edges": edges}
 
 
-def _members(built: list[Any]) -> list[Quantity]:
-    return [quantity for each in built for quantity in names.members(each)]
-
-
 def _print_table(rows: list[dict[str, object]], axis: str, columns: list[str]) -> None:
     header = ["quantity"] * (len({row["quantity"] for row in rows}) > 1) + [axis, *columns]
     print("\n".join(text_table(header, ([row[name] for name in header] for row in rows))))
@@ -50,7 +46,7 @@ def _explain(built: list[Any], axis: str, xs: list[Any], digits: Any, form: str)
     is_distribution = isinstance(built[0], CoreSizeDistribution)
     if is_distribution and axis == "given_edges":
         raise InputError("with --given-edges each size has its own route; use core_size with --size")
-    subjects: list[Any] = built if is_distribution else _members(built)
+    subjects: list[Any] = built if is_distribution else names.members(built)
     explained = [
         (_place(subject[0] if is_distribution else subject, axis, x), subject.explain(**{axis: x}, digits=digits))
         for subject in subjects
@@ -103,7 +99,7 @@ def evaluate(
     if explain:
         _explain(built, axis, xs, integer(digits), form)
         return
-    quantities = _members(built)
+    quantities = names.members(built)
     if axis == "given_edges":
         asked = [(d, with_given_edges.checked(d, x)) for d in map(definition_of, quantities) for x in xs]
         found = iter(with_given_edges.evaluate_many(asked, checked_digits(integer(digits))))
@@ -151,7 +147,7 @@ def enclose(
       rcore enclose min-degree -u 1e6 -k 2 -r 4 --given-edges 1.1e7
     """
     form, built = choice("format", form, ("text", "json", "csv")), names.each(name, parameters)
-    quantities = list(map(names.one, built)) if isinstance(built[0], CoreSizeDistribution) else _members(built)
+    quantities = list(map(names.one, built)) if isinstance(built[0], CoreSizeDistribution) else names.members(built)
     axis, xs = options.points(ps, edges, given_edges)
     asked = [(quantity, x, _place(quantity, axis, x)) for quantity in quantities for x in xs]
     found = [quantity.enclose(**{axis: x}, digits=integer(digits), effort=effort) for quantity, x, _ in asked]
