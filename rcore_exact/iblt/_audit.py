@@ -10,6 +10,7 @@ from typing import Any
 from flint import fmpq
 
 from ..arithmetic.rounding import to_double
+from ..quantities.exact_value import ExactFields
 from ..runtime.public import public_in
 from ..runtime.wording import worded
 from ..symbolic.tables import html_table, text_table
@@ -91,7 +92,7 @@ class Finding:
 
 @public_in("rcore_exact.iblt")
 @dataclass(frozen=True, repr=False)
-class Audit:
+class Audit(ExactFields):
     """The `findings` for a library from `first` to `last` keys, worst first. It is a sequence of them too.
 
     `counts` is how many counts of keys it covered, and `above` is the limit. `verdicts` has one for the last count
@@ -105,6 +106,8 @@ class Audit:
     above: fmpq
     findings: tuple[Finding, ...]
     verdicts: tuple[Verdict, ...]
+
+    _exact_fields = ("above",)
 
     def __len__(self) -> int:
         return len(self.findings)

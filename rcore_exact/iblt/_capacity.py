@@ -10,11 +10,11 @@ from dataclasses import dataclass, field, replace
 
 from flint import fmpq
 
-from ..arithmetic.conversions import Number, Whole, rational, whole
+from ..arithmetic.conversions import Number, Whole, whole
 from ..arithmetic.roots import first_where, last_where, last_where_above
 from ..definitions.layouts import Layout, smallest_table, uniform_layout
 from ..definitions.layouts.uniform import Uniform
-from ..quantities.exact_value import ExactValue
+from ..quantities.exact_value import ExactFields
 from ..routes import iblt_bounds, waterfall_guesses
 from ..runtime.progress import activity, steps
 from ..runtime.public import public_in
@@ -42,7 +42,7 @@ _FEW_ITEMS, _FEW_TRIES = 2000, 2
 
 @public_in("rcore_exact.iblt")
 @dataclass(frozen=True, repr=False)
-class Capacity:
+class Capacity(ExactFields):
     """A table of `cells` with `k` hashes holds `items`, and its `failure` meets the `target`.
 
     `proved_maximal` says that one more item misses the target, with any of the hash counts in `ks`. In any case no
@@ -59,8 +59,7 @@ class Capacity:
     failure: Failure
     to_narrow: str | None = field(default=None, compare=False)
 
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "target", ExactValue(rational("target", self.target)))
+    _exact_fields = ("target",)
 
     @property
     def proved_sufficient(self) -> bool:

@@ -11,7 +11,7 @@ from ..arithmetic.conversions import rational
 from ..arithmetic.rounding import digits_of_bounds, round_decimal, to_double
 from ..arithmetic.spans import Span
 from ..definitions.layouts.table import Shape, Table
-from ..quantities.exact_value import ExactValue
+from ..quantities.exact_value import ExactFields
 from ..quantities.real import Real
 from ..runtime.errors import shown
 from ..runtime.public import public_in
@@ -65,7 +65,7 @@ class Rate(Real):
 
 @public_in("rcore_exact.iblt")
 @dataclass(frozen=True, repr=False, eq=False)
-class Failure(Rate):
+class Failure(ExactFields, Rate):
     """The failure rate of a table lies between `lower` and `upper`, with proof.
 
     `method` is "exact" (then `exact` holds it, and is None otherwise), "enclosure" (tight bounds) or "bounds"
@@ -86,9 +86,7 @@ class Failure(Rate):
     simulation: Simulation | None = ON_FIRST_USE
     segment: int | None = None
 
-    def __post_init__(self) -> None:
-        for end in ("lower", "upper"):
-            object.__setattr__(self, end, ExactValue(rational(end, getattr(self, end))))
+    _exact_fields = ("lower", "upper")
 
     @property
     def exact(self) -> fmpq | None:
@@ -121,10 +119,6 @@ class Failure(Rate):
 
     def __getstate__(self) -> dict[str, object]:
         return vars(self) | {"simulation": self.simulation}
-
-    def __setstate__(self, state: dict[str, object]) -> None:
-        vars(self).update(state)
-        self.__post_init__()
 
     def _repr_html_(self) -> str:
         heading = f"Failure rate of {shown(self.items)} items in {self.shape}, {self.layout}:"

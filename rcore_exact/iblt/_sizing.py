@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 
 from flint import fmpq
 
-from ..arithmetic.conversions import Number, Whole, rational, whole
+from ..arithmetic.conversions import Number, Whole, whole
 from ..definitions.layouts import Layout, smallest_table, uniform_layout
 from ..definitions.layouts.uniform import Uniform
-from ..quantities.exact_value import ExactValue
+from ..quantities.exact_value import ExactFields
 from ..runtime.errors import InputError
 from ..runtime.progress import activity
 from ..runtime.public import public_in
@@ -27,7 +27,7 @@ from ._trial_sizing import smaller_table
 
 @public_in("rcore_exact.iblt")
 @dataclass(frozen=True, repr=False)
-class Size:
+class Size(ExactFields):
     """A table of `cells` with `k` hashes for `items`, and its `failure`, for a `target`.
 
     `proved_minimal` says that no smaller table meets the target, with any of the hash counts in `ks`.
@@ -45,8 +45,7 @@ class Size:
     failure: Failure
     to_narrow: str | None = field(default=None, compare=False)
 
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "target", ExactValue(rational("target", self.target)))
+    _exact_fields = ("target",)
 
     @property
     def proved_sufficient(self) -> bool:

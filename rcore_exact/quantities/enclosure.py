@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 from flint import fmpq
 
@@ -12,7 +11,7 @@ from ..arithmetic.rounding import digits_of_bounds, round_decimal, to_double
 from ..arithmetic.spans import Span
 from ..runtime.errors import InputError, PrecisionError
 from ..runtime.public import public
-from .exact_value import ExactValue
+from .exact_value import ExactFields
 from .formatting import typeset_number
 from .real import ARITHMETIC, Real, span_of
 
@@ -22,7 +21,7 @@ _NEAR_ONE = fmpq(1, 10**9)
 
 @public
 @dataclass(frozen=True, repr=False, eq=False)
-class Enclosure(Real):
+class Enclosure(ExactFields, Real):
     """A real number that lies from `lower` to `upper`, with proof. Both are `fmpq`, and `method` names the proof.
 
     Where the bounds are far apart, `advice` says so, and what may help; otherwise it is None. The bounds print
@@ -43,9 +42,10 @@ class Enclosure(Real):
     advice: str | None = None
     digits: int = 15
 
+    _exact_fields = ("lower", "upper")
+
     def __post_init__(self) -> None:
-        for end in ("lower", "upper"):
-            object.__setattr__(self, end, ExactValue(rational(end, getattr(self, end))))
+        super().__post_init__()
         if self.lower > self.upper:
             raise InputError("an Enclosure's lower bound may not be above its upper bound")
 
@@ -76,10 +76,6 @@ class Enclosure(Real):
 
     def __hash__(self) -> int:
         return hash(self.lower)
-
-    def __setstate__(self, fields: dict[str, Any]) -> None:
-        vars(self).update(fields)
-        self.__post_init__()
 
     def __bool__(self) -> bool:
         return abs(self) > 0

@@ -7,7 +7,7 @@ import operator
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, ClassVar
 
 from flint import fmpq
 
@@ -85,3 +85,17 @@ class ExactValue(fmpq):
 
     def _mpmath_(self, bits: int, rounding: str) -> Any:
         return as_mpf(self, bits, rounding)
+
+
+class ExactFields:
+    """For a frozen dataclass. The fields that `_exact_fields` names become ExactValues, also from an older pickle."""
+
+    _exact_fields: ClassVar[tuple[str, ...]] = ()
+
+    def __post_init__(self) -> None:
+        for name in self._exact_fields:
+            object.__setattr__(self, name, ExactValue(rational(name, getattr(self, name))))
+
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        vars(self).update(fields)
+        self.__post_init__()

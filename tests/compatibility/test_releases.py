@@ -66,6 +66,13 @@ def test_stored_objects_equal_new_ones(release, promised, protocol):
         assert (type(thing), thing, repr(thing)) == (type(fresh[name]), fresh[name], repr(fresh[name])), name
 
 
+def test_stored_fractions_equal_pythons(release):
+    stored = pickle.loads((release / "protocol-5.pickle").read_bytes())
+    assert stored["size"].target == Fraction(1, 10) and stored["failure"].exact == Fraction(
+        str(stored["failure"].exact)
+    )
+
+
 def test_a_pickle_opens_before_the_package_is_imported(release):
     code = "import pickle, sys; print(pickle.load(sys.stdin.buffer)['quantities'][0].exact('1/2'))"
     done = subprocess.run(

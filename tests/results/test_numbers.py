@@ -215,6 +215,7 @@ def test_every_exact_result_equals_a_fraction():
         (pickle.loads(pickle.dumps(failure)).upper, "1/8"),
         (rc.Enclosure("1/3", "1/2", "a guess").width, "1/6"),
         (rc.iblt.size(2, "1/10").target, "1/10"),
+        (rc.iblt.library("cmph-bdz").audit([2, 3]).above, "1/2"),
     ]
     for result, text in pairs:
         assert isinstance(result, fmpq) and result == Fraction(text) == sympy.sympify(result) and str(result) == text
