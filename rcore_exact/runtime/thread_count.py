@@ -15,8 +15,12 @@ in_forked_children(_was_forked.set)
 
 
 def _is_worker() -> bool:
-    multiprocessing = sys.modules.get("multiprocessing")
-    return multiprocessing is not None and multiprocessing.parent_process() is not None
+    if "multiprocessing" not in sys.modules:  # a worker has loaded it, and others need not pay for that
+        return False
+    # Unlike a look into sys.modules, this waits if another thread is still loading it, as a progress bar's may be.
+    import multiprocessing
+
+    return multiprocessing.parent_process() is not None
 
 
 def thread_count() -> int:

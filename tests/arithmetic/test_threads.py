@@ -1,5 +1,6 @@
 """FLINT's threads: used for large work, given back, and never in the way of a fork."""
 
+import multiprocessing
 import os
 import subprocess
 import sys
@@ -115,3 +116,39 @@ with several_threads(), precision(99):
 def test_a_forked_child_computes(when):
     done = subprocess.run([sys.executable, "-c", PRELUDE + when], capture_output=True, text=True, timeout=200)
     assert done.returncode == 0, done.stderr
+
+
+HALF_LOADED = """
+import importlib, os, sys, threading, time
+from rcore_exact.runtime.thread_count import thread_count
+os.sched_getaffinity = lambda _: range(4)
+half_loaded = threading.Event()
+class Stall:
+    def find_spec(self, name, *_):
+        if name == "multiprocessing.context":
+            half_loaded.set()
+            time.sleep(0.5)
+sys.meta_path.insert(0, Stall())
+threading.Thread(target=importlib.import_module, args=["multiprocessing"]).start()
+assert half_loaded.wait(60)
+print(thread_count())
+"""
+
+
+def test_the_count_is_found_while_a_progress_bar_loads_multiprocessing(monkeypatch):
+    monkeypatch.delenv("RCORE_THREADS", raising=False)
+    done = subprocess.run([sys.executable, "-c", HALF_LOADED], capture_output=True, text=True, timeout=200)
+    assert done.stdout == "2\n", done.stderr
+
+
+@pytest.mark.parametrize("start", multiprocessing.get_all_start_methods())
+def test_a_worker_process_uses_one_thread(start, monkeypatch):
+    monkeypatch.delenv("RCORE_THREADS", raising=False)
+    script = f"""
+import multiprocessing
+from rcore_exact.runtime.thread_count import thread_count
+with multiprocessing.get_context({start!r}).Pool(1) as pool:
+    print(pool.apply(thread_count))
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=200)
+    assert done.stdout == "1\n", done.stderr
