@@ -3,6 +3,7 @@
 import shlex
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -70,9 +71,10 @@ def test_a_crash_is_named_and_a_hang_is_stopped_with_its_children(run):
     outcome = run(ANSWER.format("ps") + hang, "--timeout", "3")
     assert outcome.status == 1 and "stopped after 3 s" in outcome.json["fault"]
     child, deadline = int(Path("child").read_text()), time.monotonic() + 30
-    while psutil.pid_exists(child) and psutil.Process(child).status() != "zombie":
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
+    with suppress(psutil.NoSuchProcess):  # it may be reaped at any moment
+        while psutil.Process(child).status() != "zombie":
+            assert time.monotonic() < deadline
+            time.sleep(0.05)
 
 
 def test_endless_output_is_stopped(run, monkeypatch):
