@@ -1,7 +1,6 @@
 """The manual, the notebooks and the benchmark all run."""
 
 import doctest
-import inspect
 import re
 import shlex
 import subprocess
@@ -13,14 +12,12 @@ import nbformat
 import pytest
 from nbclient import NotebookClient
 
-import rcore_exact as rc
 from rcore_exact.cli.app import run
 from rcore_exact.definitions.layouts import named_layouts
 from rcore_exact.definitions.layouts.table import BY_NAME
-from tests import reference
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
@@ -40,7 +37,7 @@ def test_a_notebook_runs_and_has_its_outputs(path, monkeypatch):
     assert shown(NotebookClient(nbformat.read(path, 4), timeout=900).execute()) == shown(stored)
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "pycon")], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "pycon")], ids=lambda page: page.stem)
 def test_python_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     examples = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "pycon")), {}, page.name, str(page), 0)
@@ -59,31 +56,11 @@ def test_command_examples(example, capsys):
     assert doctest.OutputChecker().check_output(expected, out := capsys.readouterr().out, FLAGS), out
 
 
-@pytest.mark.parametrize("name", rc.__all__)
-def test_docstring_examples(name):
-    """pytest finds a docstring by its `__module__`, which for these is the package and not their file."""
-    runner, thing = doctest.DocTestRunner(optionflags=FLAGS), getattr(rc, name)
-    for examples in (
-        [] if inspect.ismodule(thing) else doctest.DocTestFinder().find(thing, module=False, globs={"rc": rc})
-    ):
-        runner.run(examples)
-    assert runner.failures == 0
-    assert runner.tries or inspect.ismodule(thing) or ">>>" not in thing.__doc__
-
-
 def test_links_lead_somewhere_and_no_example_escapes():
     for page in PAGES:
         assert not blocks(page, "python"), "use pycon, which is run"
         for target in re.findall(r"\]\(([\w./-]+\.\w+)\)", page.read_text("utf-8")):
             assert (page.parent / target).exists(), (page, target)
-
-
-def test_the_reference_is_current():
-    assert reference.PAGE.read_text("utf-8") == reference.page(), "run python -m tests.reference"
-
-
-def test_every_public_name_loads():
-    assert all(getattr(rc, name).__doc__ for name in rc.__all__)
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs the resource module")

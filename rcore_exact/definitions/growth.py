@@ -1,4 +1,7 @@
-"""How a quantity's series in p depends on the number of vertices. docs/formulas-method.md has the proofs."""
+"""How a quantity's series in p depends on the number of vertices.
+
+docs/mathematics/formulas-method.md has the proofs.
+"""
 
 from __future__ import annotations
 

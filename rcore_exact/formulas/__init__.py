@@ -1,1 +1,1 @@
-"""The mathematics, written once over a ring. Internal; docs/paper.md and docs/cores.md state it."""
+"""The mathematics, written once over a ring. Internal; paper.md and cores.md in docs/mathematics state it."""

@@ -1,4 +1,4 @@
-"""Edge polynomials of the true r-core events. W[n][s] is W(s,n); docs/cores.md has the proofs."""
+"""Edge polynomials of the true r-core events. W[n][s] is W(s,n); docs/mathematics/cores.md has the proofs."""
 
 from __future__ import annotations
 

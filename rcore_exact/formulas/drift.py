@@ -1,4 +1,4 @@
-"""The drift w(n) by which the peeling martingale is divided. docs/iblt-waterfall.md derives it."""
+"""The drift w(n) by which the peeling martingale is divided. docs/mathematics/iblt-waterfall.md derives it."""
 
 from __future__ import annotations
 

@@ -1,7 +1,7 @@
 """The two models of a random hypergraph on v vertices: H(v,p), and G(v,m), which has exactly m different edges.
 
 Both give a chance to "these edges are present and those are absent", and every series at large v is a sum of such
-chances. They use the precision in force. docs/large.md has the proofs of the comparisons between them.
+chances. They use the precision in force. docs/mathematics/models.md has the proofs of the comparisons between them.
 """
 
 from __future__ import annotations

@@ -1,4 +1,6 @@
-"""The rateless IBLT's failure rate, as a sum over chains of stopping sets. docs/layouts-method.md derives it.
+"""The rateless IBLT's failure rate, as a sum over chains of stopping sets.
+
+docs/mathematics/layouts-method.md derives it.
 
 Every item joins symbol 0, and each later symbol independently.
 """

@@ -1,4 +1,6 @@
-"""The starts of the peeling chain for r = 2 when the number of items is Poisson. docs/large-cores.md has the proof.
+"""The starts of the peeling chain for r = 2 when the number of items is Poisson.
+
+docs/mathematics/large-cores.md has the proof.
 
 A table of n items joins the chain when n items are left. Only a box of likely states is started from.
 """

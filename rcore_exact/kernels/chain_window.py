@@ -2,7 +2,7 @@
 
 A state has t entries in b cells that hold r or more; the other entries are light. A window has a row for each
 depth d = t - (r-1) b and a column for each b, and is flattened so that a move is a shift.
-docs/iblt-chain.md derives the chain and counts the roundings.
+docs/mathematics/iblt-chain.md derives the chain and counts the roundings.
 """
 
 from __future__ import annotations

@@ -1,4 +1,7 @@
-"""Connectivity given m edges, as a coefficient of its edge polynomial. docs/large-connectivity.md has the proof."""
+"""Connectivity given m edges, as a coefficient of its edge polynomial.
+
+docs/mathematics/large-connectivity.md has the proof.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Connectivity at any size, from the small components. docs/large-connectivity.md has the proof.
+"""Connectivity at any size, from the small components. docs/mathematics/large-connectivity.md has the proof.
 
 A set of vertices is *closed* if no edge leaves it. The functions use the precision in force.
 """

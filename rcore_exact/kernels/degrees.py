@@ -1,4 +1,4 @@
-"""The chance that every degree is at least r, at any size. docs/large-connectivity.md has the proofs.
+"""The chance that every degree is at least r, at any size. docs/mathematics/large-connectivity.md has the proofs.
 
 A vertex is *light* if its degree is below r. The functions use the precision in force.
 """

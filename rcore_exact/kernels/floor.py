@@ -1,4 +1,7 @@
-"""The chance of a small core, from Newton's series in the items or the vertices. docs/iblt-floor.md has the proof."""
+"""The chance of a small core, from Newton's series in the items or the vertices.
+
+docs/mathematics/iblt-floor.md has the proof.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,6 @@
-"""The chance that the graph H(v,p) is a forest, at any size, as an integral. docs/large-cores.md derives it.
+"""The chance that the graph H(v,p) is a forest, at any size, as an integral.
+
+docs/mathematics/large-cores.md derives it.
 
 With x = p/q and c = xv, it is q**C(v,2) / sqrt(2 pi x) times the integral, along any vertical line, of
 

@@ -1,4 +1,7 @@
-"""Tables with k = 2, which decode exactly when their graph is a forest. docs/iblt-method.md derives the two sums."""
+"""Tables with k = 2, which decode exactly when their graph is a forest.
+
+docs/mathematics/iblt-method.md derives the two sums.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""A union bound on the stopping sets of a fuse table. docs/layouts-method.md has the proof.
+"""A union bound on the stopping sets of a fuse table. docs/mathematics/layouts-method.md has the proof.
 
 It uses the precision in force.
 """

@@ -2,7 +2,8 @@
 
 The potential phi(t,b) belongs to one part, which has t entries in b cells of r or more. It is the least function
 that is at least a given obstacle, and whose mean after a hit is at most (1 - gamma/t) phi(t,b). It does not involve
-the number of cells, so one table serves many sizes. docs/iblt-waterfall.md has the proof and counts the roundings.
+the number of cells, so one table serves many sizes.
+docs/mathematics/iblt-waterfall.md has the proof and counts the roundings.
 """
 
 from __future__ import annotations

@@ -1,6 +1,6 @@
 """The number of ways that a partitioned table decodes, by splitting on the largest stopping set.
 
-D_m(t) counts the ways that m items all peel when t_i cells of part i are blocked (docs/iblt-method.md).
+D_m(t) counts the ways that m items all peel when t_i cells of part i are blocked (docs/mathematics/iblt-method.md).
 It is symmetric in t, so it is stored once per multiset. The arithmetic is modulo small primes, in doubles,
 where matrix products are exact and fast.
 """

@@ -2,7 +2,7 @@
 
 Let a part's entries arrive one by one at rate 1, and let T(h) be the time at which h of them are in cells of r or
 more. The potential's mean is at most a moment of T(h), which is an integral over the *load* x, the time for each
-cell. docs/iblt-waterfall.md has the proof. The functions use the precision in force.
+cell. docs/mathematics/iblt-waterfall.md has the proof. The functions use the precision in force.
 """
 
 from __future__ import annotations

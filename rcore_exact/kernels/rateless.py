@@ -1,4 +1,6 @@
-"""The rateless IBLT's failure rate: exactly, and in balls for any number of symbols. See docs/layouts-method.md.
+"""The rateless IBLT's failure rate: exactly, and in balls for any number of symbols.
+
+See docs/mathematics/layouts-method.md.
 
 Symbol 0 lets every chain stand, so the products run over the others. Balls use the precision in force.
 """

@@ -1,6 +1,7 @@
 """Bounds on the stable sets of H(v,p): non-empty sets of vertices within which every degree is at least r.
 
-The r-core is the largest of them. docs/large-cores.md has the proofs. The functions use the precision in force.
+The r-core is the largest of them. docs/mathematics/large-cores.md has the proofs.
+The functions use the precision in force.
 """
 
 from __future__ import annotations

@@ -1,4 +1,7 @@
-"""From bounds in H(v,p) to bounds in G(v,m), for an event that no added edge destroys. docs/large.md has the proof."""
+"""From bounds in H(v,p) to bounds in G(v,m), for an event that no added edge destroys.
+
+docs/mathematics/models.md has the proof.
+"""
 
 from __future__ import annotations
 

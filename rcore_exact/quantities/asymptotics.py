@@ -1,4 +1,4 @@
-"""Expansions in 1/v at c*v expected edges. docs/formulas-method.md proves them, and their ranges of c."""
+"""Expansions in 1/v at c*v expected edges. docs/mathematics/formulas-method.md proves them, and their ranges of c."""
 
 from __future__ import annotations
 

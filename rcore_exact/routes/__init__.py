@@ -1,4 +1,4 @@
-"""How each quantity is computed, and at what price. Internal; docs/architecture.md explains it.
+"""How each quantity is computed, and at what price. Internal; docs/reference/architecture.md explains it.
 
 A price only chooses among routes that give the same answer, or refuses the work. No digit depends on one.
 Importing a family's module registers its routes.

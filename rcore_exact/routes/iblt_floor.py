@@ -1,4 +1,7 @@
-"""The series of a failure rate in 1/cells, from the exact rates of a few items. docs/formulas-method.md proves it."""
+"""The series of a failure rate in 1/cells, from the exact rates of a few items.
+
+docs/mathematics/formulas-method.md proves it.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""The precision loop: from a quantity and a point to proved digits. docs/method.md describes its four steps."""
+"""The precision loop: from a quantity and a point to proved digits.
+
+docs/mathematics/method.md describes its four steps.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The recurrences of the true r-core events, written with indices. docs/cores.md proves them."""
+"""The recurrences of the true r-core events, written with indices. docs/mathematics/cores.md proves them."""
 
 from __future__ import annotations
 

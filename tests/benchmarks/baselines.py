@@ -78,7 +78,7 @@ def by_tutte_polynomial(n):
 
 
 def two_core_in_arb(v, k, edges, bits):
-    """The recurrences for W and A of docs/cores.md, as plain loops."""
+    """The recurrences for W and A of docs/mathematics/cores.md, as plain loops."""
     from flint import arb, ctx
 
     with ctx.workprec(bits):

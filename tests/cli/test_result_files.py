@@ -242,7 +242,7 @@ def test_vectors_of_version_1_open(verify):
 @pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")
 @pytest.mark.parametrize(("define", "status"), [("-DCAREFUL", 0), ("-UCAREFUL", 1)])
 def test_the_c_program_of_the_manual(rcore, define, status):
-    Path("any_edge.c").write_text((DOCS / "verifying.md").read_text().split("```c\n")[1].split("```")[0])
+    Path("any_edge.c").write_text((DOCS / "reference/verifying.md").read_text().split("```c\n")[1].split("```")[0])
     subprocess.run(["cc", define, "any_edge.c", "-o", "any_edge", "-lm"], check=True)
     vectors = rcore("vectors core -v 5 -k 3 -r 1").out.encode()
     results = subprocess.run(["./any_edge"], input=vectors, capture_output=True, check=True).stdout

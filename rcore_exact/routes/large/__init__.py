@@ -1,1 +1,1 @@
-"""Proved bounds at sizes where the exact routes are too slow. docs/large.md describes them."""
+"""Proved bounds at sizes where the exact routes are too slow. docs/reference/large.md describes them."""

@@ -1,6 +1,6 @@
 """The martingale's bounds on a large core, carried over to H(v,p) and G(v,m). Importing this loads NumPy.
 
-docs/large-cores.md has the couplings. The functions use the precision in force.
+docs/mathematics/large-cores.md has the couplings. The functions use the precision in force.
 """
 
 from __future__ import annotations

@@ -1,0 +1,47 @@
+"""Settings for the manual's site. Build it with: sphinx-build -W docs build/manual"""
+
+import sys
+from pathlib import Path
+
+import rcore_exact
+
+sys.path.insert(0, str(Path(__file__).parent))
+
+project = html_title = "rcore-exact"
+release = rcore_exact.__version__
+
+extensions = [
+    "myst_nb",
+    "sphinx.ext.autodoc",
+    "sphinx.ext.mathjax",
+    "numpydoc",
+    "sphinx_copybutton",
+    "sphinx-mathjax-offline",  # so that the site needs no network
+    "extensions.contents",
+    "extensions.notebooks",
+    "extensions.python_pages",
+]
+
+# The pages use only Markdown that reads well without Sphinx, too.
+myst_enable_extensions = ["dollarmath"]
+myst_fence_as_directive = ["math"]
+myst_dmath_allow_digits = True
+myst_heading_anchors = 3
+
+# The tests run the notebooks, so the site shows their stored outputs.
+nb_execution_mode = "off"
+
+default_role = "py:obj"
+autodoc_member_order = "bysource"
+autodoc_typehints = "none"  # each docstring gives its types in words
+numpydoc_show_class_members = False
+numpydoc_class_members_toctree = False
+toc_object_entries_show_parents = "hide"
+
+copybutton_prompt_text = r">>> |\.\.\. |\$ "
+copybutton_prompt_is_regexp = True
+
+html_theme = "furo"
+html_static_path = ["static"]
+html_css_files = ["manual.css"]
+html_show_copyright = False

@@ -1,0 +1,107 @@
+"""The public names, grouped by topic in the order of the reference."""
+
+from __future__ import annotations
+
+import inspect
+from functools import cached_property, reduce
+from typing import Any, NamedTuple
+
+import rcore_exact
+
+
+class Topic(NamedTuple):
+    page: str
+    title: str
+    introduction: str
+    #: Each is the part after `rc.`, as in "iblt.size".
+    names: list[str]
+
+
+TOPICS = [
+    Topic(
+        "quantity",
+        "Quantity",
+        "A quantity is an exact function of the edge probability p. Almost everything starts from one.",
+        ["Quantity"],
+    ),
+    Topic(
+        "probabilities",
+        "True probabilities",
+        "These functions make the quantity for an event in a random hypergraph.",
+        [
+            *("core", "connectivity", "one_core", "min_degree", "spanning_core", "component", "core_size"),
+            *("core_size_distribution", "CoreSizeDistribution", "threshold"),
+        ],
+    ),
+    Topic(
+        "estimates",
+        "The paper's estimates",
+        "These are the formulas of Bissias's paper. Their digits are certified, but they only estimate the truth.",
+        ["algorithm1", "interleaving_bounds", "Bounds", "geometric_bound", "interleaved", "covering", "crossing_edges"],
+    ),
+    Topic(
+        "results",
+        "Results",
+        "The methods of a quantity return these.",
+        ["Value", "Enclosure", "ExactValue", "Polynomial"],
+    ),
+    Topic(
+        "formulas",
+        "Formulas and SymPy",
+        "These serve formulas in which the number of vertices is a symbol, and expressions with very long integers.",
+        ["Family", "Expansion", "printable", "long_integers"],
+    ),
+    Topic(
+        "tools",
+        "Comparing, plotting and simulating",
+        "These functions take one or more quantities, or a hypergraph of your own.",
+        ["compare", "Comparison", "Interval", "SpecialPoint", "plot", "simulate", "Simulation", "peel"],
+    ),
+    Topic(
+        "verifying",
+        "Verifying float code",
+        "These judge your own floating-point code against certified values.",
+        ["verify", "testing.assert_accurate", "Report", "Check", "sweep", "Sweep", "SweepRow"],
+    ),
+    Topic(
+        "iblt",
+        "IBLTs",
+        "These give the failure rate, the size and the capacity of an invertible Bloom lookup table.",
+        [
+            *("iblt.failure", "iblt.size", "iblt.capacity", "iblt.table", "iblt.floor"),
+            *("iblt.Failure", "iblt.HashingFailure", "iblt.Size", "iblt.Capacity", "iblt.Shape"),
+        ],
+    ),
+    Topic(
+        "libraries",
+        "Real libraries",
+        "These give the tables that published libraries make, and how often those tables fail.",
+        [
+            *("iblt.library", "iblt.libraries", "iblt.Library"),
+            *("iblt.BuildFailure", "iblt.Audit", "iblt.Finding", "iblt.Verdict"),
+        ],
+    ),
+    Topic(
+        "limits",
+        "Limits and errors",
+        "Every request is priced before it starts. These set the budget, explain a price, and report a refusal.",
+        [
+            *("limits", "Limits", "Explanation", "RouteEstimate", "clear_caches"),
+            *("RcoreError", "InputError", "TooLargeError", "PrecisionError", "MissingExtraError"),
+        ],
+    ),
+]
+
+
+def public_thing(name: str) -> Any:
+    return reduce(getattr, name.split("."), rcore_exact)
+
+
+def members(kind: type) -> dict[str, Any]:
+    """The methods and properties that a class documents, which are its own and not those that it inherits."""
+    return {
+        name: member
+        for name, member in vars(kind).items()
+        if (not name.startswith("_") or (name == "__call__" and member.__doc__))
+        and (inspect.isfunction(member) or isinstance(member, property | cached_property))
+    }
