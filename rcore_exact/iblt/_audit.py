@@ -28,10 +28,27 @@ def _span(first: int, last: int) -> str:
 @public_in("rcore_exact.iblt")
 @dataclass(frozen=True)
 class Verdict:
-    """Whether one attempt with that many keys fails more often than an audit's limit.
+    """An audit's decision on whether one attempt fails too often at one number of keys.
 
-    `basis` is "proved", "simulated", or "unclear" where the trials ran out and the rate merely leant one way.
-    `rate` is rough, since a verdict takes no more trials than it needs.
+    The ``verdicts`` of an `Audit` hold one for each table that the audit met.
+
+    Attributes
+    ----------
+    items : int
+        The number of keys that was judged.
+    is_above : bool
+        Whether one attempt was judged to fail more often than the limit that the audit was given as ``above``.
+    basis : str
+        What the decision rests on: ``"proved"``, ``"simulated"`` or ``"unclear"``. The last means that the trials ran
+        out with the rate too close to the limit to call, so `is_above` only says which way they leant.
+    rate : float
+        The failure rate of one attempt. It may be rough, since a verdict takes no more trials than it needs.
+
+    Examples
+    --------
+    >>> audit = rc.iblt.library("iblt-cplusplus").audit((1, 10))
+    >>> audit.verdicts[1]
+    Verdict(items=5, is_above=True, basis='proved', rate=0.7381591796875)
     """
 
     items: int
@@ -43,10 +60,31 @@ class Verdict:
 @public_in("rcore_exact.iblt")
 @dataclass(frozen=True, repr=False)
 class Finding:
-    """From `first` to `last` keys, one attempt fails more often than the limit.
+    """A range of numbers of keys in which one attempt fails more often than an audit's limit.
 
-    `ends` says whether that range is "proved" or "simulated". It is "sampled" if the audit left out counts in it or
-    beside it, and then nothing is claimed of those. `build` is the `BuildFailure` at its worst count.
+    An `Audit` is a sequence of these. Each also gives the failure rates at the worst number of keys in its range.
+
+    Attributes
+    ----------
+    first : int
+        The fewest keys in the range.
+    last : int
+        The most keys in the range.
+    ends : str
+        What the range rests on. It is ``"proved"`` if the verdicts in the range and on both sides of it are proved.
+        It is ``"simulated"`` if some are not, and then an end may be out by the few keys over which the rate stays
+        near the limit. It is ``"sampled"`` if the audit left out numbers in or beside the range, and then nothing is
+        claimed about those numbers.
+    build : BuildFailure
+        The chance that the whole build fails with `worst` keys.
+
+    Examples
+    --------
+    >>> finding = rc.iblt.library("cmph-bdz").audit((3, 9))[0]
+    >>> finding
+    6 to 7 keys (proved); at 7, one attempt fails: 0.838 proved
+    >>> finding.first, finding.last, finding.worst, round(finding.build, 4)
+    (6, 7, 7, 0.0702)
     """
 
     first: int
@@ -56,27 +94,52 @@ class Finding:
 
     @property
     def worst(self) -> int:
-        """The count of keys that seemed to fail most often. That choice is not proved."""
+        """The number of keys in the range at which an attempt seemed to fail most often.
+
+        That choice is not proved.
+        """
         return self.failure.items
 
     @property
     def failure(self) -> Failure:
-        """Of one attempt at that count."""
+        """The chance that one attempt fails with `worst` keys, as a `Failure`."""
         return self.build.attempt
 
     @property
     def rate(self) -> float:
-        """That chance as simulated; or if `basis` is "proved", its lower bound."""
+        """The chance that one attempt fails with `worst` keys, as a float.
+
+        It is the proved lower bound if `basis` is ``"proved"``, and the simulated estimate otherwise.
+        """
         summary = Summary.of(self.failure)
         return to_double(summary.low if summary.is_proved else summary.middle)
 
     @property
     def basis(self) -> str:
-        """Whether that figure is "proved" or "simulated"."""
+        """Where `rate` comes from, which is either ``"proved"`` or ``"simulated"``."""
         return Summary.of(self.failure).basis
 
     def as_dict(self) -> dict[str, object]:
-        """Plain data for JSON."""
+        """Return the finding as plain data for JSON.
+
+        Returns
+        -------
+        dict
+            The keys are as follows.
+
+            - ``first``, ``last``: the fewest and the most keys in the range.
+            - ``ends``: whether the range is ``"proved"``, ``"simulated"`` or ``"sampled"``.
+            - ``worst``: the number of keys at which an attempt seemed to fail most often.
+            - ``rate``: the chance that one attempt fails with that many keys, as a float.
+            - ``basis``: ``"proved"`` if that rate is a proved lower bound, and otherwise ``"simulated"``.
+            - ``build``: the chance that the whole build fails there, as `BuildFailure.as_dict` gives it.
+
+        Examples
+        --------
+        >>> data = rc.iblt.library("cmph-bdz").audit((3, 9))[0].as_dict()
+        >>> data["first"], data["last"], data["ends"], round(data["rate"], 3)
+        (6, 7, 'proved', 0.838)
+        """
         names = ("first", "last", "ends", "worst", "rate", "basis")
         return {name: getattr(self, name) for name in names} | {"build": self.build.as_dict()}
 
@@ -93,10 +156,36 @@ class Finding:
 @public_in("rcore_exact.iblt")
 @dataclass(frozen=True, repr=False)
 class Audit(ExactFields):
-    """The `findings` for a library from `first` to `last` keys, worst first. It is a sequence of them too.
+    """The ranges of numbers of keys in which a library's attempts fail too often.
 
-    `counts` is how many counts of keys it covered, and `above` is the limit. `verdicts` has one for the last count
-    of each table.
+    `Library.audit` returns one. It prints as a table, and it is also a sequence of its findings: you can index it,
+    loop over it and take its length.
+
+    Attributes
+    ----------
+    library : str
+        The name of the library.
+    first : int
+        The fewest keys that the audit covered.
+    last : int
+        The most keys that the audit covered.
+    counts : int
+        How many different numbers of keys the audit covered.
+    above : ExactValue
+        The audit's limit: the failure rate of one attempt above which a number of keys is reported.
+    findings : tuple of Finding
+        The ranges that are over the limit, with the worst first. The tuple is empty if none was found.
+    verdicts : tuple of Verdict
+        One verdict for each table that the audit met, in order of size. Each is for the most keys, among those
+        covered, that the library puts in that table.
+
+    Examples
+    --------
+    >>> audit = rc.iblt.library("cmph-bdz").audit((1, 10))
+    >>> len(audit), audit.counts, audit.above
+    (3, 10, 1/2)
+    >>> [(finding.first, finding.last) for finding in audit]
+    [(2, 2), (6, 7), (10, 10)]
     """
 
     library: str
@@ -119,7 +208,27 @@ class Audit(ExactFields):
         return self.findings[index]
 
     def as_dict(self) -> dict[str, object]:
-        """Plain data for JSON."""
+        """Return the audit as plain data for JSON.
+
+        Returns
+        -------
+        dict
+            The keys are as follows.
+
+            - ``library``: the name of the library.
+            - ``first``, ``last``: the fewest and the most keys that the audit covered.
+            - ``counts``: how many different numbers of keys it covered.
+            - ``above``: the limit as a fraction in a string, such as ``"1/2"``.
+            - ``findings``: a list of the findings, worst first, each as `Finding.as_dict` gives it.
+            - ``verdicts``: a list with a dict for each `Verdict`, whose keys are ``items``, ``is_above``, ``basis``
+              and ``rate``.
+
+        Examples
+        --------
+        >>> data = rc.iblt.library("cmph-bdz").audit((1, 10)).as_dict()
+        >>> data["above"], [finding["worst"] for finding in data["findings"]]
+        ('1/2', [2, 7, 10])
+        """
         return {
             **{name: getattr(self, name) for name in ("library", "first", "last", "counts")},
             "above": str(self.above),
@@ -129,7 +238,11 @@ class Audit(ExactFields):
 
     @property
     def caveats(self) -> list[str]:
-        """Sentences on what it left open."""
+        """A list of sentences that say what the audit left open.
+
+        They mention any numbers of keys that were left out, and any tables that were too close to the limit to call.
+        The list is empty if there were neither.
+        """
         found = []
         if self.counts <= self.last - self.first:
             found.append(f"Only {self.counts} counts were judged. A sampled range says nothing about the others.")
@@ -160,5 +273,32 @@ class Audit(ExactFields):
         return html_table(self._lines(), _HEADER, map(Finding._row, self.findings))
 
     def plot(self, ax: Any = None) -> Any:
-        """Draw each table's rate at its last count, and return the matplotlib Axes. It needs the `plot` extra."""
+        """Plot the failure rate of one attempt against the number of keys.
+
+        Each point is one of the `verdicts`, so it shows one table at its fullest. A dashed line marks the limit, and
+        the ranges that are over the limit are shaded.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+
+        Raises
+        ------
+        MissingExtraError
+            If Matplotlib is not installed. It comes with this package's ``plot`` extra.
+
+        Examples
+        --------
+        >>> from matplotlib.figure import Figure
+        >>> audit = rc.iblt.library("cmph-bdz").audit((1, 10))
+        >>> ax = audit.plot(Figure().subplots())
+        >>> ax.get_title()
+        'cmph-bdz'
+        """
         return draw(self, ax)

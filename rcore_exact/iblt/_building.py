@@ -28,10 +28,33 @@ def giving_up(rate: fmpq, attempts: int | None, seeds: int | None) -> fmpq:
 @public_in("rcore_exact.iblt")
 @dataclass(frozen=True, repr=False, eq=False)
 class BuildFailure(Rate):
-    """The chance that a library gives up lies between `lower` and `upper`, with proof.
+    """The chance that a library gives up on a build because all its attempts have failed.
 
-    `attempt` is the `Failure` of one attempt. It makes up to `attempts` of them, or any number if that is None, and
-    draws their hash functions from `seeds` different ones, or afresh if that is None. It is a number as a `Failure` is.
+    `Library.build_failure` returns one. The true chance lies between `lower` and `upper`, with proof. Where those
+    bounds are far apart, `estimate` and `interval` may give a simulated figure. You can convert, compare, round and
+    format the result as you can a `Failure`.
+
+    Attributes
+    ----------
+    library : str
+        The name of the library.
+    attempt : Failure
+        The chance that one attempt fails.
+    attempts : int or None
+        The number of attempts that the library makes before it gives up, or None if it tries until it succeeds.
+    seeds : int or None
+        The number of different hash seeds that the attempts draw from, or None if each attempt gets a fresh one. A
+        seed that has failed once fails again, so having few seeds limits the benefit of retrying.
+
+    Examples
+    --------
+    This library makes 1000 attempts, but with only 15 seeds, so its build fails about as often as 15 attempts do.
+
+    >>> build = rc.iblt.library("cmph-bdz").build_failure(12)
+    >>> build.attempts, build.seeds
+    (1000, 15)
+    >>> round(build.attempt, 4), round(build, 4)
+    (0.8387, 0.0715)
     """
 
     library: str
@@ -44,38 +67,65 @@ class BuildFailure(Rate):
 
     @property
     def method(self) -> str:
-        """As for `Failure`."""
+        """How the chance was proved: ``"exact"``, ``"enclosure"`` or ``"bounds"``, as for a `Failure`.
+
+        It is the method of `attempt`, except that a library that never gives up has a chance of exactly 0.
+        """
         return "exact" if self.attempts is None else self.attempt.method
 
     @property
     def lower(self) -> fmpq:
-        """The proved lower bound."""
+        """The proved lower bound on the chance that the build fails, as an `rc.ExactValue`."""
         return self._from(self.attempt.lower)
 
     @property
     def upper(self) -> fmpq:
-        """The proved upper bound."""
+        """The proved upper bound on the chance that the build fails, as an `rc.ExactValue`."""
         return self._from(self.attempt.upper)
 
     @property
     def exact(self) -> fmpq | None:
-        """The chance as a fraction, or None."""
+        """The chance that the build fails as an `rc.ExactValue`, or None unless `method` is ``"exact"``."""
         return self.lower if self.method == "exact" else None
 
     @property
     def estimate(self) -> float | None:
-        """From the attempt's simulation, and so not proved. None unless that says more than the bounds."""
+        """The chance that the build fails, as estimated from the simulation of one attempt.
+
+        It is not proved. It is None unless there is a simulation that says more than the proved bounds do.
+        """
         summary = summary_of(self)
         return None if summary.is_proved else to_double(summary.middle)
 
     @property
     def interval(self) -> tuple[float, float] | None:
-        """The confidence interval of that estimate, or None."""
+        """The two ends of the 95% confidence interval around `estimate`, or None if there is no estimate."""
         summary = summary_of(self)
         return None if summary.is_proved else (to_double(summary.low), to_double(summary.high))
 
     def as_dict(self) -> dict[str, object]:
-        """Plain data for JSON. The bounds are rounded outwards."""
+        """Return the chance that the build fails as plain data for JSON.
+
+        Returns
+        -------
+        dict
+            The keys are as follows.
+
+            - ``library``: the name of the library.
+            - ``attempts``: the number of attempts before it gives up, or None if it never does.
+            - ``seeds``: the number of seeds that the attempts draw from, or None if each gets a fresh one.
+            - ``method``: ``"exact"``, ``"enclosure"`` or ``"bounds"``.
+            - ``lower``, ``upper``: the bounds as decimal strings, rounded outwards so that they remain bounds.
+            - ``estimate``: the simulated chance as a float, or None.
+            - ``interval``: a list of the two ends of its 95% confidence interval, or None.
+            - ``attempt``: the failure rate of one attempt, as `Failure.as_dict` gives it.
+
+        Examples
+        --------
+        >>> data = rc.iblt.library("cmph-bdz").build_failure(12).as_dict()
+        >>> data["lower"], data["upper"], data["attempt"]["value"]
+        ('0.0715126077669096', '0.0715126077669097', '0.838736431819925')
+        """
         lower, upper = outwards(self.method, self.lower, self.upper)
         return {
             **{name: getattr(self, name) for name in ("library", "attempts", "seeds", "method")},

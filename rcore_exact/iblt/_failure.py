@@ -60,22 +60,107 @@ def failure(
     segment: Whole | None = None,
     ideal: str | None = None,
 ) -> Failure:
-    """The chance that a table of `cells` with `items` entries, each hashed to k cells, does not decode.
+    """Return the chance that an IBLT fails to decode.
 
-    `layout` is "partitioned" (one cell in each of k equal parts), "distinct" (k different cells), "independent"
-    (k cells that may repeat), "fuse" (one cell in each of k segments in a row, of `segment` cells each) or "rateless"
-    (which has no k, and whose cells are the symbols sent). `method` "auto" takes the best of "exact", "enclosure"
-    and "bounds" that needs about a minute at most. A large table also comes with a seeded simulation; `trials` sets
-    its length, and 0 leaves it out.
+    An invertible Bloom lookup table (IBLT) is an array of cells, and each item is hashed into k of them. It is decoded
+    by *peeling*: find a cell that holds just one item, remove that item from all its cells, and repeat. Decoding fails
+    if items remain and no cell holds just one. An xor filter, a binary fuse filter and a BDZ perfect hash are built
+    by peeling too, so the result is also the chance that one attempt to build such a structure fails.
 
-    Those layouts assume ideal hashing, and double hashing can fail over 100 times as often. To test your own, give as
-    `layout` a function from a 64-bit key to its cells. It is simulated, and the result is a `HashingFailure`, which
-    compares it with the layout named by `ideal`, or by default with the one that it resembles.
+    The named layouts assume *ideal hashing*, in which every choice of a cell is uniformly random and independent of
+    the others. Real hashing can be much worse: double hashing, which makes k cells from two hashes, can fail over 100
+    times as often. To test your own hashing, pass it as `layout`. Checksum collisions are not covered.
 
-    >>> rc.iblt.failure(10, 16, 4)
-    0.423501839901990 (exact)
+    Parameters
+    ----------
+    items : int
+        The number of items in the table. In set reconciliation this is the size of the difference between the two
+        sets, and in a filter it is the number of keys.
+    cells : int
+        The number of cells in the whole table. It must be a multiple of `k` in the partitioned layout, and at least
+        `k` in the distinct layout. In the fuse layout it must be a multiple of `segment`, and make at least `k`
+        segments.
+    k : int, optional
+        The number of cells that each item is hashed into, from 2 to 64. Every named layout needs it, except the
+        rateless layout, which refuses it. If `layout` is a function, `k` is optional and may be as low as 1. If you
+        give it, the function must return exactly that many cells.
+    layout : str or callable, default "partitioned"
+        How an item's cells are chosen. Use the layout that your code uses, since the rates can differ severalfold.
+
+        - ``"partitioned"``: the table is cut into k equal parts, and an item takes one cell in each part.
+        - ``"distinct"``: an item takes k different cells from the whole table.
+        - ``"independent"``: an item takes k cells independently, and a cell that it takes twice counts twice.
+        - ``"fuse"``: the table is cut into segments of equal length, and an item takes one cell in each of k
+          consecutive segments, as in a binary fuse filter.
+        - ``"rateless"``: a sender sends cells, called coded symbols, until the receiver can decode. Here `cells` is
+          the number of symbols sent, and the result is the chance that more are needed.
+        - A function: it takes a 64-bit key, and returns up to 256 cells for that key, numbered from 0. It is
+          simulated on random keys, and compared with ideal hashing.
+
+    method : str, default "auto"
+        How the rate is proved.
+
+        - ``"exact"`` gives the rate as a fraction, and is practical for small tables. It covers every named layout,
+          but a fuse table only if it has exactly k segments.
+        - ``"enclosure"`` gives lower and upper bounds that are very close together, and reaches larger tables. It
+          covers the distinct, independent and rateless layouts, and the partitioned layout with k = 2.
+        - ``"bounds"`` works at any size, but its lower and upper bounds may be far apart.
+        - ``"auto"`` takes the best of these that is estimated to need about a minute at most.
+
+    trials : int, optional
+        The number of random tables to fill and decode in a simulation, which gives an estimate beside the proved
+        bounds. A positive number runs the simulation at once, and 0 leaves it out. By default, a result by
+        ``"bounds"`` comes with a simulation that runs when it is first needed, and so do some other results for
+        large tables. If `layout` is a function, the simulation always runs at once, and 0 is refused.
+    seed : int, default 0
+        The seed of the simulation, at least 0. The same seed and trials give the same result on any number of cores.
+    segment : int, optional
+        The number of cells in one segment. Give it if `layout` or `ideal` is ``"fuse"``, and not otherwise.
+    ideal : str, optional
+        The named layout to compare your hashing with, when `layout` is a function. By default it is whichever of the
+        partitioned, distinct and independent layouts the function resembles.
+
+    Returns
+    -------
+    Failure
+        Proved lower and upper bounds on the failure rate, and the simulation if there is one. If `layout` is a
+        function, the result is a `HashingFailure`, which also holds the comparison with ideal hashing.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range, if `cells`, `k`, `segment`, `method` or `ideal` does not suit the layout, or
+        if a layout function raises an error or returns anything but cells of the table.
+    TooLargeError
+        If the method or the simulation that you asked for would exceed the time or memory allowed by `rc.limits`.
+
+    See Also
+    --------
+    size : Find the fewest cells for a given number of items.
+    capacity : Find the most items for a given number of cells.
+    library : Use the table that a real library would choose.
+
+    Examples
+    --------
+    A small table gets an exact rate, which depends strongly on the layout.
+
+    >>> rc.iblt.failure(10, 32, 4)
+    0.0116966612669063 (exact)
+    >>> rc.iblt.failure(10, 32, 4, layout="distinct")
+    0.00169624392358706 (exact)
     >>> rc.iblt.failure(10, 20, layout="rateless")
     0.173720684532150 (exact)
+
+    A large table gets bounds. They are close if the table has room to spare.
+
+    >>> rc.iblt.failure(10_000, 15_000, 3)
+    between 0.000400521247401138 and 0.000400521247401139 (proved bounds)
+
+    In a crowded table the bounds are far apart, and a simulation says more.
+
+    >>> rc.iblt.failure(200, 292, 4, trials=1000)
+    simulation: 0.00... (... of 1000 trials, seed 0); 95% interval [...]
+    between 0.000700... and 0.00977... (proved bounds)
     """
     if is_symbolic(items) or is_symbolic(cells):
         raise InputError("failure takes numbers; for a formula in symbols, use rc.iblt.floor(items, cells, k)")

@@ -20,17 +20,55 @@ _DEFAULT_ITEMS = 4
 
 @public_in("rcore_exact.iblt")
 def floor(items: Any, cells: Any, k: Whole, *, layout: str = "partitioned", order: Whole | None = None) -> Expansion:
-    """The failure rate as an `Expansion` in 1/cells, up to O(cells**-order). `cells` is a SymPy symbol.
+    """Return a formula for the failure rate of an IBLT that has plenty of cells.
 
-    Each coefficient is an exact polynomial in `items`, which is a symbol or a number, and is written in binomials.
-    C(items, u) comes from the sets of u items that block each other, so the formula describes a roomy table, where
-    only small sets do. By default it goes as far as the first term for four items. `layout` is "partitioned",
-    "distinct" or "independent"; in the first, the cells are a multiple of k.
+    A roomy table fails only when a few items block each other, as two items do if they share all their cells. The
+    chance of that is called the *floor* of the failure rate, and this function gives it as a series in ``1/cells``
+    for a fixed number of items. The series ignores the large sets of items that make a crowded table fail, so size a
+    table with `size` and not with this formula.
 
+    Parameters
+    ----------
+    items : int or SymPy expression
+        The number of items, usually as a symbol. It must not contain the symbol `cells`.
+    cells : sympy.Symbol
+        The symbol for the number of cells. In the partitioned layout it stands for a multiple of `k`.
+    k : int
+        The number of cells that each item is hashed into, from 2 to 64.
+    layout : str, default "partitioned"
+        How an item's cells are chosen: ``"partitioned"``, ``"distinct"`` or ``"independent"``. See `failure`.
+    order : int, optional
+        Where the series stops: its remainder is ``O(cells**-order)``. It must be at least 1. The default is
+        ``2*k + 1``, which reaches the first term that comes from four items.
+
+    Returns
+    -------
+    Expansion
+        A SymPy series whose coefficients are exact polynomials in `items`, written in binomials. A term in
+        ``binomial(items, u)`` comes from the sets of u items that block each other.
+
+    Raises
+    ------
+    InputError
+        If `cells` is not a symbol, if `items` depends on it, if the layout is not one of the three above, or if a
+        number is out of range.
+    TooLargeError
+        If `order` is so high that the series would exceed the time or memory allowed by `rc.limits`.
+
+    Examples
+    --------
     >>> import sympy
     >>> m, n = sympy.symbols("m n")
-    >>> rc.iblt.floor(m, n, 3, order=6)
+    >>> series = rc.iblt.floor(m, n, 3, order=6)
+    >>> series
     27*binomial(m, 2)/n**3 + O(n**(-6), (n, oo))
+
+    Drop the remainder before you put numbers in. For 10 items in 300 cells, one term is already close to the truth.
+
+    >>> float(series.removeO().subs({m: 10, n: 300}))
+    4.5e-05
+    >>> rc.iblt.failure(10, 300, 3)
+    4.50040577685676e-5 (exact)
     """
     from ..quantities.expansion import expansion
     from ..routes.iblt_floor import floor_series

@@ -37,10 +37,51 @@ _IDEAL_SECONDS, _IDEAL_TRIALS = 3.0, 20
 @public_in("rcore_exact.iblt")
 @dataclass(frozen=True, repr=False, eq=False)
 class HashingFailure(Failure):
-    """The `Failure` of a function that places keys. Only its `simulation` says anything, since nothing is proved.
+    """The simulated failure rate of your own hashing, compared with that of ideal hashing.
 
-    `ideal` is the failure rate of ideal hashing in the same table, or None if no layout is like the function.
-    `highest_cell` is the highest that it gave, which shows if it was written for a smaller table.
+    `failure` returns one when its layout is a function. It is a `Failure`, but nothing can be proved about a function,
+    so its bounds are 0 and 1 and ``float(result)`` is 1. Read `simulation` for the rate, and `significantly_worse` for
+    the outcome of the comparison.
+
+    Attributes
+    ----------
+    items : int
+        The number of random keys that were placed in each simulated table.
+    cells : int
+        The number of cells in the table.
+    k : int or None
+        The number of cells that the function gave each key, or None if that number varied.
+    layout : str
+        This is always ``"function"``.
+    method : str
+        This is always ``"bounds"``.
+    lower : ExactValue
+        The proved lower bound, which is always 0.
+    upper : ExactValue
+        The proved upper bound, which is always 1.
+    simulation : Simulation
+        How often tables that were filled by the function failed to decode, with a 95% confidence interval.
+    segment : None
+        This is always None, since a function has no segments.
+    ideal : Failure or None
+        The failure rate of ideal hashing with the same items and cells. It is None if you named no ideal layout and
+        the function resembles none, as when it gives different keys different numbers of cells.
+    highest_cell : int
+        The highest cell that the function gave any key. A value well below ``cells - 1`` suggests that the function
+        was written for a smaller table.
+
+    Examples
+    --------
+    Double hashing makes four cells from two hashes, and fails far more often than four independent hashes would.
+
+    >>> def double_hashing(key):
+    ...     first, stride = (key >> 32) % 61, 1 + key % 60
+    ...     return [(first + i * stride) % 61 for i in range(4)]
+    >>> result = rc.iblt.failure(20, 61, layout=double_hashing, trials=1000)
+    >>> result.ideal.layout, result.ideal
+    ('distinct', 0.000426203128897341 (exact))
+    >>> result.significantly_worse, result.ratio > 100
+    (True, True)
     """
 
     ideal: Failure | None = None
@@ -48,14 +89,20 @@ class HashingFailure(Failure):
 
     @property
     def ratio(self) -> float | None:
-        """How many times as often as ideal hashing it failed. None without an ideal rate above 0."""
+        """The function's simulated failure rate divided by the rate of ideal hashing.
+
+        It is None if `ideal` is None, or if the ideal rate is 0.
+        """
         if self.ideal is None or not (ideal := Summary.of(self.ideal).middle):
             return None
         return min(sys.float_info.max, to_double(Summary.of(self).middle / ideal))
 
     @property
     def ratio_interval(self) -> tuple[float, float] | None:
-        """Bounds on that ratio, each of which holds with 99.9% confidence. None without an ideal."""
+        """A lower and an upper limit on the true `ratio`, each of which holds with 99.9% confidence.
+
+        A limit may be infinite. The whole interval is None if `ideal` is None.
+        """
         if self.ideal is None:
             return None
         own, ideal = (Summary.of(failure, _COMPARING_CONFIDENCE) for failure in (self, self.ideal))
@@ -64,11 +111,35 @@ class HashingFailure(Failure):
 
     @property
     def significantly_worse(self) -> bool | None:
-        """Whether it fails more often than ideal hashing, with 99.9% confidence. None without an ideal."""
+        """Whether the function is shown, with 99.9% confidence, to fail more often than ideal hashing.
+
+        False does not show that the function is as good as ideal hashing: `ratio_interval` says how much worse it
+        could still be. The answer is None if `ideal` is None.
+        """
         return None if (ends := self.ratio_interval) is None else ends[0] > 1
 
     def as_dict(self) -> dict[str, object]:
-        """Plain data for JSON. An infinite end of `ratio_interval` is None."""
+        """Return the simulation and the comparison as plain data for JSON.
+
+        Returns
+        -------
+        dict
+            It has every key of `Failure.as_dict`, and these as well.
+
+            - ``ideal``: the rate of ideal hashing as `Failure.as_dict` gives it, or None if there is no comparison.
+            - ``significantly_worse``: whether the function is shown to fail more often than that, or None.
+            - ``ratio``: the function's rate divided by the ideal rate, or None.
+            - ``ratio_interval``: a list of the two limits on that ratio, or None. An infinite limit is None.
+            - ``highest_cell``: the highest cell that the function gave any key.
+
+        Examples
+        --------
+        >>> def three_in_a_row(key):
+        ...     return [(key + i) % 30 for i in range(3)]
+        >>> data = rc.iblt.failure(5, 30, layout=three_in_a_row, trials=200).as_dict()
+        >>> data["ideal"]["layout"], data["significantly_worse"], data["highest_cell"]
+        ('distinct', True, 29)
+        """
         ends = self.ratio_interval
         return super().as_dict() | {
             "ideal": None if self.ideal is None else self.ideal.as_dict(),

@@ -66,14 +66,50 @@ class Rate(Real):
 @public_in("rcore_exact.iblt")
 @dataclass(frozen=True, repr=False, eq=False)
 class Failure(ExactFields, Rate):
-    """The failure rate of a table lies between `lower` and `upper`, with proof.
+    """The chance that a table fails to decode, as proved bounds and perhaps a simulation.
 
-    `method` is "exact" (then `exact` holds it, and is None otherwise), "enclosure" (tight bounds) or "bounds"
-    (possibly far apart). Only `simulation`, a `Simulation` or None, is not proved; unless `trials` was given, it runs
-    on first use. float() gives the exact value, the middle of an enclosure, or else the upper bound; never the
-    simulated number. `k` and `segment` are None in a layout that has none.
+    `failure` returns one. The true rate always lies between `lower` and `upper`. Only `simulation` is not proved.
 
-    It compares, rounds and takes a format as an `Enclosure` does, so far as its bounds settle the answer.
+    ``float(result)`` gives the exact rate, the middle of an enclosure, or else the upper bound, which may be 1. It
+    never gives the simulated estimate. You can also compare, round and format a result, as you can an `rc.Enclosure`.
+    Those operations raise `rc.PrecisionError` if the bounds are too far apart to settle the answer.
+
+    Attributes
+    ----------
+    items : int
+        The number of items in the table.
+    cells : int
+        The number of cells in the table. In the rateless layout it is the number of coded symbols.
+    k : int or None
+        The number of cells that each item is hashed into. It is None in a layout that has no k.
+    layout : str
+        The name of the way in which an item's cells are chosen, as for `failure`.
+    method : str
+        How the rate was proved. With ``"exact"`` the two bounds are equal, with ``"enclosure"`` they are very close,
+        and with ``"bounds"`` they may be far apart.
+    lower : ExactValue
+        The proved lower bound on the failure rate, as a fraction.
+    upper : ExactValue
+        The proved upper bound on the failure rate, as a fraction.
+    simulation : Simulation or None
+        An estimate from decoding random tables, or None if there is no simulation. Unless you gave ``trials``, it runs
+        when it is first needed, so reading this attribute, or printing or pickling the result, can take some seconds.
+    segment : int or None
+        The number of cells in one segment of a fuse table. It is None in the other layouts.
+
+    Examples
+    --------
+    >>> result = rc.iblt.failure(3, 6, 3)
+    >>> result.method, result.exact, float(result)
+    ('exact', 11/32, 0.34375)
+    >>> result < 0.5, f"{result:.0%}"
+    (True, '34%')
+
+    When the bounds are far apart, read them and the simulation separately.
+
+    >>> crowded = rc.iblt.failure(200, 292, 4, trials=1000)
+    >>> crowded.method, crowded.exact, crowded.upper < 0.01, crowded.simulation.trials
+    ('bounds', None, True, 1000)
     """
 
     items: int
@@ -90,16 +126,38 @@ class Failure(ExactFields, Rate):
 
     @property
     def exact(self) -> fmpq | None:
-        """The failure rate as a fraction, or None."""
+        """The failure rate as an `rc.ExactValue`, which is a fraction, or None unless `method` is ``"exact"``."""
         return self.lower if self.method == "exact" else None
 
     @property
     def shape(self) -> Shape:
-        """The table without its items."""
+        """The table's cells, k, layout and segment, as a `Shape`."""
         return Shape(self.cells, self.k, self.layout, self.segment)
 
     def as_dict(self) -> dict[str, object]:
-        """Plain data for JSON. The bounds are rounded outwards; `value` and `exact` are None unless it is exact."""
+        """Return the failure rate as plain data for JSON.
+
+        If the result has a simulation that has not run yet, this runs it.
+
+        Returns
+        -------
+        dict
+            The keys are as follows.
+
+            - ``items``, ``cells``, ``layout``: the numbers of items and cells, and the name of the layout.
+            - ``k``, ``segment``: the cells for each item and in each segment, or None in a layout that has none.
+            - ``method``: ``"exact"``, ``"enclosure"`` or ``"bounds"``.
+            - ``lower``, ``upper``: the bounds as decimal strings, rounded outwards so that they remain bounds.
+            - ``value``: the rate as a decimal string of 15 significant digits, or None unless it is exact.
+            - ``exact``: the rate as a fraction in a string, or None unless it is exact.
+            - ``simulation``: the simulation as `rc.Simulation.as_dict` gives it, or None.
+
+        Examples
+        --------
+        >>> data = rc.iblt.failure(3, 6, 3).as_dict()
+        >>> data["method"], data["value"], data["exact"]
+        ('exact', '0.343750000000000', '11/32')
+        """
         lower, upper = outwards(self.method, self.lower, self.upper)
         return {
             **{name: getattr(self, name) for name in ("items", "cells", "k", "layout", "method")},

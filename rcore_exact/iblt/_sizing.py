@@ -28,11 +28,41 @@ from ._trial_sizing import smaller_table
 @public_in("rcore_exact.iblt")
 @dataclass(frozen=True, repr=False)
 class Size(ExactFields):
-    """A table of `cells` with `k` hashes for `items`, and its `failure`, for a `target`.
+    """The table that `size` chose, with what is proved about it.
 
-    `proved_minimal` says that no smaller table meets the target, with any of the hash counts in `ks`.
-    In any case none with fewer than `at_least` cells does. `to_narrow` says what would close that gap, or is None.
-    In the rateless layout the cells are symbols, `k` is None and `ks` is empty.
+    Check `proved_sufficient` to see whether the table is proved to meet the target, and `proved_minimal` to see
+    whether it is also proved to be the smallest that does.
+
+    Attributes
+    ----------
+    items : int
+        The number of items that the table must hold.
+    target : ExactValue
+        The highest acceptable failure rate, as a fraction.
+    layout : str
+        The name of the way in which an item's cells are chosen, as for `rc.iblt.failure`.
+    cells : int
+        The number of cells in the chosen table. In the rateless layout it is the number of coded symbols.
+    k : int or None
+        The number of cells that each item is hashed into. It is None in the rateless layout.
+    ks : range
+        The values of k that were searched. `at_least` and `proved_minimal` speak only of these values. The range is
+        empty in the rateless layout.
+    at_least : int
+        A proved lower limit on the size: no table with fewer cells meets the target.
+    failure : Failure
+        The failure rate of the chosen table. If a simulation chose the table, this holds that simulation too.
+    to_narrow : str or None
+        Advice on what would close the gap between `at_least` and `cells`, such as more effort or trials. It is None
+        if the size is proved minimal.
+
+    Examples
+    --------
+    >>> best = rc.iblt.size(10, "1/240")
+    >>> best.cells, best.k, best.ks, best.proved_minimal
+    (30, 6, range(2, 13), True)
+    >>> best.failure
+    0.00349645154275295 (exact)
     """
 
     items: int
@@ -49,16 +79,45 @@ class Size(ExactFields):
 
     @property
     def proved_sufficient(self) -> bool:
-        """Whether the proved upper bound meets the target. It does, unless the size rests on a simulation."""
+        """Whether the table is proved to meet the target.
+
+        This is true when the proved upper bound on the failure rate is at most the target. It can be false only if a
+        simulation chose the size.
+        """
         return self.failure.upper <= self.target
 
     @property
     def proved_minimal(self) -> bool:
-        """Whether it is proved sufficient, and every smaller table is proved to miss the target."""
+        """Whether the table is proved to meet the target, and every smaller table is proved to miss it.
+
+        The claim covers the values of k in `ks`.
+        """
         return self.proved_sufficient and self.at_least >= self.cells
 
     def as_dict(self) -> dict[str, object]:
-        """Plain data for JSON."""
+        """Return the size as plain data for JSON.
+
+        Returns
+        -------
+        dict
+            The keys are as follows.
+
+            - ``items``, ``layout``: the number of items, and the name of the layout.
+            - ``target``: the target as a fraction in a string, such as ``"1/240"``.
+            - ``cells``, ``k``, ``segment``: the chosen table. The last two are None in a layout that has none.
+            - ``proved_sufficient``: whether the table is proved to meet the target.
+            - ``proved_minimal``: whether it is also proved that no smaller table does.
+            - ``at_least``: the number of cells below which no table meets the target.
+            - ``ks``: the list of the values of k that were searched.
+            - ``failure``: the table's failure rate, as `Failure.as_dict` gives it.
+            - ``to_narrow``: advice on closing the gap between ``at_least`` and ``cells``, or None.
+
+        Examples
+        --------
+        >>> data = rc.iblt.size(10, "1%", k=4).as_dict()
+        >>> data["cells"], data["target"], data["failure"]["value"]
+        (36, '1/100', '0.00713548466518227')
+        """
         names = ("items", "cells", "k", "layout", "proved_sufficient", "proved_minimal", "at_least")
         return {
             **{name: getattr(self, name) for name in names},
@@ -93,19 +152,78 @@ def size(
     seed: Whole = 0,
     segment: Whole | None = None,
 ) -> Size:
-    """The fewest cells that are proved to fail with chance at most `target`, and the best k if none is given.
+    """Return the smallest table that is found to hold the items within a target failure rate.
 
-    `effort` is the estimated seconds to spend on exact answers. Where that is too little, the size comes from
-    an upper bound: it is safe, but may not be minimal. `trials` then lets a seeded simulation pick a smaller
-    table, which is not proved sufficient. Ties go to the smaller k.
+    A table *meets* the target if its chance of failing to decode is at most `target`. The search finds the fewest
+    cells that it can prove to meet the target, and the best k unless you give one. It also tries to prove that no
+    smaller table would do. The result says which of those two claims are proved. See `failure` for how a table works,
+    and for the ideal hashing that is assumed.
 
-    In the "rateless" layout this is a percentile of the symbols that decoding needs. The "fuse" layout needs `k` and
-    `segment`. Those two simulate by default wherever proofs leave a gap; `trials=0` gives the size that is proved.
+    Parameters
+    ----------
+    items : int
+        The number of items that the table must hold, from 0 to ``10**12``. In set reconciliation this is the size of
+        the difference between the two sets.
+    target : number
+        The highest failure rate that you accept, such as ``"1/240"``, ``"1%"`` or ``1e-9``. It must be at least
+        1e-100 and below 1.
+    k : int, optional
+        The number of cells that each item is hashed into, from 2 to 64. By default the search tries a range of
+        values from 2 upwards, and a tie goes to the smaller k. The fuse layout needs `k`, and the rateless layout
+        refuses it.
+    layout : str, default "partitioned"
+        How an item's cells are chosen: ``"partitioned"``, ``"distinct"``, ``"independent"``, ``"fuse"`` or
+        ``"rateless"``, as `failure` describes. In the rateless layout the size is a percentile of the symbols that
+        decoding needs, so a target of 1% gives the 99th percentile.
+    effort : number, default 30
+        The seconds that the search may spend on exact rates and enclosures, which are the slow and precise methods of
+        `failure`. If that is too little, the size comes from an upper bound on the failure rate. Such a size is safe,
+        but may be larger than necessary. The seconds are estimated rather than measured, so the answer is the same
+        on every machine. Time spent on bounds and simulations is extra.
+    trials : int, optional
+        The number of random tables in each simulation, when the proofs leave room for a smaller table. Simulations
+        may then pick a table that is not proved sufficient, but whose whole 99% confidence interval meets the target.
+        This takes well over ``7 / target`` trials. By default only the fuse and rateless layouts simulate, and they
+        choose their own number of trials. Pass 0 for a size that is proved sufficient in any layout.
+    seed : int, default 0
+        The seed of the simulations, at least 0. The same arguments always give the same size.
+    segment : int, optional
+        The number of cells in one segment. The fuse layout needs it, and grows by whole segments. The other layouts
+        refuse it.
 
-    >>> rc.iblt.size(30, "5%", k=3, layout="independent").cells
-    61
-    >>> rc.iblt.size(10, "1%", layout="rateless").cells
-    34
+    Returns
+    -------
+    Size
+        The table's cells and k, its failure rate, and what is proved about it.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range, if `k` or `segment` does not suit the layout, if `layout` is a function, or if
+        `trials` is too small for a simulation to show that the target is met.
+    TooLargeError
+        If the search or its simulations would exceed the time or memory allowed by `rc.limits`.
+
+    See Also
+    --------
+    capacity : Find the most items for a given number of cells.
+    table : Find the sizes for many numbers of items.
+
+    Examples
+    --------
+    >>> rc.iblt.size(10, "1/240")
+    30 cells, k = 6: proved sufficient, proved minimal for k = 2..12
+    failure: 0.00349645154275295 (exact)
+    >>> rc.iblt.size(10, "1%", k=4).cells
+    36
+    >>> rc.iblt.size(5, "1%", layout="rateless").cells
+    21
+
+    With too little effort the size is still safe, and the result says how much smaller the best table could be.
+
+    >>> rough = rc.iblt.size(100, "1%", k=4, effort=0)
+    >>> rough.cells, rough.proved_sufficient, rough.proved_minimal, rough.at_least
+    (156, True, False, 132)
     """
     items, goal = whole("items", items, 0, MOST_ITEMS), checked_target(target)
     trials, seed = None if trials is None else whole("trials", trials), whole("seed", seed)

@@ -81,10 +81,55 @@ def table(
     executor: Executor | None = None,
     segment: Whole | None = None,
 ) -> list[Size]:
-    """`size` for each count of items, in the order given. `executor` is any `concurrent.futures` executor.
+    """Return a list of IBLT sizes, one for each given number of items.
 
-    >>> [row.cells for row in rc.iblt.table([2, 5, 10], "1/240", k=4)]
-    [16, 32, 44]
+    This calls `size` for each number of items, with the same target and options. Use it to make a lookup table of
+    sizes for your own program.
+
+    Parameters
+    ----------
+    items : iterable of int
+        The numbers of items to find sizes for, such as ``range(1, 101)``.
+    target : number
+        The highest failure rate that you accept, such as ``"1/240"``. It must be at least 1e-100 and below 1.
+    k : int, optional
+        The number of cells that each item is hashed into. By default each row gets its own best k. The fuse layout
+        needs `k`, and the rateless layout refuses it.
+    layout : str, default "partitioned"
+        The name of the way in which an item's cells are chosen. See `failure`.
+    effort : number, default 30
+        The estimated seconds that each row may spend on exact rates and enclosures. See `size`.
+    trials : int, optional
+        The number of random tables in each simulation, which may find a smaller table without proof. By default only
+        the fuse and rateless layouts simulate, and 0 asks for proved sizes. See `size`.
+    seed : int, default 0
+        The seed of the simulations, at least 0. Every row uses the same seed.
+    executor : concurrent.futures.Executor, optional
+        An executor that computes the rows in parallel. Use processes that are started with ``spawn``. By default the
+        rows are computed one after another. Either way, the current `rc.limits` apply to each row separately.
+    segment : int, optional
+        The number of cells in one segment. The fuse layout needs it, and the other layouts refuse it.
+
+    Returns
+    -------
+    list of Size
+        One size for each entry of `items`, in the order given.
+
+    Raises
+    ------
+    InputError
+        If `items` is not an iterable of whole numbers, if `executor` is not an executor, or for any argument that
+        `size` refuses.
+    TooLargeError
+        If a row would exceed the time or memory allowed by `rc.limits`, or if `items` is too long to hold in memory.
+
+    Examples
+    --------
+    >>> for row in rc.iblt.table([2, 5, 10], "1/240", k=4):
+    ...     print(row.items, row.cells)
+    2 16
+    5 32
+    10 44
     """
     counts = [whole("items", count) for count in listed("items", items)]
     request = Request.checked(target, k, layout, effort, trials, seed, segment)

@@ -25,7 +25,29 @@ BY_NAME: dict[str, type[Table]] = {}
 @public_in("rcore_exact.iblt")
 @dataclass(frozen=True)
 class Shape:
-    """An empty table, as the arguments of `failure` describe it. `k` and `segment` are None where it has none."""
+    """The dimensions and layout of a table, without its items.
+
+    `Library.table` and `Failure.shape` give one. Its fields are the arguments of the same names to `rc.iblt.failure`.
+
+    Attributes
+    ----------
+    cells : int
+        The number of cells in the table. In the rateless layout it is the number of coded symbols.
+    k : int or None
+        The number of cells that each item is hashed into. It is None in a layout that has no k.
+    layout : str
+        The name of the way in which an item's cells are chosen, such as ``"partitioned"``.
+    segment : int or None
+        The number of cells in one segment of a fuse table. It is None in the other layouts.
+
+    Examples
+    --------
+    >>> shape = rc.iblt.library("binary-fuse-3").table(11_521)
+    >>> shape
+    Shape(cells=14336, k=3, layout='fuse', segment=1024)
+    >>> print(shape)
+    14336 cells, k = 3, segment = 1024
+    """
 
     cells: int
     k: int | None
