@@ -27,9 +27,70 @@ def assert_accurate(
     seed: Whole = 0,
     bits: Whole | None = None,
 ) -> Report:
-    """Run `verify`, and raise AssertionError with the report and a call that repeats the worst case.
+    """Assert that your own floating-point function agrees with the certified values of a quantity.
+
+    This runs `rc.verify` with the same arguments, and raises `AssertionError` unless the function passes. Errors are
+    counted in ulps, which are the steps from one floating-point number to the next. A result passes if it meets each
+    of `max_ulps` and `rtol` that you give, or if it is within `atol` of the true value. If you give none of the three,
+    the limit is 4 ulps.
+
+    Parameters
+    ----------
+    function : callable
+        Your code. It takes p as a float, and returns a real number. An exception that it raises is recorded as a
+        failure at that point.
+    quantity : Quantity
+        The quantity that `function` is meant to compute.
+    points : iterable of numbers, optional
+        The values of p to try. Each is first rounded to the nearest double. By default there are about 140, which cover
+        the region of the threshold, tiny p, p near 1, and both 0 and 1. A default point that has no certified value is
+        left out, and the report says so.
+    max_ulps : number, optional
+        The largest error to allow, in ulps from the correctly rounded value.
+    rtol : number, optional
+        The largest error to allow, relative to the true value. Below the smallest normal floating-point number, the
+        error is taken relative to that number.
+    atol : number, optional
+        An absolute error that is small enough to pass, whatever `max_ulps` and `rtol` are.
+    seed : int, default 0
+        The seed from which the default points are drawn.
+    bits : int, optional
+        The precision in which to judge the results, which is at least 2 bits. By default, NumPy and mpmath results are
+        judged in their own precision, and others as doubles. Give `bits` if your function sets mpmath's precision
+        for itself.
+
+    Returns
+    -------
+    Report
+        The report of the check, which has passed.
+
+    Raises
+    ------
+    AssertionError
+        If the function fails at any point, or if no point was checked. The message holds the report, and a call that
+        repeats the worst case.
+    InputError
+        If `function` is not callable, `quantity` is not a quantity, a tolerance is negative, or another argument is out
+        of its range. It is also raised if the quantity is undefined at one of the `points` that you give.
+    TooLargeError
+        If the certified values are estimated to pass the `rc.limits`.
+    PrecisionError
+        If the true value at one of the `points` that you give cannot be proved within the limits.
+
+    Examples
+    --------
+    Three vertices have only one possible edge of size 3, so they are connected with probability p.
 
     >>> report = rc.testing.assert_accurate(lambda p: p, rc.connectivity(3, 3), max_ulps=0)
+    >>> report.passed
+    True
+
+    This formula is right, but it cancels at tiny p.
+
+    >>> rc.testing.assert_accurate(lambda p: 1 - (1 - p) ** 10, rc.core(5, 3, 1), [1e-20])
+    Traceback (most recent call last):
+    AssertionError: FAILED: core(v=5, k=3, r=1), ...
+    To repeat the worst case: function(float.fromhex('0x1.79ca10c924223p-67'))
     """
     __tracebackhide__ = True  # pytest then points at the caller's line
     report = _verify(function, quantity, points, max_ulps=max_ulps, rtol=rtol, atol=atol, seed=seed, bits=bits)

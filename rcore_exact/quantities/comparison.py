@@ -27,7 +27,24 @@ _RELATIONS = {1: "a > b", -1: "a < b", 0: "a = b", None: "undefined"}
 
 @public
 class Interval(NamedTuple):
-    """From `low` to `high`, a - b has this `sign`: 1, -1, 0, or None where it is undefined."""
+    """A range of p on which the difference of two quantities has one sign.
+
+    It is a named tuple, and is one entry of the `intervals` of a `Comparison` of a with b.
+
+    Attributes
+    ----------
+    low : Value
+        The p at which the range starts.
+    high : Value
+        The p at which the range ends.
+    sign : int or None
+        It is 1 if a is above b, -1 if a is below b, 0 if they are equal, and None if a - b is undefined.
+
+    Examples
+    --------
+    >>> rc.compare(rc.core(4, 3, 2), "1/2", digits=3).intervals
+    [Interval(low=0, high=0.614, sign=-1), Interval(low=0.614, high=1.00, sign=1)]
+    """
 
     low: Value
     high: Value
@@ -36,9 +53,27 @@ class Interval(NamedTuple):
 
 @public
 class SpecialPoint(NamedTuple):
-    """A `p` at which a - b is not what its neighbours suggest. Its `sign` there is None if it is undefined.
+    """A single p, such as a pole, at which the difference of two quantities breaks from its values on both sides.
 
-    `reason` is "undefined", "+infinity", "-infinity", or "discontinuous" for a finite value of another sign.
+    It is a named tuple, and is one entry of the `special_points` of a `Comparison` of a with b.
+
+    Attributes
+    ----------
+    p : Value
+        The place of the point.
+    sign : int or None
+        The sign of a - b at the point, or None if a - b is undefined there.
+    reason : str
+        It is "undefined", "+infinity" or "-infinity" if that is what a - b is at the point. It is "discontinuous" if
+        a - b is finite there, but jumps to another sign.
+
+    Examples
+    --------
+    The quantity ``connectivity(2, 2)`` is p itself, so this example divides by zero at p = 1/2.
+
+    >>> p = rc.connectivity(2, 2)
+    >>> rc.compare(1 / (p - "1/2") ** 2, 0, digits=2).special_points
+    [SpecialPoint(p=0.50, sign=None, reason='undefined')]
     """
 
     p: Value
@@ -49,12 +84,45 @@ class SpecialPoint(NamedTuple):
 @public
 @dataclass(frozen=True, repr=False)
 class Comparison:
-    """The sign of a - b. If `proved`, it holds on each open interval, except that a = b at the `touches`.
+    """The ranges of p on which one quantity, a, is above or below another, b.
 
-    `crossings` are the points inside (0,1) where the sign flips, through zero, a pole or a jump. `special_points`
-    are those where a - b is unlike both its sides, as at a pole; an interval ends at one that breaks its sign.
-    On a grid `proved` is False and there are none of these: each interval is a run of grid points, and nothing is
-    claimed between them. `points` then holds each p with its certified sign.
+    `compare` returns one. If it was given a `grid`, then only the signs at the grid's points are certified, and nothing
+    is claimed between them. In that case `crossings`, `touches` and `special_points` are empty.
+
+    Attributes
+    ----------
+    a : Quantity
+        The first quantity. A number becomes a constant quantity.
+    b : Quantity
+        The second quantity.
+    proved : bool
+        If True, each interval's sign is proved for every p strictly between its ends, apart from the `touches`.
+        It is False for a grid.
+    intervals : list of Interval
+        The ranges of p, in rising order, each with the sign of a - b. For a grid, an interval is a run of neighbouring
+        points that have the same sign.
+    crossings : list of Value
+        Each p strictly between 0 and 1 at which a - b changes sign, whether through zero, at a pole or by a jump.
+    touches : list of Value
+        Each p strictly between 0 and 1 at which a equals b, although a - b has the same sign on both sides.
+    points : list of (flint.fmpq, int or None)
+        Each p of the grid, with the certified sign of a - b there. The sign is None where a - b is undefined.
+        Without a grid, the list is empty.
+    special_points : list of SpecialPoint
+        The single points, such as poles, at which a - b differs in kind from both its sides. An interval ends at such
+        a point if the point does not have the interval's sign.
+
+    Examples
+    --------
+    >>> comparison = rc.compare(rc.core(4, 3, 2), "1/2", digits=3)
+    >>> comparison
+    a = core(v=4, k=3, r=2)
+    b = 1/2
+    Proved for all p in (0, 1).
+      a < b  from 0 to 0.614
+      a > b  from 0.614 to 1.00
+    >>> comparison.proved, comparison.crossings
+    (True, [0.614])
     """
 
     a: Quantity
@@ -70,7 +138,27 @@ class Comparison:
         vars(self).update({"special_points": []} | state)  # pickles of version 1 have none
 
     def as_dict(self) -> dict[str, object]:
-        """Plain data for JSON."""
+        """Return the comparison as plain data for JSON.
+
+        Returns
+        -------
+        dict
+            Every p in it is text, and every sign is 1, -1, 0, or None where a - b is undefined. These are its keys.
+
+            - ``"a"`` and ``"b"`` hold the labels of the two quantities.
+            - ``"proved"`` is False for a grid, and otherwise True.
+            - ``"intervals"`` holds a dict for each interval, with the keys ``"low"``, ``"high"`` and ``"sign"``.
+            - ``"crossings"`` lists each p at which a - b changes sign.
+            - ``"touches"`` lists each p at which a meets b without crossing it.
+            - ``"special_points"`` holds a dict for each such point, with ``"p"``, ``"sign"`` and ``"reason"``.
+            - ``"points"`` holds a dict for each point of a grid, with ``"p"`` (an exact fraction) and ``"sign"``.
+
+        Examples
+        --------
+        >>> data = rc.compare(rc.core(4, 3, 2), "1/2", digits=3).as_dict()
+        >>> data["crossings"], data["intervals"][0]
+        (['0.614'], {'low': '0', 'high': '0.614', 'sign': -1})
+        """
         return {
             "a": self.a.label,
             "b": self.b.label,
@@ -112,14 +200,55 @@ def compare(
     digits: Whole = 15,
     grid: Whole | Iterable[Number] | None = None,
 ) -> Comparison:
-    """The proved sign of a - b over [0,1], by exact isolation of the roots of the difference.
+    """Prove for which p one quantity is above another, and for which it is below.
 
-    Either side may be a number. Where the expanded difference is too large it raises TooLargeError; then
-    `grid`, a list of p or a count of evenly spaced points, gives certified signs at those points alone.
+    It expands the difference a - b exactly, and finds all its roots between 0 and 1. That is possible only for small
+    hypergraphs. For larger ones, give a `grid`. The sign of a - b is then certified at the grid's points, and nothing
+    is proved between them.
+
+    Parameters
+    ----------
+    a : Quantity or number
+        The first quantity.
+    b : Quantity or number
+        The second quantity.
+    digits : int, default 15
+        The number of significant digits in each p that is reported, such as a crossing or the end of an interval.
+    grid : int or iterable of numbers, optional
+        The values of p at which to compare. A count n, of at most a million, stands for the n evenly spaced points
+        from 1/(n + 1) to n/(n + 1). By default the quantities are compared at every p between 0 and 1.
+
+    Returns
+    -------
+    Comparison
+        The ranges of p on which a - b has each sign, and the points at which the sign changes.
+
+    Raises
+    ------
+    InputError
+        If `a` or `b` is neither a quantity nor a number, if `digits` is not a positive whole number, or if `grid` is
+        empty or holds a p outside [0, 1].
+    TooLargeError
+        If the expanded difference, or the work on the grid, is estimated to pass the `limits`.
+    PrecisionError
+        If a - b is so near zero at a point of the grid that its sign cannot be proved within the limits.
+
+    See Also
+    --------
+    Quantity.solve : Find the p at which one quantity has a given value.
+
+    Examples
+    --------
+    The paper's lower bound is above the true chance between these two values of p.
 
     >>> lower, truth = rc.interleaving_bounds(5, 3, 2).lower, rc.core(5, 3, 2)
     >>> rc.compare(lower, truth, digits=12).crossings
     [0.129675949887, 0.569507438890]
+
+    A grid also works where the polynomial would be too large.
+
+    >>> rc.compare(rc.core(200, 3, 2), "1/2", grid=["0.0001", "0.0002"]).points
+    [(1/10000, -1), (1/5000, 1)]
     """
     left, right, digits = operand("a", a), operand("b", b), checked_digits(digits)
     gap = difference(definition_of(left), definition_of(right))

@@ -22,18 +22,40 @@ _NEAR_ONE = fmpq(1, 10**9)
 @public
 @dataclass(frozen=True, repr=False, eq=False)
 class Enclosure(ExactFields, Real):
-    """A real number that lies from `lower` to `upper`, with proof. Both are `fmpq`, and `method` names the proof.
+    """A real number that is proved to lie between two bounds.
 
-    Where the bounds are far apart, `advice` says so, and what may help; otherwise it is None. The bounds print
-    rounded outwards, to at most `digits` digits. Enclosures combine with each other, with values and with numbers
-    by +, -, *, / and whole powers. `x in enclosure` says whether a number lies between the bounds. A comparison with
-    a number, `round`, a format such as `.3f` and `float()` each give the true answer, or raise PrecisionError.
+    `Quantity.enclose` and `Quantity.enclose_root` return an enclosure, and so does arithmetic on a `Value`. The bounds
+    print rounded outwards (the lower one down, and the upper one up), so the printed bounds are proved too.
 
+    Enclosures combine with each other, with values and with numbers by ``+``, ``-``, ``*``, ``/`` and whole powers.
+    ``x in enclosure`` says whether the number x lies between the bounds, which are included.
+
+    A comparison with a number, a call of `round` or `float`, and a format such as ``.3f`` each give the answer for
+    the true number. If the bounds are too far apart to settle that answer, they raise `PrecisionError`. Between two
+    enclosures, ``==`` asks only whether all their attributes are equal.
+
+    Attributes
+    ----------
+    lower : ExactValue
+        The lower bound, as an exact fraction.
+    upper : ExactValue
+        The upper bound, as an exact fraction.
+    method : str
+        The name of the method that proves the bounds.
+    advice : str or None
+        If the bounds were found to be far apart, this text says so, and says what may help. Otherwise it is None.
+    digits : int
+        The bounds are printed with at most this many significant digits.
+
+    Examples
+    --------
     >>> chance = rc.connectivity(10**6, 3).enclose(edges=4_600_000, digits=6)
     >>> chance
     between 0.362178 and 0.362179 (proved: small components)
-    >>> f"{1 - chance**2:.2%}", chance < 0.5
-    ('86.88%', True)
+    >>> chance < 0.5, 0.36 in chance
+    (True, False)
+    >>> f"{1 - chance**2:.2%}"
+    '86.88%'
     """
 
     lower: fmpq
@@ -51,11 +73,23 @@ class Enclosure(ExactFields, Real):
 
     @property
     def width(self) -> fmpq:
-        """The upper bound less the lower."""
+        """The upper bound minus the lower bound, as an exact fraction."""
         return self.upper - self.lower
 
     def as_dict(self) -> dict[str, object]:
-        """Plain data for JSON. The bounds are text, rounded outwards."""
+        """Return the enclosure as plain data for JSON.
+
+        Returns
+        -------
+        dict
+            The keys ``"lower"`` and ``"upper"`` hold the bounds as decimal text, rounded outwards to `digits`
+            significant digits. ``"method"`` holds the name of the proof, and ``"advice"`` holds the advice or None.
+
+        Examples
+        --------
+        >>> rc.connectivity(10**6, 3).enclose(edges=4_600_000, digits=6).as_dict()
+        {'lower': '0.362178', 'upper': '0.362179', 'method': 'small components', 'advice': None}
+        """
         lower, upper = (str(round_decimal(end, self.digits, side)) for end, side in ((self.lower, -1), (self.upper, 1)))
         return {"lower": lower, "upper": upper, "method": self.method, "advice": self.advice}
 

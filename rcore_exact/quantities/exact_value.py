@@ -43,14 +43,31 @@ def _comparison(relation: Callable[[Any, Any], bool]) -> Callable[[fmpq, object]
 
 @public
 class ExactValue(fmpq):
-    """A `flint.fmpq` that also compares and combines with `Fraction`, `Decimal` and floats, and takes a format.
+    """An exact fraction that works with Python's own numbers.
 
-    A float stands for its exact binary value.
+    `Quantity.exact` and `Quantity.given_edges` return one. It is a `flint.fmpq`, the fraction of the FLINT library.
+    Unlike a plain `flint.fmpq`, it also compares and combines with a `fractions.Fraction`, a `decimal.Decimal` or a
+    float, and it takes a format such as ``.3f``.
 
+    A float stands for its exact binary value, so arithmetic with a float gives an exact fraction too.
+
+    Attributes
+    ----------
+    numerator : flint.fmpz
+        The numerator, in lowest terms.
+    denominator : flint.fmpz
+        The denominator, which is positive.
+
+    Examples
+    --------
     >>> from fractions import Fraction
     >>> chance = rc.core(4, 3, 2).exact("1/2")
-    >>> chance, chance == Fraction(5, 16), 1 - chance == 0.6875, f"{chance:.1%}"
-    (5/16, True, True, '31.2%')
+    >>> chance, chance.numerator, chance.denominator
+    (5/16, 5, 16)
+    >>> chance == Fraction(5, 16), 1 - chance == 0.6875
+    (True, True)
+    >>> float(chance), f"{chance:.1%}"
+    (0.3125, '31.2%')
     """
 
     __slots__ = ()

@@ -15,16 +15,33 @@ from ..symbolic.series import with_remainder
 
 @public
 class Expansion(Dressed, sympy.Add):  # type: ignore[misc]
-    """A SymPy sum of powers of 1/v and an O-term, which prints its largest term first.
+    """A series in powers of 1/v, together with the condition under which it is proved.
 
-    `holds_for` is the condition under which it is proved, as a SymPy inequality, or else true. Whatever SymPy makes
-    from it is a plain expression. Use `removeO()` before you substitute a number for v.
+    `Family.asymptotic` returns one, where v is the number of vertices. So does `iblt.floor`, where the number of cells
+    takes the place of v. It is a SymPy sum that prints its largest term first. The sum ends in an O-term, which
+    stands for all the terms that were left out. Drop the O-term with ``removeO()`` before you substitute a number
+    for v.
+
+    Anything that SymPy makes from an expansion is a plain expression, which has no `holds_for`.
+
+    Attributes
+    ----------
+    holds_for : SymPy inequality or sympy.true
+        The condition under which the expansion is proved. It is ``sympy.true`` if there is no condition left to meet.
+
+    Examples
+    --------
+    This is the chance of a 2-core when ``c * v`` edges are expected.
 
     >>> import sympy
     >>> v, c = sympy.symbols("v c")
     >>> expansion = rc.core(v, 3, 2).asymptotic(edges=c * v, order=3)
-    >>> expansion.holds_for, expansion.removeO().subs({c: 1, v: 100})
-    (c < 0.8184691607, 171/10000)
+    >>> expansion.removeO()
+    (135*c**4 + 36*c**3)/v**2
+    >>> expansion.holds_for
+    c < 0.8184691607
+    >>> expansion.removeO().subs({c: sympy.Rational(1, 2), v: 100})
+    207/160000
     """
 
     holds_for = sympy.true

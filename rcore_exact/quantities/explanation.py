@@ -30,9 +30,31 @@ _ROWS_SHOWN = 24
 
 @public
 class RouteEstimate(NamedTuple):
-    """One `route` to the quantity or to a `part` of it, in some `arithmetic`, and whether it is `chosen`.
+    """The estimated cost of one route, which is one way to compute a value.
 
-    `seconds` and `memory` (in bytes) are estimates, and include whatever the route needs.
+    It is a named tuple, and is one row of an `Explanation`.
+
+    Attributes
+    ----------
+    part : str
+        The label of what the route computes, which is the whole quantity or a part of it.
+    route : str
+        The name of the route.
+    arithmetic : str
+        The kind of numbers that the route works with, such as "fractions", "polynomials", "bounds" or "balls of 544
+        bits". A ball is a number with a proved bound on its error.
+    seconds : float
+        The estimated time, including the time for all the parts that the route needs.
+    memory : float
+        The estimated memory in bytes, including the memory for those parts.
+    chosen : bool
+        Whether `Quantity.evaluate` would take this route.
+
+    Examples
+    --------
+    >>> row = rc.core(1500, 3, 2).explain(edges=1200).routes[0]
+    >>> row.part, row.route, row.chosen
+    ('core(v=1500, k=3, r=2)', 'merged recurrence', True)
     """
 
     part: str
@@ -46,10 +68,38 @@ class RouteEstimate(NamedTuple):
 @public
 @dataclass(frozen=True, repr=False)
 class Explanation:
-    """How a value would be computed. Its `routes` are those to the whole, and then to the parts, dearest first.
+    """An account of how a value would be computed, and of what that would cost.
 
-    `route` names the choice for the whole, and `seconds` and `memory` estimate it. Unless that is `within_limits`,
-    `evaluate` refuses. The estimate is of the first try: a value near zero or near a rounding tie takes more.
+    `Quantity.explain` returns one, and it prints as a table of routes. A route is one way to compute the value.
+    The estimates are for the first try. A value that is near zero, or near a tie in rounding, needs further tries at
+    a higher precision, and so takes more.
+
+    Attributes
+    ----------
+    label : str
+        The label of the quantity.
+    route : str
+        The name of the route that `Quantity.evaluate` would take for the whole quantity.
+    seconds : float
+        The estimated time of that route.
+    memory : float
+        The estimated memory of that route, in bytes.
+    within_limits : bool
+        Whether both estimates are within the limits. If they are not, `Quantity.evaluate` refuses the request.
+    routes : list of RouteEstimate
+        The routes that were considered. Those for the whole quantity come first. Those for its parts follow, starting
+        with the part that takes longest.
+    limits : str
+        The limits on time and memory that were in force, as text.
+
+    Examples
+    --------
+    >>> explanation = rc.core(1500, 3, 2).explain(edges=1200)
+    >>> explanation.route, explanation.within_limits, explanation.limits
+    ('merged recurrence', True, '10 min and 4 GiB')
+    >>> with rc.limits(seconds=1):
+    ...     rc.core(1500, 3, 2).explain(edges=1200).within_limits
+    False
     """
 
     label: str
@@ -62,7 +112,24 @@ class Explanation:
     limits: str
 
     def as_dict(self) -> dict[str, object]:
-        """Plain data for JSON."""
+        """Return the explanation as plain data for JSON.
+
+        Returns
+        -------
+        dict
+            The key ``"quantity"`` holds the label of the quantity. ``"route"`` holds the name of the chosen route,
+            ``"seconds"`` and ``"memory"`` hold its estimated time and bytes, and ``"within_limits"`` says whether the
+            limits allow it. ``"routes"`` holds a dict for each `RouteEstimate`, with the keys ``"part"``, ``"route"``,
+            ``"arithmetic"``, ``"seconds"``, ``"memory"`` and ``"chosen"``.
+
+        Examples
+        --------
+        >>> data = rc.core(1500, 3, 2).explain(edges=1200).as_dict()
+        >>> list(data)
+        ['quantity', 'route', 'seconds', 'memory', 'within_limits', 'routes']
+        >>> data["routes"][0]["route"]
+        'merged recurrence'
+        """
         choice = {name: getattr(self, name) for name in ("route", "seconds", "memory", "within_limits")}
         return {"quantity": self.label, **choice, "routes": [row._asdict() for row in self.routes]}
 

@@ -13,10 +13,31 @@ from .exact_value import ExactValue, as_flint, as_result
 
 @public
 class Polynomial(fmpq_poly):
-    """A `flint.fmpq_poly` in `variable`, which is "p" or "q". If `order` is not None, it is a series modulo p**order.
+    """A polynomial with exact coefficients, or the first terms of a series.
 
-    A notebook typesets it, lowest power first, and `sympy.sympify` takes it. Its `str` is FLINT's, which calls any
-    variable x. Arithmetic on it gives a plain `fmpq_poly`.
+    `Quantity.polynomial`, `Quantity.rational_function`, `Quantity.series` and `Quantity.lowest_terms` return these.
+    Each is a `flint.fmpq_poly`, the polynomial of the FLINT library, and ``polynomial[n]`` is the coefficient of the
+    n-th power. Arithmetic gives a plain `flint.fmpq_poly`, which has no `variable` and no `order`.
+
+    As text it prints in FLINT's way, which calls every variable x. A notebook typesets it in its own variable, with
+    the lowest power first, and `sympy.sympify` turns it into a SymPy expression in that variable.
+
+    Attributes
+    ----------
+    variable : str
+        The variable is "p" for the edge probability, or "q" for 1 - p.
+    order : int or None
+        For a series, the terms in ``p**order`` and all higher powers are left out. For a whole polynomial it is None.
+
+    Examples
+    --------
+    >>> polynomial = rc.core(4, 3, 2).polynomial()
+    >>> polynomial
+    (-3)*x^4 + 4*x^3
+    >>> polynomial.variable, polynomial.degree(), polynomial[3]
+    ('p', 4, 4)
+
+    In SymPy, a series shows where it was cut off.
 
     >>> import sympy
     >>> sympy.sympify(rc.core(60, 3, 2).series(4))
@@ -31,10 +52,46 @@ class Polynomial(fmpq_poly):
         return ExactValue(super().__getitem__(power))
 
     def coeffs(self) -> list[fmpq]:
-        """The coefficients, lowest power first."""
+        """Return the coefficients, with the lowest power first.
+
+        Returns
+        -------
+        list of ExactValue
+            Entry n is the coefficient of the n-th power. The list ends at the last coefficient that is not zero.
+
+        Examples
+        --------
+        >>> rc.core(4, 3, 2).polynomial().coeffs()
+        [0, 0, 0, 4, -3]
+        """
         return list(map(ExactValue, super().coeffs()))
 
     def __call__(self, point: Any) -> Any:
+        """Return the exact value of the polynomial at a point.
+
+        Parameters
+        ----------
+        point : int, float, Fraction, Decimal or flint.fmpq
+            The value of `variable`. So for a polynomial in q, give 1 - p. A float stands for its exact binary value.
+
+        Returns
+        -------
+        ExactValue
+            The value, with no rounding. For a series, it is the sum of only the terms that were kept.
+
+        Raises
+        ------
+        InputError
+            If `point` is infinite or NaN.
+        TypeError
+            If `point` is of a kind that FLINT cannot take, such as text.
+
+        Examples
+        --------
+        >>> f = rc.core(4, 3, 2)
+        >>> f.polynomial()(0.25), f.polynomial("q")(0.75)
+        (13/256, 13/256)
+        """
         return as_result(super().__call__(as_flint(point)))  # type: ignore[call-overload]
 
     def _latex(self, printer: Any) -> str:

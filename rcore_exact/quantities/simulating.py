@@ -22,12 +22,54 @@ def simulate(
     seed: Whole = 0,
     confidence: Number = 0.95,
 ) -> Simulation:
-    """A Monte Carlo estimate of a true event, with a Clopper-Pearson interval. It is a simulation, not a proof.
+    """Estimate the chance of an event by drawing random hypergraphs.
 
-    `given_edges` draws exactly that many different edges. By default there are 100,000 trials, or fewer if those
-    would take over about ten seconds. A seed repeats its result under the same version of NumPy.
+    The result is a Monte Carlo estimate with a confidence interval, and nothing in it is proved. Give exactly one of
+    `p`, `edges` and `given_edges`.
 
-    >>> low, high = rc.simulate(rc.core(16, 3, 2), edges=10, trials=20_000, seed=1, confidence=0.999).interval
+    Parameters
+    ----------
+    quantity : Quantity
+        The event. It must come straight from `core`, `connectivity`, `one_core`, `min_degree`, `spanning_core`,
+        `component` or `core_size`. The paper's estimates, and combinations such as ``1 - f``, cannot be simulated.
+    p : number, optional
+        The probability, from 0 to 1, with which each possible edge is present.
+    edges : number, optional
+        The expected number of edges. It stands for ``p = edges / quantity.possible_edges``.
+    given_edges : int, optional
+        The exact number of edges. Each hypergraph then has that many different edges, chosen uniformly.
+    trials : int, optional
+        The number of hypergraphs to draw. By default it is 100,000, or a smaller power of ten if that many are
+        estimated to take over ten seconds.
+    seed : int, default 0
+        The seed of the random numbers, which is at least 0. The same seed gives the same result under the same
+        version of NumPy.
+    confidence : number, default 0.95
+        The confidence level of the interval, strictly between 0 and 1.
+
+    Returns
+    -------
+    Simulation
+        The number of trials in which the event happened, the estimate, and its Clopper-Pearson confidence interval.
+
+    Raises
+    ------
+    InputError
+        If `quantity` is not one of the events above, if not exactly one of `p`, `edges` and `given_edges` is given, or
+        if an argument is out of its range.
+    TooLargeError
+        If the trials are estimated to pass the `limits`.
+
+    See Also
+    --------
+    Quantity.enclose : Find proved bounds on the chance, at any size.
+
+    Examples
+    --------
+    The true chance here is about 0.31803, and the interval holds it.
+
+    >>> run = rc.simulate(rc.core(16, 3, 2), edges=10, trials=20_000, seed=1, confidence=0.999)
+    >>> low, high = run.interval
     >>> low < 0.31803 < high
     True
     """

@@ -32,13 +32,26 @@ _PICKLE_VERSION = 2
 
 @public
 class Value(Real):
-    """A real number, known to `digits` significant digits with proof.
+    """A real number whose digits are all proved.
 
-    `str(value)` is the true value correctly rounded to those digits (ties to even), and `float(value)` is
-    the correctly rounded double. Two values are equal when both of those are. A format such as `.3e`, `round`,
-    `<`, and `==` with any other number each give the true answer, or raise PrecisionError. Arithmetic gives an
-    `Enclosure`.
+    `Quantity.evaluate`, `Quantity.solve` and `threshold` return a value. ``str(value)`` is the true number correctly
+    rounded to `digits` significant digits, with ties going to the even digit. ``float(value)`` is the true number
+    correctly rounded to a double.
 
+    A format such as ``.3e``, a call of `round`, and a comparison with a number each give the answer for the true
+    number, and not for the printed digits. If that answer cannot be proved, they raise `PrecisionError`. The one
+    exception is ``==`` between two values, which asks whether they have the same text and the same float.
+
+    Arithmetic on a value gives an `Enclosure`, whose bounds show how many digits are left. To keep every digit, do
+    the arithmetic on the quantity, and evaluate last.
+
+    See Also
+    --------
+    Enclosure : A number that is known only to lie between two bounds.
+    ExactValue : An exact fraction.
+
+    Examples
+    --------
     >>> value = rc.connectivity(4, 3).evaluate("1/3", digits=20)
     >>> print(value)
     0.40740740740740740741
@@ -46,6 +59,12 @@ class Value(Real):
     True
     >>> value < 0.5, round(value, 3), round(100 * (1 - value))
     (True, 0.407, 59)
+
+    This value prints as 1, but a comparison shows that the true number is smaller.
+
+    >>> nearly_sure = rc.core(10, 3, 2).evaluate("0.9")
+    >>> nearly_sure, nearly_sure < 1
+    (1.00000000000000, True)
     """
 
     __slots__ = ("_ball", "_digits", "_double", "_exact", "_is_chance", "_origin", "_outside", "_side_of_text", "_text")
@@ -62,21 +81,43 @@ class Value(Real):
 
     @property
     def ball(self) -> arb:
-        """A `flint.arb` that contains the true value. Its radius is below 10**-digits of that value."""
+        """A ball that contains the true number, as a `flint.arb`.
+
+        A ball is a centre with a radius that bounds its error. This radius is below ``10**-digits`` times the size of
+        the number.
+        """
         return self._ball
 
     @property
     def digits(self) -> int:
-        """The significant digits that were asked for."""
+        """The number of significant digits that were asked for."""
         return self._digits
 
     @property
     def out_of_range(self) -> bool | None:
-        """Whether the true value lies outside [0,1], as an estimate can. None if it is too near 1 to tell."""
+        """Whether the true number lies outside [0, 1], as an estimate of a probability can.
+
+        It is None if the number is too near 1 to tell. It is always False for a `threshold`, which may rightly be
+        above 1.
+        """
         return self._outside
 
     def to_mpf(self) -> Any:
-        """The centre of the ball as an mpmath number, with all its bits whatever `mp.prec` is."""
+        """Return the value as an mpmath number.
+
+        Returns
+        -------
+        mpmath.mpf
+            The centre of `ball`, with all its bits, whatever mpmath's precision is. Only the first `digits` digits
+            are proved. An infinite value gives mpmath's infinity.
+
+        Examples
+        --------
+        >>> import mpmath
+        >>> number = rc.connectivity(4, 3).evaluate("1/3", digits=30).to_mpf()
+        >>> mpmath.nstr(number, 30)
+        '0.407407407407407407407407407407'
+        """
         if not self._ball.is_finite():
             import mpmath
 

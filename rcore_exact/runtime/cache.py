@@ -37,6 +37,22 @@ def remember(key: Hashable, value: Any, size: float) -> None:
 
 @public
 def clear_caches() -> None:
-    """Drop all that is cached (at most 128 MiB). Results do not change, only the time they take."""
+    """Empty the cache of intermediate results.
+
+    The package keeps up to 128 MiB of earlier work, so that later requests can use it again. Empty the cache to free
+    that memory, or before you time a request. No result changes, though a result may take longer to compute.
+
+    Returns
+    -------
+    None
+        Nothing is returned.
+
+    Examples
+    --------
+    >>> before = rc.core(16, 3, 2).evaluate(edges=10)
+    >>> rc.clear_caches()
+    >>> rc.core(16, 3, 2).evaluate(edges=10) == before
+    True
+    """
     with _lock.current:
         _entries.clear()

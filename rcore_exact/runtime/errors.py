@@ -14,27 +14,87 @@ from .public import public
 
 @public
 class RcoreError(Exception):
-    """The base of every error this package raises on purpose."""
+    """The base class of this package's own errors.
+
+    Catch it to handle `InputError`, `TooLargeError`, `PrecisionError` and `MissingExtraError` in one place.
+
+    Examples
+    --------
+    >>> try:
+    ...     rc.core(10, 3, 2).evaluate(1.5)
+    ... except rc.RcoreError as error:
+    ...     print(type(error).__name__)
+    InputError
+    """
 
 
 @public
 class InputError(RcoreError, ValueError):
-    """An argument is not acceptable, or the quantity is undefined there."""
+    """An argument is not acceptable, or the quantity is undefined at the given point.
+
+    It is also a `ValueError`.
+
+    Examples
+    --------
+    >>> rc.core(10, 3, 2).evaluate(1.5)
+    Traceback (most recent call last):
+    rcore_exact.InputError: p must be a number from 0 to 1, such as 0.1, '1/3', '1e-6' or '5%'; got 1.5
+    >>> (1 / rc.core(10, 3, 2)).evaluate(0)
+    Traceback (most recent call last):
+    rcore_exact.InputError: the quantity is undefined there: it divides by zero
+    """
 
 
 @public
 class TooLargeError(RcoreError):
-    """The request is estimated to pass the memory or time limit, so it was not started."""
+    """The work is estimated to pass the limit on memory or time, so it was not started.
+
+    The message gives the estimate, and suggests a cheaper request. To allow more, use `limits`.
+
+    Examples
+    --------
+    >>> rc.algorithm1(12, 3, 2).polynomial()
+    Traceback (most recent call last):
+    rcore_exact.TooLargeError: the polynomial of algorithm1(v=12, k=3, r=2) needs about ... Use evaluate() ...
+    """
 
 
 @public
 class PrecisionError(RcoreError):
-    """The digits could not be proved within the limits."""
+    """The answer could not be proved, so none is given.
+
+    This happens in two ways. A value may be so near zero, a pole or a tie in rounding that its digits cannot be proved
+    within the `limits`. Or a result, such as a `Value` or an `Enclosure`, may be known too roughly to settle a
+    comparison, a rounding, a format or a conversion that you ask of it.
+
+    Examples
+    --------
+    These bounds agree in too few digits to settle a float.
+
+    >>> chance = rc.connectivity(10**6, 3).enclose(edges=4_600_000, digits=6)
+    >>> float(chance)
+    Traceback (most recent call last):
+    rcore_exact.PrecisionError: no one float is proved for a number between 0.362178 and 0.362179; ...
+    """
 
 
 @public
 class MissingExtraError(RcoreError, ImportError):
-    """An optional dependency is not installed."""
+    """An optional dependency is needed, but is not installed.
+
+    Plots need matplotlib, which comes with the ``plot`` extra. Running the command's work on Dask needs the ``dask``
+    extra. The message says how to install what is missing. This error is also an `ImportError`.
+
+    Examples
+    --------
+    This example hides matplotlib, to show what happens without it.
+
+    >>> from unittest import mock
+    >>> with mock.patch.dict("sys.modules", {"matplotlib.pyplot": None}):
+    ...     rc.core(4, 3, 2).plot(points=3)
+    Traceback (most recent call last):
+    rcore_exact.MissingExtraError: this needs matplotlib, which is not installed; run  pip install ".[plot]" ...
+    """
 
 
 class Undecided(Exception):

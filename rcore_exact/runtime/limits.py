@@ -21,7 +21,23 @@ ASTRONOMICAL = 1e30
 @public
 @dataclass(frozen=True)
 class Limits:
-    """A budget for one request: bytes of memory and seconds of work."""
+    """The most memory and time that one request may be estimated to need.
+
+    ``with rc.limits(...) as budget`` gives you the limits that hold inside the block. They cannot be changed in place.
+
+    Attributes
+    ----------
+    memory : float
+        The limit on memory, in bytes. The default is 4 GiB.
+    seconds : float
+        The limit on time, in seconds. The default is 600.
+
+    Examples
+    --------
+    >>> with rc.limits(seconds="2h") as budget:
+    ...     print(budget)
+    Limits(memory=4294967296.0, seconds=7200.0)
+    """
 
     memory: float = 4.0 * 2**30
     seconds: float = 600.0
@@ -56,10 +72,42 @@ def duration(name: str, value: object) -> float:
 @public
 @contextmanager
 def limits(memory: float | str | None = None, seconds: float | str | None = None) -> Iterator[Limits]:
-    """Change the budget inside a `with` block, for the current thread.
+    """Change the limits on memory and time inside a ``with`` block.
 
-    `memory` is in bytes, or text such as "16GiB" (default 4 GiB). `seconds` is a number, or text
-    such as "2h" (default 10 minutes). Both limit the estimate made before the work starts.
+    The cost of each request is estimated before its work starts, and the request raises `TooLargeError` if the
+    estimate is past a limit. The limits do not stop work that has begun. Outside any block they are 4 GiB and 10
+    minutes. A block applies to the current thread, and to work that `Quantity.evaluate_many` sends to an executor.
+
+    Parameters
+    ----------
+    memory : float or str, optional
+        The limit on memory, as a number of bytes or as text such as "16GiB". The units KiB, MiB, GiB and TiB are
+        powers of 1024, and kB, MB, GB and TB are powers of 1000. By default the limit stays as it is.
+    seconds : float or str, optional
+        The limit on time, as a number of seconds or as text such as "2h". The units are ms, s, min and h.
+        By default the limit stays as it is.
+
+    Yields
+    ------
+    Limits
+        The limits that hold inside the block.
+
+    Raises
+    ------
+    InputError
+        If a limit is not positive, or is text that cannot be read. It is raised on entering the block.
+
+    See Also
+    --------
+    Quantity.explain : See the estimated cost of a value without computing it.
+
+    Examples
+    --------
+    >>> with rc.limits(memory="16GiB", seconds="2h") as budget:
+    ...     budget.seconds
+    7200.0
+
+    A low limit refuses work that would otherwise be done.
 
     >>> with rc.limits(memory="1MiB"):
     ...     rc.connectivity(40, 3).polynomial()

@@ -45,9 +45,31 @@ def _lower_limit(hits: int, trials: int, tail: float) -> float:
 @public
 @dataclass(frozen=True)
 class Simulation:
-    """A Monte Carlo result: `hits` of `trials` had the event. It is an estimate, and nothing in it is proved.
+    """The outcome of a Monte Carlo simulation, with a confidence interval.
 
-    Where it was picked from up to `runs` simulations, its interval is widened so that `confidence` holds for all.
+    `simulate` returns one. It is an estimate, and nothing in it is proved.
+
+    Attributes
+    ----------
+    hits : int
+        The number of trials in which the event happened.
+    trials : int
+        The number of trials.
+    seed : int
+        The seed of the random numbers.
+    confidence : float
+        The confidence level of `interval`, such as 0.95.
+    runs : int
+        The most simulations from which this one may have been picked, as in a search for an IBLT's size. The interval
+        is widened so that `confidence` holds for all of them together. For a result of `simulate` it is 1.
+
+    Examples
+    --------
+    >>> run = rc.simulate(rc.core(4, 3, 2), "1/2", trials=10_000)
+    >>> run.trials, run.confidence
+    (10000, 0.95)
+    >>> abs(run.estimate - 5 / 16) < 0.02
+    True
     """
 
     hits: int
@@ -58,18 +80,38 @@ class Simulation:
 
     @property
     def estimate(self) -> float:
-        """hits / trials, which float() gives too."""
+        """The estimated chance, which is ``hits / trials``. Calling `float` on the simulation gives the same."""
         return self.hits / self.trials
 
     @cached_property
     def interval(self) -> tuple[float, float]:
-        """The two-sided Clopper-Pearson interval at `confidence`."""
+        """The two-sided Clopper-Pearson confidence interval, as the floats ``(low, high)``.
+
+        An interval that is made in this way holds the true chance with a probability of at least `confidence`.
+        """
         tail = (1 - self.confidence) / (2 * self.runs)
         misses = self.trials - self.hits
         return _lower_limit(self.hits, self.trials, tail), 1 - _lower_limit(misses, self.trials, tail)
 
     def as_dict(self) -> dict[str, object]:
-        """Plain data for JSON."""
+        """Return the simulation as plain data for JSON.
+
+        Returns
+        -------
+        dict
+            The key ``"method"`` always holds "simulation". ``"estimate"`` holds the estimated chance, ``"interval"``
+            holds the list of the two ends of its confidence interval, and ``"confidence"`` holds that interval's level.
+            ``"hits"`` counts the trials in which the event happened, ``"trials"`` counts all of them, and ``"seed"``
+            holds the seed. ``"runs"`` holds the number of simulations that the interval allows for.
+
+        Examples
+        --------
+        At p = 1 every trial has a core.
+
+        >>> rc.simulate(rc.core(4, 3, 2), 1, trials=100).as_dict()
+        {'method': 'simulation', 'estimate': 1.0, 'interval': [0.9637..., 1.0], 'confidence': 0.95,
+         'hits': 100, 'trials': 100, 'seed': 0, 'runs': 1}
+        """
         return {
             "method": "simulation",
             "estimate": self.estimate,

@@ -16,10 +16,23 @@ _lock = threading.RLock()
 @public
 @contextmanager
 def long_integers() -> Iterator[None]:
-    """Let Python print integers of over 4,300 digits inside a `with` block.
+    """Let Python print integers of over 4,300 digits inside a ``with`` block.
 
-    What `to_sympy()` returns prints without it. Use it for `counts()`; and it, or `printable`, for other expressions.
+    Python normally raises `ValueError` when it is asked to turn so long an integer into text. Use this block to print
+    the result of `Quantity.counts`, or a SymPy expression of your own. What `Quantity.to_sympy` returns prints without
+    it. Python's limit belongs to the whole process, so it is lifted for every thread until the block ends.
 
+    Yields
+    ------
+    None
+        The block needs no ``as``.
+
+    See Also
+    --------
+    printable : Make one SymPy sum or product print without a block.
+
+    Examples
+    --------
     >>> with rc.long_integers():
     ...     len(str(10**5000))
     5001
@@ -38,10 +51,34 @@ def long_integers() -> Iterator[None]:
 
 @public
 def printable(expression: Any) -> Any:
-    """The same SymPy sum or product, made to print however long its numbers are, as `to_sympy()` makes its own.
+    """Return a SymPy sum or product in a form that prints, however long its numbers are.
 
+    Python normally refuses to print an integer of over 4,300 digits. What `Quantity.to_sympy` returns prints at any
+    length, but an expression that you derive from it, such as its derivative, may not. Pass that expression to this
+    function.
+
+    Parameters
+    ----------
+    expression : SymPy expression
+        The sum or product to print. Anything else is returned unchanged.
+
+    Returns
+    -------
+    SymPy expression
+        An expression that is equal to the given one.
+
+    Raises
+    ------
+    ValueError
+        This comes from printing the result, and not from the call itself. Python raises it if `expression` holds too
+        long an integer but is neither a sum nor a product. Use `long_integers` to print such an expression.
+
+    Examples
+    --------
     >>> slope = (rc.connectivity(4, 3) * 10**5000).to_sympy().diff()
     >>> len(str(rc.printable(slope))) > 15_000
+    True
+    >>> rc.printable(slope) == slope
     True
     """
     from . import expressions

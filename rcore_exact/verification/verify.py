@@ -78,16 +78,77 @@ def verify(
     seed: Whole = 0,
     bits: Whole | None = None,
 ) -> Report:
-    """Call function(p) at each point, and judge the result against the certified value at exactly that double.
+    """Check your own floating-point function against the certified values of a quantity.
 
-    A result must meet each of `max_ulps` and `rtol` that is given, unless it is within `atol` of the true value.
-    With none of the three the limit is 4 ulps. A correctly rounded result always passes.
-    NumPy and mpmath results are judged in their own precision, or at `bits`. The default points depend on `seed`,
-    and cover the threshold region, tiny p, p near 1 and both ends.
+    It calls ``function(p)`` at each point, and judges the result against the true value at exactly the double that the
+    function was given. Errors are counted in ulps (units in the last place), which are the steps from one
+    floating-point number to the next. A correctly rounded result has an error of 0 ulps, and always passes.
 
-    >>> report = rc.verify(lambda p: 1 - (1 - p) ** 10, rc.core(5, 3, 1))
+    Any other result passes if it meets each of `max_ulps` and `rtol` that you give, or if it is within `atol` of the
+    true value. If you give none of the three, the limit is 4 ulps. NaN and an exception fail at any tolerance. So do
+    infinity and a probability outside [0, 1], unless the true value is infinite or outside too.
+
+    Parameters
+    ----------
+    function : callable
+        Your code. It takes p as a float, and returns a real number. An exception that it raises is recorded as a
+        failure at that point.
+    quantity : Quantity
+        The quantity that `function` is meant to compute.
+    points : iterable of numbers, optional
+        The values of p to try. Each is first rounded to the nearest double. By default there are about 140, which cover
+        the region of the threshold, tiny p, p near 1, and both 0 and 1. A default point that has no certified value is
+        left out, and the report says so.
+    max_ulps : number, optional
+        The largest error to allow, in ulps from the correctly rounded value.
+    rtol : number, optional
+        The largest error to allow, relative to the true value. Below the smallest normal floating-point number, the
+        error is taken relative to that number.
+    atol : number, optional
+        An absolute error that is small enough to pass, whatever `max_ulps` and `rtol` are.
+    seed : int, default 0
+        The seed from which the default points are drawn.
+    bits : int, optional
+        The precision in which to judge the results, which is at least 2 bits. By default, NumPy and mpmath results are
+        judged in their own precision, and others as doubles. Give `bits` if your function sets mpmath's precision
+        for itself.
+
+    Returns
+    -------
+    Report
+        The verdict at each point, the worst cases, and summaries of the errors. It is true if the function passed.
+
+    Raises
+    ------
+    InputError
+        If `function` is not callable, `quantity` is not a quantity, a tolerance is negative, or another argument is out
+        of its range. It is also raised if the quantity is undefined at one of the `points` that you give.
+    TooLargeError
+        If the certified values are estimated to pass the `rc.limits`.
+    PrecisionError
+        If the true value at one of the `points` that you give cannot be proved within the limits.
+
+    See Also
+    --------
+    testing.assert_accurate : Make the same check in a test suite.
+    sweep : Find the size at which a function stops being accurate.
+
+    Examples
+    --------
+    The quantity here is ``1 - (1 - p)**10``. Written in that way, it loses every digit at tiny p.
+
+    >>> quantity = rc.core(5, 3, 1)
+    >>> report = rc.verify(lambda p: 1 - (1 - p) ** 10, quantity)
     >>> report.passed, report.min_digits
     (False, 0.0)
+
+    A formula that does not cancel passes.
+
+    >>> import math
+    >>> def any_edge(p):
+    ...     return -math.expm1(10 * math.log1p(-p)) if p < 1 else 1.0
+    >>> rc.verify(any_edge, quantity).passed
+    True
     """
     checked_function("function", function)
     definition, tolerance, seed = definition_of(quantity), Tolerance.of(max_ulps, rtol, atol), whole("seed", seed)
