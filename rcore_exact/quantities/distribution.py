@@ -30,7 +30,20 @@ _SHARED_ATTEMPTS = 3
 
 @public
 class CoreSizeDistribution(Sequence[Quantity]):
-    """The quantities `core_size(v, k, r, size)` for size = 0..v, with methods that compute them together."""
+    """The exact distribution of the number of vertices in the r-core.
+
+    Get one from `core_size_distribution`. It is a sequence of v + 1 quantities, in which entry ``size`` is
+    ``core_size(v, k, r, size)``. Entry 0 is the chance that there is no core. The methods compute all the sizes
+    together, which is much faster than computing each one alone.
+
+    Examples
+    --------
+    >>> sizes = rc.core_size_distribution(5, 2, 2)
+    >>> len(sizes), sizes[3]
+    (6, core_size(v=5, k=2, r=2, size=3))
+    >>> sizes.evaluate("1/2", digits=3)
+    [0.284, 0, 0, 0.225, 0.244, 0.247]
+    """
 
     def __init__(self, v: Whole, k: Whole, r: Whole) -> None:
         self._v, self._k, self._r = whole("v", v), whole("k", k, 2), whole("r", r, 1)
@@ -67,7 +80,36 @@ class CoreSizeDistribution(Sequence[Quantity]):
         return self._plan(ring).start(repr(self), f"Use fewer vertices, or {other}")
 
     def evaluate(self, p: Number = None, *, edges: Number = None, digits: Whole = 15) -> list[Value]:
-        """The certified probability of each size, for about the price of one."""
+        """Return the probability of each size of the core, with every digit proved.
+
+        All the sizes together take about as long as one.
+
+        Parameters
+        ----------
+        p : number, optional
+            The edge probability, from 0 to 1.
+        edges : number, optional
+            The expected number of edges, from 0 to C(v,k). Give exactly one of `p` and `edges`.
+        digits : int, default 15
+            The number of significant digits, at least 1.
+
+        Returns
+        -------
+        list of Value
+            The probabilities of the sizes 0 to v, in that order.
+
+        Raises
+        ------
+        InputError
+            An argument is invalid.
+        TooLargeError
+            The work is estimated to need more time or memory than `limits` allows.
+
+        Examples
+        --------
+        >>> rc.core_size_distribution(5, 2, 2).evaluate(edges=5, digits=3)
+        [0.284, 0, 0, 0.225, 0.244, 0.247]
+        """
         chance, digits = evaluation.point(self._size(0), p, edges), checked_digits(digits)
         values: dict[int, Value] = {}
         bits = float(bits_for(digits) + GUARD_BITS)
@@ -86,18 +128,102 @@ class CoreSizeDistribution(Sequence[Quantity]):
         ]
 
     def explain(self, p: Number = None, *, edges: Number = None, digits: Whole = 15) -> Explanation:
-        """The routes that `evaluate` could take, their estimated time and memory, and its choice. None is run."""
+        """Return the estimated time and memory of `evaluate`, without running it.
+
+        The explanation lists the routes, or algorithms, that `evaluate` could take with these arguments, and says which
+        one it would choose.
+
+        Parameters
+        ----------
+        p : number, optional
+            The edge probability, from 0 to 1.
+        edges : number, optional
+            The expected number of edges, from 0 to C(v,k). Give exactly one of `p` and `edges`.
+        digits : int, default 15
+            The number of significant digits, at least 1.
+
+        Returns
+        -------
+        Explanation
+            The routes with their estimates, the chosen route, and whether it fits within `limits`.
+
+        Raises
+        ------
+        InputError
+            An argument is invalid.
+        TooLargeError
+            An argument is itself past the limits, as a trillion `digits` would be. A hypergraph that is too large
+            raises no error here; the explanation reports it.
+
+        Examples
+        --------
+        >>> rc.core_size_distribution(60, 3, 2).explain(edges=46).within_limits
+        True
+        >>> rc.core_size_distribution(100_000, 3, 3).explain(edges=150_000).within_limits
+        False
+        """
         from .explanation import of_plans
 
         chance, bits = evaluation.point(self._size(0), p, edges), bits_for(checked_digits(digits)) + GUARD_BITS
         return of_plans(repr(self), self._plan(Balls(chance, bits)))
 
     def exact(self, p: Number = None, *, edges: Number = None) -> list[ExactValue]:
-        """The probability of each size as a rational number."""
+        """Return the probability of each size of the core as an exact fraction.
+
+        Parameters
+        ----------
+        p : number, optional
+            The edge probability, from 0 to 1.
+        edges : number, optional
+            The expected number of edges, from 0 to C(v,k). Give exactly one of `p` and `edges`.
+
+        Returns
+        -------
+        list of ExactValue
+            The probabilities of the sizes 0 to v, in that order. They sum to 1.
+
+        Raises
+        ------
+        InputError
+            An argument is invalid.
+        TooLargeError
+            The work is estimated to need more time or memory than `limits` allows.
+
+        Examples
+        --------
+        >>> rc.core_size_distribution(5, 2, 2).exact("1/2")
+        [291/1024, 0, 0, 115/512, 125/512, 253/1024]
+        """
         return list(map(ExactValue, self._together(Rationals(evaluation.point(self._size(0), p, edges)))))
 
     def polynomials(self, variable: str = "p") -> list[Polynomial]:
-        """The polynomial of each size, in "p" or in "q" = 1 - p."""
+        """Return the probability of each size of the core as a polynomial.
+
+        Parameters
+        ----------
+        variable : {"p", "q"}, default "p"
+            The variable to write them in: the edge probability p, or q = 1 - p.
+
+        Returns
+        -------
+        list of Polynomial
+            The polynomials of the sizes 0 to v, in that order. They print with the letter x, whichever variable they
+            are in.
+
+        Raises
+        ------
+        InputError
+            The variable is neither "p" nor "q".
+        TooLargeError
+            The work is estimated to need more time or memory than `limits` allows.
+
+        Examples
+        --------
+        The 2-core of a graph on 3 vertices is either empty or the whole triangle.
+
+        >>> rc.core_size_distribution(3, 2, 2).polynomials()
+        [(-1)*x^3 + 1, 0, 0, x^3]
+        """
         return [Polynomial(each, variable) for each in self._together(algebra.basis(variable))]
 
     def _moment(self, power: int) -> Quantity:
@@ -107,21 +233,83 @@ class CoreSizeDistribution(Sequence[Quantity]):
         return total
 
     def mean(self) -> Quantity:
-        """The expected number of vertices in the core, as a Quantity. No core counts as size 0.
+        """Return the expected number of vertices in the core.
 
+        A hypergraph with no core counts as size 0.
+
+        Returns
+        -------
+        Quantity
+            The mean as a function of the edge probability p.
+
+        Raises
+        ------
+        TooLargeError
+            There are so many sizes that even writing down their sum would need more than `limits` allows.
+
+        Examples
+        --------
         >>> rc.core_size_distribution(60, 3, 2).mean().evaluate(edges=46, digits=5)
         16.243
         """
         return self._moment(1)
 
     def variance(self) -> Quantity:
-        """The variance of that number, as a Quantity."""
+        """Return the variance of the number of vertices in the core.
+
+        A hypergraph with no core counts as size 0.
+
+        Returns
+        -------
+        Quantity
+            The variance as a function of the edge probability p.
+
+        Raises
+        ------
+        TooLargeError
+            There are so many sizes that even writing down their sum would need more than `limits` allows.
+
+        Examples
+        --------
+        This core has 3 vertices with probability 1/8, and none otherwise.
+
+        >>> rc.core_size_distribution(3, 2, 2).variance().exact("1/2")
+        63/64
+        """
         return self._moment(2) - self.mean() ** 2
 
 
 @either_letter
 def core_size_distribution(v: Whole, k: Whole, r: Whole) -> CoreSizeDistribution:
-    """The exact distribution of the number of vertices in the r-core, with the work shared across sizes.
+    """Return the exact distribution of the number of vertices in the r-core.
+
+    The r-core is what is left after vertices that lie in fewer than r edges are removed, with their edges, again and
+    again. The result holds `core_size` for every size, and shares the work between the sizes. See `Quantity` for the
+    random model.
+
+    Parameters
+    ----------
+    v : int
+        The number of vertices, at least 0. As a keyword it may also be called ``u``. It cannot be a symbol.
+    k : int
+        The number of vertices in each edge, at least 2.
+    r : int
+        The least degree that a vertex of the core must have, at least 1.
+
+    Returns
+    -------
+    CoreSizeDistribution
+        A sequence with one quantity for each size from 0 to `v`. Its methods give all their values, their mean and
+        their variance.
+
+    Raises
+    ------
+    InputError
+        An argument is not a whole number in its range.
+
+    Examples
+    --------
+    A 2-core of a graph contains a cycle, so it never has just 1 or 2 vertices.
 
     >>> rc.core_size_distribution(5, 2, 2).exact("1/2")
     [291/1024, 0, 0, 115/512, 125/512, 253/1024]

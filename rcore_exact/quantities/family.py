@@ -25,14 +25,24 @@ if TYPE_CHECKING:
 
 @public
 class Family(Combinable):
-    """A quantity for every number of vertices at once. A constructor gives one if that number is a SymPy symbol.
+    """A quantity for every number of vertices at once.
 
-    Families in one symbol combine with each other and with rational numbers, as quantities do.
+    A constructor such as `core` returns a family when its number of vertices is a SymPy symbol. A family has no values
+    of its own. It gives formulas in that symbol by `series`, `asymptotic` and `to_equations`, and `subs` gives the
+    `Quantity` for one number of vertices.
 
+    Families in the same symbol combine with each other and with numbers by ``+``, ``-``, ``*``, ``/`` and whole powers,
+    as quantities do.
+
+    Examples
+    --------
     >>> import sympy
     >>> v = sympy.Symbol("v")
-    >>> (1 - rc.core(v, 3, 2)).series(4)
+    >>> no_core = 1 - rc.core(v, 3, 2)
+    >>> no_core.series(4)
     1 - 4*p**3*binomial(v, 4) + O(p**4)
+    >>> no_core.subs(v, 4).exact("1/2")
+    11/16
     """
 
     __slots__ = ()
@@ -47,12 +57,33 @@ class Family(Combinable):
         return varying_parts(self._definition)[0].symbol
 
     def subs(self, symbol: Any, value: Any = None) -> Any:
-        """The Quantity with `value` vertices; or, if that is another symbol, the Family in it. A dict will do too.
+        """Return the quantity for one number of vertices, or the same family in another symbol.
 
+        Parameters
+        ----------
+        symbol : SymPy symbol, str or dict
+            The family's symbol, or its name. A dict such as ``{v: 10}`` gives both the symbol and its value.
+        value : int or SymPy symbol, optional
+            The number of vertices, or a new symbol for it. Leave it out only if the first argument is a dict.
+
+        Returns
+        -------
+        Quantity or Family
+            A `Quantity` if the value is a number, and a `Family` if it is a symbol.
+
+        Raises
+        ------
+        InputError
+            The symbol is not the family's own, or the value is neither a valid number of vertices nor a symbol.
+
+        Examples
+        --------
         >>> import sympy
-        >>> v = sympy.Symbol("v")
+        >>> v, n = sympy.symbols("v n")
         >>> rc.core(v, 3, 2).subs(v, 10)
         core(v=10, k=3, r=2)
+        >>> rc.core(v, 3, 2).subs({v: n})
+        core(v=n, k=3, r=2)
         """
         if isinstance(symbol, Mapping | list) and value is None and len(symbol) == 1:
             [(symbol, value)] = dict(symbol).items()
@@ -66,10 +97,37 @@ class Family(Combinable):
         return Quantity(on_vertices(self._definition, whole(str(self.symbol), value, fewest)))
 
     def series(self, order: Whole, symbol: Any = None) -> Any:
-        """The SymPy series in `symbol` (by default p) up to O(p**order). Each coefficient is exact for every v.
+        """Return the power series about p = 0, with coefficients that are exact for every number of vertices.
 
-        The coefficients are polynomials in v, written in binomials. `core`, `one_core`, `core_size`, `component` and
-        `algorithm1` have such a series. In the other quantities the coefficients are no polynomials, so they refuse.
+        The coefficients are polynomials in the number of vertices, written in binomials. `core`, `one_core`,
+        `core_size`, `component` and `algorithm1` have such a series, and so do their sums, products and geometric
+        bounds. The other quantities are refused, because their coefficients are not polynomials. That includes
+        `algorithm1` with ``local="covering"``.
+
+        Parameters
+        ----------
+        order : int
+            The first power of p to leave out, at least 0.
+        symbol : SymPy symbol or str, optional
+            The symbol for the edge probability, or its name. The default is a symbol named p.
+
+        Returns
+        -------
+        sympy.Expr
+            The series, which ends in the term ``O(p**order)``.
+
+        Raises
+        ------
+        InputError
+            An argument is invalid, or the symbol for p has the same name as the family's symbol. It is also raised if
+            the family has no such series, or divides by a family.
+        TooLargeError
+            The work is estimated to need more time or memory than `limits` allows.
+
+        Examples
+        --------
+        The first term says that the smallest 2-core has three edges on four vertices, and that any four vertices can
+        hold four such cores.
 
         >>> import sympy
         >>> rc.core(sympy.Symbol("v"), 3, 2).series(5)
@@ -86,11 +144,37 @@ class Family(Combinable):
         return job.start(f"the series of {self.label}", "Ask for a lower order")
 
     def asymptotic(self, *, edges: Any, order: Whole) -> Expansion:
-        """The `Expansion` in 1/v up to O(v**-order), at `edges` = c*v expected edges. It says for which c it holds.
+        """Return the expansion in powers of 1/v, for a large number v of vertices and ``c*v`` expected edges.
 
-        c is a positive symbol or number. The cores expand below their threshold, unless r = 1 or k = r = 2. `component`
-        expands for every c, and `algorithm1` for small c if r is large enough: by default, at least 3.
+        The number of edges per vertex, c, stays fixed as v grows. These families have an expansion:
 
+        - `core`, `one_core` and `core_size` have one for c below the `threshold`, unless r = 1 or k = r = 2.
+        - `component` has one for every c, but not in a combination.
+        - `algorithm1` has one for small c, if r is large enough. With its default options, r must be at least 3.
+
+        Parameters
+        ----------
+        edges : SymPy expression
+            The expected number of edges. It must be the family's symbol times c, where c is a positive number or a
+            symbol that stands for one.
+        order : int
+            The first power of 1/v to leave out, at least 1.
+
+        Returns
+        -------
+        Expansion
+            A SymPy sum that ends in the term ``O(v**-order)``. It also says for which c it holds.
+
+        Raises
+        ------
+        InputError
+            An argument is invalid, the family has no expansion, or c is a number outside the range in which the
+            expansion is proved.
+        TooLargeError
+            The work is estimated to need more time or memory than `limits` allows.
+
+        Examples
+        --------
         >>> import sympy
         >>> v, c = sympy.symbols("v c")
         >>> rc.core(v, 3, 2).asymptotic(edges=c * v, order=3)
@@ -102,8 +186,29 @@ class Family(Combinable):
         return asymptotic(self._definition, growth, self.symbol, edges, whole("order", order, 1))
 
     def to_equations(self, symbol: Any = None, *, indexed: bool = True) -> list[Any]:
-        """The indexed recurrences with their base cases, as a list of `sympy.Eq`. The last one defines the quantity.
+        """Return the recurrences that define the family, with their base cases.
 
+        Parameters
+        ----------
+        symbol : SymPy symbol or str, optional
+            The symbol for the edge probability, or its name. The default is a symbol named p.
+        indexed : bool, default True
+            It must be true. The other form that `Quantity.to_equations` offers needs a fixed number of vertices.
+
+        Returns
+        -------
+        list of sympy.Eq
+            The equations. The last one defines the quantity, which it calls P.
+
+        Raises
+        ------
+        InputError
+            The symbol is invalid or has the same name as the family's symbol, or `indexed` is False.
+        TooLargeError
+            Writing the equations is estimated to need more than `limits` allows, as it does for a huge r.
+
+        Examples
+        --------
         >>> import sympy
         >>> rc.core(sympy.Symbol("v"), 3, 2).to_equations()[-2:]
         [Eq(Q(v), 1 - B(0, v)*(1 - p)**binomial(v, 3)), Eq(P, Q(v))]

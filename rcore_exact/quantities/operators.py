@@ -29,17 +29,25 @@ class Combinable:
 
     @property
     def label(self) -> str:
-        """The name and parameters, as text. That of a long combination shows only its first and last operands."""
+        """The name and parameters as text, such as ``core(v=16, k=3, r=2)``.
+
+        The label of a long combination shows only its first and last operands.
+        """
         return self._definition.label()
 
     @property
     def kind(self) -> str:
-        """ "probability" if it is the exact chance of an event; otherwise "estimate" or "expression"."""
+        """The sort of number that this is: "probability", "estimate" or "expression".
+
+        It is "probability" for a true event, meaning the exact chance that a constructor such as `core` gives. It is
+        "estimate" for one of the paper's formulas, such as `algorithm1`. Arithmetic, derivatives and rescaling give an
+        "expression", so even ``1 - rc.core(16, 3, 2)`` is one.
+        """
         return self._definition.kind
 
     @property
     def meaning(self) -> str:
-        """What the number means, and whether it is exact or an estimate."""
+        """A sentence or two that say what the number means, and whether it is exact or an estimate."""
         return self._definition.meaning
 
     def _operand(self, other: object) -> Definition | None:

@@ -52,21 +52,54 @@ if TYPE_CHECKING:
 
 @public
 class Quantity(Combinable):
-    """An exact function of the edge probability p. It is lazy, immutable, hashable and picklable.
+    """An exact function of the edge probability p, such as the chance that a random hypergraph is connected.
 
-    Make one with a constructor such as `connectivity` or `core`. Quantities combine with each other and with
-    rational numbers by +, -, *, / and whole powers. The operands share p, so `edges=` works on a combination
-    only when they all have the same number of possible edges.
+    A k-uniform hypergraph has v vertices, and each of its edges is a set of k of them. So there are C(v,k), or "v
+    choose k", possible edges, and k = 2 gives an ordinary graph. In the random hypergraph, each possible edge is
+    present with probability p, independently of the others.
 
-    A quantity can be called, with `p`, `edges` or `given_edges`. A number gives the correctly rounded float, an array
-    or a list gives an array of them, and an mpmath number gives one at mpmath's precision. A SymPy symbol gives
-    the expression, as `to_sympy` does.
+    Make a quantity with a constructor such as `connectivity` or `core`, which fixes v, k and the event. Nothing is
+    computed until you ask for a result: `evaluate` gives proved digits, `exact` a fraction, `polynomial` the whole
+    formula, and calling the quantity gives a float. A quantity is immutable, hashable and picklable.
+
+    To say where you want a value, give exactly one of these three arguments:
+
+    - ``p`` is the edge probability, from 0 to 1.
+    - ``edges`` is the expected number of edges, and need not be whole. It is another way to give p, which is then
+      ``edges / C(v,k)``. The actual number of edges is still random.
+    - ``given_edges`` is the exact number of edges. This is a different model, in which that many different edges are
+      chosen uniformly at random. It applies only to true events (quantities whose `kind` is "probability") and to
+      arithmetic on them.
+
+    A parameter of type "number" accepts an int, a Python or NumPy float, a `Fraction`, a `Decimal`, a FLINT `fmpq`, a
+    SymPy rational, an mpmath `mpf`, or text such as ``"0.1"``, ``"1/3"``, ``"1e-6"`` or ``"5%"``. Each is taken
+    exactly. A float stands for its exact binary value, so write ``"0.1"`` for one tenth. A parameter of type "int" also
+    accepts a whole float such as ``1e6``.
+
+    Quantities combine with each other and with numbers by ``+``, ``-``, ``*``, ``/`` and whole powers. The operands
+    share p, so ``edges`` and ``given_edges`` work on a combination only when all its operands have the same number of
+    possible edges.
+
+    Examples
+    --------
+    Take 4 vertices and edges of 3 vertices each, so that there are 4 possible edges. The hypergraph is connected if at
+    least two of them are present.
 
     >>> f = rc.connectivity(4, 3)
+    >>> f.exact("1/2")
+    11/16
+    >>> f(0.5)
+    0.6875
+
+    Two expected edges mean p = 1/2. Exactly two edges are another matter, since they always connect it.
+
+    >>> f.evaluate(edges=2, digits=4), f.evaluate(given_edges=2, digits=4)
+    (0.6875, 1.000)
+
+    Arithmetic gives a new quantity.
+
     >>> (1 - f**2).exact("1/2")
     135/256
-    >>> f(0.5), f([0, 0.5, 1]).tolist()
-    (0.6875, [0.0, 0.6875, 1.0])
     """
 
     __slots__ = ()
@@ -82,10 +115,60 @@ class Quantity(Combinable):
 
     @property
     def possible_edges(self) -> int:
-        """C(v,k): `edges=` stands for p = edges / possible_edges."""
+        """The number of possible edges, C(v,k).
+
+        The argument ``edges`` stands for ``p = edges / possible_edges``. This property raises `InputError` for a
+        combination whose operands differ in their number of possible edges.
+        """
         return evaluation.edge_count(self._definition)
 
     def __call__(self, p: Any = None, *, edges: Any = None, given_edges: Any = None) -> Any:
+        """Return the value as a correctly rounded float, or as an array of such floats.
+
+        This lets you pass a quantity to NumPy, SciPy, mpmath or SymPy as an ordinary function. The type of the result
+        follows the type of the argument.
+
+        Parameters
+        ----------
+        p : number, array-like or SymPy expression, optional
+            The edge probability, from 0 to 1.
+        edges : number, array-like or SymPy expression, optional
+            The expected number of edges, from 0 to `possible_edges`.
+        given_edges : int or array-like, optional
+            The exact number of edges. Give exactly one of `p`, `edges` and ``given_edges``.
+
+        Returns
+        -------
+        float, numpy.ndarray, mpmath.mpf or SymPy expression
+            A number gives the float nearest to the true value, and a list or array gives an array of the same shape. An
+            mpmath number gives an mpmath number at mpmath's current precision. A SymPy symbol, or an expression in
+            symbols, gives the expanded expression, as `to_sympy` does.
+
+        Raises
+        ------
+        InputError
+            An argument is invalid, or the quantity is undefined at this point, as when it divides by zero. It is also
+            raised if `edges` or ``given_edges`` does not apply to this quantity (see `Quantity`).
+        TooLargeError
+            The work is estimated to need more time or memory than `limits` allows.
+        PrecisionError
+            The result cannot be proved within the limits, as can happen at or very near a pole.
+
+        See Also
+        --------
+        evaluate : Any number of digits, also for values too small for a float.
+
+        Examples
+        --------
+        >>> f = rc.connectivity(4, 3)
+        >>> f(0.5)
+        0.6875
+        >>> f(edges=[0, 2, 4]).tolist()
+        [0.0, 0.6875, 1.0]
+        >>> import sympy
+        >>> f(sympy.Symbol("x"))
+        3*x**4 - 8*x**3 + 6*x**2
+        """
         if given_edges is None and (p is None) != (edges is None) and is_symbolic(edges if p is None else p):
             return self.to_sympy(edges / self.possible_edges if p is None else p)
         return calling.call(self._definition, p=p, edges=edges, given_edges=given_edges)
@@ -93,15 +176,57 @@ class Quantity(Combinable):
     def evaluate(
         self, p: Number = None, *, edges: Number = None, given_edges: Whole | None = None, digits: Whole = 15
     ) -> Value:
-        """The value at p, at that many expected `edges`, or with exactly `given_edges` edges. Every digit is proved.
+        """Return the value at one point, with every digit proved.
 
-        A float p stands for its exact binary value; write "0.1" for one tenth. It is slower at very small p,
-        where more bits cancel. At large sizes it uses the bounds of `enclose`, where those settle the digits.
+        The working precision is raised until the digits are certain. That is slower at very small p, where more bits
+        cancel. For large hypergraphs the method uses the bounds of `enclose`, where they are close enough to settle the
+        digits.
 
+        Parameters
+        ----------
+        p : number, optional
+            The edge probability, from 0 to 1.
+        edges : number, optional
+            The expected number of edges, from 0 to `possible_edges`.
+        given_edges : int, optional
+            The exact number of edges. Give exactly one of `p`, `edges` and ``given_edges``.
+        digits : int, default 15
+            The number of significant digits, at least 1.
+
+        Returns
+        -------
+        Value
+            The value, which prints as the true value correctly rounded to `digits` digits.
+
+        Raises
+        ------
+        InputError
+            An argument is invalid, or the quantity is undefined at this point, as when it divides by zero. It is also
+            raised if `edges` or ``given_edges`` does not apply to this quantity (see `Quantity`).
+        TooLargeError
+            The work is estimated to need more time or memory than `limits` allows.
+        PrecisionError
+            The digits cannot be proved within the limits. That can happen at or very near a zero, a rounding tie or a
+            pole.
+
+        See Also
+        --------
+        evaluate_many : Values at many points.
+        enclose : Proved bounds, where a value is out of reach.
+        explain : The estimated time and memory of this call.
+
+        Examples
+        --------
         >>> print(rc.connectivity(200, 3).evaluate(edges=200, digits=25))
         0.0001318006541749733079528934
         >>> print(rc.connectivity(300, 2).evaluate(given_edges=900))
         0.498516022009340
+
+        A float stands for its exact binary value, so write ``"0.1"`` if you mean one tenth.
+
+        >>> f = rc.connectivity(4, 3)
+        >>> f.evaluate("0.1", digits=20), f.evaluate(0.1, digits=20)
+        (0.052300000000000000000, 0.052300000000000005396)
         """
         where, digits = self._where(p, edges, given_edges), checked_digits(digits)
         if isinstance(where, EdgeCount):
@@ -117,12 +242,43 @@ class Quantity(Combinable):
         digits: Whole = 15,
         effort: Number = None,
     ) -> Enclosure:
-        """Proved lower and upper bounds at p, at that many expected `edges`, or with exactly `given_edges` edges.
+        """Return proved lower and upper bounds on the value at one point.
 
-        `core`, `connectivity`, `min_degree` and their combinations have bounds at every size. Any other quantity
-        is evaluated. The bounds aim to agree in `digits` digits, within `effort` estimated seconds. By default that
-        is 10, and a few minutes for the threshold of a 2-core on up to 10,000 vertices.
+        Use it where the hypergraph is too large for `evaluate`. `core`, `connectivity`, `min_degree` and their
+        combinations have bounds at every size. Any other quantity is evaluated. If that is past the limits, a true
+        probability is only known to lie from 0 to 1, and an estimate such as `algorithm1` is refused.
 
+        Parameters
+        ----------
+        p : number, optional
+            The edge probability, from 0 to 1.
+        edges : number, optional
+            The expected number of edges, from 0 to `possible_edges`.
+        given_edges : int, optional
+            The exact number of edges. Give exactly one of `p`, `edges` and ``given_edges``.
+        digits : int, default 15
+            The number of significant digits in which the two bounds aim to agree. They may agree in fewer.
+        effort : number, optional
+            The time to spend on narrowing the bounds, in estimated seconds. The default is 10, but a few minutes near
+            the `threshold` of a 2-core on up to 10,000 vertices. The quickest bounds run even with an effort of 0.
+
+        Returns
+        -------
+        Enclosure
+            The two bounds, with the name of the method that proved them.
+
+        Raises
+        ------
+        InputError
+            An argument is invalid, or the quantity is infinite or undefined at this point. It is also raised if `edges`
+            or ``given_edges`` does not apply to this quantity (see `Quantity`).
+        TooLargeError
+            The quantity has no bounds of its own, and evaluating it would need more than `limits` allows.
+        PrecisionError
+            No finite bounds were found, for example because the bounds on a divisor include 0.
+
+        Examples
+        --------
         >>> rc.core(10**9, 3, 3).enclose(edges=1_500_000_000, digits=6)
         between 2.73375e-34 and 2.73376e-34 (proved: Newton's series and the martingale)
         """
@@ -138,11 +294,42 @@ class Quantity(Combinable):
         digits: Whole = 15,
         executor: Executor | None = None,
     ) -> list[Value]:
-        """The values at many p, or many expected or exact edge counts, sharing the work that they have in common.
+        """Return the values at many points, with every digit proved.
 
-        `executor` is any `concurrent.futures` executor; only processes, not threads, make it faster.
-        It does not go with `given_edges`.
+        The results are those of `evaluate`, but work that the points have in common is done only once.
 
+        Parameters
+        ----------
+        ps : iterable of numbers, optional
+            The edge probabilities, each from 0 to 1.
+        edges : iterable of numbers, optional
+            The expected numbers of edges, each from 0 to `possible_edges`.
+        given_edges : iterable of ints, optional
+            The exact numbers of edges. Give exactly one of `ps`, `edges` and ``given_edges``.
+        digits : int, default 15
+            The number of significant digits, at least 1.
+        executor : concurrent.futures.Executor, optional
+            An executor to spread the points over. Only processes make the work faster; threads do not. It cannot be
+            used with ``given_edges``.
+
+        Returns
+        -------
+        list of Value
+            One value for each point, in the order given.
+
+        Raises
+        ------
+        InputError
+            An argument is invalid, or the quantity is undefined at one of the points. It is also raised if `edges` or
+            ``given_edges`` does not apply to this quantity (see `Quantity`).
+        TooLargeError
+            The points together are estimated to need more time or memory than `limits` allows.
+        PrecisionError
+            The digits cannot be proved within the limits. That can happen at or very near a zero, a rounding tie or a
+            pole.
+
+        Examples
+        --------
         >>> rc.core(16, 3, 2).evaluate_many(edges=[5, 10, 15], digits=3)
         [0.0205, 0.318, 0.786]
         """
@@ -164,8 +351,37 @@ class Quantity(Combinable):
     def explain(
         self, p: Number = None, *, edges: Number = None, given_edges: Whole | None = None, digits: Whole = 15
     ) -> Explanation:
-        """The routes that `evaluate` could take, their estimated time and memory, and its choice. None is run.
+        """Return the estimated time and memory of `evaluate`, without running it.
 
+        A value can often be computed by several algorithms, which are called routes. The explanation lists the routes
+        that `evaluate` could take with these arguments, and says which one it would choose.
+
+        Parameters
+        ----------
+        p : number, optional
+            The edge probability, from 0 to 1.
+        edges : number, optional
+            The expected number of edges, from 0 to `possible_edges`.
+        given_edges : int, optional
+            The exact number of edges. Give exactly one of `p`, `edges` and ``given_edges``.
+        digits : int, default 15
+            The number of significant digits, at least 1.
+
+        Returns
+        -------
+        Explanation
+            The routes with their estimates, the chosen route, and whether it fits within `limits`.
+
+        Raises
+        ------
+        InputError
+            An argument is invalid, or `edges` or ``given_edges`` does not apply to this quantity (see `Quantity`).
+        TooLargeError
+            An argument is itself past the limits, as a trillion `digits` would be. A hypergraph that is too large
+            raises no error here; the explanation reports it.
+
+        Examples
+        --------
         >>> explanation = rc.core(1500, 3, 2).explain(edges=1200)
         >>> explanation.route, explanation.within_limits
         ('merged recurrence', True)
@@ -178,28 +394,145 @@ class Quantity(Combinable):
         return explain(self._definition, where, digits)
 
     def exact(self, p: Number = None, *, edges: Number = None) -> ExactValue:
-        """The value as a rational number. Its length is about the degree times the length of p."""
+        """Return the value at one point as an exact fraction.
+
+        The fraction can be very long: about the degree of the quantity's polynomial times the length of p. So prefer a
+        short p such as ``"1/10"`` to a float, whose exact value is a long fraction.
+
+        Parameters
+        ----------
+        p : number, optional
+            The edge probability, from 0 to 1.
+        edges : number, optional
+            The expected number of edges, from 0 to `possible_edges`. Give exactly one of `p` and `edges`.
+
+        Returns
+        -------
+        ExactValue
+            The value as a rational number in lowest terms.
+
+        Raises
+        ------
+        InputError
+            An argument is invalid, or the quantity is infinite or undefined at this point. It is also raised if `edges`
+            is given for a combination whose operands differ in their number of possible edges.
+        TooLargeError
+            The work is estimated to need more time or memory than `limits` allows.
+
+        See Also
+        --------
+        given_edges : The exact fraction for an exact number of edges.
+
+        Examples
+        --------
+        >>> f = rc.connectivity(4, 3)
+        >>> f.exact("0.1"), f.exact(edges=1)
+        (523/10000, 67/256)
+        """
         return ExactValue(algebra.exact(self._definition, self._point(p, edges)))
 
     def polynomial(self, variable: str = "p") -> Polynomial:
-        """The polynomial in "p", or in "q" = 1 - p, where it is often far smaller. FLINT prints either as x.
+        """Return the quantity as a polynomial with exact coefficients.
 
-        >>> rc.connectivity(4, 3).polynomial()
+        The polynomial in q = 1 - p is often far smaller than the polynomial in p.
+
+        Parameters
+        ----------
+        variable : {"p", "q"}, default "p"
+            The variable to write it in: the edge probability p, or q = 1 - p.
+
+        Returns
+        -------
+        Polynomial
+            The whole polynomial. It prints with the letter x, whichever variable it is in.
+
+        Raises
+        ------
+        InputError
+            The variable is neither "p" nor "q", or the quantity is not a polynomial, as a `geometric_bound` and most
+            quotients are not.
+        TooLargeError
+            The work is estimated to need more time or memory than `limits` allows.
+
+        See Also
+        --------
+        series : Only the lowest powers, which are within reach at far larger sizes.
+        rational_function : The same for a quotient.
+
+        Examples
+        --------
+        >>> f = rc.connectivity(4, 3)
+        >>> f.polynomial()
         3*x^4 + (-8)*x^3 + 6*x^2
+        >>> f.polynomial("q")
+        3*x^4 + (-4)*x^3 + 1
         """
         return Polynomial(algebra.polynomial(self._definition, variable), variable)
 
     def rational_function(self, variable: str = "p") -> tuple[Polynomial, Polynomial]:
-        """Numerator and denominator in lowest terms; the denominator's lowest coefficient is 1.
+        """Return the quantity as a quotient of two polynomials in lowest terms.
 
-        A geometric bound equals this quotient only where its series converges.
+        A `geometric_bound` equals this quotient only where its series converges. Elsewhere it is infinite.
+
+        Parameters
+        ----------
+        variable : {"p", "q"}, default "p"
+            The variable to write it in: the edge probability p, or q = 1 - p.
+
+        Returns
+        -------
+        numerator : Polynomial
+            The numerator.
+        denominator : Polynomial
+            The denominator, scaled so that its lowest non-zero coefficient is 1.
+
+        Raises
+        ------
+        InputError
+            The variable is neither "p" nor "q", or the quantity divides by something that is zero for every p.
+        TooLargeError
+            The work is estimated to need more time or memory than `limits` allows.
+
+        Examples
+        --------
+        These are the odds that a graph on 3 vertices is connected. Polynomials print their variable as x.
+
+        >>> f = rc.connectivity(3, 2)
+        >>> (f / (1 - f)).rational_function()
+        ((-2)*x^3 + 3*x^2, 2*x^3 + (-3)*x^2 + 1)
         """
         f = algebra.ratio(self._definition, variable)
         return Polynomial(f.top, variable), Polynomial(f.bottom, variable)
 
     def series(self, order: Whole) -> Polynomial:
-        """The expansion about p = 0, modulo p**order. It works where the whole polynomial is far too large.
+        """Return the power series about p = 0, up to but not including ``p**order``.
 
+        The series describes the quantity at small p. It can be found even where the whole polynomial is far too large.
+
+        Parameters
+        ----------
+        order : int
+            The first power of p to leave out, at least 0.
+
+        Returns
+        -------
+        Polynomial
+            The terms of lower degree than `order`, with exact coefficients. It prints p as x.
+
+        Raises
+        ------
+        InputError
+            The order is not a whole number of at least 0, or the quantity has no series because it, or a part of it, is
+            infinite or undefined at p = 0.
+        TooLargeError
+            The work is estimated to need more time or memory than `limits` allows.
+
+        See Also
+        --------
+        lowest_terms : A given number of non-zero terms.
+
+        Examples
+        --------
         >>> rc.algorithm1(40, 3, 2).series(3)
         9880*x^2
         """
@@ -207,12 +540,59 @@ class Quantity(Combinable):
         return Polynomial(series.series(self._definition, order), order=order)
 
     def lowest_terms(self, count: Whole) -> Polynomial:
-        """The first `count` non-zero terms of the series, or all of them if there are fewer."""
+        """Return the first non-zero terms of the power series about p = 0.
+
+        Use it in place of `series` when you do not know at which power the series starts.
+
+        Parameters
+        ----------
+        count : int
+            The number of non-zero terms, at least 1.
+
+        Returns
+        -------
+        Polynomial
+            The first `count` non-zero terms, or all of them if there are fewer. It prints p as x.
+
+        Raises
+        ------
+        InputError
+            The count is not a whole number of at least 1, or the quantity has no series because it, or a part of it, is
+            infinite or undefined at p = 0.
+        TooLargeError
+            The work is estimated to need more time or memory than `limits` allows.
+
+        Examples
+        --------
+        The smallest 2-core here has three edges, so the series starts at the third power.
+
+        >>> rc.core(60, 3, 2).lowest_terms(2)
+        4217555115*x^4 + 1950540*x^3
+        """
         terms, order = algebra.lowest_terms(self._definition, whole("count", count, 1))
         return Polynomial(terms, order=order)
 
     def counts(self) -> list[int]:
-        """For a true event: how many hypergraphs with 0, 1, ..., C(v,k) edges have it.
+        """Return how many hypergraphs have the event, for each number of edges.
+
+        It applies only to a true event, which is a quantity whose `kind` is "probability".
+
+        Returns
+        -------
+        list of int
+            Entry m is the number of hypergraphs with m edges in which the event holds, for m from 0 to C(v,k). The
+            vertices are labelled, so hypergraphs of the same shape are counted separately.
+
+        Raises
+        ------
+        InputError
+            The quantity is not a true event.
+        TooLargeError
+            The work is estimated to need more time or memory than `limits` allows.
+
+        Examples
+        --------
+        There are 16 connected graphs with 4 vertices and 3 edges, which are the trees.
 
         >>> rc.connectivity(4, 2).counts()
         [0, 0, 0, 16, 15, 6, 1]
@@ -220,7 +600,32 @@ class Quantity(Combinable):
         return algebra.counts(self._definition)
 
     def given_edges(self, m: Whole) -> ExactValue:
-        """For a true event: its exact probability given exactly m different edges.
+        """Return the probability of the event with exactly m edges, as an exact fraction.
+
+        The m edges are different, and are chosen uniformly at random. This method applies only to a true event, which
+        is a quantity whose `kind` is "probability". If you need only digits, ``evaluate(given_edges=m)`` is usually far
+        faster.
+
+        Parameters
+        ----------
+        m : int
+            The number of edges, from 0 to `possible_edges`.
+
+        Returns
+        -------
+        ExactValue
+            The share of the hypergraphs with m edges in which the event holds.
+
+        Raises
+        ------
+        InputError
+            The quantity is not a true event, or `m` is not a whole number in its range.
+        TooLargeError
+            The work is estimated to need more time or memory than `limits` allows.
+
+        Examples
+        --------
+        Of the 20 graphs with 4 vertices and 3 edges, 16 are connected.
 
         >>> rc.connectivity(4, 2).given_edges(3)
         4/5
@@ -237,14 +642,53 @@ class Quantity(Combinable):
         unique: bool = True,
         in_edges: bool = False,
     ) -> Value:
-        """The p in `between` where the quantity equals `target`; InputError if there is none or more than one.
+        """Return the p at which the quantity equals a target, with every digit proved.
 
-        Monotone quantities solve at any size that they evaluate at. Others need their polynomial to prove the
-        root unique; `unique=False` skips that, and returns some root where the sign differs across `between`.
-        With `in_edges` the answer is an expected number of edges, and so is any `between` but the default.
+        A quantity that is known to be monotone, such as `core`, `connectivity` or `min_degree`, can be solved at any
+        size at which it can be evaluated near the answer. Any other quantity needs its whole polynomial to prove that
+        there is only one solution. If the polynomial is too large, use ``unique=False``.
 
+        Parameters
+        ----------
+        target : number
+            The value that the quantity should have.
+        digits : int, default 15
+            The number of significant digits, at least 1.
+        between : pair of numbers, default (0, 1)
+            The range ``(low, high)`` of p to search, with its ends. If `in_edges` is true, the ends are expected
+            numbers of edges, except that ``(0, 1)`` always means the whole range.
+        unique : bool, default True
+            Whether to prove that the range holds only one solution. If false, some solution is returned, provided that
+            the quantity is above the target at one end of the range and below it at the other, or equals it at an end.
+        in_edges : bool, default False
+            Whether to give the answer as an expected number of edges instead of as p.
+
+        Returns
+        -------
+        Value
+            The solution, as p or as an expected number of edges.
+
+        Raises
+        ------
+        InputError
+            An argument is invalid, or the range holds no solution. It is also raised if `unique` is true and there are
+            several solutions, or if `unique` is false and the quantity is on the same side of the target at both ends.
+        TooLargeError
+            The work is estimated to need more time or memory than `limits` allows.
+        PrecisionError
+            At a point that the search tries, the quantity cannot be told from the target within the limits.
+
+        See Also
+        --------
+        enclose_root : Proved bounds on the solution, where its digits are out of reach.
+
+        Examples
+        --------
         >>> rc.connectivity(4, 3).solve("11/16", digits=5)
         0.50000
+
+        How many expected edges connect a million vertices half of the time?
+
         >>> rc.connectivity(10**6, 3).solve("1/2", digits=10, in_edges=True)
         4727337.998
         """
@@ -255,43 +699,169 @@ class Quantity(Combinable):
     def enclose_root(
         self, target: Number, *, digits: Whole = 15, in_edges: bool = False, effort: Number = None
     ) -> Enclosure:
-        """Proved bounds on the p, or the expected edges, at which a monotone quantity equals `target`.
+        """Return proved bounds on the p at which a monotone quantity equals a target.
 
-        It works at every size, also near a threshold, where `solve` cannot prove its digits. `effort` is the
-        estimated seconds for each of the few dozen points that it tries, and is 5 by default.
+        The search uses the bounds of `enclose`. So for `core`, `connectivity` and `min_degree` it works at every size.
+        That includes a large hypergraph near the `threshold` of a core, where `solve` cannot prove its digits.
 
-        >>> "818469" in rc.core(10**6, 3, 2).enclose_root("1/2", in_edges=True)
-        True
+        Parameters
+        ----------
+        target : number
+            The value that the quantity should have.
+        digits : int, default 15
+            The number of significant digits in which the two bounds aim to agree. They may agree in fewer.
+        in_edges : bool, default False
+            Whether to give the bounds as expected numbers of edges instead of as p.
+        effort : number, optional
+            The estimated seconds to spend on each of the few dozen points that the search tries. The default is 5.
+
+        Returns
+        -------
+        Enclosure
+            A lower and an upper bound on the solution.
+
+        Raises
+        ------
+        InputError
+            An argument is invalid, the quantity is not known to be monotone, or there is not exactly one solution.
+        TooLargeError
+            An argument is itself past the limits, as a trillion `digits` would be.
+        PrecisionError
+            The bounds cannot tell the quantity from the target at p = 0 or p = 1.
+
+        Examples
+        --------
+        >>> rc.connectivity(10**6, 3).enclose_root("1/2", digits=4, in_edges=True)
+        between 4.727e+6 and 4.728e+6 (proved: bisection on enclosures)
         """
         goal, digits = rational("target", target), checked_digits(digits)
         each = enclosing.checked_effort(effort, solving.ROOT_EFFORT)
         return solving.enclose_root(self._definition, goal, digits, self._unit(in_edges), each)
 
     def naive(self, p: Number = None, *, edges: Number = None, bits: Whole | None = None) -> Any:
-        """The formula run as written in doubles, or in mpmath at `bits` of precision. Nothing in it is certified.
+        """Return what the formula gives when it is run as written in floating point.
 
-        >>> abs(rc.connectivity(200, 3).naive(edges=200)) > 1e10   # the truth is 0.00013
+        Nothing in the result is certified, and it can be wildly wrong. It shows how much rounding errors would harm a
+        direct implementation of the formula.
+
+        Parameters
+        ----------
+        p : number, optional
+            The edge probability, from 0 to 1.
+        edges : number, optional
+            The expected number of edges, from 0 to `possible_edges`. Give exactly one of `p` and `edges`.
+        bits : int, optional
+            The precision at which to run the formula in mpmath, at least 2. By default it runs in ordinary doubles.
+
+        Returns
+        -------
+        float or mpmath.mpf
+            The uncertified result, which is an mpmath number if `bits` is given.
+
+        Raises
+        ------
+        InputError
+            An argument is invalid.
+        TooLargeError
+            The work is estimated to need more time or memory than `limits` allows.
+
+        See Also
+        --------
+        precision_needed : The precision at which this result becomes accurate.
+
+        Examples
+        --------
+        The true probability here is 0.00013, but doubles give a huge number.
+
+        >>> f = rc.connectivity(200, 3)
+        >>> abs(f.naive(edges=200)) > 1e10
         True
         """
         return naive.naive(self._definition, self._point(p, edges), None if bits is None else whole("bits", bits, 2))
 
     def precision_needed(self, p: Number = None, *, edges: Number = None, digits: Whole = 15) -> int:
-        """The bits at which `naive` keeps `digits` digits at this point, found by trial. It is no bound."""
+        """Return the bits of precision that `naive` needs to be accurate at one point.
+
+        The answer is found by trial against the certified value. It is not a proved bound, and another point may need
+        more bits.
+
+        Parameters
+        ----------
+        p : number, optional
+            The edge probability, from 0 to 1.
+        edges : number, optional
+            The expected number of edges, from 0 to `possible_edges`. Give exactly one of `p` and `edges`.
+        digits : int, default 15
+            The number of significant digits that `naive` must keep, at least 1.
+
+        Returns
+        -------
+        int
+            A number of bits at which the relative error of `naive` is at most ``10**-digits``.
+
+        Raises
+        ------
+        InputError
+            An argument is invalid, or the quantity is undefined at this point. It is also raised if the value is
+            exactly 0 and `naive` gives rounding noise, since no precision then keeps a significant digit.
+        TooLargeError
+            The work is estimated to need more time or memory than `limits` allows.
+        PrecisionError
+            The certified value cannot be proved within the limits.
+
+        Examples
+        --------
+        A double has 53 bits, which are too few for 15 digits here.
+
+        >>> rc.connectivity(50, 3).precision_needed(edges=50)
+        60
+        """
         return naive.precision_needed(self._definition, self._point(p, edges), checked_digits(digits))
 
     def to_sympy(self, symbol: Any = None, *, form: str = "expanded") -> Any:
-        """One SymPy expression in `symbol` (by default p). `sympy.sympify(quantity)` gives the same.
+        """Return the quantity as one SymPy expression.
 
-        `form` is "expanded", "q" (powers of 1 - p), "factored", "counts" (a sum over the number of edges), or
-        "function". The expanded form cancels ruinously in floats, so do not `lambdify` it, plot it or give it a float.
-        The "function" form exists at any size, and its `evalf`, `subs`, `diff`, `lambdify` and plots all use certified
-        evaluation.
+        ``sympy.sympify(quantity)`` gives the same as this method does by default.
 
+        The expanded form has huge terms of opposite signs, which cancel ruinously in floats. So do not pass it to
+        ``lambdify``, plot it or substitute a float in it. Use ``form="function"`` for those purposes.
+
+        Parameters
+        ----------
+        symbol : SymPy symbol or str, optional
+            The symbol for the edge probability, or its name. The default is a symbol named p.
+        form : {"expanded", "q", "factored", "counts", "function"}, default "expanded"
+            How to write the expression.
+
+            - "expanded" is a sum of powers of p.
+            - "q" is a sum of powers of 1 - p.
+            - "factored" is a product of factors.
+            - "counts" is a sum with one term for each number of edges.
+            - "function" is an unexpanded SymPy function of p, which exists at any size. Its ``evalf``, ``subs``,
+              ``diff``, ``lambdify`` and plots all use certified evaluation.
+
+        Returns
+        -------
+        sympy.Expr
+            The expression, with exact coefficients.
+
+        Raises
+        ------
+        InputError
+            The symbol or the form is invalid, or the quantity divides by something that is zero for every p.
+        TooLargeError
+            Expanding the quantity is estimated to need more time or memory than `limits` allows.
+
+        Examples
+        --------
         >>> rc.connectivity(4, 3).to_sympy(form="factored")
         p**2*(3*p**2 - 8*p + 6)
+
+        In floats, the expanded form of this probability is off by more than 1000. The function form is right.
+
         >>> import sympy
         >>> p, f = sympy.Symbol("p"), rc.core(10, 3, 2)
-        >>> abs(sympy.lambdify(p, f.to_sympy())(0.45)) > 1000   # the trap: this is a probability
+        >>> abs(sympy.lambdify(p, f.to_sympy())(0.45)) > 1000
         True
         >>> sympy.lambdify(p, f.to_sympy(form="function"))(0.45)
         1.0
@@ -299,20 +869,58 @@ class Quantity(Combinable):
         return display.to_sympy(self._definition, symbol, form)
 
     def to_equations(self, symbol: Any = None, *, indexed: bool | None = None) -> list[Any]:
-        """The unexpanded system, as a list of `sympy.Eq`. The last one defines the quantity.
+        """Return the equations that define the quantity, without expanding them.
 
-        With `indexed=False` each equation names one part in terms of earlier ones. With `indexed=True`
-        every named quantity is a few recurrences with their base cases, whatever its size. The default is the
-        first where that is short enough to write down.
+        Parameters
+        ----------
+        symbol : SymPy symbol or str, optional
+            The symbol for the edge probability, or its name. The default is a symbol named p.
+        indexed : bool, optional
+            If false, each equation gives one intermediate result in terms of earlier ones, so the list grows with the
+            hypergraph. If true, each named quantity, such as `core`, is written as a few recurrences with their base
+            cases, whatever its size. By default the first form is used where it is short enough to write down.
 
+        Returns
+        -------
+        list of sympy.Eq
+            The equations. The last one defines the quantity.
+
+        Raises
+        ------
+        InputError
+            An argument is invalid.
+        TooLargeError
+            Writing the equations is estimated to need more time or memory than `limits` allows.
+
+        Examples
+        --------
         >>> rc.connectivity(4, 3).to_equations()
         [Eq(f_{3}, p), Eq(f_{4}, -3*f_{3}*(1 - p)**3 - (1 - p)**3 + 1)]
         """
         return display.to_equations(self._definition, symbol, None if indexed is None else flag("indexed", indexed))
 
     def latex(self, variable: str = "p") -> str:
-        """The whole polynomial or rational function as LaTeX, lowest power first.
+        """Return the whole polynomial or rational function as LaTeX.
 
+        Parameters
+        ----------
+        variable : {"p", "q"}, default "p"
+            The variable to write it in: the edge probability p, or q = 1 - p.
+
+        Returns
+        -------
+        str
+            The LaTeX source, with the lowest power first and no dollar signs around it.
+
+        Raises
+        ------
+        InputError
+            The variable is neither "p" nor "q", or the quantity divides by something that is zero for every p.
+        TooLargeError
+            The work is estimated to need more time or memory than `limits` allows.
+
+        Examples
+        --------
         >>> rc.connectivity(4, 3).latex()
         '6 p^{2} - 8 p^{3} + 3 p^{4}'
         """
@@ -321,9 +929,36 @@ class Quantity(Combinable):
         return text.quotient(f.top, f.bottom, variable, latex=True)
 
     def plot(self, p: Iterable[Number] | None = None, **options: Any) -> Any:
-        """Draw its certified values, and return the matplotlib Axes. It takes the options of `rc.plot`.
+        """Draw the quantity's certified values with matplotlib.
 
-        >>> rc.core(20, 3, 2).plot(edges=(0, 20), points=21).get_xlabel()
+        This is `rc.plot` for a single quantity.
+
+        Parameters
+        ----------
+        p : tuple or list of numbers, optional
+            The edge probabilities to draw: a tuple ``(low, high)`` for a range, or a list of points. If you give none
+            of `p`, ``edges`` and ``given_edges``, a range of p is chosen for you.
+        **options : dict
+            Any other options of `rc.plot`, such as ``edges``, ``points``, ``log`` or ``ax``.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that hold the curve.
+
+        Raises
+        ------
+        InputError
+            A point or an option is invalid.
+        TooLargeError
+            The values would need more than `limits` allows, and no bounds can be drawn in their place.
+        MissingExtraError
+            The package matplotlib, which comes with the ``plot`` extra, is not installed.
+
+        Examples
+        --------
+        >>> ax = rc.core(20, 3, 2).plot(edges=(0, 20), points=21)
+        >>> ax.get_xlabel()
         'expected edges'
         """
         from ..plots import plot
@@ -331,18 +966,63 @@ class Quantity(Combinable):
         return plot(self, p=p, **options)
 
     def derivative(self, order: Whole = 1) -> Quantity:
-        """The derivative of that order with respect to p. Order 0 gives the quantity itself.
+        """Return the derivative with respect to p, as a new quantity.
 
-        A value takes about order**2 / 2 times the work of the plain formula, so it reaches fewer vertices than the
-        quantity's own values do. The first derivative of a named probability has a faster route.
+        A value of the derivative takes about ``order**2 / 2`` times the work of the quantity's plain formula. So a
+        derivative can be evaluated only on fewer vertices than the quantity itself can. A faster algorithm is used for
+        the first derivative of a named probability, such as `core`.
 
-        >>> rc.core(4, 3, 2).derivative(3).to_sympy()
+        Parameters
+        ----------
+        order : int, default 1
+            How many times to differentiate. Order 0 gives the quantity itself.
+
+        Returns
+        -------
+        Quantity
+            The derivative. It is with respect to p even if you evaluate it with ``edges``.
+
+        Raises
+        ------
+        InputError
+            The order is not a whole number of at least 0.
+
+        Examples
+        --------
+        >>> f = rc.core(4, 3, 2)
+        >>> f.to_sympy()
+        -3*p**4 + 4*p**3
+        >>> f.derivative(3).to_sympy()
         24 - 72*p
         """
         return Quantity(transforms.derivative(self._definition, whole("order", order)))
 
     def rescale(self, factor: Number) -> Quantity:
-        """The quantity at factor * p, for 0 < factor <= 1. `edges=` still sets p, before the factor."""
+        """Return the quantity whose value at p is this quantity's value at ``factor * p``.
+
+        On the new quantity, the argument ``edges`` still sets p, and the factor is applied afterwards.
+
+        Parameters
+        ----------
+        factor : number
+            The number to multiply p by. It must be above 0 and at most 1, so that the product is a probability.
+
+        Returns
+        -------
+        Quantity
+            The rescaled quantity.
+
+        Raises
+        ------
+        InputError
+            The factor is not a number above 0 and at most 1.
+
+        Examples
+        --------
+        >>> f = rc.connectivity(4, 3)
+        >>> f.rescale("1/2").exact(1), f.exact("1/2")
+        (11/16, 11/16)
+        """
         scale = try_rational("factor", factor)
         if scale is None or not 0 < scale <= 1:
             raise InputError(f"factor must be above 0 and at most 1, to keep p a probability; got {shown(factor)}")

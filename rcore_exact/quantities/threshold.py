@@ -21,9 +21,39 @@ def _tail_over_mass(mean: arb, r: int) -> arb:
 
 @public
 def threshold(k: Whole, r: Whole, *, digits: Whole = 15) -> Value:
-    """The edges per vertex at which an r-core appears as v grows without bound.
+    """Return the number of edges per vertex at which a large random hypergraph gains an r-core.
 
-    It is the least value of m / (k * Pr[Poisson(m) >= r-1]**(k-1)) over m > 0.
+    As the number of vertices grows without bound, the chance of an r-core (see `core`) tends to 0 below this number of
+    edges per vertex, and to 1 above it. There are two special cases. For r = 1 the threshold is 0, since any edge makes
+    a core. For k = r = 2 it is 1/2, but short cycles keep the chance of a core from tending to 0 below it.
+
+    The threshold is the least value of ``m / (k * Pr[Poisson(m) >= r-1]**(k-1))`` over m > 0. In the two special cases,
+    that value is approached as m goes to 0.
+
+    Parameters
+    ----------
+    k : int
+        The number of vertices in each edge, at least 2.
+    r : int
+        The least degree that a vertex of the core must have, at least 1.
+    digits : int, default 15
+        The number of significant digits, at least 1.
+
+    Returns
+    -------
+    Value
+        The threshold in edges per vertex, with every digit proved.
+
+    Raises
+    ------
+    InputError
+        An argument is not a whole number in its range.
+    TooLargeError
+        The work is estimated to need more than `limits` allows, because `r` or `digits` is huge.
+
+    Examples
+    --------
+    With edges of 3 vertices, a million vertices gain a 2-core at about 818,000 edges.
 
     >>> print(rc.threshold(3, 2, digits=10))
     0.8184691608
