@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
 from typing import Any
 
 from flint import fmpq
@@ -28,6 +29,9 @@ _SIMULATED_POINTS = 11
 _BAND_DIGITS, _BAND_EFFORT, _BAND_OPACITY = 3, Effort(3.0), 0.3
 # Algorithm 1 can reach 1e300 and beyond, which would flatten every other curve.
 _WILD = 10.0
+_TAME_RANGE = (-0.1, 2.1)
+# matplotlib overflows on heights near the largest float.
+_LARGEST_DRAWN = 1e250
 
 
 def axes(ax: Any) -> Any:
@@ -74,7 +78,7 @@ def _heights(definition: Definition, points: Sequence[Point]) -> list[float]:
             value = float(evaluation.certified_value(definition, p, _DIGITS))
         except InputError:  # undefined at this point
             return math.nan
-        return value if abs(value) < 1e250 else math.nan
+        return value if abs(value) < _LARGEST_DRAWN else math.copysign(math.inf, value)
 
     return evaluation.at_each(definition, [p for p in points if isinstance(p, fmpq)], _DIGITS, height)
 
@@ -130,15 +134,56 @@ def plot(
     band: bool | None = None,
     given_edges: Iterable[Whole] | None = None,
 ) -> Any:
-    """Draw certified values against p or expected edges, and return the matplotlib Axes.
+    """Draw the certified values of one or more quantities.
 
-    Give `p`, `edges` or `given_edges` as a tuple (low, high), cut into `points`, or as a list. With `edges` each
-    quantity uses its own C(v,k). A mapping names its curves. Estimates are dashed, and infinite or undefined
-    values leave gaps. `trials` adds simulated 95% intervals to the true events. It needs the `plot` extra.
+    The true probabilities are solid lines, and the paper's estimates are dashed. A triangle on the top or bottom edge
+    marks a value that is off the scale: one that is infinite, far outside [0, 1], or not positive on a logarithmic
+    axis. A point where a quantity is undefined leaves a gap.
 
-    A quantity whose values are past the limits is drawn as the band between its proved bounds, if it has any.
-    `band=True` draws every quantity so, and `band=False` none.
+    Parameters
+    ----------
+    *quantities : Quantity, list of Quantity, or dict
+        The quantities to draw. A dict maps the label of each curve to its quantity.
+    p : tuple or list of numbers, optional
+        The edge probabilities. A tuple ``(low, high)`` is a range, and a list gives the points themselves. Give at
+        most one of `p`, `edges` and `given_edges`. By default p runs from 0 to well past the thresholds.
+    edges : tuple or list of numbers, optional
+        The expected numbers of edges, as for `p`. Each quantity turns them into p by its own number of possible edges.
+    points : int, default 101
+        The number of points into which a range is cut.
+    log : bool, default False
+        Whether the vertical axis is logarithmic.
+    log_x : bool, default False
+        Whether the horizontal axis is logarithmic. A range is then cut evenly on that scale.
+    trials : int, optional
+        If given, each true probability is also simulated at about eleven of the points, with this many trials at
+        each. The results are drawn with their 95% intervals.
+    seed : int, default 0
+        The seed of those simulations.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+    band : bool, optional
+        Whether to draw each quantity as the band between its proved bounds. By default a band is drawn only for a
+        quantity that has such bounds, and whose values are past the limits.
+    given_edges : tuple or list of int, optional
+        The exact numbers of edges, as for `p`.
 
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that hold the curves.
+
+    Raises
+    ------
+    InputError
+        If there is no quantity, a point or a range is invalid, or `trials` is given with no true probability.
+    TooLargeError
+        If the values are past the limits, and no band is drawn in their place.
+    MissingExtraError
+        If matplotlib, which is the ``plot`` extra, is not installed.
+
+    Examples
+    --------
     >>> ax = rc.plot(rc.core(20, 3, 2), rc.algorithm1(20, 3, 2), edges=(0, 20), points=21)
     >>> ax.get_xlabel()
     'expected edges'
@@ -157,17 +202,20 @@ def plot(
     if trials is not None and all(quantity.kind != "probability" for _, quantity, _ in curves):
         raise InputError("trials needs a true event among the quantities; an estimate cannot be simulated")
     grids = [[with_given_edges.where(definition, **{axis: x}) for x in xs] for _, _, definition in curves]
-    ax, positions, drawn = axes(ax), [to_double(fmpq(x)) for x in xs], []
+    ax, positions, log = axes(ax), [to_double(fmpq(x)) for x in xs], flag("log", log)
+    chances: list[float] = []
+    colored_heights = []
     for (label, quantity, definition), grid in zip(curves, grids):
         sides = _curve_or_band(definition, grid, None if band is None else flag("band", band))
-        *lower, heights = ([math.nan if flag("log", log) and y <= 0 else y for y in side] for side in sides)
+        *lower, heights = (_drawable(side, log) for side in sides)
         style = "--" if quantity.kind == "estimate" else "-"
         (line,) = ax.plot(positions, heights, style, label=textwrap.fill(label or quantity.label, 48))
         if lower:
             band_label = None if ax.collections else "between proved bounds"
             ax.plot(positions, lower[0], style, color=line.get_color())
             ax.fill_between(positions, *sides, color=line.get_color(), alpha=_BAND_OPACITY, label=band_label)
-        drawn += [y for y in heights if not math.isnan(y)] if quantity.kind != "expression" else []
+        chances += [y for y in heights if not math.isnan(y)] if quantity.kind != "expression" else []
+        colored_heights.append((line.get_color(), sides[-1]))
         if trials is not None and quantity.kind == "probability":
             places = [(position, {axis: x}) for position, x in zip(positions, xs)]
             _add_simulation(ax, quantity, places, trials, whole("seed", seed), line.get_color())
@@ -178,11 +226,39 @@ def plot(
         ax.set_yscale("log")
     if log_x:
         ax.set_xscale("log")
-    if any(abs(y) > _WILD for y in drawn):
-        ax.set_ylim((min(1.0, *drawn) / 2, _WILD) if log else (-0.1, 2.1))
+    if any(abs(y) > _WILD for y in chances):
+        ax.set_ylim((min(1.0, *chances) / 2, _WILD) if log else _TAME_RANGE)
+    for color, heights in colored_heights:
+        _mark_off_scale(ax, positions, heights, color)
     ax.grid(True, alpha=0.3)
     ax.legend(fontsize="small")
     return ax
+
+
+def _drawable(heights: list[float], log: bool) -> list[float]:
+    """With NaN, which leaves a gap, for each height that the scale has no place for."""
+    return [math.nan if math.isinf(y) or (log and y <= 0) else y for y in heights]
+
+
+def _mark_off_scale(ax: Any, positions: list[float], heights: list[float], color: Any) -> None:
+    """Put a triangle on the edge by which the curve leaves the picture, and a dotted line across each gap."""
+    bottom, top = sorted(ax.get_ylim())
+    above = [x for x, y in zip(positions, heights) if y > top]
+    below = [x for x, y in zip(positions, heights) if y < bottom]
+    if not (above or below):
+        return
+    for xs, edge, marker, label in ((above, 1, "^", "above the scale"), (below, 0, "v", "below the scale")):
+        if xs:
+            in_legend = label in ax.get_legend_handles_labels()[1]
+            on_the_edge = {"transform": ax.get_xaxis_transform(), "clip_on": False, "zorder": 3}
+            ax.scatter(
+                xs, [edge] * len(xs), marker=marker, color=color, label=None if in_legend else label, **on_the_edge
+            )
+    gaps = map(math.isnan, _drawable(heights, ax.get_yscale() == "log"))
+    clipped = [(x, y if math.isnan(y) else min(max(y, bottom), top)) for x, y in zip(positions, heights)]
+    if bridges := [ends for ends, are_gaps in zip(pairwise(clipped), pairwise(gaps)) if any(are_gaps)]:
+        lines = import_extra("matplotlib.collections", "plot").LineCollection
+        ax.add_collection(lines(bridges, colors=color, linestyles=":", linewidths=1), autolim=False)
 
 
 def _add_simulation(

@@ -97,6 +97,26 @@ def test_a_plot_leaves_gaps_and_adds_intervals():
     assert [math.isnan(y) for y in ax.lines[-1].get_ydata()] == [True, False, True]
 
 
+def marked(ax, label):
+    return [x for marks in ax.collections if marks.get_label() == label for x, _ in marks.get_offsets()]
+
+
+def test_a_plot_marks_each_value_that_is_off_its_scale_on_the_right_side():
+    estimate, edges = rc.algorithm1(40, 3, 2), list(range(30, 47))
+    ax, values = rc.plot(estimate, edges=edges), estimate.evaluate_many(edges=edges)
+    assert marked(ax, "above the scale") == [m for m, value in zip(edges, values) if value > 2] == [43, 44, 46]
+    assert marked(ax, "below the scale") == [m for m, value in zip(edges, values) if value < 0] == [36, 37, 38, 45]
+    bridges = [tuple(segment[:, 0]) for segment in ax.collections[-1].get_segments()]
+    assert (38, 39) in bridges and (42, 43) in bridges and (40, 41) not in bridges
+
+
+def test_a_plot_marks_infinity_and_what_a_logarithm_cannot_show_but_not_a_pole():
+    p = rc.connectivity(2, 2)
+    ax = rc.plot(rc.geometric_bound(2 * p), p=[0, 0.25, 0.75], log=True)
+    assert (marked(ax, "below the scale"), marked(ax, "above the scale")) == ([0], [0.75])
+    assert not rc.plot(1 / (p - "1/2"), p=[0.25, 0.5, 0.75]).collections
+
+
 def test_a_missing_extra_says_how_to_install_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
     with pytest.raises(rc.MissingExtraError, match=r'pip install "\.\[plot\]"'):
