@@ -5,17 +5,19 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from html import escape
 
+#: These classes stop MathJax from typesetting text that happens to hold dollar signs.
+PLAIN_TEXT = "tex2jax_ignore mathjax_ignore"
+
+
+def html_row(tag: str, cells: Sequence[object]) -> str:
+    return "<tr>" + "".join(f'<{tag} style="text-align:left">{escape(str(c))}</{tag}>' for c in cells) + "</tr>"
+
 
 def html_table(lines: Iterable[str], header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     """Some lines of text, then a table if it has rows."""
-
-    def row(tag: str, cells: Sequence[object]) -> str:
-        return "<tr>" + "".join(f'<{tag} style="text-align:left">{escape(str(c))}</{tag}>' for c in cells) + "</tr>"
-
-    body = "".join(row("td", cells) for cells in rows)
-    table = f"<table><thead>{row('th', header)}</thead><tbody>{body}</tbody></table>" if body else ""
-    # The classes stop MathJax from typesetting text that happens to hold dollar signs.
-    return f'<div class="tex2jax_ignore mathjax_ignore"><p>{"<br>".join(map(escape, lines))}</p>{table}</div>'
+    body = "".join(html_row("td", cells) for cells in rows)
+    table = f"<table><thead>{html_row('th', header)}</thead><tbody>{body}</tbody></table>" if body else ""
+    return f'<div class="{PLAIN_TEXT}"><p>{"<br>".join(map(escape, lines))}</p>{table}</div>'
 
 
 def text_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> list[str]:

@@ -12,16 +12,9 @@ from typing import Any
 
 from ..plots import axes
 from ..runtime.public import public
-from ..symbolic.tables import html_table, text_table
+from . import error_chart, report_html
+from .report_text import CAVEAT, FAILURES, as_text
 
-FAILURES = {
-    "inaccurate": "past the tolerance",
-    "nan": "NaN",
-    "infinite": "infinite",
-    "exception": "raised an exception",
-    "outside": "outside [0, 1]",
-    "too_few_digits": "printed with too few digits to judge",
-}
 _BINS = {
     "0": 0,
     "1": 1,
@@ -32,7 +25,6 @@ _BINS = {
     "1e6-1e12": 1e12,
     "over 1e12": math.inf,
 }
-CAVEAT = "The largest error in a sample is no bound: other inputs can be worse."
 
 
 def finite(x: Any) -> Any:
@@ -40,18 +32,39 @@ def finite(x: Any) -> Any:
     return None if isinstance(x, float) and not math.isfinite(x) else x
 
 
-def _count(ulps: float) -> str:
-    return f"{ulps:.0f}" if ulps < 1e6 else f"{ulps:.2g}"
-
-
 @public
 @dataclass(frozen=True)
 class Check:
-    """One result beside the correctly rounded value.
+    """One result of your code, beside the correctly rounded value.
 
-    `verdict` is "ok" or a key of `Report.failures`. `ulps` counts the representable numbers from one to the other.
-    `condition` is |p f'(p) / f(p)|, given for the worst inputs: merely rounding p costs about that many ulps.
-    `where` names the line of a file, or is empty.
+    Attributes
+    ----------
+    p : float
+        The edge probability that your code was given.
+    result : str
+        What your code returned, or the exception that it raised.
+    expected : str
+        The true value at that p, rounded to the precision of your code.
+    verdict : str
+        It is "ok", or one of the kinds of failure that `Report.failures` counts.
+    ulps : int or float
+        The error in units in the last place: the number of floating-point numbers that you step through to get
+        from `result` to `expected`. It is infinite for a NaN or an exception.
+    relative_error : float
+        The error as a share of the true value.
+    digits : float
+        The number of correct significant digits.
+    condition : float or None
+        The condition number, ``|p f'(p) / f(p)|``. Merely rounding p costs about that many ulps. Only the checks in
+        `Report.worst` have one, and only where it is defined and quick to find.
+    where : str
+        The place of this result in its file. It is empty for the result of a function.
+
+    Examples
+    --------
+    >>> [check] = rc.verify(lambda p: 1 - (1 - p) ** 10, rc.core(5, 3, 1), [1e-20]).checks
+    >>> check.result, check.expected, check.verdict
+    ('0.0', '1e-19', 'inaccurate')
     """
 
     p: float
@@ -66,20 +79,55 @@ class Check:
 
     @property
     def p_hex(self) -> str:
-        """The input, exactly."""
+        """The input p as a hexadecimal float, which any language reads exactly."""
         return self.p.hex()
 
     def as_dict(self) -> dict[str, object]:
-        """Plain data for JSON; an infinite error is None."""
+        """Return the check as plain data, ready for JSON.
+
+        Returns
+        -------
+        dict
+            It has `p_hex`, and each attribute under its own name. An infinite error is None.
+
+        Examples
+        --------
+        >>> [check] = rc.verify(lambda p: p, rc.connectivity(2, 2), [0.5]).checks
+        >>> check.as_dict()["p_hex"], check.as_dict()["ulps"]
+        ('0x1.0000000000000p-1', 0)
+        """
         return {"p_hex": self.p_hex, **{name: finite(x) for name, x in asdict(self).items()}}
 
 
 @public
 @dataclass(frozen=True, repr=False)
 class Report:
-    """The outcome of `verify`: all its `checks`, the `worst` of them, and summaries. It is true if it passed.
+    """The outcome of verifying floating-point code.
 
-    `fault` is empty unless `rcore verify --run` saw the program fail, or leave a point unanswered.
+    A report is true if the code passed. It prints as a summary, and a notebook also shows its chart and its failures.
+
+    Attributes
+    ----------
+    label : str
+        The quantity that the code was meant to compute.
+    precision : str
+        The floating-point format in which the results were judged, such as "float64".
+    tolerance : str
+        The tolerance that each result had to meet.
+    checks : sequence of Check
+        There is one check for each point.
+    worst : list of Check
+        Up to five checks with the largest errors, failures first.
+    notes : list of str
+        Remarks on what was left out or assumed.
+    fault : str
+        It is empty unless ``rcore verify --run`` saw the program fail, or leave a point unanswered.
+
+    Examples
+    --------
+    >>> report = rc.verify(lambda p: 1 - (1 - p) ** 10, rc.core(5, 3, 1), [1e-20, 0.5])
+    >>> report.passed, report.failures["inaccurate"], report.worst[0].p
+    (False, 1, 1e-20)
     """
 
     label: str
@@ -97,7 +145,11 @@ class Report:
 
     @property
     def failures(self) -> dict[str, int]:
-        """Counts of "inaccurate", "nan", "infinite", "exception", "outside" and "too_few_digits" results."""
+        """The number of failures of each kind.
+
+        The kinds are "inaccurate" (past the tolerance), "nan", "infinite", "exception", "outside" (a probability
+        outside [0, 1]) and "too_few_digits" (printed too short in a file to be judged).
+        """
         verdicts = Counter(check.verdict for check in self.checks)
         return {verdict: verdicts[verdict] for verdict in FAILURES}
 
@@ -107,12 +159,15 @@ class Report:
 
     @property
     def max_ulps(self) -> float:
-        """The largest error among the finite results; 0 means correctly rounded. Infinite if there are none."""
+        """The largest error among the finite results, in ulps.
+
+        It is 0 if they are all correctly rounded, and infinite if there are none.
+        """
         return max((check.ulps for check in self._measured), default=math.inf)
 
     @property
     def median_ulps(self) -> float:
-        """The typical error."""
+        """The median error among the finite results, in ulps."""
         return median_high([check.ulps for check in self._measured] or [math.inf])
 
     @property
@@ -122,17 +177,31 @@ class Report:
 
     @property
     def median_digits(self) -> float:
-        """The typical number of correct digits."""
+        """The median number of correct significant digits among the finite results."""
         return median_low([check.digits for check in self._measured] or [0.0])
 
     @property
     def histogram(self) -> dict[str, int]:
-        """How many finite results fall in each range of ulps."""
+        """How many finite results have their error in each range of ulps, such as "2-4"."""
         bins = Counter(bisect_left(list(_BINS.values()), check.ulps) for check in self._measured)
         return {name: bins[index] for index, name in enumerate(_BINS)}
 
     def as_dict(self) -> dict[str, object]:
-        """Plain data for JSON; an infinite error is None."""
+        """Return the report as plain data, ready for JSON.
+
+        Returns
+        -------
+        dict
+            The key "quantity" holds the label, and "checked" the number of checks. The key "worst" lists what
+            `Check.as_dict` gives for each of the worst checks. The other keys hold the attributes and properties of
+            the same names. An infinite error is None.
+
+        Examples
+        --------
+        >>> data = rc.verify(lambda p: p, rc.connectivity(2, 2), [0.25, 0.5]).as_dict()
+        >>> data["passed"], data["checked"], data["max_ulps"]
+        (True, 2, 0)
+        """
         names = "passed fault precision tolerance failures max_ulps median_ulps min_digits median_digits histogram"
         return {
             "quantity": self.label,
@@ -142,96 +211,54 @@ class Report:
             "notes": [*self.notes, CAVEAT],
         }
 
+    def to_html(self) -> str:
+        """Return the report as a web page, with its verdict, a chart of the errors and every failure.
+
+        Returns
+        -------
+        str
+            A whole HTML document, which needs no other file. Save it as UTF-8.
+
+        Examples
+        --------
+        >>> page = rc.verify(lambda p: p, rc.connectivity(2, 2)).to_html()
+        >>> "<title>Verification of connectivity(u=2, k=2)</title>" in page
+        True
+        """
+        return "".join(report_html.page(self))
+
     def plot(self, ax: Any = None) -> Any:
-        """Draw the error against p, and return the Axes. The scale spreads out both ends of (0,1)."""
+        """Draw the error of each result against p, on a scale that spreads out the p near 0 and near 1.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that hold the chart.
+
+        Raises
+        ------
+        MissingExtraError
+            If matplotlib, which is the ``plot`` extra, is not installed.
+
+        Examples
+        --------
+        >>> rc.verify(lambda p: 1 - (1 - p) ** 10, rc.core(5, 3, 1)).plot().get_ylabel()
+        'error in ulps (float64)'
+        """
         ax = axes(ax)
-        inside = [check for check in self.checks if 0 < check.p < 1]
-        top = 10 * max([10.0, *(float(check.ulps) for check in inside if check.ulps < 1e100)])
-        groups = {
-            "within tolerance": ("o", "C0", [c for c in inside if c.verdict == "ok"]),
-            "failed": ("x", "C3", [c for c in inside if c.verdict != "ok" and c.ulps < top]),
-            "no finite error (drawn at the top)": (
-                "^",
-                "k",
-                [c for c in inside if c.verdict != "ok" and c.ulps >= top],
-            ),
-        }
-        for label, (marker, color, checks) in groups.items():
-            if checks:
-                odds = [math.log10(check.p) - math.log10(1 - check.p) for check in checks]
-                errors = [float(min(check.ulps, top)) for check in checks]
-                ax.plot(odds, errors, marker, color=color, markersize=4, label=label)
-        ax.set_xscale("symlog", linthresh=3, linscale=1.2)
-        marks = {
-            -300: "1e-300",
-            -30: "1e-30",
-            -10: "1e-10",
-            -3: "0.001",
-            0: "0.5",
-            3: "0.999",
-            16: "1-1e-16",
-        }
-        ax.set_xticks(list(marks), list(marks.values()))
-        ax.set_yscale("symlog", linthresh=1, linscale=max(1.0, math.log10(top) / 10))
-        ax.set_yticks([0, *(10.0**e for e in range(0, int(math.log10(top)) + 1, 1 + int(math.log10(top)) // 7))])
-        ax.set(xlabel="p", ylabel=f"error in ulps ({self.precision})", title=self.label, ylim=(-0.3, 3 * top))
-        ax.grid(True, alpha=0.3)
-        if inside:
-            ax.legend(fontsize="small")
+        error_chart.draw(self, ax)
         return ax
-
-    def _summary(self) -> list[str]:
-        verdict = "PASSED" if self.passed else "FAILED"
-        lines = [f"{verdict}: {self.label}, {len(self.checks)} points in {self.precision}, {self.tolerance}"]
-        if self.fault:
-            lines.append(self.fault)
-        if not self.checks:
-            lines.append("Nothing was checked, which is never a pass.")
-        if failures := [f"{count} {FAILURES[name]}" for name, count in self.failures.items() if count]:
-            lines.append(f"Failures: {', '.join(failures)}")
-        if any(True for _ in self._measured):
-            lines += [
-                f"Error in ulps: largest {_count(self.max_ulps)}, median {_count(self.median_ulps)}",
-                f"Correct digits: fewest {self.min_digits:.1f}, median {self.median_digits:.1f}",
-                "Histogram of ulps: " + ", ".join(f"[{name}] {n}" for name, n in self.histogram.items() if n),
-            ]
-        return lines
-
-    def _advice(self) -> list[str]:
-        lines = list(self.notes)
-        first = self.worst[0] if self.worst else None
-        if first and first.verdict in ("inaccurate", "outside") and first.condition is not None:
-            hard = first.ulps <= 4 * first.condition
-            lines.append(
-                "The worst input is a hard one: rounding p alone could cost about as much."
-                if hard
-                else "The worst error is more than its condition number explains: the method loses the digits."
-            )
-        return [*lines, CAVEAT]
-
-    def _table(self) -> tuple[list[str], list[list[str]]]:
-        located = any(check.where for check in self.worst)
-        header = ["worst p", "hex", "result", "expected", "ulps", "condition"] + ["where"] * located
-        rows = [
-            [
-                repr(c.p),
-                c.p_hex,
-                c.result,
-                c.expected,
-                _count(c.ulps),
-                "-" if c.condition is None else f"{c.condition:.3g}",
-            ]
-            + [c.where] * located
-            for c in self.worst
-            if c.ulps
-        ]
-        return header, rows
 
     def __bool__(self) -> bool:
         return self.passed
 
     def __repr__(self) -> str:
-        return "\n".join([*self._summary(), *text_table(*self._table()), *self._advice()])
+        return as_text(self)
 
     def _repr_html_(self) -> str:
-        return html_table(self._summary(), *self._table()) + html_table(self._advice(), [], [])
+        return report_html.notebook_output(self)
