@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import inspect
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -10,6 +9,7 @@ from .. import __version__
 from ..runtime.errors import RcoreError, choice
 from ..runtime.wording import advising
 from .commands import comparing, drawing, formulas, iblt, libraries, polynomials, solving, values, verifying
+from .help_pages import overview
 from .output import note
 from .parsing import call
 
@@ -39,16 +39,6 @@ COMMANDS: dict[str, Any] = {
 }
 
 
-def _summaries(commands: Mapping[str, Any], prefix: str = "") -> list[str]:
-    lines = []
-    for name, command in commands.items():
-        if isinstance(command, Mapping):
-            lines += _summaries(command, f"{name} ")
-        else:
-            lines.append(f"  {prefix + name:16}{str(inspect.getdoc(command)).splitlines()[0]}")
-    return lines
-
-
 def _dispatch(program: str, command: Any, words: Sequence[str]) -> int:
     if not isinstance(command, Mapping):
         return call(command, program, words)
@@ -58,11 +48,7 @@ def _dispatch(program: str, command: Any, words: Sequence[str]) -> int:
         name = choice("the command", words[0], command)
         return _dispatch(f"{program} {name}", command[name], words[1:])
     else:
-        print(f"usage: {program} COMMAND ...\n")
-        print("Exact and certified chances that a random hypergraph is connected or has an r-core.\n")
-        print("\n".join(["commands:", *_summaries(command)]))
-        print("\nEach command has --help, with examples. For a start:")
-        print("  rcore eval core -v 96 -k 3 -r 2 --edges 60 --digits 25")
+        print(overview(program, command))
     return 0
 
 

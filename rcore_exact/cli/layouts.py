@@ -9,13 +9,25 @@ from types import ModuleType
 from ..definitions.layouts import Layout, named_layouts
 from ..runtime.errors import InputError, choice, shown
 
+_MEANINGS = {
+    "partitioned": "one cell in each of k equal parts of the table",
+    "distinct": "k different cells",
+    "independent": "k cells that may repeat",
+    "fuse": "one cell in each of k segments in a row",
+    "rateless": "a stream of cells, called symbols, with no fixed k",
+}
+
 
 def layout_help() -> str:
-    return f"How an item's cells are chosen: {', '.join(named_layouts())}."
+    *others, last = (f"{name} ({_MEANINGS[name]})" if name in _MEANINGS else name for name in named_layouts())
+    return f"Choose how an item's cells are picked. The layouts are {', '.join(others)} and {last}."
 
 
 def layout_or_function_help() -> str:
-    return layout_help() + " Or FILE.py:FUNCTION, to simulate your own function from a 64-bit key to its cells."
+    return (
+        f"{layout_help()} To simulate your own hashing, give FILE.py:FUNCTION. That file is run, and the function "
+        "must map a 64-bit key to its cells, numbered from 0."
+    )
 
 
 def _run(path: Path) -> ModuleType:

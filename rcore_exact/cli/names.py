@@ -7,7 +7,7 @@ import operator
 import re
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Annotated, Any
 
 from flint import fmpq
 
@@ -16,7 +16,7 @@ from ..quantities.constructors import CONSTRUCTORS, Bounds, algorithm1, geometri
 from ..quantities.distribution import CoreSizeDistribution
 from ..quantities.family import Family
 from ..quantities.quantity import Quantity, operand
-from ..runtime.errors import InputError, choice
+from ..runtime.errors import InputError, choice, shown
 from . import expressions, options
 from .expressions import Attribute, Call, Instruction, Literal, Name, Operator, postfix, unreadable
 
@@ -65,9 +65,25 @@ class Parameters:
         text = self.given.get("vertices")
         return options.whole_numbers("-v", [text]) if isinstance(text, str) and re.search("[:,]", text) else None
 
+    def refuse_a_name(self) -> None:
+        """For -v. The one command that takes a name has made a symbol of it by now."""
+        if isinstance(text := self.given.get("vertices"), str) and text.isidentifier():
+            raise InputError(
+                f"-v must be a whole number here; got {shown(text)}. "
+                "For a formula in the number of vertices, use rcore poly with --order"
+            )
+
     def require_all_used(self) -> None:
         if unused := [flag_of(key) for key in self.given if key not in self.wanted]:
             raise InputError(f"{unused[0]} does not apply to this quantity; leave it out")
+
+
+#: A command's `parameters`, by what its -v accepts.
+OneSize = Annotated[Parameters, options.vertices()]
+SeveralSizes = Annotated[
+    Parameters, options.vertices("A list such as 20,50 or a range such as 10:50:10 gives several sizes.")
+]
+SizeOrName = Annotated[Parameters, options.vertices("Give a name such as n, with --order, for a formula in that name.")]
 
 
 def _instructions(text: str) -> list[Instruction]:
@@ -171,6 +187,7 @@ def one(built: Any) -> Quantity:
 
 def only(text: str, parameters: Parameters) -> Any:
     """Build the command's only quantity, which must then account for every flag."""
+    parameters.refuse_a_name()
     built = build(text, parameters)
     parameters.require_all_used()
     return built
@@ -178,6 +195,7 @@ def only(text: str, parameters: Parameters) -> Any:
 
 def at_each_size(text: str, parameters: Parameters) -> list[Any]:
     """What the text builds for each number of vertices that was given. The caller checks that all flags were used."""
+    parameters.refuse_a_name()
     if (sizes := parameters.sizes) is None:
         return [build(text, parameters)]
     return [build(text, Parameters(parameters.given | {"vertices": v}, parameters.wanted)) for v in sizes]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Annotated, Any
 
 from flint import arb, fmpq
@@ -11,7 +12,6 @@ from flint import arb, fmpq
 from ..arithmetic.conversions import dyadic, rational, try_rational, whole
 from ..arithmetic.precision import precision
 from ..arithmetic.rounding import round_decimal
-from ..quantities.constructors import CONSTRUCTORS
 from ..runtime.errors import InputError, shown
 from .output import note
 
@@ -31,39 +31,125 @@ class Option:
         self.flags, self.metavar, self.help, self.many = flags, metavar, help, many
 
 
-_NAMES = f"One of {', '.join(CONSTRUCTORS)}; or an expression such as '1 - core(9,3,2)'."
-Name = Annotated[str, Option(metavar="QUANTITY", help=_NAMES)]
-_SEVERAL = "one value, a list such as 1,2,5, a range START:STOP:STEP, or N log-spaced values as START:STOP:logN"
-Ps = Annotated[list[str] | None, Option("-p", "--p", metavar="P", help=f"Edge probability: {_SEVERAL}.", many=True)]
-Edges = Annotated[list[str] | None, Option("--edges", metavar="M", help=f"Expected edges: {_SEVERAL}.", many=True)]
+NAMING = "Give a name from the lists below, with - or _ between its words, or an expression such as '1 - core(9,3,2)'."
+Name = Annotated[str, Option(metavar="QUANTITY", help=f"This is the quantity to work on. {NAMING}")]
+SEVERAL = (
+    "Give one value, a list such as 0.1,0.2, a range START:STOP:STEP that includes STOP, or "
+    "START:STOP:logN for N values with evenly spaced logarithms."
+)
+Ps = Annotated[
+    list[str] | None,
+    Option(
+        "-p", "--p", metavar="P", help=f"Let each possible edge be present with probability P. {SEVERAL}", many=True
+    ),
+]
+Edges = Annotated[
+    list[str] | None,
+    Option(
+        "--edges",
+        metavar="M",
+        help="Instead of -p, choose p so that M edges are expected. Lists and ranges work as for -p.",
+        many=True,
+    ),
+]
 GivenEdges = Annotated[
-    list[str] | None, Option("--given-edges", metavar="M", help=f"Exactly that many edges: {_SEVERAL}.", many=True)
+    list[str] | None,
+    Option(
+        "--given-edges",
+        metavar="M",
+        help="Instead of -p, let the hypergraph have exactly M different edges, chosen at random. Lists and "
+        "ranges work as for -p. The paper's estimates do not take this flag.",
+        many=True,
+    ),
 ]
-Effort = Annotated[
-    str | None, Option("--effort", metavar="SECONDS", help="The estimated time to spend on narrowing each enclosure.")
+Digits = Annotated[str, Option("--digits", metavar="N", help="Print N significant digits, correctly rounded.")]
+Seed = Annotated[
+    str,
+    Option(
+        "--seed",
+        metavar="N",
+        help="Start the simulation's random numbers from this seed. The same seed gives the same result.",
+    ),
 ]
-Digits = Annotated[str, Option("--digits", metavar="N", help="Significant digits.")]
-Seed = Annotated[str, Option("--seed", metavar="N", help="Seed of the random numbers.")]
-TextOrJson = Annotated[str, Option("--format", metavar="text|json", help="Output format.")]
-Tabular = Annotated[str, Option("--format", metavar="text|json|csv", help="Output format.")]
-Jobs = Annotated[str | None, Option("--jobs", metavar="N", help="Work in N local processes.")]
-Scheduler = Annotated[str | None, Option("--scheduler", metavar="ADDRESS", help="Work on a Dask cluster.")]
+TextOrJson = Annotated[str, Option("--format", metavar="text|json", help="Print the result as plain text or as JSON.")]
+Tabular = Annotated[
+    str, Option("--format", metavar="text|json|csv", help="Print the result as plain text, as JSON or as CSV.")
+]
+Jobs = Annotated[
+    str | None,
+    Option(
+        "--jobs",
+        metavar="N",
+        help="Share the work among N processes on this machine. By default one process does it all.",
+    ),
+]
+Scheduler = Annotated[
+    str | None,
+    Option(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="Instead of --jobs, share the work on the Dask cluster whose scheduler has this address, such as "
+        "tcp://127.0.0.1:8786. This needs the package's dask extra.",
+    ),
+]
+
+
+def vertices(more: str = "") -> Option:
+    """The flag -v, with a sentence on what else a command accepts for it."""
+    return Option("-u", "-v", "--vertices", metavar="N", help=f"The hypergraph has N vertices. {more}".strip())
+
 
 PARAMETERS = {
-    "vertices": Option(
-        "-u", "-v", "--vertices", metavar="N", help="Vertices. Most commands also take a list or range."
+    "vertices": vertices(),
+    "k": Option("-k", metavar="K", help="Each edge joins K vertices, so 2 gives an ordinary graph."),
+    "r": Option(
+        "-r",
+        metavar="R",
+        help="Each vertex needs at least R edges to stay in the core. Every quantity but connectivity, component "
+        "and crossing_edges has this parameter.",
     ),
-    "k": Option("-k", metavar="K", help="Vertices in an edge."),
-    "r": Option("-r", metavar="R", help="Least degree in the core."),
-    "i": Option("-i", metavar="I", help="Size of the component."),
-    "size": Option("--size", metavar="N", help="Size of the core."),
-    "local": Option("--local", metavar="connectivity|covering|exact", help="Algorithm 1's local chance."),
-    "reading": Option("--reading", metavar="theorem|listing", help="Which text of Algorithm 1."),
-    "printed": Option("--printed", help="covering as the paper prints it, without the exponent u."),
+    "i": Option(
+        "-i",
+        metavar="I",
+        help="For component, the component has I vertices. For crossing_edges, I vertices are on one side.",
+    ),
+    "size": Option(
+        "--size",
+        metavar="N",
+        help="For core_size, the core has N vertices. For algorithm1, keep only the term for cores of N vertices.",
+    ),
+    "local": Option(
+        "--local",
+        metavar="connectivity|covering|exact",
+        help="Choose what Algorithm 1 takes as the chance that a given set of vertices forms a core: "
+        "connectivity uses the quantity interleaved, covering uses covering, and exact uses spanning_core. "
+        "The default is connectivity.",
+    ),
+    "reading": Option(
+        "--reading",
+        metavar="theorem|listing",
+        help="Choose whether algorithm1 follows the paper's theorem or its pseudocode listing, which differ in "
+        "one condition. The default is theorem.",
+    ),
+    "printed": Option(
+        "--printed",
+        help="For covering, use the equation as the paper prints it. That form lacks an exponent, and so "
+        "describes one vertex and not all of them.",
+    ),
 }
 LIMITS = {
-    "memory": Option("--memory", metavar="SIZE", help="Memory limit, such as 16GiB. Default: 4GiB."),
-    "seconds": Option("--seconds", metavar="TIME", help="Time limit, such as 90 or 2h. Default: 600."),
+    "memory": Option(
+        "--memory",
+        metavar="SIZE",
+        help="Refuse work that is estimated to need more memory than this, such as 500MiB or 16GiB. The default "
+        "is 4GiB.",
+    ),
+    "seconds": Option(
+        "--seconds",
+        metavar="TIME",
+        help="Refuse work that is estimated to take longer than this, such as 90, 30min or 2h. Work that has "
+        "begun is not stopped. The default is 600 seconds.",
+    ),
 }
 
 
@@ -77,6 +163,14 @@ def integer(text: Any) -> Any:
     return int(number.p) if number is not None and number.q == 1 else text
 
 
+def _may_be_one_number(text: str) -> bool:
+    """As 1,500 and 6,138,553 may. Three or more round numbers that rise, as in 10,100,200, are plainly a list."""
+    if not re.fullmatch(r"[1-9]\d?(,\d{3})+(\.\d+)?", text):
+        return False
+    groups = [float(group) for group in text.split(",")]
+    return len(groups) < 3 or any(group % 10 for group in groups) or any(a >= b for a, b in pairwise(groups))
+
+
 def _check_commas(name: str, text: str) -> None:
     """A comma separates values. Nobody writes a value as 000 or 05, so there it was meant otherwise."""
     if re.search(r"\d,0\d", text):
@@ -84,17 +178,17 @@ def _check_commas(name: str, text: str) -> None:
             f"{name} {shown(text)} would be read as a list, since a comma separates values; "
             "write numbers as 1000 or 0.05, without a thousands separator or a decimal comma"
         )
-    if re.fullmatch(r"[1-9]\d?(,\d{3})+(\.\d+)?", text):
+    if _may_be_one_number(text):
         note(
             f"{name} {text} is read as a list of {text.count(',') + 1} values. For one, write {text.replace(',', '')}."
         )
 
 
-def _log_spaced(name: str, text: str, ends: list[str], count: str) -> list[fmpq]:
+def _log_spaced(name: str, text: str, ends: list[str], count: str, example: str) -> list[fmpq]:
     start, stop = (rational(name, end) for end in ends)
     points = whole(f"the number of log-spaced values of {name}", integer(count or _DEFAULT_POINTS), 2, MOST_POINTS)
     if not 0 < start < stop:
-        raise InputError(f"log-spaced values of {name} need 0 < START < STOP, as in 1e-6:1e-2:log5; got {shown(text)}")
+        raise InputError(f"log-spaced values of {name} need 0 < START < STOP, as in {example}; got {shown(text)}")
     with precision(128):
         ratio = (arb(stop / start).log() / (points - 1)).exp()
         inner = [dyadic((start * ratio**i).mid()) for i in range(1, points - 1)]
@@ -112,14 +206,17 @@ def numbers(name: str, texts: list[str], step: int | None = None) -> list[Any]:
             found.append(text)
             continue
         if spaced := re.fullmatch(r"([^:]*):([^:]*):log(.*)", text):
-            values = _log_spaced(name, text, [spaced[1], spaced[2]], spaced[3])
+            values = _log_spaced(
+                name, text, [spaced[1], spaced[2]], spaced[3], "10:1000:log3" if step else "1e-6:1e-2:log5"
+            )
             found += dict.fromkeys(fmpq(round(x)) for x in values) if step else values
             continue
         parts = [rational(name, part) for part in text.split(":")]
         if len(parts) == 2:
             parts.append(fmpq(step) if step else (parts[1] - parts[0]) / (_DEFAULT_POINTS - 1))
         if len(parts) != 3 or parts[2] <= 0 or parts[0] > parts[1]:
-            raise InputError(f"a range of {name} is START:STOP:STEP, rising, as in 0:1:0.1; got {shown(text)}")
+            example = "10:50:10" if step else "0:1:0.1"
+            raise InputError(f"a range of {name} is START:STOP:STEP, rising, as in {example}; got {shown(text)}")
         start, stop, stride = parts
         count = whole(f"the length of a range of {name}", ((stop - start) / stride).floor() + 1, 1, MOST_POINTS)
         found += [start + index * stride for index in range(count)]

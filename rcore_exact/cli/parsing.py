@@ -13,27 +13,60 @@ from typing import Any, NoReturn
 
 from ..runtime.errors import InputError
 from ..runtime.limits import limits
+from . import help_pages
 from .names import Parameters
 from .options import LIMITS, PARAMETERS, Option, integer
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, program: str, docstring: str, *, with_quantities: bool) -> None:
+        description, _, self._examples = docstring.partition("Examples:")
+        self._with_quantities = with_quantities
+        layout = help_pages.Formatter
+        super().__init__(program, None, description.strip(), formatter_class=layout, add_help=False, allow_abbrev=False)
+
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}; see {self.prog} --help")
 
-    def add(self, name: str, option: Option, default: Any = None) -> None:
-        text = option.help() if callable(option.help) else option.help
-        text += f" Default: {default}." if isinstance(default, str) else ""
-        settings: dict[str, Any] = {"help": text.replace("%", "%%")}
-        if not option.flags:
-            count = "+" if option.many else "?" if default is None else None
-            self.add_argument(name, metavar=option.metavar, nargs=count, **settings)
-        elif not option.metavar:
-            self.add_argument(*option.flags, dest=name, action="store_true", **settings)
+    def format_help(self) -> str:
+        return super().format_help() + help_pages.closing(self._examples, with_quantities=self._with_quantities)
+
+
+def _add(group: argparse._ArgumentGroup, name: str, option: Option, default: Any = None) -> None:
+    text = option.help() if callable(option.help) else option.help
+    if isinstance(default, str):
+        text += f" The default is {default}."
+    elif option.flags and default is inspect.Parameter.empty:
+        text += " This flag is required."
+    settings: dict[str, Any] = {"help": text.replace("%", "%%")}
+    if not option.flags:
+        count = "+" if option.many else "?" if default is None else None
+        group.add_argument(name, metavar=option.metavar, nargs=count, **settings)
+    elif not option.metavar:
+        group.add_argument(*option.flags, dest=name, action="store_true", **settings)
+    else:
+        settings |= {"required": True} if default is inspect.Parameter.empty else {"default": default}
+        action = "append" if option.many else "store"
+        group.add_argument(*option.flags, dest=name, metavar=option.metavar, action=action, **settings)
+
+
+def parser_for(function: Callable[..., int | None], program: str) -> argparse.ArgumentParser:
+    """An argument called `parameters` stands for -u, -k, -r and the rest. Every command takes the limits."""
+    arguments = inspect.signature(function).parameters
+    parser = _Parser(program, str(inspect.getdoc(function)), with_quantities="parameters" in arguments)
+    titles = ("arguments", "the quantity's parameters", "options", "limits")
+    positionals, parameters, flags, budget = map(parser.add_argument_group, titles)
+    for name, argument in arguments.items():
+        option = argument.annotation.__metadata__[0]
+        if name == "parameters":  # its annotation is this command's own -v
+            for entry in (PARAMETERS | {"vertices": option}).items():
+                _add(parameters, *entry)
         else:
-            settings |= {"required": True} if default is inspect.Parameter.empty else {"default": default}
-            action = "append" if option.many else "store"
-            self.add_argument(*option.flags, dest=name, metavar=option.metavar, action=action, **settings)
+            _add(flags if option.flags else positionals, name, option, argument.default)
+    flags.add_argument("-h", "--help", action="help", help=help_pages.HELP)
+    for entry in LIMITS.items():
+        _add(budget, *entry)
+    return parser
 
 
 def _with_negatives_attached(words: Sequence[str]) -> list[str]:
@@ -48,24 +81,12 @@ def _with_negatives_attached(words: Sequence[str]) -> list[str]:
 
 
 def call(function: Callable[..., int | None], program: str, words: Sequence[str]) -> int:
-    """An argument called `parameters` stands for -u, -k, -r and the rest. Every command takes the limits."""
-    summary, _, examples = str(inspect.getdoc(function)).partition("Examples:")
-    layout = argparse.RawDescriptionHelpFormatter
-    parser = _Parser(program, None, summary, f"examples:{examples}", formatter_class=layout, allow_abbrev=False)
-    arguments = inspect.signature(function).parameters
-    for name, argument in arguments.items():
-        if name == "parameters":
-            for entry in PARAMETERS.items():
-                parser.add(*entry)
-        else:
-            parser.add(name, argument.annotation.__metadata__[0], argument.default)
-    for entry in LIMITS.items():
-        parser.add(*entry)
+    parser = parser_for(function, program)
     try:
         given = vars(parser.parse_intermixed_args(_with_negatives_attached(words)))
     except SystemExit:  # after --help
         return 0
-    if "parameters" in arguments:
+    if "parameters" in inspect.signature(function).parameters:
         flags = {key: given.pop(key) for key in PARAMETERS}
         given["parameters"] = Parameters({key: integer(x) for key, x in flags.items() if x not in (None, False)})
     with limits(given.pop("memory"), given.pop("seconds")):

@@ -8,9 +8,20 @@ from .. import names, options
 from ..options import Option, integer
 from ..output import described, note_estimates, print_json
 
-_SPAN = "a span LOW:HIGH, a range LOW:HIGH:STEP or a list"
-Span = Annotated[str | None, Option("-p", "--p", metavar="LOW:HIGH", help=f"Edge probability: {_SPAN}.")]
-EdgeSpan = Annotated[str | None, Option("--edges", metavar="LOW:HIGH", help=f"Expected edges: {_SPAN}.")]
+Span = Annotated[
+    str | None,
+    Option(
+        "-p",
+        "--p",
+        metavar="LOW:HIGH",
+        help="Plot against the edge probability p, from LOW to HIGH. A range LOW:HIGH:STEP or a list gives the "
+        "points themselves. With none of -p, --edges and --given-edges, a range of p is chosen for you.",
+    ),
+]
+EdgeSpan = Annotated[
+    str | None,
+    Option("--edges", metavar="LOW:HIGH", help="Plot against the expected number of edges, written as for -p."),
+]
 
 
 def _axis(name: str, text: str | None) -> Any:
@@ -34,25 +45,62 @@ def save(figure: Any, file: str) -> None:
 
 
 def plot(
-    given: Annotated[list[str], Option(metavar="QUANTITY", help="As for eval; one or more.", many=True)],
-    parameters: names.Parameters,
-    file: Annotated[str, Option("-o", "--output", metavar="FILE", help="A .png, .svg or .pdf file.")],
+    given: Annotated[
+        list[str],
+        Option(metavar="QUANTITY", help=f"These are the quantities to draw, one or more. {options.NAMING}", many=True),
+    ],
+    parameters: names.SeveralSizes,
+    file: Annotated[
+        str,
+        Option(
+            "-o",
+            "--output",
+            metavar="FILE",
+            help="Save the picture in this file, which must end in .png, .svg or .pdf.",
+        ),
+    ],
     p: Span = None,
     edges: EdgeSpan = None,
     given_edges: Annotated[
-        str | None, Option("--given-edges", metavar="LOW:HIGH", help=f"Exactly that many edges: {_SPAN}.")
+        str | None,
+        Option("--given-edges", metavar="LOW:HIGH", help="Plot against the exact number of edges, written as for -p."),
     ] = None,
-    points: Annotated[str, Option("--points", metavar="N", help="Points in a span.")] = "101",
-    log: Annotated[bool, Option("--log", help="Logarithmic values.")] = False,
-    log_x: Annotated[bool, Option("--log-x", help="Logarithmic p or edges.")] = False,
+    points: Annotated[
+        str, Option("--points", metavar="N", help="Compute each curve at N points from LOW to HIGH.")
+    ] = "101",
+    log: Annotated[bool, Option("--log", help="Use a logarithmic scale on the vertical axis.")] = False,
+    log_x: Annotated[bool, Option("--log-x", help="Use a logarithmic scale on the horizontal axis.")] = False,
     band: Annotated[
-        bool, Option("--band", help="Draw the band between proved bounds, even where values exist.")
+        bool,
+        Option(
+            "--band",
+            help="Draw each quantity as the band between its proved lower and upper bounds. By default that is done "
+            "only if its values are past the limits.",
+        ),
     ] = False,
-    trials: Annotated[str | None, Option("--trials", metavar="N", help="Add simulations.")] = None,
+    trials: Annotated[
+        str | None,
+        Option(
+            "--trials",
+            metavar="N",
+            help="Add simulated points with 95% confidence intervals to each exact probability, from N random "
+            "hypergraphs a point.",
+        ),
+    ] = None,
     seed: options.Seed = "0",
-    form: options.TextOrJson = "text",
+    form: Annotated[
+        str,
+        Option(
+            "--format",
+            metavar="text|json",
+            help="Print the file's name as plain text, or as JSON that also lists the quantities. The picture's own "
+            "format comes from --output.",
+        ),
+    ] = "text",
 ) -> None:
-    """Draw certified curves. It needs the plot extra.
+    """Draw one or more quantities as curves, and save the picture.
+
+    Estimates are drawn dashed. This command needs matplotlib, which comes with the package's plot extra.
 
     Examples:
       rcore plot core algorithm1 -v 30 -k 3 -r 2 --edges 0:30 --trials 2000 -o cores.png

@@ -9,7 +9,9 @@ from ..options import Option, integer
 from ..output import described, note, note_estimates, print_json
 
 FORMATS = ("text", "latex", "json")
-Format = Annotated[str, Option("--format", metavar="text|latex|json", help="Output format.")]
+Format = Annotated[
+    str, Option("--format", metavar="text|latex|json", help="Print the formula as plain text, as LaTeX or as JSON.")
+]
 
 
 def symbol_or_number(text: Any) -> Any:
@@ -50,16 +52,49 @@ def print_family(family: Family, order: str | None, asymptotic: bool, form: str)
 
 
 def floor(
-    k: Annotated[str, Option("-k", metavar="K", help="The number of cells that an item takes.")],
-    items: Annotated[str, Option("--items", "-m", metavar="NAME", help="A name for the items, or their number.")] = "m",
-    cells: Annotated[str, Option("--cells", metavar="NAME", help="A name for the cells.")] = "n",
+    k: Annotated[str, Option("-k", metavar="K", help="Each item is stored in K cells.")],
+    items: Annotated[
+        str,
+        Option(
+            "--items",
+            "-m",
+            metavar="NAME",
+            help="Use this name for the number of items in the formula, or give the number itself.",
+        ),
+    ] = "m",
+    cells: Annotated[
+        str,
+        Option(
+            "--cells",
+            metavar="NAME",
+            help="Use this name for the number of cells in the formula. It cannot be a number.",
+        ),
+    ] = "n",
     layout: Annotated[
-        str, Option("--layout", metavar="NAME", help="partitioned, distinct or independent.")
+        str,
+        Option(
+            "--layout",
+            metavar="NAME",
+            help="Choose how an item's cells are picked. The layouts with a formula are partitioned (one cell in "
+            "each of k equal parts of the table), distinct (k different cells) and independent (k cells that "
+            "may repeat).",
+        ),
     ] = "partitioned",
-    order: Annotated[str | None, Option("--order", metavar="N", help="Only the terms above 1/cells^N.")] = None,
+    order: Annotated[
+        str | None,
+        Option(
+            "--order",
+            metavar="N",
+            help="Keep the powers of 1/cells below the Nth. The default is 2K + 1, which reaches the first term for "
+            "four items.",
+        ),
+    ] = None,
     form: Format = "text",
 ) -> None:
-    """The failure rate of a roomy table, as a formula in its items and cells.
+    """Print a formula for the failure rate of an IBLT with cells to spare.
+
+    Such a table fails only when a few items block each other, and that chance is called its floor. The formula is a
+    series in 1/cells. It does not describe a crowded table, so use 'rcore iblt size' to choose a size.
 
     Examples:
       rcore iblt floor -k 3

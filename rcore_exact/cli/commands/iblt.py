@@ -14,37 +14,102 @@ from . import executor_for
 
 FORMATS = ("text", "json", "csv")
 
-Items = Annotated[str, Option("--items", "-m", metavar="N", help="Entries in the table.")]
-Cells = Annotated[str, Option("--cells", metavar="N", help="Cells in the table, or symbols sent.")]
-Target = Annotated[str, Option("--target", metavar="X", help="Largest failure rate, such as 1/240.")]
-AnyK = Annotated[str | None, Option("-k", metavar="K", help="Hashes; by default the best.")]
+Items = Annotated[str, Option("--items", "-m", metavar="N", help="The table holds N items.")]
+Target = Annotated[
+    str, Option("--target", metavar="X", help="Accept a failure rate of at most X, such as 1/240, 1e-6 or 5%.")
+]
+AnyK = Annotated[
+    str | None,
+    Option(
+        "-k",
+        metavar="K",
+        help="Each item is stored in K cells. By default the best K is searched for, but the fuse layout needs "
+        "this flag and the rateless layout does not take it.",
+    ),
+]
 Layout = Annotated[str, Option("--layout", metavar="NAME", help=layout_help)]
 AnyLayout = Annotated[str, Option("--layout", metavar="NAME", help=layout_or_function_help)]
-Segment = Annotated[str | None, Option("--segment", metavar="N", help="The cells in a segment of the fuse layout.")]
-Method = Annotated[str, Option("--method", metavar="auto|exact|enclosure|bounds", help="How to compute.")]
-Trials = Annotated[str | None, Option("--trials", metavar="N", help="To simulate; 0 for none.")]
-Effort = Annotated[str, Option("--effort", metavar="SECONDS", help="To spend on exact answers, a row.")]
+Segment = Annotated[
+    str | None,
+    Option("--segment", metavar="N", help="Cut the table into segments of N cells. The fuse layout needs this flag."),
+]
+Method = Annotated[
+    str,
+    Option(
+        "--method",
+        metavar="auto|exact|enclosure|bounds",
+        help="Choose what is proved about the rate: exact gives its exact value, enclosure gives very close "
+        "bounds, and bounds works for huge tables but may leave a wide gap. With auto, the best method that "
+        "is estimated to take a minute or two at most is used.",
+    ),
+]
+Trials = Annotated[
+    str | None,
+    Option(
+        "--trials",
+        metavar="N",
+        help="Also simulate N random tables, or none if N is 0. By default a simulation is added where it may "
+        "say more than the proof.",
+    ),
+]
+Effort = Annotated[
+    str,
+    Option(
+        "--effort",
+        metavar="SECONDS",
+        help="Spend up to this many estimated seconds on exact rates and close bounds, for each answer. Past "
+        "that, quicker bounds give an answer that is safe but may not be the best.",
+    ),
+]
 SizingTrials = Annotated[
-    str | None, Option("--trials", metavar="N", help="Simulate, to find a better answer without proof; 0 for none.")
+    str | None,
+    Option(
+        "--trials",
+        metavar="N",
+        help="Where the proofs leave a gap, look for a better answer by simulating N random tables at a time. "
+        "Such an answer is marked as not proved. By default the partitioned, distinct and independent "
+        "layouts are not simulated, and the others are. Give 0 for proved answers only.",
+    ),
 ]
 
 
 def failure(
     items: Items,
-    cells: Cells,
-    k: Annotated[str | None, Option("-k", metavar="K", help="Hashes. The rateless layout has none.")] = None,
+    cells: Annotated[
+        str,
+        Option(
+            "--cells",
+            metavar="N",
+            help="The table has N cells. That must be a multiple of K in the partitioned layout, and of --segment in "
+            "the fuse layout. In the rateless layout, N symbols are sent.",
+        ),
+    ],
+    k: Annotated[
+        str | None,
+        Option(
+            "-k", metavar="K", help="Each item is stored in K cells. Every named layout but rateless needs this flag."
+        ),
+    ] = None,
     layout: AnyLayout = "partitioned",
     segment: Segment = None,
     ideal: Annotated[
         str | None,
-        Option("--ideal", metavar="NAME", help="The layout to compare a function with; by default its like."),
+        Option(
+            "--ideal",
+            metavar="NAME",
+            help="When --layout is your own function, compare it with ideal hashing in this layout. The default is "
+            "the layout that your function resembles.",
+        ),
     ] = None,
     method: Method = "auto",
     trials: Trials = None,
     seed: options.Seed = "0",
     form: options.Tabular = "text",
 ) -> None:
-    """The chance that a table does not decode.
+    """Compute the chance that an IBLT fails to decode.
+
+    The result is an exact rate, or proved bounds on the rate. The named layouts assume ideal, fully random hashing.
+    'rcore iblt --help' explains items, cells and decoding.
 
     Examples:
       rcore iblt failure --items 10 --cells 16 -k 4
@@ -92,7 +157,10 @@ def size(
     seed: options.Seed = "0",
     form: options.Tabular = "text",
 ) -> None:
-    """The fewest cells that meet a target.
+    """Find the fewest cells with which an IBLT meets a target failure rate.
+
+    The result says whether the size is proved sufficient, and whether it is proved minimal, which means that no smaller
+    table meets the target. 'rcore iblt --help' explains items, cells and decoding.
 
     Examples:
       rcore iblt size --items 10 --target 1/240
@@ -115,7 +183,10 @@ def size(
 
 
 def capacity(
-    cells: Cells,
+    cells: Annotated[
+        str,
+        Option("--cells", metavar="N", help="The table may use up to N cells, or N symbols in the rateless layout."),
+    ],
     target: Target,
     k: AnyK = None,
     layout: AnyLayout = "partitioned",
@@ -125,7 +196,10 @@ def capacity(
     seed: options.Seed = "0",
     form: options.Tabular = "text",
 ) -> None:
-    """The most items that fit and meet a target.
+    """Find the most items with which an IBLT meets a target failure rate.
+
+    The result says whether that many items are proved to fit, and whether the count is proved maximal, which means that
+    one more item misses the target. 'rcore iblt --help' explains items, cells and decoding.
 
     Examples:
       rcore iblt capacity --cells 30 --target 1/240
@@ -148,7 +222,17 @@ def capacity(
 
 
 def table(
-    items: Annotated[list[str], Option("--items", "-m", metavar="N", help="A range 1:20, or a list.", many=True)],
+    items: Annotated[
+        list[str],
+        Option(
+            "--items",
+            "-m",
+            metavar="N",
+            help="Make a row for each of these numbers of items. Give a list such as 5,10,20, or a range such as "
+            "1:20 or 10:50:10.",
+            many=True,
+        ),
+    ],
     target: Target,
     k: AnyK = None,
     layout: Layout = "partitioned",
@@ -157,18 +241,32 @@ def table(
     trials: SizingTrials = None,
     seed: options.Seed = "0",
     output: Annotated[
-        str | None, Option("-o", "--output", metavar="FILE", help="Write here, and resume from it.")
+        str | None,
+        Option(
+            "-o",
+            "--output",
+            metavar="FILE",
+            help="Save the rows in this file instead of printing them. If the file exists, its rows are kept and the "
+            "missing ones are added.",
+        ),
     ] = None,
     form: Annotated[
-        str | None, Option("--format", metavar="text|json|csv", help="By default, as --output ends.")
+        str | None,
+        Option(
+            "--format",
+            metavar="text|json|csv",
+            help="Write the rows as plain text, JSON or CSV. The default is the format that the ending of --output "
+            "names, or else text.",
+        ),
     ] = None,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
 ) -> None:
-    """Sizes for a range of item counts, each written as it is done.
+    """List the IBLT size that each of several numbers of items needs.
 
-    With --output, the same command carries on after an interruption, and a greater --effort or --trials improves
-    the rows that are not proved minimal.
+    Each row is what 'rcore iblt size' finds, and is written as soon as it is done. With --output, the same command
+    carries on after an interruption, and a greater --effort, --trials or --seconds searches again for the rows that are
+    not proved minimal.
 
     Examples:
       rcore iblt table --items 1:8 --target 1/240 -k 4

@@ -15,13 +15,16 @@ from .iblt import FORMATS, Method, Trials
 if TYPE_CHECKING:
     from ...iblt import BuildFailure, Library
 
-Name = Annotated[str, Option(metavar="NAME", help="The library, as `rcore iblt libraries` lists it.")]
+Name = Annotated[str, Option(metavar="NAME", help="This is the library's name, as 'rcore iblt libraries' lists it.")]
 _RATE_COLUMNS = [f"{rate}_{figure}" for rate in ("attempt", "build") for figure in ("lower", "upper", "simulated")]
 _BUILD_COLUMNS = ["cells", "k", "layout", "segment", "attempts", *_RATE_COLUMNS]
 
 
 def libraries(form: options.Tabular = "text") -> None:
-    """The libraries whose sizing is known, with the version that was read.
+    """List the real libraries whose rules for sizing a table are known.
+
+    Each row gives the library's layout, the k cells that a key takes, and the attempts that it makes before it gives
+    up. It also names the GitHub repository and the commit at which the rule was read.
 
     Examples:
       rcore iblt libraries
@@ -54,13 +57,16 @@ def _build_row(build: "BuildFailure") -> dict[str, object]:
 
 def library(
     name: Name,
-    items: Annotated[str, Option("--items", "-m", metavar="N", help="The number of keys.")],
+    items: Annotated[str, Option("--items", "-m", metavar="N", help="The library is given N keys.")],
     method: Method = "auto",
     trials: Trials = None,
     seed: options.Seed = "0",
     form: options.Tabular = "text",
 ) -> None:
-    """A library's table for some keys, and the chances that one attempt and the whole build fail.
+    """Show the table that a real library builds, and how often that fails.
+
+    An attempt hashes the keys once and tries to decode the table. Some libraries try again with a new seed, so the
+    whole build fails only if every attempt does. The result gives both chances, for ideal hashing.
 
     Examples:
       rcore iblt library cmph-bdz --items 12
@@ -93,21 +99,50 @@ def _counts(texts: list[str]) -> Any:
 def audit(
     name: Name,
     items: Annotated[
-        list[str], Option("--items", "-m", metavar="N", help="Counts of keys: FIRST:LAST[:STEP], or a list.", many=True)
+        list[str],
+        Option(
+            "--items",
+            "-m",
+            metavar="N",
+            help="Judge these numbers of keys. Give a range FIRST:LAST or FIRST:LAST:STEP, or a list such as 5,10,20.",
+            many=True,
+        ),
     ],
     above: Annotated[
-        str, Option("--above", metavar="X", help="The limit on the chance that an attempt fails.")
+        str,
+        Option(
+            "--above",
+            metavar="X",
+            help="Report the numbers of keys at which one attempt fails with a chance above X, such as 0.1 or 5%.",
+        ),
     ] = "1/2",
-    plot: Annotated[str | None, Option("--plot", metavar="FILE", help="Also draw it, in a .png, .svg or .pdf.")] = None,
+    plot: Annotated[
+        str | None,
+        Option(
+            "--plot",
+            metavar="FILE",
+            help="Also draw the failure rates in this file, which must end in .png, .svg or .pdf. This needs the "
+            "package's plot extra.",
+        ),
+    ] = None,
     trials: Annotated[
-        str | None, Option("--trials", metavar="N", help="The most trials for one count of keys.")
+        str | None,
+        Option(
+            "--trials",
+            metavar="N",
+            help="Simulate at most N random tables for any one number of keys. By default that limit depends on the "
+            "size of the table.",
+        ),
     ] = None,
     seed: options.Seed = "0",
     form: options.Tabular = "text",
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
 ) -> None:
-    """The ranges of key counts at which a library's own sizing fails too often, worst first.
+    """Find the numbers of keys at which a real library fails too often.
+
+    The library picks its own table for each number of keys. The audit lists the ranges in which one attempt to build
+    that table fails more often than --above, worst first. The exit status is 0 whatever it finds.
 
     Examples:
       rcore iblt audit binary-fuse-3 --items 11000:12000

@@ -31,18 +31,44 @@ def _coefficients(f: fmpq_poly) -> Iterable[str]:
 
 def poly(
     name: options.Name,
-    parameters: names.Parameters,
-    variable: Annotated[str, Option("--variable", metavar="p|q", help="q stands for 1 - p.")] = "p",
-    order: Annotated[str | None, Option("--order", metavar="N", help="Only the terms below p^N.")] = None,
-    terms: Annotated[str | None, Option("--terms", metavar="N", help="Only the first N terms.")] = None,
+    parameters: names.SizeOrName,
+    variable: Annotated[
+        str,
+        Option(
+            "--variable",
+            metavar="p|q",
+            help="Write the result in powers of p, or in powers of q = 1 - p. A series is always in p.",
+        ),
+    ] = "p",
+    order: Annotated[
+        str | None,
+        Option(
+            "--order",
+            metavar="N",
+            help="Print a series, with only the terms below p^N. This reaches far larger hypergraphs than the whole "
+            "polynomial does.",
+        ),
+    ] = None,
+    terms: Annotated[
+        str | None,
+        Option(
+            "--terms", metavar="N", help="Instead of --order, print a series with the N lowest terms that are not zero."
+        ),
+    ] = None,
     asymptotic: Annotated[
-        bool, Option("--asymptotic", help="With a name for -v: expand in 1/v, at c*v expected edges.")
+        bool,
+        Option(
+            "--asymptotic",
+            help="Expand in powers of 1/v instead of p, for a hypergraph with c*v expected edges. This needs a name "
+            "for -v, and --order then counts the powers of 1/v.",
+        ),
     ] = False,
     form: formulas.Format = "text",
 ) -> None:
-    """The exact polynomial, rational function or series of a quantity.
+    """Print a quantity as an exact polynomial in the edge probability p.
 
-    With a name for -v, the coefficients of the series are formulas in that name.
+    Some quantities, such as geometric_bound, are a ratio of two polynomials instead. With --order or --terms you get
+    only the lowest terms, as a series. With a name for -v, the coefficients of that series are formulas in the name.
 
     Examples:
       rcore poly connectivity -u 5 -k 3 --format latex

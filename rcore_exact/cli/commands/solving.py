@@ -14,19 +14,61 @@ from ..output import described, exact_text, note_advice, note_estimates, print_j
 
 def solve(
     name: options.Name,
-    parameters: names.Parameters,
-    target: Annotated[str, Option("--target", metavar="X", help="The value to reach.")],
-    between: Annotated[str, Option("--between", metavar="LOW:HIGH", help="Where the answer may lie.")] = "0:1",
-    any_root: Annotated[bool, Option("--any", help="Do not prove that the root is unique.")] = False,
-    in_edges: Annotated[bool, Option("--in-edges", help="Answer in expected edges, and not in p.")] = False,
-    bounds: Annotated[
-        bool, Option("--enclose", help="Give proved bounds on the answer, which works at every size.")
+    parameters: names.SeveralSizes,
+    target: Annotated[
+        str, Option("--target", metavar="X", help="Find where the quantity equals X, such as 0.99 or 1/2.")
+    ],
+    between: Annotated[
+        str,
+        Option(
+            "--between",
+            metavar="LOW:HIGH",
+            help="Look for the answer only from LOW to HIGH. These are values of p; with --in-edges, any range but "
+            "the default counts expected edges.",
+        ),
+    ] = "0:1",
+    any_root: Annotated[
+        bool,
+        Option(
+            "--any",
+            help="Accept any solution, without proving that it is the only one. The quantity must be above the "
+            "target at one end of --between, and below it at the other.",
+        ),
     ] = False,
-    effort: options.Effort = None,
-    digits: options.Digits = "15",
+    in_edges: Annotated[
+        bool, Option("--in-edges", help="Give the answer as an expected number of edges, instead of as p.")
+    ] = False,
+    bounds: Annotated[
+        bool,
+        Option(
+            "--enclose",
+            help="Print proved lower and upper bounds on the answer, instead of its digits. This works at every "
+            "size, but only for a quantity that is known to be monotone in p.",
+        ),
+    ] = False,
+    effort: Annotated[
+        str | None,
+        Option(
+            "--effort",
+            metavar="SECONDS",
+            help="With --enclose, spend up to this many estimated seconds on each of the few dozen points that the "
+            "search tries. The default is 5.",
+        ),
+    ] = None,
+    digits: Annotated[
+        str,
+        Option(
+            "--digits",
+            metavar="N",
+            help="Print N significant digits, correctly rounded. With --enclose, print at most that many, rounded "
+            "outwards.",
+        ),
+    ] = "15",
     form: options.TextOrJson = "text",
 ) -> None:
-    """The certified p at which a quantity equals a target.
+    """Find the edge probability p at which a quantity equals a target.
+
+    Every printed digit is proved. It is an error if there is no solution, or, without --any, if there are several.
 
     Examples:
       rcore solve core -v 60 -k 3 -r 2 --target 1/2
@@ -63,12 +105,16 @@ def solve(
 
 
 def threshold(
-    k: Annotated[str, Option("-k", metavar="K", help="Vertices in an edge.")],
-    r: Annotated[str, Option("-r", metavar="R", help="Least degree in the core.")],
+    k: Annotated[str, Option("-k", metavar="K", help="Each edge joins K vertices, so 2 gives an ordinary graph.")],
+    r: Annotated[str, Option("-r", metavar="R", help="Each vertex needs at least R edges to stay in the core.")],
     digits: options.Digits = "15",
     form: options.TextOrJson = "text",
 ) -> None:
-    """The edges per vertex at which a large hypergraph gains an r-core.
+    """Print the edges per vertex at which a large r-core appears.
+
+    The r-core of a hypergraph is what is left after removing, again and again, every vertex that is in fewer than r
+    edges, together with those edges. The threshold is the limit for a random hypergraph with ever more vertices.
+    Multiply it by the number of vertices to get a number of edges.
 
     Examples:
       rcore threshold -k 3 -r 2

@@ -65,19 +65,27 @@ def _explain(built: list[Any], axis: str, xs: list[Any], digits: Any, form: str)
 
 def evaluate(
     name: options.Name,
-    parameters: names.Parameters,
+    parameters: names.SeveralSizes,
     ps: options.Ps = None,
     edges: options.Edges = None,
     given_edges: options.GivenEdges = None,
     digits: options.Digits = "15",
     explain: Annotated[
-        bool, Option("--explain", help="List the routes, their estimates and the choice, and compute nothing.")
+        bool,
+        Option(
+            "--explain",
+            help="Do not compute the value. List the ways to compute it, called routes, with the estimated time and "
+            "memory of each, and say which one would be used.",
+        ),
     ] = False,
     form: options.Tabular = "text",
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
 ) -> None:
-    """Certified values of a quantity.
+    """Compute the value of a quantity, with every printed digit proved.
+
+    Give the quantity and its parameters, and one of -p, --edges and --given-edges. If the hypergraph is too large for
+    this command, try 'rcore enclose'.
 
     Examples:
       rcore eval connectivity -u 200 -k 3 --edges 200 --digits 25
@@ -131,15 +139,34 @@ def evaluate(
 
 def enclose(
     name: options.Name,
-    parameters: names.Parameters,
+    parameters: names.SeveralSizes,
     ps: options.Ps = None,
     edges: options.Edges = None,
     given_edges: options.GivenEdges = None,
-    digits: options.Digits = "15",
-    effort: options.Effort = None,
+    digits: Annotated[
+        str,
+        Option(
+            "--digits",
+            metavar="N",
+            help="Aim for bounds that agree in N significant digits, and print at most that many, rounded outwards.",
+        ),
+    ] = "15",
+    effort: Annotated[
+        str | None,
+        Option(
+            "--effort",
+            metavar="SECONDS",
+            help="Spend up to this many estimated seconds on bringing each pair of bounds closer together. The "
+            "default is 10, or up to 500 near the threshold of a 2-core "
+            "on at most 10000 vertices.",
+        ),
+    ] = None,
     form: options.Tabular = "text",
 ) -> None:
-    """Proved lower and upper bounds on a quantity, at any size.
+    """Prove lower and upper bounds on a quantity, even for huge hypergraphs.
+
+    Such a pair of bounds is called an enclosure. Give one of -p, --edges and --given-edges. The quantities core,
+    connectivity and min_degree have bounds at any size. Any other is evaluated as by 'rcore eval', if the limits allow.
 
     Examples:
       rcore enclose core -v 1e9 -k 3 -r 3 --edges 1.5e9
@@ -165,17 +192,34 @@ def enclose(
 
 
 def simulate(
-    name: options.Name,
-    parameters: names.Parameters,
+    name: Annotated[
+        str,
+        Option(
+            metavar="QUANTITY",
+            help="This is the probability to estimate. Name one of the exact probabilities below, with - or _ "
+            "between its words, or give it with its parameters, as in 'core(9,3,2)'.",
+        ),
+    ],
+    parameters: names.SeveralSizes,
     ps: options.Ps = None,
     edges: options.Edges = None,
     given_edges: options.GivenEdges = None,
-    trials: Annotated[str, Option("--trials", metavar="N", help="Hypergraphs to draw.")] = "100000",
+    trials: Annotated[
+        str, Option("--trials", metavar="N", help="Draw N random hypergraphs for each estimate.")
+    ] = "100000",
     seed: options.Seed = "0",
-    confidence: Annotated[str, Option("--confidence", metavar="X", help="Of the interval.")] = "0.95",
+    confidence: Annotated[
+        str,
+        Option(
+            "--confidence", metavar="X", help="Give the interval this confidence level, which lies between 0 and 1."
+        ),
+    ] = "0.95",
     form: options.Tabular = "text",
 ) -> None:
-    """A Monte Carlo estimate of a true event, with its interval.
+    """Estimate a probability by drawing random hypergraphs.
+
+    The estimate comes with a confidence interval, and is not proved. Give one of -p, --edges and --given-edges. Only a
+    single exact probability can be simulated, and not an estimate from the paper or arithmetic on quantities.
 
     Examples:
       rcore simulate core -v 50 -k 3 -r 2 --edges 35 --trials 20000 --seed 1

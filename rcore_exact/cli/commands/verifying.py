@@ -54,17 +54,31 @@ def _as_csv(rows: list[dict[str, object]], shared: dict[str, object], quantity: 
 
 def vectors(
     name: options.Name,
-    parameters: names.Parameters,
+    parameters: names.OneSize,
     ps: options.Ps = None,
     edges: options.Edges = None,
-    precision: Annotated[str, Option("--precision", metavar="float64|float32", help="Of the code.")] = "float64",
-    digits: options.Digits = _VECTOR_DIGITS,
-    seed: options.Seed = "0",
-    form: Annotated[str, Option("--format", metavar="csv|json", help="Output format.")] = "csv",
+    precision: Annotated[
+        str,
+        Option(
+            "--precision",
+            metavar="float64|float32",
+            help="Round each p and each value to this floating-point format, which should be the one that your code "
+            "uses.",
+        ),
+    ] = "float64",
+    digits: Annotated[
+        str, Option("--digits", metavar="N", help="Write N significant digits in the column value_decimal.")
+    ] = _VECTOR_DIGITS,
+    seed: Annotated[
+        str,
+        Option("--seed", metavar="N", help="Use this seed to pick the points, when neither -p nor --edges is given."),
+    ] = "0",
+    form: Annotated[str, Option("--format", metavar="csv|json", help="Print the vectors as CSV or as JSON.")] = "csv",
 ) -> None:
-    """Test vectors for floating-point code in any language.
+    """Print inputs and correct answers for testing floating-point code.
 
-    Without -p or --edges, the points cover the threshold region, tiny p, p near 1 and both ends.
+    Each test vector is a value of p with the quantity's correctly rounded value there. Without -p or --edges, the
+    points cover the region where the quantity changes fastest, tiny p, p near 1, and both 0 and 1.
 
     Examples:
       rcore vectors connectivity -u 20 -k 3
@@ -120,39 +134,115 @@ def _print_report(report: "Report", form: str) -> None:
 
 def verify(
     name: options.Name,
-    parameters: names.Parameters,
+    parameters: names.OneSize,
     file: Annotated[
-        str | None, Option(metavar="FILE", help="Results, with columns p (or edges) and value; - reads stdin.")
+        str | None,
+        Option(
+            metavar="FILE",
+            help="Read the results from this CSV, JSON or text file, which has the columns p (or edges) and value. "
+            "Give - to read standard input.",
+        ),
     ] = None,
     command: Annotated[
         str | None,
-        Option("--run", metavar="COMMAND", help="A program that reads vectors and prints results, in place of FILE."),
+        Option(
+            "--run",
+            metavar="COMMAND",
+            help="Instead of reading FILE, run this program, without a shell. It gets test vectors on its standard "
+            "input, and must print the columns p and value.",
+        ),
     ] = None,
-    timeout: Annotated[str, Option("--timeout", metavar="TIME", help="How long that program may take.")] = "60",
-    ps: options.Ps = None,
-    edges: options.Edges = None,
-    seed: options.Seed = "0",
-    max_ulps: Annotated[str | None, Option("--max-ulps", metavar="N", help="Tolerance; 4 by default.")] = None,
-    rtol: Annotated[str | None, Option("--rtol", metavar="X", help="Relative tolerance.")] = None,
-    atol: Annotated[str | None, Option("--atol", metavar="X", help="An absolute error that always passes.")] = None,
+    timeout: Annotated[
+        str,
+        Option(
+            "--timeout",
+            metavar="TIME",
+            help="With --run, stop the program and fail the check after this long, given in seconds or as in 5min.",
+        ),
+    ] = "60",
+    ps: Annotated[
+        list[str] | None,
+        Option(
+            "-p",
+            "--p",
+            metavar="P",
+            help=f"With --run, test at these edge probabilities instead of the default points. {options.SEVERAL}",
+            many=True,
+        ),
+    ] = None,
+    edges: Annotated[
+        list[str] | None,
+        Option(
+            "--edges",
+            metavar="M",
+            help="With --run, test at these expected numbers of edges, written as for -p.",
+            many=True,
+        ),
+    ] = None,
+    seed: Annotated[
+        str, Option("--seed", metavar="N", help="With --run, use this seed to pick the default points.")
+    ] = "0",
+    max_ulps: Annotated[
+        str | None,
+        Option(
+            "--max-ulps",
+            metavar="N",
+            help="Allow an error of N ulps. An ulp is the step from one floating-point number to the next. The "
+            "default is 4, unless you give --rtol or --atol.",
+        ),
+    ] = None,
+    rtol: Annotated[
+        str | None,
+        Option(
+            "--rtol",
+            metavar="X",
+            help="Allow a relative error of X, such as 1e-9. If you also give --max-ulps, a result must meet both.",
+        ),
+    ] = None,
+    atol: Annotated[
+        str | None,
+        Option(
+            "--atol",
+            metavar="X",
+            help="Pass any result that is within X of the true value, whatever the other tolerances say.",
+        ),
+    ] = None,
     precision: Annotated[
-        str | None, Option("--precision", metavar="float64|float32|BITS", help="Of the code; float64.")
+        str | None,
+        Option(
+            "--precision",
+            metavar="float64|float32|BITS",
+            help="Judge the results in this floating-point format, or with a significand of BITS bits. The default "
+            "is float64, unless a file of vectors states its own precision.",
+        ),
     ] = None,
-    output: Annotated[str | None, Option("-o", "--output", metavar="FILE", help="Write the report here.")] = None,
+    output: Annotated[
+        str | None,
+        Option("-o", "--output", metavar="FILE", help="Write the report to this file instead of standard output."),
+    ] = None,
     form: Annotated[
-        str | None, Option("--format", metavar="text|json|csv|html", help="By default as --output ends, or text.")
+        str | None,
+        Option(
+            "--format",
+            metavar="text|json|csv|html",
+            help="Write the report as plain text, JSON, CSV or HTML. The default is the format that the ending of "
+            "--output names, or else text.",
+        ),
     ] = None,
 ) -> int:
-    """Judge a program, or a file of its results. The status is 1 if any result fails.
+    """Check a program, or a file of its results, against the proved values.
 
-    With --run, the program is given what `rcore vectors` prints for the same -p, --edges and --seed. The check also
-    fails if the program does, or leaves a point unanswered. A file may hold the quantity's parameters as columns.
+    Give either FILE or --run. The exit status is 1 if any result is outside the tolerance. A file may hold the
+    quantity's parameters as columns, in place of flags.
+
+    With --run, the program is given what 'rcore vectors' prints for the same -p, --edges and --seed. The check also
+    fails if the program ends with an error, or leaves a point unanswered.
 
     Examples:
       rcore verify connectivity results.csv -u 20 -k 3 --max-ulps 4
       rcore verify connectivity results.csv -u 20 -k 3 --rtol 1e-9 --atol 1e-300 -o report.html
 
-    To feed a program its inputs:  rcore verify core -v 9 -k 3 -r 2 --run ./my_program
+    To test a program:  rcore verify core -v 9 -k 3 -r 2 --run ./my_program
     """
     from ...verification.judge import Tolerance
     from ...verification.results import Examiner
@@ -166,6 +256,7 @@ def verify(
         Path(output).resolve().parent.stat()  # a missing folder should fail before the work
         if file and Path(output).exists() and file != "-" and Path(output).samefile(file):
             raise InputError("--output would overwrite the file of results; choose another name")
+    parameters.refuse_a_name()
     parameters.wanted = names.arguments_of(name)
     parameters.require_all_used()
 
