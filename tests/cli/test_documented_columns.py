@@ -1,0 +1,93 @@
+"""The tables of docs/reference/files.md have a row for each real column or key, and for nothing else."""
+
+import csv
+import json
+import re
+from pathlib import Path
+
+import pytest
+
+from rcore_exact.cli.app import COMMANDS
+from rcore_exact.cli.parsing import parser_for
+
+PAGE = (Path(__file__).parents[2] / "docs/reference/files.md").read_text("utf-8")
+SECTIONS = dict(re.findall(r"^## ([^\n]+)\n(.*?)(?=^## |\Z)", PAGE, re.MULTILINE | re.DOTALL))
+
+CORE = "core -v 4 -k 3 -r 2"
+POINTS = [f"{CORE} -p 0.5", f"{CORE} --given-edges 3"]
+FUSE = "--cells 12 -k 3 --layout fuse --segment 4"
+VECTORS = [
+    "vectors algorithm1 -v 5 -k 3 -r 2 --size 4 --local covering --reading listing -p 0.5",
+    "vectors covering -u 4 -k 3 -r 2 --printed -p 0.5",
+    "vectors component -u 4 -k 3 -i 3 -p 0.5",
+]
+SIZE_TABLE = "iblt table --items 2 --target 1%"
+#: From a heading to command lines that, between them, print every column.
+CSV_LINES = {
+    "Test vectors": VECTORS,
+    "Size tables": [SIZE_TABLE, "iblt size --items 2 --target 1%"],
+    "CSV from `rcore eval`": [f"eval {point}" for point in POINTS],
+    "CSV from `rcore eval --explain`": [f"eval {point} --explain" for point in POINTS],
+    "CSV from `rcore enclose`": [f"enclose {point}" for point in POINTS],
+    "CSV from `rcore simulate`": [f"simulate {point} --trials 10" for point in POINTS],
+    "CSV from `rcore verify`": [f"verify {CORE} results.csv"],
+    "CSV from `rcore iblt failure`": [
+        f"iblt failure --items 3 {FUSE}",
+        "iblt failure --items 3 --cells 10 --layout own.py:cells --trials 100",
+    ],
+    "CSV from `rcore iblt capacity`": [f"iblt capacity --target 0.1 {FUSE}", "iblt capacity --target 0.1 --cells 8"],
+    "CSV from `rcore iblt libraries`": ["iblt libraries"],
+    "CSV from `rcore iblt library`": ["iblt library psync --items 4"],
+    "CSV from `rcore iblt audit`": ["iblt audit psync --items 2:4", "iblt audit psync --items 3 --above 0.99"],
+}
+
+
+def rows(heading):
+    return dict(re.findall(r"^\| `(\w+)` \| (.*) \|$", SECTIONS[heading], re.MULTILINE))
+
+
+def columns(heading):
+    return {name for name, text in rows(heading).items() if not text.startswith("In JSON only")}
+
+
+@pytest.mark.parametrize("heading", CSV_LINES)
+def test_every_csv_column_has_a_row(rcore, heading):
+    Path("results.csv").write_text("p,value\n0.5,0.3125\n")
+    Path("own.py").write_text("def cells(key):\n    return [key % 5, 5 + key // 5 % 5]\n")
+    headers = [next(csv.reader(rcore(line, "--format", "csv").out.splitlines())) for line in CSV_LINES[heading]]
+    assert set().union(*headers) == columns(heading)
+
+
+def test_no_command_that_prints_csv_is_left_out():
+    functions = {name: f for name, f in COMMANDS.items() if name != "iblt"}
+    functions |= {f"iblt {name}": f for name, f in COMMANDS["iblt"].items()}
+    for command, function in functions.items():
+        [formats] = (action.metavar for action in parser_for(function, command)._actions if action.dest == "form")
+        is_covered = any(f"{line} ".startswith(f"{command} ") for lines in CSV_LINES.values() for line in lines)
+        assert is_covered == ("csv" in formats), command
+
+
+def test_every_key_of_the_vectors_has_a_row(rcore):
+    files = [rcore(line, "--format", "json").json for line in VECTORS]
+    assert set().union(*files, *(file["vectors"][0] for file in files)) == set(rows("Test vectors"))
+    assert f"`vectors_version` is {files[0]['vectors_version']}." in PAGE
+
+
+def test_every_key_of_a_size_table_and_of_its_record_has_a_row(rcore):
+    rcore(SIZE_TABLE, "--output", "sizes.json")
+    [row], record = (json.loads(Path(name).read_text()) for name in ("sizes.json", ".sizes.json.effort"))
+    for heading, stored in (("Size tables", row), ("The record of effort", record)):
+        assert set(stored) == set(rows(heading))
+        assert rows(heading)["version"].endswith(f"which is {stored['version']}.")
+
+
+@pytest.mark.parametrize(("flags", "was_searched"), [("", True), ("-k 7", False), ("--layout rateless", False)])
+def test_best_k_means_that_k_was_searched_for(rcore, flags, was_searched):
+    assert rcore(f"{SIZE_TABLE} {flags} --format json").json[0]["best_k"] is was_searched
+
+
+@pytest.mark.parametrize("heading", SECTIONS)
+def test_each_row_is_a_sentence(heading):
+    assert rows(heading)
+    for name, text in rows(heading).items():
+        assert text[0].isupper() and text.endswith(".") and len(text.split()) >= 4, name
