@@ -36,9 +36,11 @@ _LARGEST_DRAWN = 1e250
 
 def axes(ax: Any) -> Any:
     """The given Axes, or those of a new figure."""
-    if ax is not None:
-        return ax
-    return import_extra("matplotlib.pyplot", "plot").subplots(**FIGURE)[1]
+    if ax is None:
+        return import_extra("matplotlib.pyplot", "plot").subplots(**FIGURE)[1]
+    if not hasattr(ax, "set_xlabel"):
+        raise InputError(f"ax must be a matplotlib Axes, or None for a new figure; got {shown(ax)}")
+    return ax
 
 
 def busy_range(definition: Definition) -> fmpq:
@@ -176,7 +178,7 @@ def plot(
     Raises
     ------
     InputError
-        If there is no quantity, a point or a range is invalid, or `trials` is given with no true probability.
+        If there is no quantity, an argument is invalid, or `trials` is given with no true probability.
     TooLargeError
         If the values are past the limits, and no band is drawn in their place.
     MissingExtraError

@@ -290,6 +290,8 @@ class Audit(ExactFields):
 
         Raises
         ------
+        InputError
+            If `ax` is not a matplotlib Axes.
         MissingExtraError
             If Matplotlib is not installed. It comes with this package's ``plot`` extra.
 

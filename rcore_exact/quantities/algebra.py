@@ -81,7 +81,7 @@ def event(definition: Definition, asked: str) -> Event:
         raise InputError(
             f"{asked} needs a true event (connectivity, component, core, one_core, core_size, min_degree or "
             f"spanning_core); {definition.label()} is not one. "
-            f"Use {worded('evaluate() or polynomial()', 'rcore eval or rcore poly')}"
+            f"Use {worded('evaluate() or polynomial()', 'rcore eval with -p or --edges, or rcore poly')}"
         )
     return definition
 

@@ -136,6 +136,8 @@ class Family(Combinable):
         from ..symbolic import series
 
         p, order, growth = self._variable(symbol), whole("order", order), self._growth("series in p")
+        if not p.is_Symbol:
+            raise InputError(f"a series needs a SymPy symbol or a name for the edge probability; got {shown(p)}")
         terms = max(order, 1)
         job = series_in_v(self._definition, growth, terms).then(
             lambda found: series.in_v(found.differences, found.exceptions, self.symbol, found.fewest, p, order),

@@ -242,6 +242,8 @@ class Report:
 
         Raises
         ------
+        InputError
+            If `ax` is not a matplotlib Axes.
         MissingExtraError
             If matplotlib, which is the ``plot`` extra, is not installed.
 

@@ -112,6 +112,8 @@ class Sweep:
 
         Raises
         ------
+        InputError
+            If `ax` is not a matplotlib Axes.
         MissingExtraError
             If matplotlib is not installed.
 

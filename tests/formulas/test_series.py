@@ -165,3 +165,9 @@ def test_what_has_no_formula_is_refused_with_a_way_forward(call, advice):
 def test_a_long_series_is_refused_at_once():
     with pytest.raises(rc.TooLargeError, match="lower order"):
         rc.core(v, 3, 2).series(10**30)
+
+
+def test_a_series_is_refused_in_an_expression():
+    size, c = sympy.symbols("v c")
+    with pytest.raises(rc.InputError, match="symbol or a name"):
+        rc.core(size, 3, 2).series(4, 1 - c)

@@ -121,3 +121,10 @@ def test_a_missing_extra_says_how_to_install_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
     with pytest.raises(rc.MissingExtraError, match=r'pip install "\.\[plot\]"'):
         rc.plot(rc.core(5, 3, 2))
+
+
+def test_every_plot_refuses_what_is_no_axes():
+    f = rc.connectivity(2, 2)
+    for draw in (f.plot, rc.verify(f, f, [0.5]).plot, rc.iblt.library("xor").audit([2]).plot):
+        with pytest.raises(rc.InputError, match="ax must be"):
+            draw(ax=3)
