@@ -139,7 +139,7 @@ def test_rows_may_differ_in_their_parameters(verify):
 def test_text_from_the_file_stays_text(verify):
     content = f"p,value,<img src=x>,=1+1\n0.1,{A},<b>,=2+2\n"
     html, table = verify(content, form="html").out, verify(content, form="csv").out
-    assert "&lt;img" in html and "<img" not in html
+    assert "&lt;img" in html and "<img src=x" not in html
     assert not any(cell.startswith("=") for row in csv.reader(table.splitlines()) for cell in row)
 
 
@@ -242,7 +242,8 @@ def test_vectors_of_version_1_open(verify):
 @pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")
 @pytest.mark.parametrize(("define", "status"), [("-DCAREFUL", 0), ("-UCAREFUL", 1)])
 def test_the_c_program_of_the_manual(rcore, define, status):
-    Path("any_edge.c").write_text((DOCS / "reference/verifying.md").read_text().split("```c\n")[1].split("```")[0])
+    page = (DOCS / "how-to/verifying-float-code.md").read_text("utf-8")
+    Path("any_edge.c").write_text(page.split("```c\n")[1].split("```")[0])
     subprocess.run(["cc", define, "any_edge.c", "-o", "any_edge", "-lm"], check=True)
     vectors = rcore("vectors core -v 5 -k 3 -r 1").out.encode()
     results = subprocess.run(["./any_edge"], input=vectors, capture_output=True, check=True).stdout

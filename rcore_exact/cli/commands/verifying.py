@@ -128,8 +128,12 @@ def _print_report(report: "Report", form: str) -> None:
         print_csv(check.as_dict() for check in report.checks)
         for text in filter(None, [report.fault, *report.notes]):
             note(text)
+    elif form == "html":
+        from ...verification.report_html import page
+
+        sys.stdout.writelines(page(report))  # piece by piece, since a long file's checks stay on disk
     else:
-        print(f'<!doctype html><meta charset="utf-8">{report._repr_html_()}' if form == "html" else report)
+        print(report)
 
 
 def verify(
