@@ -1,15 +1,17 @@
-"""python -m tests.benchmarks [SUITE ...] [--umass FILE] [--smoke]. It prints Markdown tables."""
+"""python -m tests.benchmarks [SUITE ...] [--umass FILE] [--plot FILE] [--smoke]. It prints Markdown tables."""
 
 import argparse
 import os
 import platform
 import sys
 from decimal import Decimal
+from functools import partial
 from importlib.util import find_spec
 from math import comb
 
 from . import measuring
 from .formulas import formulas
+from .growth import growth
 from .large import bounds, threshold, window
 from .large_iblts import rates, sizes, umass
 from .libraries import libraries, rateless
@@ -137,34 +139,18 @@ POLYNOMIALS = [
 
 
 def reach(smoke):
-    table("Job", "Time and peak memory", "Memory added", "Estimate")
-    jobs = []
+    table("Job", "Time and peak memory", "Memory added", "Estimate", "Time with p as a float")
+
+    def measured_row(job, with_a_float=""):
+        run = measuring.measure(f"rc.{job}")
+        row(f"`{job}`", used(run), f"{run.added_mebibytes:,.0f} MiB", run.estimate, with_a_float)
+
     for quantity, edges in [("core(20, 3, 3)", 30)] if smoke else VALUES:
         v = int(quantity.partition("(")[2].partition(",")[0])
-        jobs += [f"{quantity}.evaluate(edges={edges})", f"{quantity}.evaluate({edges / comb(v, 3):.4g})"]
-    for job in jobs + ([] if smoke else POLYNOMIALS):
-        run = measuring.measure(f"rc.{job}")
-        row(f"`{job}`", used(run), f"{run.added_mebibytes:,.0f} MiB", run.estimate)
-
-
-GROWING = [
-    ("connectivity(n, 3).evaluate(edges=3 * n)", 500),
-    ("covering(n, 3, 2).evaluate(edges=4 * n)", 1000),
-    ("core(n, 3, 2).evaluate(edges=0.8 * n)", 150),
-    ("core(n, 3, 3).evaluate(edges=1.5 * n)", 10),
-    ("one_core(n, 3, 2).evaluate(edges=0.8 * n)", 40),
-    ("algorithm1(n, 3, 2).evaluate(edges=0.6 * n)", 60),
-    ("connectivity(n, 3).polynomial('q')", 10),
-    ("core(n, 3, 2).polynomial()", 6),
-]
-
-
-def growth(smoke):
-    table("Job", "n", "Time, memory added", "10 n", "Time, memory added", "Time grows")
-    for job, n in [(GROWING[0][0], 8)] if smoke else GROWING:
-        usual, tenfold = (measuring.measure(f"(lambda n: rc.{job})({size})") for size in (n, 10 * n))
-        costs = [f"{seconds(run.seconds)}, {run.added_mebibytes:,.0f} MiB" for run in (usual, tenfold)]
-        row(f"`{job}`", str(n), costs[0], str(10 * n), costs[1], f"{figure(tenfold.seconds / usual.seconds)}x")
+        at_a_float = measuring.measure(f"rc.{quantity}.evaluate({edges / comb(v, 3):.4g})")
+        measured_row(f"{quantity}.evaluate(edges={edges})", seconds(at_a_float.seconds))
+    for job in [] if smoke else POLYNOMIALS:
+        measured_row(job)
 
 
 TABLES = [
@@ -219,7 +205,9 @@ def main():
     parser.add_argument("suites", nargs="*", help=f"any of {', '.join(suites)}; by default all")
     parser.add_argument("--smoke", action="store_true", help="tiny sizes, and no peer libraries")
     parser.add_argument("--umass", metavar="FILE", help="compare our sizes with this copy of the UMass table")
+    parser.add_argument("--plot", metavar="FILE", help="save the plot of the growth suite in this file")
     given = parser.parse_args()
+    suites["growth"] = partial(growth, picture=given.plot)
     if not set(given.suites) <= set(suites):
         parser.error(f"the suites are {', '.join(suites)}")
     measuring.repeat_seconds = 0 if given.smoke else measuring.repeat_seconds
