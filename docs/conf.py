@@ -1,11 +1,15 @@
-"""Settings for the manual's site. Build it with: sphinx-build -W docs build/manual"""
+"""Settings for the manual's site. Build it with: sphinx-build -E -W docs build/manual"""
 
 import sys
 from pathlib import Path
 
+from numpydoc.xref import DEFAULT_LINKS
+
 import rcore_exact
 
 sys.path.insert(0, str(Path(__file__).parent))
+
+from extensions.topics import public_classes
 
 project = html_title = "rcore-exact"
 release = rcore_exact.__version__
@@ -25,17 +29,20 @@ extensions = [
 # The pages use only Markdown that reads well without Sphinx, too.
 myst_enable_extensions = ["dollarmath"]
 myst_fence_as_directive = ["math"]
-myst_dmath_allow_digits = True
 myst_heading_anchors = 3
 
 # The tests run the notebooks, so the site shows their stored outputs.
 nb_execution_mode = "off"
 
 default_role = "py:obj"
-autodoc_member_order = "bysource"
 autodoc_typehints = "none"  # each docstring gives its types in words
 numpydoc_show_class_members = False
 numpydoc_class_members_toctree = False
+numpydoc_xref_param_type = True
+numpydoc_xref_ignore = "all"
+# numpydoc's own aliases point into Python's and NumPy's manuals, which a build without the network cannot reach.
+numpydoc_xref_aliases = {word: word for word in DEFAULT_LINKS}
+numpydoc_xref_aliases |= {name.rpartition(".")[2]: f"~rcore_exact.{name}" for name in public_classes()}
 toc_object_entries_show_parents = "hide"
 
 copybutton_prompt_text = r">>> |\.\.\. |\$ "

@@ -12,6 +12,7 @@ import nbformat
 import pytest
 from nbclient import NotebookClient
 
+import rcore_exact as rc
 from rcore_exact.cli.app import run
 from rcore_exact.definitions.layouts import named_layouts
 from rcore_exact.definitions.layouts.table import BY_NAME
@@ -59,8 +60,30 @@ def test_command_examples(example, capsys):
 def test_links_lead_somewhere_and_no_example_escapes():
     for page in PAGES:
         assert not blocks(page, "python"), "use pycon, which is run"
-        for target in re.findall(r"\]\(([\w./-]+\.\w+)\)", page.read_text("utf-8")):
+        for target in re.findall(r"\]\(([\w./-]+\.\w+)[)#]", page.read_text("utf-8")):
             assert (page.parent / target).exists(), (page, target)
+
+
+def test_the_source_names_pages_that_exist():
+    named = {
+        page
+        for path in ROOT.glob("rcore_exact/**/*.py")
+        for page in re.findall(r"docs/\S+\.md", path.read_text("utf-8"))
+    }
+    assert named and [page for page in named if not (ROOT / page).exists()] == []
+
+
+def test_the_formula_collapses_in_doubles_where_the_readme_says():
+    connected, readme = rc.connectivity(200, 3), (ROOT / "README.md").read_text("utf-8")
+    assert f"{connected.evaluate(edges=200, digits=3)}, double precision gives" in readme
+    assert abs(connected.naive(edges=200)) > 1e20  # its digits depend on the platform's pow
+
+
+def test_the_pictures_can_be_drawn_again(tmp_path):
+    subprocess.run([sys.executable, ROOT / "docs/figures/draw.py", tmp_path], check=True)
+    assert {path.name for path in tmp_path.iterdir()} == {path.name for path in ROOT.glob("docs/figures/*.png")} - {
+        "growth.png"
+    }
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs the resource module")

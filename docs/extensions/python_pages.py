@@ -22,8 +22,11 @@ def _entry(name: str) -> str:
     if not inspect.isclass(thing):
         return f".. autofunction:: rcore_exact.{name}\n"
     # Users get these classes from functions and do not construct them, so their signatures would only distract.
-    listed = f"   :members: {', '.join(members(thing))}\n" if members(thing) else ""
-    return f".. autoclass:: rcore_exact.{name}()\n{listed}"
+    lines = [f".. autoclass:: rcore_exact.{name}()"]
+    # Each member is named, since Sphinx cannot find their order for a class that is public under another module.
+    for member_name, member in members(thing).items():
+        lines.append(f"   .. auto{'method' if inspect.isfunction(member) else 'property'}:: {member_name}")
+    return "\n\n".join(lines) + "\n"
 
 
 def _page(topic: Topic) -> str:

@@ -97,6 +97,10 @@ def public_thing(name: str) -> Any:
     return reduce(getattr, name.split("."), rcore_exact)
 
 
+def public_classes() -> list[str]:
+    return [name for topic in TOPICS for name in topic.names if inspect.isclass(public_thing(name))]
+
+
 def members(kind: type) -> dict[str, Any]:
     """The methods and properties that a class documents, which are its own and not those that it inherits."""
     return {
