@@ -30,9 +30,12 @@ extensions = [
 myst_enable_extensions = ["dollarmath"]
 myst_fence_as_directive = ["math"]
 myst_heading_anchors = 3
+smartquotes = False  # they would spoil flags and strings that a reader copies
 
 # The tests run the notebooks, so the site shows their stored outputs.
 nb_execution_mode = "off"
+nb_merge_streams = True
+nb_render_markdown_format = "myst"  # which has tables
 
 default_role = "py:obj"
 autodoc_typehints = "none"  # each docstring gives its types in words
@@ -42,7 +45,7 @@ numpydoc_xref_param_type = True
 numpydoc_xref_ignore = "all"
 # numpydoc's own aliases point into Python's and NumPy's manuals, which a build without the network cannot reach.
 numpydoc_xref_aliases = {word: word for word in DEFAULT_LINKS}
-numpydoc_xref_aliases |= {name.rpartition(".")[2]: f"~rcore_exact.{name}" for name in public_classes()}
+numpydoc_xref_aliases |= {name.rpartition(".")[2]: f"rcore_exact.{name}" for name in public_classes()}
 toc_object_entries_show_parents = "hide"
 
 copybutton_prompt_text = r">>> |\.\.\. |\$ "

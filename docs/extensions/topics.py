@@ -21,7 +21,7 @@ TOPICS = [
     Topic(
         "quantity",
         "Quantity",
-        "A quantity is an exact function of the edge probability p. Almost everything starts from one.",
+        "Functions such as `rc.core` return a quantity, and its methods give the values and the formulas.",
         ["Quantity"],
     ),
     Topic(

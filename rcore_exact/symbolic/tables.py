@@ -9,8 +9,9 @@ from html import escape
 PLAIN_TEXT = "tex2jax_ignore mathjax_ignore"
 
 
-def html_row(tag: str, cells: Sequence[object]) -> str:
-    return "<tr>" + "".join(f'<{tag} style="text-align:left">{escape(str(c))}</{tag}>' for c in cells) + "</tr>"
+def html_row(tag: str, cells: Sequence[object], *, may_wrap: bool = True) -> str:
+    style = "text-align:left" if may_wrap else "text-align:left;white-space:nowrap"
+    return "<tr>" + "".join(f'<{tag} style="{style}">{escape(str(cell))}</{tag}>' for cell in cells) + "</tr>"
 
 
 def html_table(lines: Iterable[str], header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

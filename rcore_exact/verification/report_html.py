@@ -72,7 +72,9 @@ def _table(checks: Iterable[Check], *, with_place: bool, with_condition: bool) -
     for check in checks:
         verdict = FAILURES.get(check.verdict, "within tolerance")
         cells = [repr(check.p), check.result, check.expected, ulps_text(check.ulps), f"{check.digits:.1f}", verdict]
-        yield html_row("td", cells + [condition_text(check)] * with_condition + [check.where] * with_place) + "\n"
+        cells += [condition_text(check)] * with_condition + [check.where] * with_place
+        # A browser would break a number after the minus of its exponent. Only an exception's text needs to wrap.
+        yield html_row("td", cells, may_wrap=check.verdict == "exception") + "\n"
     yield "</tbody></table></div>\n"
 
 
