@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import shlex
+import shutil
 import signal
 import subprocess
 import sys
@@ -30,7 +31,13 @@ def words_of(command: str) -> list[str]:
         raise InputError(f"--run {shown(command)} cannot be split into words: {error}") from None
     if not words or _SHELL_OPERATORS.intersection(words):
         raise InputError(f"--run takes one program and its arguments, and uses no shell; got {shown(command)}")
-    return [word.strip('"') for word in words] if sys.platform == "win32" else words
+    words = [word.strip('"') for word in words] if sys.platform == "win32" else words
+    if os.path.isfile(words[0]) and not shutil.which(words[0]):
+        raise InputError(
+            f"--run cannot start the file {shown(words[0])} by that name. Give a program's path, as in ./mine, or a "
+            'script\'s whole command, as in "python3 mine.py". Give a file of results without --run'
+        )
+    return words
 
 
 def _end(process: subprocess.Popen[bytes]) -> None:

@@ -67,7 +67,7 @@ def _chart(report: Report) -> str:
 
 def _table(checks: Iterable[Check], *, with_place: bool, with_condition: bool) -> Iterator[str]:
     header = ["p", "Result", "Correct value", "Error in ulps", "Correct digits", "Verdict"]
-    header += ["Condition number"] * with_condition + ["Place in the file"] * with_place
+    header += ["Condition number"] * with_condition + ["Read from"] * with_place
     yield f'<div style="overflow-x:auto"><table><thead>{html_row("th", header)}</thead><tbody>\n'
     for check in checks:
         verdict = FAILURES.get(check.verdict, "within tolerance")

@@ -82,6 +82,11 @@ def test_endless_output_is_stopped(run, monkeypatch):
     assert "for writing more" in run("while True: print('x' * 1000)").json["fault"]
 
 
+def test_a_file_that_is_no_program_is_not_called_missing(rcore):
+    Path("results.csv").write_text("p,value\n")
+    rcore("verify connectivity -u 4 -k 3 --run results.csv").assert_refused("Give a file of results without --run")
+
+
 @pytest.mark.parametrize(
     ("words", "message"),
     [

@@ -82,6 +82,7 @@ def test_each_kind_of_failure_is_counted_apart():
     assert failures(report) == {"nan": 1, "infinite": 1, "outside": 2, "inaccurate": 1, "exception": 2}
     assert json.loads(json.dumps(report.as_dict(), allow_nan=False))["passed"] is False
     assert len(report.plot().lines) == 3
+    assert "Measured: 4 of 8 results" in repr(report) and "Measured" not in repr(rc.verify(right, QUANTITY, [0.6]))
 
 
 def test_no_tolerance_excuses_nan_or_leaving_the_range():

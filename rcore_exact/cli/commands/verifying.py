@@ -239,8 +239,8 @@ def verify(
     Give either FILE or --run. The exit status is 1 if any result is outside the tolerance. A file may hold the
     quantity's parameters as columns, in place of flags.
 
-    With --run, the program is given what 'rcore vectors' prints for the same -p, --edges and --seed. The check also
-    fails if the program ends with an error, or leaves a point unanswered.
+    With --run, the program is given what 'rcore vectors' prints for the same -p, --edges and --seed. Each p there is
+    a hex float. The check also fails if the program ends with an error, or leaves a point unanswered.
 
     Examples:
       rcore verify connectivity results.csv -u 20 -k 3 --max-ulps 4
