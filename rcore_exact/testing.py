@@ -32,7 +32,7 @@ def assert_accurate(
     This runs `rc.verify` with the same arguments, and raises `AssertionError` unless the function passes. Errors are
     counted in ulps, which are the steps from one floating-point number to the next. A result passes if it meets each
     of `max_ulps` and `rtol` that you give, or if it is within `atol` of the true value. If you give none of the three,
-    the limit is 4 ulps.
+    the limit is 4 ulps. A correctly rounded result always passes.
 
     Parameters
     ----------

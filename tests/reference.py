@@ -12,7 +12,7 @@ OPENING = """# The Python interface
 This page lists every public name by topic, after `import rcore_exact as rc`. On the built site, each name links to its
 parameters, result, errors and an example. In Python, `help(rc.core)` shows the same.
 
-The page is written from the docstrings by `python -m tests.reference`."""
+<!-- Written from the docstrings by python -m tests.reference -->"""
 
 
 def summary(thing):

@@ -13,20 +13,20 @@ PAGE = (Path(__file__).parents[1] / "docs/reference/reach.md").read_text("utf-8"
 
 QUANTITIES = {
     "connectivity": lambda v, r: rc.connectivity(v, 3),
-    "component": lambda v, r: rc.component(v, v // 2, 3),
+    "component": lambda v, r: rc.component(v, v - 10, 3),
     "core_size": lambda v, r: rc.core_size(v, 3, r, v // 2),
 }
-#: Edges for each vertex, where that is not the threshold of the r-core.
-HARDEST = {"connectivity": 1, "interleaved": 1, "min_degree": 1, "component": 0.25, "spanning_core": 3.4}
+#: Expected edges for each vertex.
+DENSITIES = [0.1, 0.5, 1, 2, 3, 10]
 
 
 def claims(heading):
-    """Each quantity, r, variable and number of vertices in the rows under that heading."""
+    """Each quantity, r, row's wording and number of vertices in the rows under that heading."""
     rows = PAGE.partition(f"| **{heading}")[2].partition("\n| **")[0]
     for names, size in re.findall(r"\| (`[^|]+) \| ([\d,]+) vertices", rows):
         r = int(match[1]) if (match := re.search(r"r = (\d)", names)) else 2
         for name in re.findall(r"`(\w+)`", names):
-            yield name, r, "q" if "1 \N{MINUS SIGN} p" in names else "p", int(size.replace(",", ""))
+            yield name, r, names, int(size.replace(",", ""))
 
 
 def quantity(name, v, r):
@@ -34,17 +34,18 @@ def quantity(name, v, r):
 
 
 def test_the_table_is_read():
-    assert len(list(claims("A whole polynomial"))) == 12 and len(list(claims("Certified digits"))) == 11
+    assert len(list(claims("A whole polynomial"))) == 12 and len(list(claims("Certified digits"))) == 12
 
 
-@pytest.mark.parametrize(("name", "r", "variable", "size"), list(claims("A whole polynomial")))
-def test_a_polynomial_starts_at_its_size_and_is_refused_further_on(name, r, variable, size, monkeypatch):
+@pytest.mark.parametrize(("name", "r", "wording", "size"), list(claims("A whole polynomial")))
+def test_a_polynomial_starts_at_its_size_and_is_refused_further_on(name, r, wording, size, monkeypatch):
     class Started(Exception):
         pass
 
     def start(plan):
         raise Started
 
+    variable = "q" if "in powers of" in wording else "p"
     monkeypatch.setattr(Plan, "run", start)
     with pytest.raises(Started):
         quantity(name, size, r).polynomial(variable)
@@ -52,8 +53,13 @@ def test_a_polynomial_starts_at_its_size_and_is_refused_further_on(name, r, vari
         quantity(name, math.ceil(1.25 * size), r).polynomial(variable)
 
 
-@pytest.mark.parametrize(("name", "r", "variable", "size"), list(claims("Certified digits")))
-def test_a_value_fits_at_its_size_and_not_at_twice_that(name, r, variable, size):
-    density = HARDEST.get(name) or float(rc.threshold(3, r))
-    fits = [quantity(name, v, r).explain(edges=int(density * v)).within_limits for v in (size, 2 * size)]
-    assert fits == [True, False]
+@pytest.mark.parametrize(("name", "r", "wording", "size"), list(claims("Certified digits")))
+def test_a_value_fits_at_its_size_and_not_always_at_twice_that(name, r, wording, size):
+    densities = [*DENSITIES, float(rc.threshold(3, r))]
+    if "at most twice" in wording:
+        densities = [density for density in densities if density <= 2]
+
+    def always_fits(v):
+        return all(quantity(name, v, r).explain(edges=int(density * v)).within_limits for density in densities)
+
+    assert always_fits(size) and not always_fits(2 * size)

@@ -59,13 +59,13 @@ TOPICS = [
     ),
     Topic(
         "verifying",
-        "Verifying float code",
+        "Verifying in Python",
         "These judge your own floating-point code against certified values.",
         ["verify", "testing.assert_accurate", "Report", "Check", "sweep", "Sweep", "SweepRow"],
     ),
     Topic(
         "iblt",
-        "IBLTs",
+        "IBLTs in Python",
         "These give the failure rate, the size and the capacity of an invertible Bloom lookup table.",
         [
             *("iblt.failure", "iblt.size", "iblt.capacity", "iblt.table", "iblt.floor"),
@@ -74,7 +74,7 @@ TOPICS = [
     ),
     Topic(
         "libraries",
-        "Real libraries",
+        "Real libraries in Python",
         "These give the tables that published libraries make, and how often those tables fail.",
         [
             *("iblt.library", "iblt.libraries", "iblt.Library"),
@@ -83,7 +83,7 @@ TOPICS = [
     ),
     Topic(
         "limits",
-        "Limits and errors",
+        "Limits and errors in Python",
         "Every request is priced before it starts. These set the budget, explain a price, and report a refusal.",
         [
             *("limits", "Limits", "Explanation", "RouteEstimate", "clear_caches"),

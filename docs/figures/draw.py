@@ -28,7 +28,7 @@ def bounds() -> Figure:
         ax.plot(edges, bound, "--", color=color, label=f"the paper's {name} bound")
         ax.fill_between(edges, bound, truth, where=fails, interpolate=True, color=color, alpha=0.2)
         ax.text(*words_at, f"{name} bound\nfails here", color=color, ha="center", weight="bold")
-    ax.set(xlabel="expected number of edges (links)", ylabel="chance of a 2-core")
+    ax.set(xlabel="expected number of edges", ylabel="chance of a 2-core")
     ax.grid(alpha=0.3)
     figure.legend(loc="outside upper center", ncols=3)
     return figure

@@ -105,7 +105,8 @@ def failure(
         - ``"enclosure"`` gives lower and upper bounds that are very close together, and reaches larger tables. It
           covers the distinct, independent and rateless layouts, and the partitioned layout with k = 2.
         - ``"bounds"`` works at any size, but its lower and upper bounds may be far apart.
-        - ``"auto"`` takes the best of these that is estimated to need about a minute at most.
+        - ``"auto"`` takes the best of these that is estimated to need a minute or two at most, but may
+          prefer a quick enclosure to a slow exact rate.
 
     trials : int, optional
         The number of random tables to fill and decode in a simulation, which gives an estimate beside the proved
@@ -113,7 +114,8 @@ def failure(
         ``"bounds"`` comes with a simulation that runs when it is first needed, and so do some other results for
         large tables. If `layout` is a function, the simulation always runs at once, and 0 is refused.
     seed : int, default 0
-        The seed of the simulation, at least 0. The same seed and trials give the same result on any number of cores.
+        The seed of the simulation, at least 0. The same seed and trials give the same result on any number of
+        processors.
     segment : int, optional
         The number of cells in one segment. Give it if `layout` or `ideal` is ``"fuse"``, and not otherwise.
     ideal : str, optional

@@ -82,7 +82,7 @@ class Library:
         Parameters
         ----------
         items : int
-            The number of keys. Most rules cover 1 to 2 billion keys, and none covers more.
+            The number of keys. Most rules cover any number up to 2 billion, and none covers more.
 
         Returns
         -------

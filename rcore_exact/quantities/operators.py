@@ -41,7 +41,8 @@ class Combinable:
 
         It is "probability" for a true event, meaning the exact chance that a constructor such as `core` gives. It is
         "estimate" for one of the paper's formulas, such as `algorithm1`. Arithmetic, derivatives and rescaling give an
-        "expression", so even ``1 - rc.core(16, 3, 2)`` is one.
+        "expression", so even ``1 - rc.core(16, 3, 2)`` is one. The lower bound of `interleaving_bounds` is an
+        estimate, although it is a rescaling.
         """
         return self._definition.kind
 

@@ -522,8 +522,8 @@ class Quantity(Combinable):
         Raises
         ------
         InputError
-            The order is not a whole number of at least 0, or the quantity has no series because it, or a part of it, is
-            infinite or undefined at p = 0.
+            The order is not a whole number of at least 0, or the quantity has no series because it, or a part of it,
+            is infinite at p = 0.
         TooLargeError
             The work is estimated to need more time or memory than `limits` allows.
 
@@ -557,8 +557,8 @@ class Quantity(Combinable):
         Raises
         ------
         InputError
-            The count is not a whole number of at least 1, or the quantity has no series because it, or a part of it, is
-            infinite or undefined at p = 0.
+            The count is not a whole number of at least 1, or the quantity has no series because it, or a part of it,
+            is infinite at p = 0.
         TooLargeError
             The work is estimated to need more time or memory than `limits` allows.
 
