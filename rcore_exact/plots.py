@@ -243,19 +243,22 @@ def _drawable(heights: list[float], log: bool) -> list[float]:
 
 
 def _mark_off_scale(ax: Any, positions: list[float], heights: list[float], color: Any) -> None:
-    """Put a triangle on the edge by which the curve leaves the picture, and a dotted line across each gap."""
+    """Put a triangle on the edge by which the curve leaves the picture."""
     bottom, top = sorted(ax.get_ylim())
     above = [x for x, y in zip(positions, heights) if y > top]
     below = [x for x, y in zip(positions, heights) if y < bottom]
-    if not (above or below):
-        return
+    style = {"color": color, "transform": ax.get_xaxis_transform(), "clip_on": False, "zorder": 3}
     for xs, edge, marker, label in ((above, 1, "^", "above the scale"), (below, 0, "v", "below the scale")):
         if xs:
             in_legend = label in ax.get_legend_handles_labels()[1]
-            on_the_edge = {"transform": ax.get_xaxis_transform(), "clip_on": False, "zorder": 3}
-            ax.scatter(
-                xs, [edge] * len(xs), marker=marker, color=color, label=None if in_legend else label, **on_the_edge
-            )
+            ax.scatter(xs, [edge] * len(xs), marker=marker, label=None if in_legend else label, **style)
+    if above or below:
+        _bridge_gaps(ax, positions, heights, color)
+
+
+def _bridge_gaps(ax: Any, positions: list[float], heights: list[float], color: Any) -> None:
+    """Join the curve to its triangles by dotted lines, so that no piece of it looks detached."""
+    bottom, top = sorted(ax.get_ylim())
     gaps = map(math.isnan, _drawable(heights, ax.get_yscale() == "log"))
     clipped = [(x, y if math.isnan(y) else min(max(y, bottom), top)) for x, y in zip(positions, heights)]
     if bridges := [ends for ends, are_gaps in zip(pairwise(clipped), pairwise(gaps)) if any(are_gaps)]:

@@ -32,7 +32,8 @@ def words_of(command: str) -> list[str]:
     if not words or _SHELL_OPERATORS.intersection(words):
         raise InputError(f"--run takes one program and its arguments, and uses no shell; got {shown(command)}")
     words = [word.strip('"') for word in words] if sys.platform == "win32" else words
-    if os.path.isfile(words[0]) and not shutil.which(words[0]):
+    is_a_bare_name = os.path.basename(words[0]) == words[0]
+    if is_a_bare_name and os.path.isfile(words[0]) and not shutil.which(words[0]):
         raise InputError(
             f"--run cannot start the file {shown(words[0])} by that name. Give a program's path, as in ./mine, or a "
             'script\'s whole command, as in "python3 mine.py". Give a file of results without --run'

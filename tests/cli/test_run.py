@@ -85,6 +85,7 @@ def test_endless_output_is_stopped(run, monkeypatch):
 def test_a_file_that_is_no_program_is_not_called_missing(rcore):
     Path("results.csv").write_text("p,value\n")
     rcore("verify connectivity -u 4 -k 3 --run results.csv").assert_refused("Give a file of results without --run")
+    rcore("verify connectivity -u 4 -k 3 --run ./results.csv").assert_refused("Permission denied")
 
 
 @pytest.mark.parametrize(
