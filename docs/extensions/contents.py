@@ -6,20 +6,17 @@ import re
 
 from sphinx.application import Sphinx
 
+from .generated import with_sidebar_entries
+
 _SECTION = re.compile(r"^## (.+)\n((?:(?!## ).*\n)*)", re.MULTILINE)
 _LISTED_PAGE = re.compile(r"^- \[(.+?)\]\(([\w./-]+)\.(?:md|ipynb)\)", re.MULTILINE)
 
 
-def _toctree(caption: str, section: str) -> str:
-    entries = [f"{title} <{page}>" for title, page in _LISTED_PAGE.findall(section)]
-    return "\n".join(["```{toctree}", ":hidden:", f":caption: {caption}", "", *entries, "```", ""]) if entries else ""
-
-
 def _add_toctrees(app: Sphinx, page: str, source: list[str]) -> None:
     if page == app.config.root_doc:
-        toctrees = "\n".join(_toctree(caption, section) for caption, section in _SECTION.findall(source[0]))
-        # Inside a section, a toctree would make its pages that section's children.
-        source[0] = source[0].replace("\n## ", f"\n{toctrees}\n## ", 1)
+        for caption, section in _SECTION.findall(source[0]):
+            entries = [f"{title} <{path}>" for title, path in _LISTED_PAGE.findall(section)]
+            source[0] = with_sidebar_entries(source[0], entries, caption)
 
 
 def setup(app: Sphinx) -> dict[str, bool]:

@@ -1,18 +1,22 @@
-"""Pages that are written into docs/ at each build, and that git ignores."""
+"""What the extensions add to docs/ at each build: pages, which git ignores, and entries for the sidebar."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import shutil
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 
 def write_pages(folder: Path, pages: Mapping[str, str]) -> None:
-    """Make the folder hold just these files. An unchanged one is left alone, so that Sphinx need not read it again."""
-    folder.mkdir(exist_ok=True)
-    for path in folder.iterdir():
-        if path.is_file() and path.name not in pages:
-            path.unlink()
+    """Make the folder hold just these files."""
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir()
     for name, text in pages.items():
-        path = folder / name
-        if not path.exists() or path.read_text("utf-8") != text:
-            path.write_text(text, "utf-8")
+        (folder / name).write_text(text, "utf-8")
+
+
+def with_sidebar_entries(markdown: str, entries: Iterable[str], caption: str = "") -> str:
+    options = [":hidden:", f":caption: {caption}"] if caption else [":hidden:"]
+    toctree = "\n".join(["```{toctree}", *options, "", *entries, "```"])
+    # It goes before the first section. Inside one, it would make its pages that section's children.
+    return markdown.replace("\n## ", f"\n{toctree}\n\n## ", 1)

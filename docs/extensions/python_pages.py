@@ -10,7 +10,7 @@ from docutils import nodes
 from sphinx import addnodes
 from sphinx.application import Sphinx
 
-from .generated import write_pages
+from .generated import with_sidebar_entries, write_pages
 from .topics import TOPICS, Topic, members, public_thing
 
 _OVERVIEW = "reference/python"
@@ -41,8 +41,7 @@ def _write_topics(app: Sphinx) -> None:
 
 def _list_topics(app: Sphinx, page: str, source: list[str]) -> None:
     if page == _OVERVIEW:
-        toctree = "\n".join(["```{toctree}", ":hidden:", "", *(f"python/{topic.page}" for topic in TOPICS), "```"])
-        source[0] = source[0].replace("\n## ", f"\n{toctree}\n\n## ", 1)
+        source[0] = with_sidebar_entries(source[0], (f"python/{topic.page}" for topic in TOPICS))
 
 
 def _link_public_names(app: Sphinx, doctree: nodes.document) -> None:

@@ -140,6 +140,7 @@ def _called(call: Call, stack: list[Any]) -> Any:
 
 def build(text: str, parameters: Parameters) -> Any:
     """A Quantity, a pair of bounds, a distribution or a number."""
+    parameters.refuse_a_name()
     stack: list[Any] = []
     for instruction in _instructions(text):
         match instruction:
@@ -187,7 +188,6 @@ def one(built: Any) -> Quantity:
 
 def only(text: str, parameters: Parameters) -> Any:
     """Build the command's only quantity, which must then account for every flag."""
-    parameters.refuse_a_name()
     built = build(text, parameters)
     parameters.require_all_used()
     return built
@@ -195,7 +195,6 @@ def only(text: str, parameters: Parameters) -> Any:
 
 def at_each_size(text: str, parameters: Parameters) -> list[Any]:
     """What the text builds for each number of vertices that was given. The caller checks that all flags were used."""
-    parameters.refuse_a_name()
     if (sizes := parameters.sizes) is None:
         return [build(text, parameters)]
     return [build(text, Parameters(parameters.given | {"vertices": v}, parameters.wanted)) for v in sizes]

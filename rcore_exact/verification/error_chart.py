@@ -57,9 +57,9 @@ def _marks(checks: Iterable[Check], top: float) -> Iterator[tuple[_Group, float,
         yield group, _log_odds(check.p), float(min(check.ulps, top))
 
 
-def _tick_exponents(top: float) -> range:
+def _error_ticks(top: float) -> list[float]:
     decades = int(math.log10(top))
-    return range(0, decades + 1, 1 + decades // _ERROR_TICKS)
+    return [0, *(10.0**exponent for exponent in range(0, decades + 1, 1 + decades // _ERROR_TICKS))]
 
 
 def _first_ulp(top: float) -> float:
@@ -76,7 +76,7 @@ def draw(report: Report, ax: Any) -> None:
     ax.set_xscale("symlog", linthresh=_LINEAR_ODDS, linscale=1.2)
     ax.set_xticks(list(_P_TICKS), list(_P_TICKS.values()), fontsize="small")
     ax.set_yscale("symlog", linthresh=1, linscale=_first_ulp(top))
-    ax.set_yticks([0, *(10.0**exponent for exponent in _tick_exponents(top))])
+    ax.set_yticks(_error_ticks(top))
     ax.set(xlabel="p", ylabel=f"error in ulps ({report.precision})", title=report.label, ylim=(-0.3, 3 * top))
     ax.grid(True, alpha=0.3)
     if marks:
@@ -117,7 +117,7 @@ def _symbols(group: _Group, pixels: Iterable[tuple[int, int]], name: str) -> str
 def _frame(top: float, precision: str) -> Iterator[str]:
     for odds, label in _P_TICKS.items():
         yield f'<path d="M{_column(odds)} {_CEILING}V{_FLOOR}" {_GRID}/>' + _text(_column(odds), _FLOOR + 22, label)
-    for ulps in [0, *(10.0**exponent for exponent in _tick_exponents(top))]:
+    for ulps in _error_ticks(top):
         y = _row(ulps, top)
         yield f'<path d="M{_LEFT} {y}H{_RIGHT}" {_GRID}/>' + _text(_LEFT - 10, y + 4, f"{ulps:g}", "end")
     yield _text((_LEFT + _RIGHT) / 2, _HEIGHT - 10, "edge probability p")

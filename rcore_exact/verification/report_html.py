@@ -40,15 +40,18 @@ def _title(report: Report) -> str:
 
 
 def _verdict(report: Report, failed: int) -> str:
-    checked = len(report.checks)
-    if failed:
-        reason = f"{failed:,} of {checked:,} results did not pass."
-    else:
-        reason = "Every result meets the tolerance." if report.passed else "" if checked else NOTHING_CHECKED
-    word, color = ("PASSED", _GREEN) if report.passed else ("FAILED", _RED)
+    passed, checked = report.passed, len(report.checks)
+    reasons = [report.fault] if report.fault else []
+    if passed:
+        reasons.append("Every result meets the tolerance.")
+    elif failed:
+        reasons.append(f"{failed:,} of {checked:,} results did not pass.")
+    elif not checked:
+        reasons.append(NOTHING_CHECKED)
+    word, color = ("PASSED", _GREEN) if passed else ("FAILED", _RED)
     return (
         f'<p style="background:{color};color:white;padding:0.6em 1em;font-size:1.15em">'
-        f"<strong>{word}.</strong> {escape(' '.join(filter(None, [report.fault, reason])))}</p>\n"
+        f"<strong>{word}.</strong> {escape(' '.join(reasons))}</p>\n"
     )
 
 

@@ -36,12 +36,13 @@ def statistics(report: Report) -> dict[str, str]:
     found = {}
     if failures := [f"{count} {FAILURES[name]}" for name, count in report.failures.items() if count]:
         found["Failures"] = ", ".join(failures)
-    if bins := [f"[{name}] {count}" for name, count in report.histogram.items() if count]:
-        if (measured := sum(report.histogram.values())) < len(report.checks):
+    histogram = report.histogram  # a pass over the checks, which may be on disk
+    if measured := sum(histogram.values()):
+        if measured < len(report.checks):
             found["Measured"] = f"{measured} of {len(report.checks)} results; the next figures leave out the others"
         found["Error in ulps"] = f"largest {ulps_text(report.max_ulps)}, median {ulps_text(report.median_ulps)}"
         found["Correct digits"] = f"fewest {report.min_digits:.1f}, median {report.median_digits:.1f}"
-        found["Histogram of ulps"] = ", ".join(bins)
+        found["Histogram of ulps"] = ", ".join(f"[{name}] {count}" for name, count in histogram.items() if count)
     return found
 
 

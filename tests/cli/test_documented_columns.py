@@ -7,8 +7,9 @@ from pathlib import Path
 
 import pytest
 
-from rcore_exact.cli.app import COMMANDS
 from rcore_exact.cli.parsing import parser_for
+
+from .test_help import FUNCTIONS
 
 PAGE = (Path(__file__).parents[2] / "docs/reference/files.md").read_text("utf-8")
 SECTIONS = dict(re.findall(r"^## ([^\n]+)\n(.*?)(?=^## |\Z)", PAGE, re.MULTILINE | re.DOTALL))
@@ -59,9 +60,7 @@ def test_every_csv_column_has_a_row(rcore, heading):
 
 
 def test_no_command_that_prints_csv_is_left_out():
-    functions = {name: f for name, f in COMMANDS.items() if name != "iblt"}
-    functions |= {f"iblt {name}": f for name, f in COMMANDS["iblt"].items()}
-    for command, function in functions.items():
+    for command, function in FUNCTIONS.items():
         [formats] = (action.metavar for action in parser_for(function, command)._actions if action.dest == "form")
         is_covered = any(f"{line} ".startswith(f"{command} ") for lines in CSV_LINES.values() for line in lines)
         assert is_covered == ("csv" in formats), command

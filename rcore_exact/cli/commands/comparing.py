@@ -38,7 +38,6 @@ def compare(
     from ...quantities.comparison import compare as compare_quantities
 
     form = choice("format", form, ("text", "json"))
-    parameters.refuse_a_name()
     left, right = (names.one(names.build(name, parameters)) for name in (a, b))
     parameters.require_all_used()
     points = grid if grid is None else integer(grid) if grid.isdigit() else options.numbers("grid", [grid])

@@ -260,7 +260,7 @@ def verify(
         Path(output).resolve().parent.stat()  # a missing folder should fail before the work
         if file and Path(output).exists() and file != "-" and Path(output).samefile(file):
             raise InputError("--output would overwrite the file of results; choose another name")
-    parameters.refuse_a_name()
+    parameters.refuse_a_name()  # the quantity is built only once the file is open
     parameters.wanted = names.arguments_of(name)
     parameters.require_all_used()
 
