@@ -1,6 +1,7 @@
 """Rules of the layout that the import contracts cannot express."""
 
 import ast
+import importlib.metadata
 import re
 from pathlib import Path
 
@@ -44,3 +45,7 @@ def test_timings_stand_in_one_file():
             floats = [n for n in numbers if isinstance(n, ast.Constant) and isinstance(n.value, float)]
             bare += [(path.name, n.lineno) for n in floats if 0 < n.value < 0.01]
     assert bare == []
+
+
+def test_the_installed_version_is_the_packages_own():
+    assert importlib.metadata.version("rcore-exact") == rc.__version__

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import shlex
 import shutil
 import signal
@@ -17,21 +18,45 @@ from typing import IO
 from ..runtime.errors import InputError, shown
 from ..runtime.limits import memory_text, time_text
 from ..verification.decoding import MOST_BYTES
-from .workers import cleaning_up_on_interrupt
 
 _POLL_SECONDS = 0.05
 _ERRORS_SHOWN = 2000
 _SHELL_OPERATORS = {"|", "||", "&&", ";", "<", ">", ">>", "2>", "2>&1"}
+# The program has a session of its own, so these reach only us. Windows has the first two.
+_ENDING_SIGNALS = [
+    getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT") if hasattr(signal, name)
+]
+_WINDOWS_PIECE = re.compile(r'(?P<slashes>\\*)"|(?P<space>[ \t]+)|.', re.DOTALL)
+
+
+def _split_as_on_windows(command: str) -> list[str]:
+    """Quotation marks may stand anywhere in a word. A backslash is special only in a run that ends at such a mark."""
+    words, is_quoted, is_in_a_word = [], False, False
+    for piece in _WINDOWS_PIECE.finditer(command):
+        if piece["space"] and not is_quoted:
+            is_in_a_word = False
+            continue
+        if not is_in_a_word:
+            words.append("")
+            is_in_a_word = True
+        if piece["slashes"] is None:
+            words[-1] += piece[0]
+        else:
+            pairs, is_escaped = divmod(len(piece["slashes"]), 2)
+            words[-1] += "\\" * pairs + '"' * is_escaped
+            is_quoted ^= not is_escaped
+    if is_quoted:
+        raise ValueError("No closing quotation")
+    return words
 
 
 def words_of(command: str) -> list[str]:
     try:
-        words = shlex.split(command, posix=sys.platform != "win32")
+        words = _split_as_on_windows(command) if sys.platform == "win32" else shlex.split(command)
     except ValueError as error:
         raise InputError(f"--run {shown(command)} cannot be split into words: {error}") from None
     if not words or _SHELL_OPERATORS.intersection(words):
         raise InputError(f"--run takes one program and its arguments, and uses no shell; got {shown(command)}")
-    words = [word.strip('"') for word in words] if sys.platform == "win32" else words
     is_a_bare_name = os.path.basename(words[0]) == words[0]
     if is_a_bare_name and os.path.isfile(words[0]) and not shutil.which(words[0]):
         raise InputError(
@@ -41,6 +66,33 @@ def words_of(command: str) -> list[str]:
     return words
 
 
+def files_named_by(words: list[str]) -> Iterator[str]:
+    """Every path that the command might mean. Most of them will not exist."""
+    yield shutil.which(words[0]) or words[0]
+    for word in words:
+        # A word may hold a flag and its value, a list, or a whole command for a shell.
+        for piece in (word, word.partition("=")[2], *re.split(r"""[\s=,:;<>@()'"]+""", word)):
+            for name in (piece, piece[2:]) if piece.startswith("-") else (piece,):  # as in -fdata.csv
+                yield from (name, name.replace(".", os.sep) + ".py")  # as in python -m tools.mine
+
+
+@contextmanager
+def _ending_put_off() -> Iterator[list[int]]:
+    """A signal that would end this process goes into the list, and takes effect after the block."""
+    received: list[int] = []
+    heeded = [number for number in _ENDING_SIGNALS if signal.getsignal(number) != signal.SIG_IGN]  # nohup ignores one
+    before = {number: signal.signal(number, lambda number, _: received.append(number)) for number in heeded}
+    try:
+        yield received
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+        if signal.SIGINT in received:
+            raise KeyboardInterrupt
+        for number in received:
+            signal.raise_signal(number)
+
+
 def _end(process: subprocess.Popen[bytes]) -> None:
     """With any children that it started."""
     with suppress(ProcessLookupError, PermissionError):
@@ -48,10 +100,10 @@ def _end(process: subprocess.Popen[bytes]) -> None:
     process.wait()
 
 
-def _fault(process: subprocess.Popen[bytes], outputs: list[IO[bytes]], seconds: float) -> str:
+def _fault(process: subprocess.Popen[bytes], outputs: list[IO[bytes]], seconds: float, signals: list[int]) -> str:
     """Wait for it, and say what went wrong, if anything."""
     deadline = time.monotonic() + seconds
-    while True:
+    while not signals:
         with suppress(subprocess.TimeoutExpired):
             status = process.wait(_POLL_SECONDS)
             if status < 0:
@@ -61,6 +113,7 @@ def _fault(process: subprocess.Popen[bytes], outputs: list[IO[bytes]], seconds: 
             return f"The program was stopped after {time_text(seconds)}; --timeout allows it more."
         if any(os.fstat(output.fileno()).st_size > MOST_BYTES for output in outputs):
             return f"The program was stopped for writing more than {memory_text(MOST_BYTES)}."
+    return f"The program was stopped, because rcore received signal {signals[0]}."
 
 
 @contextmanager
@@ -70,10 +123,10 @@ def output_of(words: list[str], given: str, seconds: float) -> Iterator[tuple[IO
     with TemporaryFile() as source, TemporaryFile() as output, TemporaryFile() as errors:
         source.write(given.encode())
         source.seek(0)
-        with cleaning_up_on_interrupt():
+        with _ending_put_off() as signals:
             process = subprocess.Popen(words, stdin=source, stdout=output, stderr=errors, start_new_session=True)
             try:
-                fault = _fault(process, [output, errors], seconds)
+                fault = _fault(process, [output, errors], seconds, signals)
             finally:
                 _end(process)
         errors.seek(max(0, errors.seek(0, os.SEEK_END) - _ERRORS_SHOWN))

@@ -53,7 +53,7 @@ class _QuietPool(ProcessPoolExecutor):
 
 
 @contextmanager
-def cleaning_up_on_interrupt() -> Iterator[None]:
+def _cleaning_up_on_interrupt() -> Iterator[None]:
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         yield
@@ -67,7 +67,7 @@ def local_processes(jobs: int) -> Iterator[Executor]:
         jobs = min(jobs, _MOST_ON_WINDOWS)
     # A forked child hangs if FLINT has started threads.
     pool = _QuietPool(jobs, multiprocessing.get_context("spawn"), _end_with_parent)
-    with cleaning_up_on_interrupt():
+    with _cleaning_up_on_interrupt():
         try:
             yield pool
         except BrokenExecutor:
@@ -90,5 +90,5 @@ def dask_cluster(address: str) -> Iterator[Executor]:
             f"no Dask scheduler answers at {shown(address)} ({error}); start one with `dask scheduler`, "
             "and give an address such as tcp://127.0.0.1:8786"
         ) from None
-    with cleaning_up_on_interrupt(), client:
+    with _cleaning_up_on_interrupt(), client:
         yield client.get_executor(pure=False)

@@ -13,6 +13,9 @@ from .table import LONGEST_LINE, Required, Row, Table, column_name, lines_of
 #: A single JSON document is held in memory whole.
 LONGEST_DOCUMENT = 16 * 2**20
 
+# The keys under which a document may hold its rows; and those with which pandas describes them.
+_LISTS_OF_ROWS, _OF_PANDAS = ("vectors", "results", "data"), ("columns", "index", "schema")
+
 Entry = dict[str, Any]
 _decode = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str).decode
 
@@ -74,7 +77,7 @@ def _entries(document: Any, required: Required, unnamed: Sequence[str]) -> list[
     shared: Entry = {}
     if isinstance(document, dict):
         shared = {key: x for key, x in document.items() if not isinstance(x, list | dict)}
-        listed = next((document[key] for key in ("vectors", "results", "data") if key in document), None)
+        listed = next((document[key] for key in _LISTS_OF_ROWS if key in document), None)
         if isinstance(listed, list) and isinstance(document.get("columns"), list):
             document = _from_lists(listed, document["columns"])
         elif isinstance(listed, list):
@@ -113,5 +116,9 @@ def read(text: IO[str], required: Required, unnamed: Sequence[str]) -> Table:
     text.seek(0)
     if len(whole := text.read(LONGEST_DOCUMENT + 1)) > LONGEST_DOCUMENT:
         raise TooLargeError(f"a JSON document may have {memory_text(LONGEST_DOCUMENT)}; use CSV or JSON Lines for more")
-    entries = _entries(_parsed(whole, "the file starts like JSON, but is not"), required, unnamed)
-    return _table(lambda: ((f"entry {n}", entry) for n, entry in enumerate(entries, start=1)), required)
+    document = _parsed(whole, "the file starts like JSON, but is not")
+    entries = _entries(document, required, unnamed)
+    table = _table(lambda: ((f"entry {n}", entry) for n, entry in enumerate(entries, start=1)), required)
+    if isinstance(document, dict) and (not entries or document.keys() & set(_LISTS_OF_ROWS)):
+        table.unread = [key for key in document if key not in (*_LISTS_OF_ROWS, *_OF_PANDAS, *table.columns)]
+    return table

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from tempfile import TemporaryFile
 from typing import IO, Any
@@ -38,6 +38,10 @@ _SHORT_VALUES = (
     "pandas keeps every digit in CSV, but not in JSON."
 )
 _SHORT_INPUTS = "Each p stands for the nearest float to its text. If it was rounded for printing, use %a."
+_OWN_ANSWERS = (
+    "These are test vectors, and every value equals the answer that they came with. "
+    "If your results are in another column, they were not judged; put them under the name value."
+)
 
 
 @dataclass(frozen=True)
@@ -55,6 +59,13 @@ def _at(where: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{where}: {error}") from None
+
+
+@contextmanager
+def table_in(source: IO[bytes]) -> Iterator[Table]:
+    """The results in a file or a pipe."""
+    with decoded(source) as text:
+        yield tabular.read(text, [["p", "edges"], ["value"]], unnamed=["p", "value"])
 
 
 def _parameter_columns(table: Table, arguments: Mapping[str, str]) -> dict[str, str]:
@@ -119,9 +130,9 @@ class Examiner:
     @contextmanager
     def report_on(self, source: IO[bytes]) -> Iterator[Report]:
         """Its checks are on disk, and last as long as the block."""
-        with decoded(source) as text, TemporaryFile() as store:
+        with ExitStack() as stack:
             with activity("verifying"):
-                table = tabular.read(text, [["p", "edges"], ["value"]], unnamed=["p", "value"])
+                table, store = stack.enter_context(table_in(source)), stack.enter_context(TemporaryFile())
                 found = self._report(_Results(self, table), StoredChecks(store))
             yield found
 
@@ -149,6 +160,8 @@ class Examiner:
             found.notes.append(_SHORT_VALUES)
         if failures["inaccurate"] and _SHORTEST_ROUNDED_P <= longest_p < form.round_trip_digits - 1:
             found.notes.append(_SHORT_INPUTS)
+        if "value_decimal" in results.table.columns and found.passed and found.max_ulps == 0:
+            found.notes.append(_OWN_ANSWERS)
         return found
 
     def empty_report(self, quantity: Quantity) -> Report:

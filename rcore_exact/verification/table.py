@@ -24,6 +24,8 @@ class Table:
     rows: Callable[[], Iterator[Row]]
     length: int
     notes: list[str] = field(default_factory=list)
+    #: The keys of a JSON document that stand beside its rows, and are in none of them.
+    unread: list[str] = field(default_factory=list)
 
 
 def column_name(cell: str) -> str:

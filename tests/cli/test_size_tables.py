@@ -11,8 +11,10 @@ from pathlib import Path
 
 import pytest
 from distributed import Client, LocalCluster
+from filelock import FileLock
 
 import rcore_exact as rc
+from rcore_exact.cli import size_tables
 from rcore_exact.iblt._tables import Request
 
 TABLE = "iblt table --target 1/20 -k 3 --items"
@@ -58,6 +60,15 @@ def test_a_table_of_version_1_opens_after_a_spreadsheet_saved_it(rcore, computed
         (lambda text: text.replace("0.05", "0.01"), "another target"),
         (lambda text: text.replace("false,1", "false,2"), "version '2'"),
         (lambda text: text.replace("version", "version,mine"), "would be lost"),
+        (lambda text: re.sub(r"\n(?=\d)", "\n# ", text), "would be lost"),
+        (lambda text: "# keep me\n" + text.splitlines()[0] + "\n", "would be lost"),
+        (lambda text: text.splitlines()[0] + ",mine\n", "would be lost"),
+        (lambda text: text + "# keep me", "would be lost"),
+        (lambda text: text + "3 rows are enough", "line 4"),
+        (lambda text: '[\n{"items": 1}\n]\nkeep me', "is not"),
+        (lambda text: "[\n{}] # keep me", "is not"),
+        (lambda text: '{"data": [], "note": "keep me"}', "would be lost"),
+        (lambda text: json.dumps({"data": list(csv.DictReader(text.splitlines())), "notes": ["x"]}), "would be lost"),
         (lambda text: text.replace("\n1,3,", "\n1,x,"), "line 2 is not a row"),
     ],
 )
@@ -66,6 +77,84 @@ def test_a_foreign_file_is_left_alone(rcore, change, message):
     Path("sizes.csv").write_text(text)
     rcore(f"{TABLE} 1:3 -o sizes.csv").assert_refused(message)
     assert Path("sizes.csv").read_text() == text
+
+
+@pytest.fixture
+def meanwhile(monkeypatch):
+    """Do something just before the row for that many items is computed."""
+
+    def arrange(items, action):
+        row = Request.row
+
+        def interrupted(self, count):
+            if count == items:
+                action()
+            return row(self, count)
+
+        monkeypatch.setattr(Request, "row", interrupted)
+
+    return arrange
+
+
+def test_two_runs_keep_each_others_rows(rcore, meanwhile):
+    whole = rcore(f"{TABLE} 2,3,4,8,9 --format csv").out
+    meanwhile(9, lambda: rcore(f"{TABLE} 2:4 -o sizes.csv"))
+    assert rcore(f"{TABLE} 8,9 -o sizes.csv").status == 0 and Path("sizes.csv").read_text() == whole
+    assert len(json.loads(Path(".sizes.csv.effort").read_text())["efforts"]) == 5
+
+
+def test_the_better_of_two_runs_rows_is_kept(rcore, meanwhile):
+    line, others = "iblt table --items 20 --target 1/240 -o sizes.json --effort", [30]
+    meanwhile(20, lambda: others and rcore(line, others.pop()))
+    rcore(line, 0)  # which alone gives 48 cells
+    assert [row["cells"] for row in json.loads(Path("sizes.json").read_text())] == [45]
+
+
+def test_processes_that_race_lose_no_row(rcore):
+    lines = (f"{TABLE} {first}:18:3 -o sizes.csv".split() for first in (1, 2, 3))
+    children = [subprocess.Popen([sys.executable, "-m", "rcore_exact", *line]) for line in lines]
+    assert [child.wait() for child in children] == [0, 0, 0]
+    assert Path("sizes.csv").read_text() == rcore(f"{TABLE} 1:18 --format csv").out
+
+
+def test_a_run_waits_for_the_lock(rcore, monkeypatch):
+    lock, seen = FileLock(".sizes.csv.lock"), []
+    lock.acquire()
+    monkeypatch.setattr(size_tables, "_QUIET_WAIT_SECONDS", 0)
+    monkeypatch.setattr(size_tables, "note", lambda text: (seen.append(Path("sizes.csv").exists()), lock.release()))
+    assert rcore(f"{TABLE} 2 -o sizes.csv").status == 0 and seen == [False]
+
+
+def test_a_note_that_is_added_during_a_run_is_kept(rcore, meanwhile):
+    file = Path("sizes.csv")
+    meanwhile(3, lambda: file.write_text(file.read_text() + "# keep me\n"))
+    rcore(f"{TABLE} 2,3 -o {file}").assert_refused("would be lost")
+    assert file.read_text().endswith("# keep me\n")
+
+
+def test_a_run_for_another_target_does_not_take_over_the_file(rcore, meanwhile):
+    meanwhile(3, lambda: rcore("iblt table --target 1/9 -k 3 --items 2 -o sizes.csv"))
+    rcore(f"{TABLE} 3 -o sizes.csv").assert_refused("another target")
+    assert [row["target"] for row in csv.DictReader(Path("sizes.csv").read_text().splitlines())] == ["1/9"]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs modes and links")
+@pytest.mark.parametrize("mode", [0o600, 0o664, 0o755])
+def test_saving_keeps_the_mode_and_a_link(rcore, mode):
+    rcore(f"{TABLE} 2 -o sizes.csv")
+    Path("sizes.csv").chmod(mode)
+    Path("link.csv").symlink_to("sizes.csv")
+    assert rcore(f"{TABLE} 3 -o link.csv").status == 0 and Path("link.csv").is_symlink()
+    assert {Path(name).stat().st_mode & 0o777 for name in ("sizes.csv", ".sizes.csv.effort")} == {mode}
+    assert Path("sizes.csv").read_text().count("\n") == 3
+
+
+def test_a_read_only_table_is_refused_before_the_work(rcore, computed, monkeypatch):
+    rcore(f"{TABLE} 2 -o sizes.csv")
+    monkeypatch.setattr("os.access", lambda *_: False)  # no mode stops root
+    assert rcore(f"{TABLE} 2 -o sizes.csv").status == 0
+    rcore(f"{TABLE} 3 -o sizes.csv").assert_refused("sizes.csv: Permission denied")
+    assert computed == [2]
 
 
 def edited(text, column, value):

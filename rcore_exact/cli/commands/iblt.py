@@ -290,7 +290,8 @@ def table(
     stored = size_tables.TableFile(Path(output), form, request)
     missing = [count for count in counts if count not in stored.rows]
     unproved = [count for count in counts if count in stored.rows and stored.can_improve(count)]
-    stored.save()  # mends a torn file, and shows an unwritable one before the work
+    if missing or unproved:
+        stored.require_writable()
     if len(missing) < len(counts):
         note(f"{output} has {len(counts) - len(missing)} of the {len(counts)} rows; this command resumes it.")
     kept = [count for count in counts if count in stored.rows and not stored.rows[count]["proved_sufficient"]]

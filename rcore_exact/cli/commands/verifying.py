@@ -1,8 +1,9 @@
 """vectors and verify."""
 
+import os
 import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, redirect_stdout
+from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Annotated, Any
@@ -22,7 +23,10 @@ if TYPE_CHECKING:
     from ...verification.results import Examiner
 
 CHECK_FAILED = 1
+_STANDARD_INPUT = 0
 _VECTOR_DIGITS = "40"
+# In place of the answers. Unlike an empty cell, it does not stop a program that reads every column as a number.
+_WITHHELD = {"value": "nan", "value_decimal": "nan"}
 
 
 def _vector_rows(
@@ -99,8 +103,8 @@ def _misdirected(report: "Report", quantity: Quantity, output: IO[bytes], header
         return f"Its columns name {report.label}, but it was asked for {quantity.label}."
     output.seek(0)
     names, given = set(output.readline(2**16).decode(errors="replace").strip().split(",")), set(header.split(","))
-    if names > given and report.max_ulps == 0:
-        return "It added a column to the vectors, whose value is the right answer. Print its own result as value."
+    if names >= given and report.failures["nan"] == len(report.checks):
+        return "It seems to have copied the column value, which it was given as nan. Print its own result as value."
     return ""
 
 
@@ -119,6 +123,34 @@ def _from_a_program(
         except RcoreError as error:
             report, faults = examiner.empty_report(quantity), [fault, f"Its output cannot be judged: {error}."]
         yield replace(report, fault=" ".join(filter(None, faults)))
+
+
+def _holds_results(file: str) -> bool:
+    from ...verification.results import table_in
+
+    with suppress(RcoreError, OSError), Path(file).open("rb") as source, table_in(source) as table:
+        return table.length > 0
+    return False
+
+
+def _input_at(output: str, file: str | None, command: str | None) -> str:
+    """Which input that file is, or may be. Empty if it is none."""
+    from ..programs import files_named_by, words_of
+
+    def is_output(path_or_descriptor: str | int) -> bool:
+        with suppress(OSError, ValueError):
+            return os.path.samestat(os.stat(path_or_descriptor), os.stat(output))
+        return False
+
+    if not os.path.isfile(output):
+        return ""
+    if command is not None:
+        return "a file that --run names" if any(map(is_output, files_named_by(words_of(command)))) else ""
+    source = _STANDARD_INPUT if file == "-" else str(file)
+    if is_output(source):
+        return "the file of results"
+    is_piped = file == "-" or (os.path.exists(source) and not os.path.isfile(source))
+    return "a file of results, which may be the one that is piped in" if is_piped and _holds_results(output) else ""
 
 
 def _print_report(report: "Report", form: str) -> None:
@@ -239,8 +271,9 @@ def verify(
     Give either FILE or --run. The exit status is 1 if any result is outside the tolerance. A file may hold the
     quantity's parameters as columns, in place of flags.
 
-    With --run, the program is given what 'rcore vectors' prints for the same -p, --edges and --seed. Each p there is
-    a hex float. The check also fails if the program ends with an error, or leaves a point unanswered.
+    With --run, the program is given what 'rcore vectors' prints for the same -p, --edges and --seed, but with nan in
+    place of each answer. Each p there is a hex float. The check also fails if the program ends with an error, or
+    leaves a point unanswered.
 
     Examples:
       rcore verify connectivity results.csv -u 20 -k 3 --max-ulps 4
@@ -258,8 +291,8 @@ def verify(
         raise InputError("-p and --edges choose the points for --run; a file brings its own")
     if output:
         Path(output).resolve().parent.stat()  # a missing folder should fail before the work
-        if file and Path(output).exists() and file != "-" and Path(output).samefile(file):
-            raise InputError("--output would overwrite the file of results; choose another name")
+        if lost := _input_at(output, file, command):
+            raise InputError(f"--output would overwrite {lost}; choose another name")
     parameters.refuse_a_name()  # the quantity is built only once the file is open
     parameters.wanted = names.arguments_of(name)
     parameters.require_all_used()
@@ -276,7 +309,7 @@ def verify(
             examiner = replace(examiner, precision=examiner.precision or "float64")
             given_as = "float32" if examiner.form().bits < 53 else "float64"
             rows = _vector_rows(quantity, ps, edges, given_as, _VECTOR_DIGITS, seed)
-            given = _as_csv(rows, _shared_fields(parameters, given_as), quantity)
+            given = _as_csv([row | _WITHHELD for row in rows], _shared_fields(parameters, given_as), quantity)
             report = stack.enter_context(_from_a_program(examiner, quantity, words, given, seconds))
         else:
             source = sys.stdin.buffer if file == "-" else stack.enter_context(Path(str(file)).open("rb"))
