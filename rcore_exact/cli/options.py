@@ -68,7 +68,8 @@ Seed = Annotated[
     Option(
         "--seed",
         metavar="N",
-        help="Start the simulation's random numbers from this seed. The same seed gives the same result.",
+        help="Start the simulation's random numbers from this seed. The same seed gives the same result under the "
+        "same version of NumPy.",
     ),
 ]
 TextOrJson = Annotated[str, Option("--format", metavar="text|json", help="Print the result as plain text or as JSON.")]

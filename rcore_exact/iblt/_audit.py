@@ -16,6 +16,7 @@ from ..runtime.wording import worded
 from ..symbolic.tables import html_table, text_table
 from ._audit_plot import draw
 from ._building import BuildFailure, summary_of
+from ._catalogue import caveat_for
 from ._result import Failure, Summary
 
 _HEADER = ("keys", "ends", "worst", "cells", "one attempt fails", "the whole build fails")
@@ -150,7 +151,8 @@ class Finding:
 
     def __repr__(self) -> str:
         keys, ends, worst, _, attempt, _ = self._row()
-        return f"{keys} keys ({ends}); at {worst}, one attempt fails: {attempt}"
+        scope = f" in a model that only approximates {self.build.library}" if self.build.caveat else ""
+        return f"{keys} keys ({ends}); at {worst}, one attempt fails: {attempt}{scope}"
 
 
 @public_in("rcore_exact.iblt")
@@ -222,6 +224,7 @@ class Audit(ExactFields):
             - ``findings``: a list of the findings, worst first, each as `Finding.as_dict` gives it.
             - ``verdicts``: a list with a dict for each `Verdict`, whose keys are ``items``, ``is_above``, ``basis``
               and ``rate``.
+            - ``caveats``: the list of sentences on what the audit left open.
 
         Examples
         --------
@@ -234,14 +237,15 @@ class Audit(ExactFields):
             "above": str(self.above),
             "findings": [finding.as_dict() for finding in self.findings],
             "verdicts": [asdict(verdict) for verdict in self.verdicts],
+            "caveats": self.caveats,
         }
 
     @property
     def caveats(self) -> list[str]:
         """A list of sentences that say what the audit left open.
 
-        They mention any numbers of keys that were left out, and any tables that were too close to the limit to call.
-        The list is empty if there were neither.
+        They mention any numbers of keys that were left out, any tables that were too close to the limit to call, and
+        any way in which the library differs from the model. The list is empty if there were none.
         """
         found = []
         if self.counts <= self.last - self.first:
@@ -250,7 +254,7 @@ class Audit(ExactFields):
             where = f"at {unclear[0]}" if len(unclear) == 1 else f"from {unclear[0]} to {unclear[-1]}"
             more = worded("trials", "--trials")
             found.append(f"Tables too close to call: {len(unclear)}, {where} keys. More {more} may settle that.")
-        return found
+        return [*found, *filter(None, [caveat_for(self.library, self.last)])]
 
     def _lines(self) -> list[str]:
         bases = Counter(verdict.basis for verdict in self.verdicts)

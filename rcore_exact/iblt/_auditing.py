@@ -24,7 +24,7 @@ from ..runtime.limits import require_room
 from ..runtime.settings import Settings
 from ..runtime.wording import worded
 from ._audit import Audit, Finding
-from ._building import BuildFailure
+from ._building import build_failure
 from ._catalogue import CATALOGUE
 from ._judging import Judge
 from ._key_counts import by_table, checked_counts, sampled_tables
@@ -86,11 +86,10 @@ class _Auditor:
             if others:
                 worst = max(stretch.rivals, key=lambda verdict: self.judge.rough_rate(self._table(verdict.items)))
             attempt = self.judge.with_more_keys(self.keys).figure(self._table(worst.items), worst.rate)
-        figure, entry = Summary.of(attempt, _CONFIRMING_CONFIDENCE), CATALOGUE[self.name]
+        figure = Summary.of(attempt, _CONFIRMING_CONFIDENCE)
         if attempt.upper <= self.judge.limit or (not stretch.is_clear and figure.low <= self.judge.limit):
             return None
-        build = BuildFailure(self.name, attempt, entry.attempts, entry.seeds)
-        return Finding(stretch.first, stretch.last, stretch.ends, build)
+        return Finding(stretch.first, stretch.last, stretch.ends, build_failure(self.name, attempt))
 
     def sharing_among(self, tables: int) -> _Auditor:
         return replace(self, keys=min(_MOST_KEYS, _SHARED_KEYS // max(1, tables)))

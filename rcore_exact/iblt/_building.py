@@ -3,26 +3,21 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from math import comb
 
 from flint import fmpq
 
 from ..arithmetic.rounding import to_double
+from ..arithmetic.spans import Span
+from ..formulas.retries import giving_up
 from ..quantities.exact_value import ExactValue
 from ..runtime.errors import shown
 from ..runtime.public import public_in
+from ..simulation.result import Simulation
 from ..symbolic.tables import html_table
-from ._result import Failure, Rate, Summary, outwards, proved_text
-
-
-def giving_up(rate: fmpq, attempts: int | None, seeds: int | None) -> fmpq:
-    """It rises with the rate. With few seeds, each is bad with that chance, and every attempt must draw a bad one."""
-    if attempts is None:
-        return fmpq(0)
-    if seeds is None:
-        return rate**attempts
-    chances = (comb(seeds, bad) * rate**bad * (1 - rate) ** (seeds - bad) for bad in range(seeds + 1))
-    return sum((chance * fmpq(bad, seeds) ** attempts for bad, chance in enumerate(chances)), fmpq(0))
+from . import _chm
+from ._catalogue import CATALOGUE, caveat_for
+from ._result import Failure, Rate, Summary, figures_of, outwards, simulation_to_show, with_caveat
+from ._simulating import ON_FIRST_USE
 
 
 @public_in("rcore_exact.iblt")
@@ -30,9 +25,10 @@ def giving_up(rate: fmpq, attempts: int | None, seeds: int | None) -> fmpq:
 class BuildFailure(Rate):
     """The chance that a library gives up on a build because all its attempts have failed.
 
-    `Library.build_failure` returns one. The true chance lies between `lower` and `upper`, with proof. Where those
-    bounds are far apart, `estimate` and `interval` may give a simulated figure. You can convert, compare, round and
-    format the result as you can a `Failure`.
+    `Library.build_failure` returns one. The true chance lies between `lower` and `upper`, with proof, if the
+    hashing is ideal. Where the library is known to differ from that model, `caveat` says how. Where the bounds are far
+    apart, `estimate` and `interval` may give a simulated figure. You can convert, compare, round and format the result
+    as you can a `Failure`.
 
     Attributes
     ----------
@@ -45,6 +41,9 @@ class BuildFailure(Rate):
     seeds : int or None
         The number of different hash seeds that the attempts draw from, or None if each attempt gets a fresh one. A
         seed that has failed once fails again, so having few seeds limits the benefit of retrying.
+    simulation : Simulation or None
+        A simulation of whole builds. Only cmph-chm has one, since its attempts depend on each other in a way that
+        the rate of one attempt does not settle. By default it runs when it is first needed.
 
     Examples
     --------
@@ -61,27 +60,44 @@ class BuildFailure(Rate):
     attempt: Failure
     attempts: int | None
     seeds: int | None
+    simulation: Simulation | None = ON_FIRST_USE
 
-    def _from(self, rate: fmpq) -> fmpq:
-        return ExactValue(giving_up(fmpq(rate), self.attempts, self.seeds))
+    @property
+    def _has_paired_seeds(self) -> bool:
+        return self.library in CATALOGUE and CATALOGUE[self.library].has_paired_seeds
+
+    def _span(self) -> Span:
+        rate = self.attempt._span()
+        if self._has_paired_seeds and self.attempts:
+            return _chm.bounds(rate, self.attempt.items, self.attempt.cells, self.attempts)
+        return Span(*(giving_up(end, self.attempts, self.seeds) for end in (rate.lower, rate.upper)))
+
+    @property
+    def caveat(self) -> str | None:
+        """How the library differs from the model at this number of keys, or None if no difference is known."""
+        return caveat_for(self.library, self.attempt.items)
 
     @property
     def method(self) -> str:
         """How the chance was proved: ``"exact"``, ``"enclosure"`` or ``"bounds"``, as for a `Failure`.
 
-        It is the method of `attempt`, except that a library that never gives up has a chance of exactly 0.
+        It is usually the method of `attempt`, but a library that never gives up has a chance of exactly 0. It is never
+        ``"exact"`` if there is a `caveat`.
         """
-        return "exact" if self.attempts is None else self.attempt.method
+        if self._has_paired_seeds:
+            return "enclosure" if self.attempt.items <= _chm.MOST_COUNTED else "bounds"
+        method = "exact" if self.attempts is None else self.attempt.method
+        return "enclosure" if method == "exact" and self.caveat else method
 
     @property
     def lower(self) -> fmpq:
         """The proved lower bound on the chance that the build fails, as an `rc.ExactValue`."""
-        return self._from(self.attempt.lower)
+        return ExactValue(self._span().lower)
 
     @property
     def upper(self) -> fmpq:
         """The proved upper bound on the chance that the build fails, as an `rc.ExactValue`."""
-        return self._from(self.attempt.upper)
+        return ExactValue(self._span().upper)
 
     @property
     def exact(self) -> fmpq | None:
@@ -90,7 +106,7 @@ class BuildFailure(Rate):
 
     @property
     def estimate(self) -> float | None:
-        """The chance that the build fails, as estimated from the simulation of one attempt.
+        """The chance that the build fails, as estimated from `simulation`, or else from that of one attempt.
 
         It is not proved. It is None unless there is a simulation that says more than the proved bounds do.
         """
@@ -119,6 +135,8 @@ class BuildFailure(Rate):
             - ``estimate``: the simulated chance as a float, or None.
             - ``interval``: a list of the two ends of its 95% confidence interval, or None.
             - ``attempt``: the failure rate of one attempt, as `Failure.as_dict` gives it.
+            - ``simulation``: the simulation of whole builds as `rc.Simulation.as_dict` gives it, or None.
+            - ``caveat``: how the library differs from the model, or None.
 
         Examples
         --------
@@ -134,28 +152,47 @@ class BuildFailure(Rate):
             "estimate": self.estimate,
             "interval": None if (ends := self.interval) is None else list(ends),
             "attempt": self.attempt.as_dict(),
+            "simulation": None if self.simulation is None else self.simulation.as_dict(),
+            "caveat": self.caveat,
         }
 
-    def __repr__(self) -> str:
+    def _figures(self) -> list[str]:
         if self.attempts is None:
-            whole_build = "it tries until it succeeds, so it never gives up"
-        elif self.attempts == 1:
-            whole_build = "the same, since it makes one attempt"
-        else:
-            seeds = f" from {self.seeds} seeds" * (self.seeds is not None)
-            whole_build = f"{proved_text(self.method, self.lower, self.upper)}, with {self.attempts} attempts{seeds}"
-            if not (summary := summary_of(self)).is_proved:
-                whole_build = f"{summary}\n{whole_build}"
+            return ["it tries until it succeeds, so it never gives up"]
+        if self.attempts == 1:
+            return ["the same, since it makes one attempt"]
+        seeds = f" from {self.seeds} seeds" * (self.seeds is not None)
+        figures = figures_of(self, f", with {self.attempts} attempts{seeds}")
+        is_from_one_attempt = simulation_to_show(self) is None and not summary_of(self).is_proved
+        return [str(summary_of(self)), *figures] if is_from_one_attempt else figures
+
+    def __repr__(self) -> str:
         keys = shown(self.attempt.items) + (" key" if self.attempt.items == 1 else " keys")
-        heading = f"{self.library}, {keys}: {self.attempt.shape}, {self.attempt.layout}"
-        rates = f"one attempt fails: {self.attempt}", f"the whole build fails: {whole_build}"
-        return "\n".join([heading, *(rate.replace("\n", "\n  ") for rate in rates)])
+        lines = [
+            f"{self.library}, {keys}: {self.attempt.shape}, {self.attempt.layout}",
+            "one attempt fails: " + "\n  ".join(figures_of(with_caveat(self.attempt, self.caveat))),
+            "the whole build fails: " + "\n  ".join(self._figures()),
+        ]
+        return "\n".join(filter(None, [*lines, self.caveat]))
 
     def _repr_html_(self) -> str:
         return html_table(repr(self).splitlines(), [], [])
 
 
 def summary_of(build: BuildFailure) -> Summary:
+    if build._has_paired_seeds:
+        return Summary.of(build)
     attempt = Summary.of(build.attempt)
     middle, low, high = (giving_up(rate, build.attempts, build.seeds) for rate in attempt[:3])
     return Summary(middle, low, high, attempt.is_proved or build.attempts is None)
+
+
+def build_failure(name: str, attempt: Failure, trials: int | None = 0, seed: int = 0) -> BuildFailure:
+    """`trials` and `seed` are for a library whose whole builds are simulated."""
+    entry, keys, cells = CATALOGUE[name], attempt.items, attempt.cells
+    attempt = with_caveat(attempt, caveat_for(name, keys))
+    if not (entry.has_paired_seeds and entry.attempts):
+        return BuildFailure(name, attempt, entry.attempts, entry.seeds)
+    proved = _chm.bounds(attempt._span(), keys, cells, entry.attempts)
+    run = _chm.simulation(proved, keys, cells, entry.attempts, trials, seed)
+    return BuildFailure(name, attempt, entry.attempts, cells, run)

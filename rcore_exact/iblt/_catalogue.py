@@ -34,6 +34,16 @@ class Entry(NamedTuple):
     seeds: int | None = None
     keys: range = range(1, _MOST_KEYS + 1)
     note: str = ""
+    #: From each of these numbers of keys on, the model only approximates the library, for that reason.
+    departures: tuple[tuple[int, str], ...] = ()
+    #: Whether each attempt draws two seeds, from as many as the table has cells.
+    has_paired_seeds: bool = False
+
+
+# It is said once at most half of the ways to place a key can occur.
+_SHARED_BITS = "a key's cells share bits of one 64-bit hash"
+# It is said once the difference reaches 1%.
+_UNEVEN = "the remainder of a 32-bit hash makes some cells likelier than others"
 
 
 def _xor(keys: int) -> Hashed:
@@ -76,7 +86,13 @@ def _tensorflow_federated(keys: int) -> Hashed:
 
 CATALOGUE = {
     "xor": Entry(
-        "FastFilter/xor_singleheader", "include/xorfilter.h", "c482686", _xor, 100, keys=range(_MOST_KEYS + 1)
+        "FastFilter/xor_singleheader",
+        "include/xorfilter.h",
+        "c482686",
+        _xor,
+        100,
+        keys=range(_MOST_KEYS + 1),
+        departures=((8_119_540, _SHARED_BITS),),
     ),
     "binary-fuse-3": Entry(
         "FastFilter/xor_singleheader",
@@ -85,6 +101,7 @@ CATALOGUE = {
         _binary_fuse_3,
         100,
         keys=range(_MOST_KEYS + 1),
+        departures=((477_451_606, _SHARED_BITS),),
     ),
     "binary-fuse-4": Entry(
         "FastFilter/fastfilter_cpp",
@@ -94,6 +111,11 @@ CATALOGUE = {
         None,
         keys=range(2, _MOST_KEYS + 1),
         note="Its segment length is undefined for fewer than 2 keys.",
+        departures=(
+            (1_830_440, _SHARED_BITS),
+            (131_258_461, "its segments are longer than the 16 bits that keep their offsets apart"),
+            (1_997_659_209, "a cell's number overflows the int that holds it"),
+        ),
     ),
     "cmph-bdz": Entry(
         "zvelo/cmph",
@@ -103,6 +125,7 @@ CATALOGUE = {
         1000,
         seeds=15,
         note="bonitao/cmph at abd5e1e has the same 15 seeds, and gives 1 or 2 keys 9 cells instead of 3.",
+        departures=((104_755_296, _UNEVEN),),
     ),
     "cmph-chm": Entry(
         "zvelo/cmph",
@@ -110,11 +133,22 @@ CATALOGUE = {
         "312005b",
         _chm,
         20,
-        note="The distinct layout only approximates it: it moves a repeated cell on by one, and its two hashes share "
-        "their seed once in as many attempts as there are cells.",
+        note="Each attempt draws two seeds, from as many as the table has cells.",
+        departures=(
+            (
+                0,
+                "the distinct layout leaves out that an attempt may draw one seed twice, and that it moves a key's "
+                "repeated cell on by one. The whole build allows for both, and takes each seed for an ideal hash",
+            ),
+        ),
+        has_paired_seeds=True,
     ),
-    "iblt-cplusplus": Entry("gavinandresen/IBLT_Cplusplus", "iblt.cpp", "db28fd0", _half_again(4), 1),
-    "psync": Entry("named-data/PSync", "PSync/detail/iblt.cpp", "410520d", _half_again(3), 1),
+    "iblt-cplusplus": Entry(
+        "gavinandresen/IBLT_Cplusplus", "iblt.cpp", "db28fd0", _half_again(4), 1, departures=((114_532_460, _UNEVEN),)
+    ),
+    "psync": Entry(
+        "named-data/PSync", "PSync/detail/iblt.cpp", "410520d", _half_again(3), 1, departures=((85_899_345, _UNEVEN),)
+    ),
     "tensorflow-federated": Entry(
         "google-parfait/tensorflow-federated",
         "tensorflow_federated/python/analytics/heavy_hitters/iblt/iblt_lib.py",
@@ -125,6 +159,11 @@ CATALOGUE = {
         note="From 100,000 keys it uses a coupled layout of its own, which is not covered.",
     ),
 }
+
+
+def caveat_for(name: str, keys: int) -> str | None:
+    reasons = [reason for first, reason in CATALOGUE[name].departures if keys >= first] if name in CATALOGUE else []
+    return f"The model only approximates {name}: {'; '.join(reasons)}." if reasons else None
 
 
 def checked_keys(name: str, items: Whole) -> int:

@@ -115,7 +115,7 @@ def failure(
         large tables. If `layout` is a function, the simulation always runs at once, and 0 is refused.
     seed : int, default 0
         The seed of the simulation, at least 0. The same seed and trials give the same result on any number of
-        processors.
+        processors, under the same version of NumPy.
     segment : int, optional
         The number of cells in one segment. Give it if `layout` or `ideal` is ``"fuse"``, and not otherwise.
     ideal : str, optional

@@ -8,17 +8,17 @@ from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import asdict, dataclass
 
-from ..arithmetic.conversions import Number, Whole
+from ..arithmetic.conversions import Number, Whole, whole
 from ..definitions.layouts.table import Shape
 from ..runtime.errors import InputError, shown
 from ..runtime.public import public_in
 from ..runtime.wording import worded
 from ._audit import Audit
 from ._auditing import audit
-from ._building import BuildFailure
-from ._catalogue import CATALOGUE, Entry, checked_keys
+from ._building import BuildFailure, build_failure
+from ._catalogue import CATALOGUE, Entry, caveat_for, checked_keys
 from ._failure import failure
-from ._result import Failure
+from ._result import Failure, with_caveat
 
 _LEAST_LIKENESS = 0.5
 _NOT_PEELING = ("cuckoo", "ribbon", "sux4j", "gov")
@@ -30,7 +30,8 @@ class Library:
     """A real library's rule for sizing its table, and the failure rates that follow from it.
 
     Get one from `library` or `libraries`. The rates are those of ideal hashing in the table that the library chooses.
-    The library's own code and hash functions are not run.
+    The library's own code and hash functions are not run. Where the library is known to differ from that model, a
+    result says so when it is printed, and in its ``caveat``.
 
     An *attempt* hashes the keys into the table once, and tries to peel them, as `rc.iblt.failure` describes. A filter
     or a perfect hash tries again with a new seed when an attempt fails, so its *whole build* fails only if every
@@ -158,7 +159,8 @@ class Library:
         >>> rc.iblt.library("cmph-bdz").failure(12)
         0.838736431819925 (exact)
         """
-        return failure(items, **asdict(self.table(items)), method=method, trials=trials, seed=seed)
+        rate = failure(items, **asdict(self.table(items)), method=method, trials=trials, seed=seed)
+        return with_caveat(rate, caveat_for(self.name, rate.items))
 
     def build_failure(
         self, items: Whole, *, method: str = "auto", trials: Whole | None = None, seed: Whole = 0
@@ -173,7 +175,8 @@ class Library:
             How the rate of one attempt is proved: ``"auto"``, ``"exact"``, ``"enclosure"`` or ``"bounds"``. See
             `rc.iblt.failure`.
         trials : int, optional
-            The number of single attempts to simulate beside the proof, or 0 for none. See `rc.iblt.failure`.
+            The number of single attempts to simulate beside the proof, or 0 for none. See `rc.iblt.failure`. For
+            cmph-chm, as many whole builds are simulated too.
         seed : int, default 0
             The seed of the simulation, at least 0.
 
@@ -198,7 +201,9 @@ class Library:
         the whole build fails: 0.0715126077669097 (exact), with 1000 attempts from 15 seeds
         """
         attempt = self.failure(items, method=method, trials=trials, seed=seed)
-        return BuildFailure(self.name, attempt, self.attempts, self._entry.seeds)
+        return build_failure(
+            self.name, attempt, None if trials is None else whole("trials", trials), whole("seed", seed)
+        )
 
     def audit(
         self,
@@ -268,7 +273,8 @@ class Library:
             - ``name``: the name by which `library` knows it.
             - ``layout``, ``k``: the layout of its tables, and the number of cells that each key is hashed into.
             - ``attempts``: the number of attempts before a build gives up, or None if it never does.
-            - ``seeds``: the number of seeds that the attempts draw from, or None if each gets a fresh one.
+            - ``seeds``: the number of seeds that the attempts draw from. It is None if each gets a fresh one, or if
+              the number depends on the table, which the note then says.
             - ``repository``, ``file``, ``version``: the GitHub repository, file and commit that hold the rule.
             - ``note``: a remark on what the model leaves out, which may be empty.
 

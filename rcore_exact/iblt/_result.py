@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from flint import fmpq
@@ -28,10 +28,12 @@ def outwards(method: str, lower: fmpq, upper: fmpq) -> tuple[str, str]:
     return str(round_decimal(lower, digits, -1)), str(round_decimal(upper, digits, 1))
 
 
-def proved_text(method: str, lower: fmpq, upper: fmpq) -> str:
-    if method == "exact":
-        return f"{round_decimal(lower, _DIGITS)} (exact)"
-    return "between {} and {}".format(*outwards(method, lower, upper)) + f" (proved {method})"
+def proved_text(rate: Rate) -> str:
+    """Without its caveat. Nothing is called exact of a library that the model only approximates."""
+    if rate.method == "exact" or (rate.caveat and rate.lower == rate.upper):
+        return f"{round_decimal(rate.lower, _DIGITS)} ({'in the model' if rate.caveat else 'exact'})"
+    lower, upper = outwards(rate.method, rate.lower, rate.upper)
+    return f"between {lower} and {upper} (proved {'in the model' if rate.caveat else rate.method})"
 
 
 class Rate(Real):
@@ -41,6 +43,8 @@ class Rate(Real):
         method: Any
         lower: Any
         upper: Any
+        caveat: Any
+        simulation: Any
 
     def _span(self) -> Span:
         return Span(fmpq(self.lower), fmpq(self.upper))
@@ -56,11 +60,14 @@ class Rate(Real):
         """Two rates are equal if they have the same fields."""
         if not isinstance(other, Rate):
             return self._equals_number(other)
-        names = [field.name for field in fields(self)]  # type: ignore[arg-type]
+        names = [each.name for each in fields(self) if each.compare]  # type: ignore[arg-type]
         return type(other) is type(self) and all(getattr(self, name) == getattr(other, name) for name in names)
 
     def __hash__(self) -> int:
         return hash(self.lower)
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"simulation": self.simulation}
 
 
 @public_in("rcore_exact.iblt")
@@ -96,6 +103,9 @@ class Failure(ExactFields, Rate):
         when it is first needed, so reading this attribute, or printing or pickling the result, can take some seconds.
     segment : int or None
         The number of cells in one segment of a fuse table. It is None in the other layouts.
+    caveat : str or None
+        It is None unless the rate comes from a `Library` that this table only approximates. It then says how the
+        library differs. The other attributes describe the table with ideal hashing, and not the library.
 
     Examples
     --------
@@ -121,6 +131,7 @@ class Failure(ExactFields, Rate):
     upper: fmpq
     simulation: Simulation | None = ON_FIRST_USE
     segment: int | None = None
+    caveat: str | None = field(default=None, kw_only=True, compare=False)
 
     _exact_fields = ("lower", "upper")
 
@@ -151,6 +162,7 @@ class Failure(ExactFields, Rate):
             - ``value``: the rate as a decimal string of 15 significant digits, or None unless it is exact.
             - ``exact``: the rate as a fraction in a string, or None unless it is exact.
             - ``simulation``: the simulation as `rc.Simulation.as_dict` gives it, or None.
+            - ``caveat``: how a library differs from this table, or None.
 
         Examples
         --------
@@ -167,16 +179,11 @@ class Failure(ExactFields, Rate):
             "exact": None if self.exact is None else str(self.exact),
             "simulation": None if self.simulation is None else self.simulation.as_dict(),
             "segment": self.segment,
+            "caveat": self.caveat,
         }
 
     def __repr__(self) -> str:
-        proved = proved_text(self.method, self.lower, self.upper)
-        if self.exact is not None or (run := worth_showing(vars(self)["simulation"])) is None:
-            return proved
-        return f"{run}\n{proved}" if _is_narrower(run, self) else f"{proved}\n{run}"
-
-    def __getstate__(self) -> dict[str, object]:
-        return vars(self) | {"simulation": self.simulation}
+        return "\n".join(filter(None, [*figures_of(self), self.caveat]))
 
     def _repr_html_(self) -> str:
         heading = f"Failure rate of {shown(self.items)} items in {self.shape}, {self.layout}:"
@@ -188,8 +195,25 @@ def failure_of(table: Table, method: str, lower: fmpq, upper: fmpq, simulation: 
     return Failure(table.items, shape.cells, shape.k, shape.layout, method, lower, upper, simulation, shape.segment)
 
 
-def _is_narrower(run: Simulation, failure: Failure) -> bool:
-    return run.interval[1] - run.interval[0] < to_double(failure.upper - failure.lower)
+def with_caveat(failure: Failure, caveat: str | None) -> Failure:
+    """A simulation that has not run yet still waits for its first use."""
+    return replace(failure, simulation=vars(failure)["simulation"], caveat=caveat)
+
+
+def _is_narrower(run: Simulation, rate: Rate) -> bool:
+    return run.interval[1] - run.interval[0] < to_double(rate.upper - rate.lower)
+
+
+def simulation_to_show(rate: Rate) -> Simulation | None:
+    return worth_showing(vars(rate).get("simulation"))
+
+
+def figures_of(rate: Rate, after_the_proof: str = "") -> list[str]:
+    """What is proved and what is simulated, the more telling first."""
+    proved = proved_text(rate) + after_the_proof
+    if rate.method == "exact" or (run := simulation_to_show(rate)) is None:
+        return [proved]
+    return [str(run), proved] if _is_narrower(run, rate) else [proved, str(run)]
 
 
 class Summary(NamedTuple):
@@ -201,10 +225,10 @@ class Summary(NamedTuple):
     is_proved: bool
 
     @classmethod
-    def of(cls, failure: Failure, confidence: float | None = None) -> Summary:
+    def of(cls, failure: Rate, confidence: float | None = None) -> Summary:
         """From the simulation if that says more than the bounds, to which it is then held."""
         lower, upper = failure.lower, failure.upper
-        run = worth_showing(vars(failure)["simulation"])
+        run = simulation_to_show(failure)
         if run is None or not _is_narrower(run, failure):
             return cls((lower + upper) / 2, lower, upper, True)
         ends = replace(run, confidence=confidence or run.confidence).interval

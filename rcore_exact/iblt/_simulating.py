@@ -15,6 +15,7 @@ from ..definitions.layouts.table import Table
 from ..definitions.layouts.uniform import Uniform
 from ..routes.budget import Job, affordable
 from ..routes.iblt_simulation import LONG_SECONDS, ROUTINE_SECONDS, SHORT_SECONDS, default_trials, table_failures
+from ..runtime.errors import MissingExtraError, TooLargeError
 from ..runtime.progress import activity
 from ..simulation.hashing import LARGEST_TABLE
 from ..simulation.result import Simulation
@@ -40,16 +41,20 @@ class _Pending:
     is_informative: bool
 
     @cached_property
-    def result(self) -> Simulation:
-        with activity("simulating", self.job.cost.seconds):
-            return self.job.run()
+    def result(self) -> Simulation | None:
+        """None if it cannot run without Numba. Nobody asked for it, so that must not hide the proved bounds."""
+        try:
+            with activity("simulating", self.job.cost.seconds):
+                return self.job.run()
+        except (MissingExtraError, TooLargeError):
+            return None
 
 
 class _OnFirstUse:
     """A dataclass field that is None by default, and may be given a pending simulation to run when it is read."""
 
     def __get__(self, instance: object, owner: type | None = None) -> Simulation | None:
-        stored = None if instance is None else vars(instance)["simulation"]
+        stored = None if instance is None else vars(instance).get("simulation")
         return stored.result if isinstance(stored, _Pending) else stored
 
     def __set__(self, instance: object, value: Simulation | None) -> None:
@@ -58,6 +63,11 @@ class _OnFirstUse:
 
 #: To its readers, such a field is a plain one.
 ON_FIRST_USE = cast(None, _OnFirstUse())
+
+
+def on_first_use(job: Job[Simulation], *, is_informative: bool) -> Simulation:
+    """For such a field."""
+    return cast(Simulation, _Pending(job, is_informative))
 
 
 def worth_showing(stored: Simulation | _Pending | None) -> Simulation | None:
@@ -81,5 +91,5 @@ def by_default(table: Table, lower: fmpq, upper: fmpq, seed: int) -> Simulation 
     long = short if table.items <= _FEW_ITEMS else default_trials(table, patience)
     for trials in (long, short) if adds_to_the_bounds(long) else (short,):
         if affordable((job := simulation_job(table, trials, seed)).cost):
-            return cast(Simulation, _Pending(job, adds_to_the_bounds(trials)))
+            return on_first_use(job, is_informative=adds_to_the_bounds(trials))
     return None

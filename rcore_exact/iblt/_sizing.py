@@ -186,7 +186,8 @@ def size(
         This takes well over ``7 / target`` trials. By default only the fuse and rateless layouts simulate, and they
         choose their own number of trials. Pass 0 for a size that is proved sufficient in any layout.
     seed : int, default 0
-        The seed of the simulations, at least 0. The same arguments always give the same size.
+        The seed of the simulations, at least 0. The same arguments give the same size under the same version of
+        NumPy. A size that is not simulated depends on neither.
     segment : int, optional
         The number of cells in one segment. The fuse layout needs it, and grows by whole segments. The other layouts
         refuse it.

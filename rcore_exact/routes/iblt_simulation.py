@@ -7,12 +7,13 @@ from collections import Counter
 from collections.abc import Hashable
 from functools import singledispatch
 
+from ..arithmetic.compiling import can_compile
 from ..definitions.layouts.own_hashing import OwnHashing
 from ..definitions.layouts.rateless import Rateless
 from ..definitions.layouts.table import Hashed, Table
 from ..definitions.layouts.uniform import Uniform
 from ..runtime.cache import recall, remember
-from ..simulation import compiled_hashing, hashing, rateless
+from ..simulation import chm, compiled_hashing, hashing, rateless
 from ..simulation.counting import sum_over_batches
 from ..simulation.own_hashing import Observed, OwnTables
 from . import machine
@@ -27,6 +28,9 @@ ROUTINE_SECONDS = LONG_SECONDS / 4
 _FEWEST_TRIALS, _MOST_TRIALS = 5, 100_000
 # A function that may give any number of cells is priced as if it gave this many.
 _USUAL_K = 4
+_INSTALL_NUMBA = "Install Numba, which cannot be imported, use fewer trials"
+# An attempt fails at most about two times in three.
+_USUAL_CHM_ATTEMPTS = 3
 
 # The variants of table that this process has compiled. Small calls may use those without waiting.
 _compiled_variants: set[Hashable] = set()
@@ -69,6 +73,8 @@ def _failures_compiled(table: Hashed, trials: int, seed: int) -> Job[int] | None
         cost += work.cost(machine.RENAMING_ENTRY_SECONDS, machine.RENAMING_ENTRY_BYTES)
 
     def run() -> int:
+        if not can_compile():
+            return _failures_in_numpy(table, trials, seed).start("simulating without Numba", _INSTALL_NUMBA)
         threads = work.threads(cost.memory, COMPILER.memory)
         hits = work.hits(tables.sample, compiled_hashing.fails_to_decode, seed, threads)
         if table.plain_answer is None:  # an overfull table may not have run every loop
@@ -128,6 +134,13 @@ def table_failures(table: Table, trials: int, seed: int, *, among: float = 1) ->
     best = min(ways, key=lambda job: (not affordable(job.cost), job.cost.seconds))
     is_compiled = isinstance(table, Hashed) and _compiled_tables(table).variant in _compiled_variants
     return Job(best.cost, ways[-1].run) if is_compiled else best
+
+
+def chm_failures(keys: int, cells: int, attempts: int, builds: int, seed: int) -> Job[int]:
+    """How many whole builds of cmph's CHM give up. One that does holds two cells a key for each of its attempts."""
+    work, sample = Trials(builds, 2, 2 * clipped(keys) + clipped(cells)), chm.failed_builds(keys, cells, attempts)
+    cost = work.in_numpy.repeated(_USUAL_CHM_ATTEMPTS) + Cost(0, machine.DRAWN_ENTRY_BYTES * attempts * work.entries)
+    return Job(cost, lambda: sum_over_batches(sample, 0, builds, seed, at_once=work.at_once, threads=1))
 
 
 def usual_seconds(table: Hashed, trials: int) -> float:

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from flint import fmpq
 
 from ..arithmetic.arrays import Array
+from ..arithmetic.compiling import can_compile
 from ..arithmetic.rounding import to_double
 from ..definitions.event import Event
 from ..runtime.limits import current_limits
@@ -77,6 +78,7 @@ def event_hits(event: Event, point: Point, trials: int, seed: int) -> Job[int]:
             cost.seconds * machine.PEELING_SHARE > COMPILER.seconds
             and cost.memory + COMPILER.memory <= current_limits().memory
             and work.can_be_compiled(event.v)
+            and can_compile()
         )
         holds, other_bytes = (holds_compiled, COMPILER.memory) if compiles else (event.holds, 0)
         if isinstance(point, EdgeCount):

@@ -83,7 +83,8 @@ class MissingExtraError(RcoreError, ImportError):
     """An optional dependency is needed, but is not installed.
 
     Plots need matplotlib, which comes with the ``plot`` extra. Running the command's work on Dask needs the ``dask``
-    extra. The message says how to install what is missing. This error is also an `ImportError`.
+    extra. Simulating a rateless IBLT needs a Numba that can be imported. The message says how to install what is
+    missing. This error is also an `ImportError`.
 
     Examples
     --------

@@ -108,7 +108,7 @@ def test_a_crash_is_named_and_a_hang_is_stopped_with_its_children(run):
 @pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP", "SIGINT"])
 def test_a_signal_to_the_command_ends_the_program_and_its_children(tmp_path, name):
     program = "import os, time; os.fork(); open(f'{os.getpid()}.pid', 'w'); time.sleep(600)"
-    line = [*"verify connectivity -u 2 -k 2 -p 0.5 --run".split(), shlex.join([sys.executable, "-c", program])]
+    line = [*shlex.split("verify connectivity -u 2 -k 2 -p 0.5 --run"), shlex.join([sys.executable, "-c", program])]
     number = getattr(signal, name)
     with subprocess.Popen(
         [sys.executable, "-m", "rcore_exact", *line],

@@ -11,9 +11,9 @@ from flint import fmpq
 from hypothesis import given, strategies as st
 
 import rcore_exact as rc
+from rcore_exact.formulas.retries import giving_up
 from rcore_exact.iblt import Shape, Verdict, _judging, libraries, library
-from rcore_exact.iblt._building import giving_up
-from rcore_exact.iblt._catalogue import CATALOGUE
+from rcore_exact.iblt._catalogue import CATALOGUE, caveat_for
 from rcore_exact.iblt._stretches import Checked, stretches
 
 from . import plainly
@@ -82,6 +82,47 @@ def test_whole_builds_of_the_real_libraries():
     assert fuse.interval[0] < 79 / 200 < fuse.interval[1] and fuse.exact is None
     assert fuse.estimate == pytest.approx(fuse.attempt.simulation.estimate**100) and "simulated" in repr(fuse)
     assert (fuse.lower, float(fuse)) == (fuse.attempt.lower**100, 1)
+
+
+def first_cells_can_have_all_offsets(table, lowest_bit_above_the_offsets):
+    """The hashes that give one first cell are an interval. It holds at least half of the highest offset's values."""
+    return (table.cells - (table.k - 1) * table.segment) * table.segment * 2**lowest_bit_above_the_offsets < 2 * 2**64
+
+
+def remainders_are_even(table):
+    return 2**32 / (table.cells // table.k) > 100
+
+
+@pytest.mark.parametrize(
+    ("name", "keys", "is_sound"),
+    [
+        ("xor", 8_119_540, lambda table: (table.cells // 3) ** 3 < 2 * 2**64),
+        ("binary-fuse-3", 477_451_606, lambda table: first_cells_can_have_all_offsets(table, 18)),
+        ("binary-fuse-4", 1_830_440, lambda table: first_cells_can_have_all_offsets(table, 32)),
+        ("binary-fuse-4", 131_258_461, lambda table: table.segment <= 2**16),
+        ("binary-fuse-4", 1_997_659_209, lambda table: table.cells <= 2**31),
+        ("cmph-bdz", 104_755_296, remainders_are_even),
+        ("iblt-cplusplus", 114_532_460, remainders_are_even),
+        ("psync", 85_899_345, remainders_are_even),
+    ],
+)
+def test_a_caveat_starts_where_the_hash_runs_short(name, keys, is_sound):
+    assert is_sound(library(name).table(keys - 1)) and not is_sound(library(name).table(keys))
+    assert len(caveat_for(name, keys)) > len(caveat_for(name, keys - 1) or "") and caveat_for(name, 1000) is None
+
+
+@pytest.mark.parametrize(("name", "keys"), [("cmph-chm", 2), ("cmph-chm", 50), ("binary-fuse-4", 2 * 10**8)])
+def test_nothing_is_called_exact_of_a_library_that_is_approximated(name, keys):
+    attempt, build = library(name).failure(keys, trials=0), library(name).build_failure(keys, trials=0)
+    for result in (attempt, build, pickle.loads(pickle.dumps(attempt))):
+        assert "only approximates" in result.caveat and result.as_dict()["caveat"] == result.caveat
+        assert result.caveat in repr(result) and "exact" not in repr(result) + result._repr_html_()
+    assert build.method != "exact" and build.exact is None
+
+
+def test_an_audit_has_the_caveat_too():
+    audit = library("cmph-chm").audit((108, 111))
+    assert audit.as_dict()["caveats"] == [audit[0].failure.caveat] and "only approximates" in repr(audit[0])
 
 
 def test_a_run_without_failures_gives_no_figure_but_its_interval():

@@ -1,9 +1,12 @@
 """The compiled loops give what NumPy gives, and only large calls wait for them."""
 
+import os
+import runpy
 import subprocess
 import sys
 from dataclasses import replace
 
+import numba
 import numpy as np
 import pytest
 from hypothesis import given, strategies as st
@@ -179,3 +182,48 @@ def test_a_full_disk_does_not_stop_a_loop(monkeypatch):
 
     monkeypatch.setattr("numba.core.caching.Cache.save_overload", refuse)
     assert compiled(lambda x: 2 * x)(21) == 42
+
+
+SIMULATIONS = """
+import rcore_exact as rc
+from rcore_exact.routes import simulation, iblt_simulation
+simulation.COMPILER.seconds = 0  # so that short runs are compiled too
+table, event = rc.iblt.failure(60, 84, 3, trials=3000).simulation, rc.simulate(rc.core(50, 3, 2), edges=35, trials=900)
+print(table.hits, event.hits)
+"""
+
+
+def printed_by(code, **environment):
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, env=os.environ | environment)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+@pytest.mark.parametrize("ending", ["nbi", "nbc"])
+@pytest.mark.parametrize("damage", [lambda data: data[: len(data) // 2], lambda data: b"", lambda data: b"x" + data])
+def test_a_damaged_cache_is_compiled_afresh_and_mended(tmp_path, ending, damage):
+    (source := tmp_path / "loops.py").write_text("def doubled(x):\n    return 2 * x\n")
+
+    def doubled():
+        return runpy.run_path(str(source), run_name=__name__)["doubled"]
+
+    compiled(doubled())(1)
+    [file] = tmp_path.rglob(f"*.{ending}")
+    file.write_bytes(damage(file.read_bytes()))
+    assert compiled(doubled())(21) == 42
+    later = numba.njit(nogil=True, cache=True)(doubled())
+    assert later(4) == 8 and later.stats.cache_hits
+
+
+@pytest.mark.slow
+def test_without_numba_numpy_gives_the_same_hits_and_a_rateless_table_says_what_to_install():
+    rateless = """
+print(rc.iblt.failure(200, 280, layout="rateless").simulation)
+try:
+    rc.iblt.failure(200, 280, layout="rateless", trials=10)
+except rc.MissingExtraError as error:
+    print(error)
+"""
+    hits, by_default, asked = printed_by(f"import sys; sys.modules['numba'] = None{SIMULATIONS}{rateless}").splitlines()
+    assert printed_by(f"{SIMULATIONS}import sys; print('numba' in sys.modules)").splitlines() == [hits, "True"]
+    assert by_default == "None" and "pip install" in asked

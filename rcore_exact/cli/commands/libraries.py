@@ -80,6 +80,8 @@ def library(
         print_json(build.as_dict())
     elif form == "csv":
         print_csv([{"library": chosen.name, "items": build.attempt.items} | _build_row(build)])
+        if build.caveat:
+            note(build.caveat)
     else:
         print(build)
     note_a_missing_simulation(build.attempt, trials)
