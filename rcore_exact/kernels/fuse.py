@@ -6,6 +6,7 @@ It uses the precision in force.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import reduce
 from typing import NamedTuple
 
 from flint import arb
@@ -46,11 +47,11 @@ def majorant(items: int, k: int, segment: int) -> Iterator[Piece]:
         return _log_none_alone(entries, segment, arb(saddle(k * (low + after(low)) // 2)))
 
     low, height = 0, arb(0)
-    slope = max((_log_none_alone(e, segment, arb(saddle(e))) / e).upper() for e in range(2, k + 1))
+    slope = reduce(arb.max, (_log_none_alone(e, segment, arb(saddle(e))) / e for e in range(2, k + 1))).upper()
     while True:
         high = after(low)
         needed = bound(k * high, high).max(bound(k * high, low)) if low else bound(k * high, high)
-        slope = max(slope, ((needed - height) / (k * (high - low))).upper())
+        slope = slope.max((needed - height) / (k * (high - low))).upper()  # Python's max would skip a NaN
         end = height + slope * k * (high - low)
         # Past this piece the function is above 0, or no segment has so many entries.
         if end >= 0 or k * high >= items:

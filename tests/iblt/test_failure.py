@@ -18,6 +18,7 @@ from rcore_exact.kernels.stopping_sets import StoppingSets
 from rcore_exact.routes import iblt_bounds
 from rcore_exact.routes.iblt import best_method
 from tests import oracles
+from tests.balls import assert_at_most
 
 LAYOUTS = ["partitioned", "distinct", "independent"]
 
@@ -179,7 +180,8 @@ def test_bad_input(call, message):
 def test_the_bound_from_maximal_sets_lies_between_the_truth_and_the_union_bound(items, part, k):
     sets = StoppingSets(Parts(items, k, 1, part))
     bound = sum(maximal_sets.by_size(items, part, k, sets.saddle))
-    assert not bound < failure(items, part * k, k).exact and bound < sum(sets.by_size(items)) * 1.000001
+    assert_at_most(failure(items, part * k, k).exact, bound)
+    assert bound < sum(sets.by_size(items)) * 1.000001
 
 
 def test_matrix_products_use_one_thread_and_give_the_rest_back(monkeypatch):

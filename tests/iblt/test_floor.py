@@ -14,6 +14,7 @@ from rcore_exact.formulas.newton import newton_sum
 from rcore_exact.kernels import floor
 from rcore_exact.routes import iblt_exact
 from tests import oracles
+from tests.balls import assert_agree, assert_at_most
 
 from . import tables
 from .tables import core_sizes, exact_rate, sets_of
@@ -26,8 +27,10 @@ def test_stopping_sets_are_counted_as_enumeration_counts_them(table, r):
     sets = sets_of(table, r)
     for j, number in enumerate(sets.by_size(table.items), start=1):
         exact = comb(table.items, j) * core_sizes(replace(table, items=j), r)[j]
-        assert not number < exact and not sets.between(j, j) < exact
-        assert number.overlaps(arb(exact)) or (table.layout == "distinct" and r > 2)
+        assert_at_most(exact, number)
+        assert_at_most(exact, sets.between(j, j))
+        if table.layout != "distinct" or r == 2:
+            assert_agree(number, exact)
 
 
 @given(tables.tiny(), st.sampled_from([2, 3]), st.integers(0, 4))
@@ -35,7 +38,8 @@ def test_newtons_series_holds_the_enumerated_rate(table, r, small):
     small, sizes = min(small, table.items), core_sizes(table, r)
     rates = [1 - core_sizes(replace(table, items=u), r)[0] for u in range(small + 1)]
     chance = floor.small_set_chance(sets_of(table, r), rates) if small else arb(0)
-    assert not chance > 1 - sizes[0] and not chance + sum(sizes[small + 1 :]) < 1 - sizes[0]
+    assert_at_most(chance.lower(), 1 - sizes[0])
+    assert_at_most(1 - sizes[0], chance.upper() + sum(sizes[small + 1 :]))
 
 
 @pytest.mark.parametrize(("r", "small"), [(2, 2), (2, 3), (3, 3)])
@@ -54,7 +58,8 @@ def test_newtons_series_encloses_the_chance_of_a_small_stopping_set(r, small):
 def test_newtons_series_holds_the_exact_rate(table, small):
     small, sets = min(small, table.items), sets_of(table)
     chance = floor.small_set_chance(sets, iblt_exact.rates_up_to(replace(table, items=small)).run())
-    assert not chance > exact_rate(table) and not chance + sum(sets.by_size(table.items)[small:]) < exact_rate(table)
+    assert_at_most(chance.lower(), exact_rate(table))
+    assert_at_most(exact_rate(table), chance.upper() + sum(sets.by_size(table.items)[small:]))
 
 
 @pytest.mark.parametrize("layout", ["partitioned", "independent"])

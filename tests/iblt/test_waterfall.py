@@ -20,6 +20,7 @@ from rcore_exact.kernels import martingale, poisson_clock
 from rcore_exact.kernels.martingale import Tilt
 from rcore_exact.kernels.poisson_clock import Grid
 from rcore_exact.routes import iblt_bounds, iblt_enclosures, iblt_lower, waterfall, waterfall_guesses
+from tests.balls import assert_agree, assert_at_most
 
 from . import tables
 from .tables import core_sizes, exact_rate, sets_of, upper_end
@@ -44,8 +45,8 @@ def grids(draw):
 @given(tables.tiny(), any_r, shares, shares)
 def test_the_table_bounds_both_tails_of_the_core_size(table, r, size_share, gamma_share):
     sizes, size = core_sizes(table, r), math.ceil(size_share * table.items)
-    assert not by_table(table, r, gamma_share * table.parts.each * size, size) < sum(sizes[size:])
-    assert not by_table(table, r, -20 * gamma_share, size - 1) < sum(sizes[:size])
+    assert_at_most(sum(sizes[size:]), by_table(table, r, gamma_share * table.parts.each * size, size))
+    assert_at_most(sum(sizes[:size]), by_table(table, r, -20 * gamma_share, size - 1))
 
 
 @given(tables.tiny(), any_r, shares, shares, shares, st.none() | grids(), st.booleans())
@@ -55,12 +56,12 @@ def test_the_clock_bounds_the_core_size(table, r, first_share, last_share, gamma
     last = first + int(last_share * (table.items + 1 - first))
     gamma = gamma_share * parts.each * first
     pieces = grid or waterfall_guesses.grid(parts, r, first, last, gamma)
-    assert not inflation * poisson_clock.core_between(parts, r, first, last, gamma, pieces) < sum(
-        sizes[first : last + 1]
+    assert_at_most(
+        sum(sizes[first : last + 1]), inflation * poisson_clock.core_between(parts, r, first, last, gamma, pieces)
     )
     pieces = grid or waterfall_guesses.grid(parts, r, first, first, -gamma)
-    assert not inflation * poisson_clock.core_within(parts, r, first, -gamma, pieces, sharp=sharp) < sum(
-        sizes[: first + 1]
+    assert_at_most(
+        sum(sizes[: first + 1]), inflation * poisson_clock.core_within(parts, r, first, -gamma, pieces, sharp=sharp)
     )
 
 
@@ -70,12 +71,14 @@ def test_the_bounds_hold_the_exact_rate(table, size_share, gamma_share):
     parts, sets, rate = table.parts, sets_of(table), exact_rate(table)
     size = math.ceil(size_share * table.items)
     gamma, smaller = gamma_share * parts.each * size, sum(sets.by_size(size - 1))
-    assert not smaller + by_table(table, 2, gamma, size) < rate
+    assert_at_most(rate, smaller + by_table(table, 2, gamma, size))
     by_clock = sum(waterfall.clock_bound(parts, 2, n, n) for n in range(size, table.items + 1))
-    assert not smaller + sets.whole_inflation * by_clock < rate
-    assert not by_table(table, 2, -3 * gamma, size) < 1 - rate
+    assert_at_most(rate, smaller + sets.whole_inflation * by_clock)
+    assert_at_most(1 - rate, by_table(table, 2, -3 * gamma, size))
     grid = waterfall_guesses.grid(parts, 2, size, size, -3 * gamma)
-    assert not sets.whole_inflation * poisson_clock.core_within(parts, 2, size, -3 * gamma, grid, sharp=True) < 1 - rate
+    assert_at_most(
+        1 - rate, sets.whole_inflation * poisson_clock.core_within(parts, 2, size, -3 * gamma, grid, sharp=True)
+    )
 
 
 def mean_potential(entries, cells, r, gamma, obstacle):
@@ -110,7 +113,8 @@ def test_the_drift_is_the_product_over_the_draws(layout):
     lefts = {s: [s] * 3 if layout == "partitioned" else [4 * s - 1, 4 * s - 2, 4 * s - 3] for s in range(3, 10)}
     for n, listed in enumerate(drifts(parts, arb(gamma), 2), start=2):
         exact = arb(math.prod((1 - gamma / left for s in range(n + 1, 10) for left in lefts[s]), start=fmpq(1)))
-        assert listed.overlaps(exact) and log_drift(parts, arb(gamma), n).exp().overlaps(exact)
+        assert_agree(listed, exact)
+        assert_agree(log_drift(parts, arb(gamma), n).exp(), exact)
 
 
 def arrival_moment(cells, r, gamma, h, loads):
@@ -179,7 +183,7 @@ def test_without_the_sharper_tail_the_bound_falls_with_the_cells(h, share, gamma
     bounds = [
         poisson_clock.late_moment(c, 2, arb(gamma), h, g, sharp=False) for c, g in ((cells, grid), (fewer, same_times))
     ]
-    assert not bounds[1] > 1.01 * bounds[0]
+    assert_at_most(bounds[1], 1.01 * bounds[0])
 
 
 @pytest.mark.parametrize(
@@ -224,15 +228,16 @@ def test_a_block_is_at_least_its_sizes_taken_one_by_one(first, more, gamma_share
     parts, gamma = Parts(1000, 3, 1, 420), gamma_share * first
     singles = [poisson_clock.core_between(parts, 2, n, n, gamma, grid) for n in range(first, first + more + 1)]
     block = poisson_clock.core_between(parts, 2, first, first + more, gamma, grid) * 1.000001
-    assert not any(block < single for single in singles)
-    assert not block < sum(singles) / math.ceil((first + more + 1) / gamma)
+    for single in singles:
+        assert_at_most(single, block)
+    assert_at_most(sum(singles) / math.ceil((first + more + 1) / gamma), block)
 
 
 def test_distinct_cells_divide_the_bounds_by_the_chance_of_no_repeat():
     no_repeat = fmpq(539 * 538, 540**2) ** 400
     distinct, independent = (sets_of(checked_table(400, 540, 3, layout)) for layout in ("distinct", "independent"))
     for ours, theirs in zip(waterfall.table_blocks(distinct), waterfall.table_blocks(independent), strict=True):
-        assert (ours.bound * no_repeat).overlaps(theirs.bound)
+        assert_agree(ours.bound * no_repeat, theirs.bound)
 
 
 @settings(max_examples=25)

@@ -3,10 +3,9 @@
 from fractions import Fraction
 from math import comb
 
-from flint import arb, fmpq
+from flint import fmpq
 from hypothesis import strategies as st
 
-from rcore_exact.arithmetic.precision import precision
 from rcore_exact.arithmetic.spans import Span
 from rcore_exact.formulas.models import GivenEdges, RandomEdges
 from rcore_exact.quantities.quantity import definition_of
@@ -48,11 +47,6 @@ def truth(quantity, model):
 def holds(span, x):
     x = x if isinstance(x, Span) else Span.exactly(x)
     return span.lower <= x.upper and x.lower <= span.upper
-
-
-def is_at_least(bound, x):
-    with precision(4 * BITS):
-        return not bound.upper() < arb(x)
 
 
 def bounds_of(quantity, model):

@@ -17,7 +17,8 @@ from rcore_exact.formulas.models import GivenEdges, RandomEdges
 from rcore_exact.kernels.blocks import over_vertex_sets, sum_in_blocks
 from rcore_exact.runtime.errors import Undecided
 from tests import oracles
-from tests.large.cases import EXTREMES, is_at_least
+from tests.balls import assert_agree, assert_at_most
+from tests.large.cases import EXTREMES
 
 numbers = (st.fractions(-3, 3) | st.sampled_from([0, 1, *EXTREMES, -Fraction(1, 3**200)])).map(
     lambda x: fmpq(*Fraction(x).as_integer_ratio())
@@ -70,7 +71,7 @@ def test_binomial_tails(trials, p, least, terms):
         found = binomials.tails(trials, p, least, terms)
     with precision(20_000):
         for ball, expected in zip(found, (below, 1 - below)):
-            assert ball.overlaps(arb(expected))
+            assert ball.overlaps(arb(expected)) and ball.rad() <= 1
             assert terms < 2000 or ball.rad() <= arb(expected) / 2**80
 
 
@@ -85,10 +86,10 @@ def test_the_logarithm_of_a_binomial(n, k):
 @given(st.integers(1, 200), st.integers(0, 120))
 def test_poisson_tails(quarters, count):
     mean = fmpq(quarters, 4)
-    with precision(600):
+    with precision(1500):
         masses = [arb(-mean).exp() * arb(mean) ** j / math.factorial(j) for j in range(count + 1)]
         tail = sum(masses) if count <= mean else 1 - sum(masses[:-1])
-        assert not binomials.poisson_tail(mean, count) < tail
+        assert_at_most(tail, binomials.poisson_tail(mean, count))
         assert binomials.poisson_tail(mean, count) < masses[-1] * 3 * math.sqrt(count + 1)
 
 
@@ -111,11 +112,11 @@ def test_the_tuples_that_are_wasted_and_the_chance_of_none(v, k, data):
     wasted = sum(1 / chance - 1 for chance in good)
     assert wasted <= model.wasted_tuples and (4 * model.m > possible or model.wasted_tuples < wasted * fmpq(23, 20))
     with precision(100):
-        assert model.log_no_repeat().overlaps(arb(math.prod(good)).log())
+        assert_agree(model.log_no_repeat(), arb(math.prod(good)).log())
         # In H(v,p) the same chance is a mean over a Poisson number of tuples.
         random = RandomEdges(v, k, model.p)
         terms = (random.mean_tuples**m * math.comb(possible, m) / random.tuples_an_edge**m for m in range(possible + 1))
-        assert random.log_no_repeat().overlaps(arb(sum(terms)).log() - random.mean_tuples)
+        assert_agree(random.log_no_repeat(), arb(sum(terms)).log() - random.mean_tuples)
 
 
 @given(st.integers(1, 300), st.data(), st.floats(-6, 1), st.floats(0, 0.02))
@@ -127,6 +128,7 @@ def test_blocks_bound_the_sum_that_they_stand_for(v, data, slope, curvature):
 
     with precision(100):
         total = sum(math.comb(v, s) * log_chance(s).exp() for s in range(first, last + 1))
-        assert is_at_least(over_vertex_sets(v, first, last, log_chance), total.lower())
+        assert_at_most(total.lower(), over_vertex_sets(v, first, last, log_chance))
         summed = sum_in_blocks(lambda a, b: over_vertex_sets(v, a, b, log_chance), first, last, arb(0))
-        assert not summed < total and (summed < 1.5 * total or total > 0.5)
+        assert_at_most(total, summed)
+        assert summed < 1.5 * total or total > 0.5

@@ -15,7 +15,8 @@ from rcore_exact.kernels import circle, cuts, degrees
 from rcore_exact.kernels.transfer import transferred
 from rcore_exact.routes.large.connectivity import by_isolated_vertices
 from tests import oracles
-from tests.large.cases import at, bounds_of, exact, holds, is_at_least, models, truth
+from tests.balls import assert_at_most
+from tests.large.cases import at, bounds_of, exact, holds, models, truth
 
 
 @st.composite
@@ -80,7 +81,7 @@ def test_inclusion_exclusion_of_any_length(case, data):
     with precision(6000):
         span = degrees.bonferroni(model, r, largest)
     assert holds(span, exact(quantity, model))
-    assert not span.width > (degrees.light_sets_bound(model, r, largest) if largest < model.v else 0) + arb(1e-60)
+    assert_at_most(span.width, (degrees.light_sets_bound(model, r, largest) if largest < model.v else 0) + arb(1e-60))
 
 
 @given(hypergraphs(), st.data())
@@ -118,13 +119,13 @@ def test_closed_sets_and_splits_against_enumeration(v, k, p):
             for side, counts in ((n, oracles.event_counts(n, k)("min_degree", 1)) for n in (s, v - s))
         )
         assert abs(cuts.closed_sets(model, s, s) / (math.comb(v, s) * closed) - 1) < 1e-50
-        assert is_at_least(cuts.splits(model, s, s), math.comb(v, s) * closed * covered)
+        assert_at_most(math.comb(v, s) * closed * covered, cuts.splits(model, s, s))
 
 
 @given(hypergraphs())
 def test_the_chance_of_a_split_without_an_isolated_vertex(model):
     split = exact(rc.min_degree(model.v, model.k, 1), model) - exact(rc.connectivity(model.v, model.k), model)
-    assert is_at_least(cuts.split_chance(model, 1, arb(0)), split)
+    assert_at_most(split, cuts.split_chance(model, 1, arb(0)))
 
 
 @pytest.mark.parametrize("model", [at(10, 2, 25), at(9, 3, 15), GivenEdges(10, 2, 25), GivenEdges(9, 3, 15)])
@@ -142,7 +143,9 @@ def test_the_enclosure_leaves_room_for_each_error_of_the_theorem(model, small):
     # With one vertex in a small component, there is none if no vertex is isolated.
     split = exact(rc.min_degree(v, k, 1), model) - exact(rc.connectivity(v, k), model) if small == 1 else 0
     total, span = cuts.small_component_sum(model, small), cuts.connectivity(model, small, arb(0), 200)
-    assert not total - span.lower < error + split and (span.upper == 1 or not span.upper - total < error)
+    assert_at_most(error + split, total - span.lower)
+    if span.upper < 1:
+        assert_at_most(error, span.upper - total)
 
 
 def test_a_split_with_given_edges_is_one_in_the_other_model_that_has_so_many():

@@ -20,7 +20,8 @@ from rcore_exact.kernels.stopping_sets import StoppingSets
 from rcore_exact.routes import iblt_enclosures, waterfall, waterfall_guesses
 from rcore_exact.routes.large import large_cores, two_cores
 from tests import oracles
-from tests.large.cases import at, bounds_of, exact, holds, is_at_least, models, truth
+from tests.balls import assert_at_most
+from tests.large.cases import at, bounds_of, exact, holds, models, truth
 
 #: For each r, the most vertices at which the exact value is quick.
 MOST = {2: 30, 3: 13, 4: 9, 5: 7}
@@ -100,9 +101,11 @@ def test_the_links_of_a_chain(k, r, p):
     sets = StableSets(50, k, r, p)
     for old, new in [(0, 4), (0, 5), (1, 4), (3, 1), (3, 2), (4, 1), (2, 3)]:
         expected = chance_of_joining(old, new, k, r, p)
-        assert is_at_least(sets.by_edges(old, new), expected) and is_at_least(sets.by_moments(old, new), expected)
+        assert_at_most(expected, sets.by_edges(old, new))
+        assert_at_most(expected, sets.by_moments(old, new))
         # At tiny p the better of them has the right power of p, and is within a small factor.
-        assert p > fmpq(1, 100) or not sets.joining(old, new) > 100 * expected
+        if p <= fmpq(1, 100):
+            assert_at_most(sets.joining(old, new), 100 * expected)
 
 
 def test_the_moments_are_tight_for_larger_sets():
@@ -116,7 +119,8 @@ def test_the_stable_sets_in_a_block(case, data):
     sets = StableSets(model.v, model.k, r, model.p)
     first, last = sorted(data.draw(st.integers(sets.smallest, model.v)) for _ in range(2))
     means = [math.comb(model.v, s) * rc.min_degree(s, model.k, r).exact(model.p) for s in range(first, last + 1)]
-    assert is_at_least(sets.between(first, last), sum(means)) and is_at_least(sets.of_size(first), means[0])
+    assert_at_most(sum(means), sets.between(first, last))
+    assert_at_most(means[0], sets.of_size(first))
     assert rc.core(sets.smallest - 1, model.k, r).exact(1) == 0 < rc.core(sets.smallest, model.k, r).exact(1)
 
 
@@ -128,8 +132,8 @@ def test_a_core_of_more_than_some_size(case, data):
         return
     larger = sum(exact(rc.core_size(model.v, model.k, r, s), model) for s in range(size + 1, model.v + 1))
     cover = large_cores.Cover(model, r, arb(1e-20))
-    assert is_at_least(cover.at_least(-(-r * (size + 1) // model.k)), larger)
-    assert is_at_least(bounds_of(rc.core(model.v, model.k, r), model).larger_than(size, arb(1e-20)), larger)
+    assert_at_most(larger, cover.at_least(-(-r * (size + 1) // model.k)))
+    assert_at_most(larger, bounds_of(rc.core(model.v, model.k, r), model).larger_than(size, arb(1e-20)))
 
 
 @pytest.mark.parametrize("v, k, r, edges", [(600, 3, 2, 330), (600, 4, 2, 300), (600, 2, 2, 150)])
@@ -154,7 +158,9 @@ def test_the_martingale_from_below(model, r, loss):
     """At these sizes it loses the chance of no repeat, and some of the exponent."""
     none = truth(rc.core(model.v, model.k, r), model).complement()
     bound = large_cores.no_core(model, r)
-    assert is_at_least(bound, none.lower) and bound < 1 and bound < loss * none.upper
+    assert_at_most(none.lower, bound)
+    assert bound < 1
+    assert bound < loss * none.upper
 
 
 @pytest.mark.parametrize("k, r", [(2, 3), (2, 4), (2, 10), (3, 3), (3, 6), (4, 2), (12, 2), (6, 4), (3, 100)])
@@ -249,7 +255,9 @@ def test_the_mixed_chain_accounts_for_all_that_it_drops(in_boxes, in_the_band, i
     arrivals = Arrivals(mean, items, v, k, math.exp(in_boxes))
     band = iblt_enclosures.band_of_depth(arrivals.depths, k * items[-1], v, 2, in_the_band, 24)
     low, high = peeling_chain.mixed_success(arrivals, k, band, math.exp(in_the_window))
-    assert not low > expected and not high < expected and high - low < widest
+    assert_at_most(low, expected)
+    assert_at_most(expected, high)
+    assert high - low < widest
 
 
 @pytest.mark.parametrize("cutoff", [1e-1, 1e-3, 1e-6])

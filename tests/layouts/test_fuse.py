@@ -15,6 +15,7 @@ from rcore_exact.arithmetic.precision import precision
 from rcore_exact.definitions.layouts.fuse import Fuse
 from rcore_exact.kernels import fuse
 from rcore_exact.routes import iblt_fuse, iblt_simulation
+from tests.balls import assert_agree, assert_at_most
 
 from . import plainly
 
@@ -91,10 +92,10 @@ def test_the_majorant_is_convex_and_above_every_chance(items, k, segment):
         assert (pieces[0].low, pieces[0].height) == (0, 0) and pieces[-1].high >= items
         for piece, later in pairwise(pieces):
             assert piece.high == later.low and piece.slope <= later.slope
-            assert later.height.overlaps(piece.height + piece.slope * k * (piece.high - piece.low))
+            assert_agree(later.height, piece.height + piece.slope * k * (piece.high - piece.low))
         for low, high, height, slope in pieces:
             for entries in range(k * low + 1, min(items, k * high) + 1):
-                assert not (height + slope * (entries - k * low)).exp() < plainly.none_alone(entries, segment)
+                assert_at_most(plainly.none_alone(entries, segment), (height + slope * (entries - k * low)).exp())
 
 
 @given(st.integers(10, 300), st.integers(2, 5), st.integers(2, 4), st.sampled_from([8, 64, 256]))
@@ -107,7 +108,8 @@ def test_the_weights_are_at_least_their_terms(items, starts, k, segment):
         }
         for least, weight in list(enumerate(fuse._weights(items, starts, k, segment)))[1:]:
             total = sum(term for n, term in terms.items() if n >= least)
-            assert not weight < total and weight < 100 * total
+            assert_at_most(total, weight)
+            assert weight < 100 * total
 
 
 @pytest.mark.parametrize(
@@ -154,3 +156,13 @@ def test_both_peelers_give_the_same_hits(items, starts, segment, seed):
 def test_counts_from_xor_singleheader(items, starts, segment, trials, failures):
     run = failure(items, starts, 3, segment, trials=trials).simulation
     assert fisher_exact([[failures, trials - failures], [run.hits, trials - run.hits]]).pvalue > 1e-3
+
+
+@pytest.mark.parametrize("entries", [2, 3, 9])
+def test_a_bound_that_is_nan_is_not_skipped(monkeypatch, entries):
+    sound = fuse._log_none_alone
+    monkeypatch.setattr(fuse, "_log_none_alone", lambda e, *rest: arb("nan") if e == entries else sound(e, *rest))
+    with precision(200):
+        assert not fuse.beyond_pairs(100, 4, 3, 1024).is_finite()
+        monkeypatch.undo()
+        assert fuse.beyond_pairs(100, 4, 3, 1024) < 1

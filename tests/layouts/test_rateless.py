@@ -13,6 +13,7 @@ from rcore_exact.arithmetic.rounding import as_range
 from rcore_exact.definitions.layouts.rateless import Rateless
 from rcore_exact.kernels import rateless
 from rcore_exact.routes import iblt_rateless, simulation
+from tests.balls import assert_at_most
 
 from . import plainly
 
@@ -112,7 +113,7 @@ def test_the_large_sets_are_at_least_their_expected_number(first, more, spare, s
     with precision(200):
         sets = rateless.SmallSets(items, symbols, last)
         number = sum(map(sets.expected, range(first, last + 1)))
-        assert not rateless.large_sets(items, symbols, first, last) < number
+        assert_at_most(number, rateless.large_sets(items, symbols, first, last))
 
 
 def test_the_large_sets_lose_little_of_their_exponent(working_precision):

@@ -15,6 +15,7 @@ from rcore_exact.arithmetic.rings import Polynomials, Rationals
 from rcore_exact.formulas import low_degree
 from rcore_exact.quantities.quantity import definition_of
 from tests import strategies
+from tests.balls import assert_agree
 from tests.oracles import assert_certifies, fraction
 from tests.strategies import digits, polynomial_quantities, probabilities
 
@@ -102,7 +103,7 @@ def test_kernels_equal_the_formulas(v, k, p, is_core):
     rc.clear_caches()
     expected = definition_of(quantity).formula(Rationals(fmpq(p.numerator, p.denominator)))
     assert quantity.exact(p) == expected
-    assert quantity.evaluate(p, digits=30).ball.overlaps(quantity.evaluate(p, digits=60).ball)
+    assert_agree(quantity.evaluate(p, digits=30).ball, quantity.evaluate(p, digits=60).ball)
     if v < 12:
         assert_certifies(quantity.evaluate(p, digits=30), expected)
         assert quantity.polynomial() == definition_of(quantity).formula(Polynomials())
