@@ -10,7 +10,7 @@ from typing import Any
 
 from flint import fmpq
 
-from .arithmetic.conversions import Number, Whole, flag, listed, rational, whole
+from .arithmetic.conversions import Number, Whole, flag, listed, possible_edges, rational, whole
 from .arithmetic.rounding import to_double
 from .definitions.base import Definition, Named
 from .quantities import enclosing, evaluation, given_edges as with_given_edges
@@ -49,8 +49,12 @@ def busy_range(definition: Definition) -> fmpq:
     for part in definition.walk():
         if isinstance(part, Named) and (not part.parts or hasattr(part, "r")):
             v, k = part.v, part.k
-            edges = math.ceil(v * (math.log(v + 1) + 3 * getattr(part, "r", 1)) / k)
-            reaches.append(fmpq(edges, max(1, math.comb(v, k))))
+            log_v, r = math.log(v + 1), getattr(part, "r", 1)
+            try:
+                edges = math.ceil(v * (log_v + 3 * r) / k)
+            except OverflowError:
+                edges = v * (math.ceil(log_v) + 3 * r) // k
+            reaches.append(fmpq(edges, max(1, possible_edges(v, k))))
     reach = min(reaches, default=fmpq(1))
     return reach if 3 * reach < 1 else fmpq(1)
 

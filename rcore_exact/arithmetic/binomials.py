@@ -38,7 +38,7 @@ def log_all_differ(values: int, draws: int) -> arb:
 
 def log_complement(p: fmpq) -> arb:
     """log(1 - p), to full relative accuracy at both ends."""
-    return (-arb(p)).log1p() if 2 * p < 1 else arb(1 - p).log()
+    return (-rounded).log1p() if 2 * (rounded := arb(p)) < 1 else arb(1 - p).log()
 
 
 def mass(trials: int, p: fmpq, successes: int) -> arb:
@@ -67,13 +67,13 @@ def tails(trials: int, p: fmpq, least: int, most_terms: int = _MOST_TERMS) -> Ta
     # Counting the failures instead turns a lower tail into an upper one.
     odds, count = (arb(p / (1 - p)), least) if is_upper else (arb((1 - p) / p), trials - least + 1)
     total = term = mass(trials, p, least if is_upper else least - 1)
-    negligible = term * arb((1, -ctx.prec))
-    for _ in range(most_terms):
-        if count == trials or term < negligible:
-            break
-        term, count = term * odds * (trials - count) / (count + 1), count + 1
+    negligible, most = term * arb((1, -ctx.prec)), min(most_terms, trials - count)
+    # The counts may be far longer than the precision, so they are rounded once.
+    left, taken, summed = +arb(trials - count), +arb(count + 1), 0
+    while summed < most and not term < negligible:
+        term, summed = term * odds * (left - summed) / (taken + summed), summed + 1
         total += term
-    ratio = odds * (trials - count) / (count + 1)
+    ratio = odds * (left - summed) / (taken + summed)
     tail = total.union(total + term * ratio / (1 - ratio) if ratio < 1 else arb(1))
     return Tails(1 - tail, tail) if is_upper else Tails(tail, 1 - tail)
 

@@ -8,13 +8,14 @@ import operator
 import re
 from collections.abc import Sequence, Sized
 from decimal import Decimal
+from functools import lru_cache
 from itertools import islice
 from typing import Any, SupportsIndex, TypeAlias
 
 from flint import arb, fmpq, fmpz
 
 from ..runtime.errors import InputError, shown
-from ..runtime.limits import require_room
+from ..runtime.limits import require_quick_preparation, require_room
 from ..runtime.wording import worded
 
 # An int, Fraction, Decimal, fmpq, SymPy rational, mpf, string, or a Python or NumPy float.
@@ -27,6 +28,7 @@ _LARGEST_EXPONENT = 10**7
 # A number longer than this is built only if memory would hold this many like it, as any formula needs.
 _LONG_BITS = 10**6
 _COPIES = 192
+_BINOMIAL_BITS_A_SECOND = 1.5e7
 # Room for each listed item and what is made from it. An iterator may be endless, so it is stopped well short.
 _ITEM_BYTES, _UNSEEN_ITEM_BYTES, _CHUNK = 100, 1000, 10_000
 
@@ -192,14 +194,27 @@ def listed(name: str, values: Any) -> list[Any]:
     return list(items)
 
 
+def require_a_short_binomial(v: int, k: int) -> None:
+    smaller = max(1, min(k, v - k))
+    if (bits := smaller * (3 * v // smaller).bit_length()) > _LONG_BITS:  # C(v,k) <= (3v/k)**k
+        what = f"working with C({shown(v)}, {shown(k)}) possible edges"
+        require_room(_COPIES * bits // 8, what, "Use a smaller k")
+        require_quick_preparation(bits / _BINOMIAL_BITS_A_SECOND, what, "Use a smaller k")
+
+
 def possible_edges(v: int, k: int) -> int:
     """C(v,k), refused where the number alone is too long to work with."""
     smaller = min(k, v - k)
     if smaller * v.bit_length() < 10_000:
         return math.comb(v, k)
-    if (bits := smaller * (3 * v // smaller).bit_length()) > _LONG_BITS:  # C(v,k) <= (3v/k)**k
-        require_room(_COPIES * bits // 8, f"working with C({shown(v)}, {shown(k)}) possible edges", "Use a smaller k")
-    return int(fmpz(v - smaller + 1).rising(smaller) // fmpz(1).rising(smaller))
+    require_a_short_binomial(v, k)
+    return _long_binomial(v, smaller)
+
+
+@lru_cache(maxsize=8)
+def _long_binomial(n: int, k: int) -> int:
+    """FLINT's own binomial is quick only if k is a large share of n."""
+    return int(fmpz.bin_uiui(n, k) if n < 8 * k else fmpz(n - k + 1).rising(k) // fmpz(1).rising(k))
 
 
 def binomial_reaches(n: int, k: int, least: int) -> bool:

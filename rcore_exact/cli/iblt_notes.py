@@ -25,7 +25,7 @@ def failure_row(result: Failure) -> dict[str, object]:
 def note_a_missing_simulation(result: Failure, trials: str | None) -> None:
     """Where the bounds say little, and the user did not choose the trials."""
     if trials is None and result.upper == 1 and 2 * result.lower < 1 and result.simulation is None:
-        note("A simulation would say more, but cannot be run. Give --trials to see what it needs.")
+        note("A simulation would say more, but is past the limits, or needs Numba. Give --trials to see what it needs.")
 
 
 def note_advice(to_narrow: str | None) -> None:

@@ -137,6 +137,11 @@ class Definition(ABC, metaclass=_OneOfEach):
         return False
 
     @property
+    def ceiling(self) -> int | None:
+        """If it is proved to lie between 0 and some number, that number."""
+        return 1 if self.in_unit_interval else None
+
+    @property
     def is_chance(self) -> bool:
         """Whether it stands for a probability, rightly or as an estimate. A mean or a derivative does not."""
         return self.kind != "expression"

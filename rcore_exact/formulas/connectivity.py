@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from math import comb
-
+from ..arithmetic.conversions import possible_edges
 from ..arithmetic.rings import E, Ring
 from ..runtime.progress import steps
 
 
 def crossing_edges(u: int, i: int, k: int) -> int:
     """The possible edges that touch both i given vertices and the other u - i."""
-    return comb(u, k) - comb(i, k) - comb(u - i, k)
+    return possible_edges(u, k) - possible_edges(i, k) - possible_edges(u - i, k)
 
 
 def fewest_edges(u: int, k: int) -> int:

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from math import comb
 from typing import TypeVar
 
 from flint import fmpq
 
+from ..arithmetic.conversions import possible_edges
 from ..arithmetic.rings import E, Ring
 from ..arithmetic.rings.base import Element
 
@@ -33,10 +33,10 @@ def covering(ring: Ring[E], u: int, k: int, r: int) -> E:
     def weight(scalars: Ring[Scalar], e: int) -> Scalar:
         return all_covered(scalars, e, u, k, r)
 
-    return ring.binomial_mean(comb(u, k), weight, start=r)
+    return ring.binomial_mean(possible_edges(u, k), weight, start=r)
 
 
 def printed_covering(ring: Ring[E], u: int, k: int, r: int) -> E:
     """The equation without its exponent u. Thinning the binomial sums it in closed form."""
-    edges = comb(u, k)
+    edges = possible_edges(u, k)
     return at_least(ring, r, edges, ring.p * ring.number(fmpq(k, u))) if edges >= r else ring.zero

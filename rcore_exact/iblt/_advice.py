@@ -2,42 +2,54 @@
 
 from __future__ import annotations
 
-import math
+from dataclasses import replace
+from typing import NamedTuple
 
 from flint import fmpq
 
+from ..arithmetic.rounding import to_double
 from ..definitions.layouts.table import Table
+from ..definitions.layouts.uniform import Uniform
 from ..routes.iblt_simulation import table_failures
-from ..runtime.limits import current_limits
+from ..runtime.limits import current_limits, rounded_up
 from ..runtime.wording import worded
 from ..simulation.hashing import LARGEST_TABLE
 from ._prover import Efforts
 from ._result import Failure
-from ._trial_sizing import FAILURES_TO_SEE, TYPICAL_RUNS
+from ._trial_sizing import FAILURES_TO_SEE, TYPICAL_RUNS, seems_to_miss
 
 # A search that is given more effort also spends some on other tables.
 _EFFORT_MARGIN = 3
 # No advice is given that would take longer than this.
 _MOST_SECONDS = 1e6
+# A time limit that is advised is this many times the estimate.
+_LIMIT_MARGIN = 2
+# A table is confirmed if its rate is this many standard deviations below the target: 3.1 for the interval, and
+# the rest so that chance seldom spoils it.
+_DEVIATIONS = 5.4
+# The trials that are advised can tell a rate that is this share of the way down from the target to the table's floor.
+# They go by no smaller a gap than the second; and not by the floor at all if that is below the third.
+_ROOM_TO_SEE, _LEAST_ROOM, _LOW_FLOOR = 0.2, 0.25, 0.1
+_MORE_TRIALS = 4
 
 
-def _rounded_up(x: fmpq | float) -> int:
-    """To one significant digit."""
-    whole = int(x) + 1
-    unit = 10 ** (len(str(whole)) - 1)
-    return int(-(-whole // unit) * unit)
+class Tried(NamedTuple):
+    """The simulations of the search that is being advised on."""
+
+    trials: int | None
+    seed: int
 
 
 def _with_limit(seconds: float) -> str:
     if seconds <= current_limits().seconds:
         return ""
-    limit = _rounded_up(seconds)
+    limit = rounded_up(seconds)
     return f" with {worded(f'rc.limits(seconds={limit})', f'--seconds {limit}')}"
 
 
 def _effort_flag(seconds: float, given: float) -> str:
-    needed = _rounded_up(_EFFORT_MARGIN * max(seconds, given))
-    return f"{worded('effort=', '--effort ')}{needed}{_with_limit(2 * needed)}"
+    needed = rounded_up(_EFFORT_MARGIN * max(seconds, given))
+    return f"{worded('effort=', '--effort ')}{needed}{_with_limit(_LIMIT_MARGIN * needed)}"
 
 
 def effort_to_decide(seconds: float, given: float) -> str | None:
@@ -52,37 +64,51 @@ def _more_effort(efforts: Efforts) -> str | None:
     return f"{_effort_flag(efforts.to_try, efforts.given)} should decide the nearest table"
 
 
-def _more_trials(table: Table, target: fmpq, tried: int | None, runs: float, finds: str) -> str | None:
-    trials = _rounded_up(max(FAILURES_TO_SEE / target, fmpq(4 * (tried or 0))))
-    seconds = table_failures(table, trials, 0).cost.seconds * runs if table.cells <= LARGEST_TABLE else math.inf
-    if not seconds < _MOST_SECONDS:
+def _trials_to_tell(table: Table, target: fmpq) -> float:
+    """That would show a table to meet the target. The nearer its floor is to the target, the less room it can have."""
+    floor_share = to_double(table.least_rate() / target)
+    if floor_share < _LOW_FLOOR:
+        return FAILURES_TO_SEE / to_double(target)
+    room = _ROOM_TO_SEE * max(_LEAST_ROOM, 1 - floor_share)
+    return (_DEVIATIONS / room) ** 2 / to_double(target)
+
+
+def _more_trials(nearest: Table, target: fmpq, tried: Tried, runs: float, finds: str) -> str | None:
+    """`nearest` is the first table that would be better than the answer."""
+    if nearest.cells > LARGEST_TABLE or (tried.trials and seems_to_miss(nearest, target, tried.trials, tried.seed)):
         return None
-    return f"{worded('trials=', '--trials ')}{trials}{_with_limit(seconds)} may find {finds}, without proof"
-
-
-def _no_way() -> str:
-    return f"exact answers at this size are past any {worded('effort', '--effort')} within the limits"
+    trials = rounded_up(max(_trials_to_tell(nearest, target), _MORE_TRIALS * (tried.trials or 0)))
+    cost = table_failures(nearest, trials, 0).cost.repeated(runs)
+    if not (cost.seconds < _MOST_SECONDS and cost.memory <= current_limits().memory):
+        return None
+    flags = f"{worded('trials=', '--trials ')}{trials}{_with_limit(_LIMIT_MARGIN * cost.seconds)}"
+    return f"{flags} may find {finds}, without proof"
 
 
 def _either(*ways: str | None) -> str:
-    return "; or ".join(filter(None, ways)) or f"nothing in reach: {_no_way()}, and so are enough trials"
+    no_way = f"exact answers at this size are past any {worded('effort', '--effort')} within the limits"
+    return (
+        "; or ".join(filter(None, ways))
+        or f"nothing in reach: {no_way}, and more trials are too slow or would not help"
+    )
 
 
-def for_size(table: Table, target: fmpq, efforts: Efforts, trials: int | None) -> str:
-    return _either(_more_effort(efforts), _more_trials(table, target, trials, TYPICAL_RUNS, "a smaller table"))
+def for_size(found: Uniform, target: fmpq, efforts: Efforts, tried: Tried) -> str:
+    nearest = replace(found, cells=max(found.cells - found.step, found.smallest(k=found.k).cells))
+    return _either(_more_effort(efforts), _more_trials(nearest, target, tried, TYPICAL_RUNS, "a smaller table"))
 
 
-def for_a_rung(table: Table, target: fmpq, more_effort: str | None, trials: int | None, runs: float) -> str:
-    return _either(more_effort, _more_trials(table, target, trials, runs, "a better answer"))
+def for_capacity(found: Uniform, target: fmpq, efforts: Efforts, tried: Tried) -> str:
+    nearest = replace(found, items=found.items + 1)
+    return _either(_more_effort(efforts), _more_trials(nearest, target, tried, TYPICAL_RUNS, "room for more items"))
+
+
+def for_a_rung(nearest: Table, target: fmpq, more_effort: str | None, tried: Tried, runs: float) -> str:
+    return _either(more_effort, _more_trials(nearest, target, tried, runs, "a better answer"))
 
 
 def for_a_proof(answer: str) -> str:
     return f"For a proved answer, {worded('trials=0', '--trials 0')} gives {answer}"
-
-
-def for_capacity(efforts: Efforts) -> str:
-    simulate = worded("iblt.failure(..., trials=...)", "rcore iblt failure --trials")
-    return _more_effort(efforts) or f"{_no_way()}; {simulate} can test more items, without proof"
 
 
 def report(heading: str, ks: range, failure: Failure, to_narrow: str | None) -> str:

@@ -34,7 +34,8 @@ from ._prover import (
     resolution,
 )
 from ._result import Failure
-from ._trial_sizing import checked_trials
+from ._size_search import at_the_threshold
+from ._trial_sizing import TYPICAL_RUNS, checked_trials, require_trials_early
 
 # Each count of items needs a table of its own for the slowest lower bound, so past this many it gets few tries.
 _FEW_ITEMS, _FEW_TRIES = 2000, 2
@@ -324,6 +325,8 @@ def _uniform_capacity(
     ks = range(ks[0], 1 + max(k for k in ks if layout.smallest(k=k).cells <= room))
     trials = checked_trials(trials, goal)
     prover, seconds = prover_for(what, room, goal, ks, layout, effort)
+    near = at_the_threshold(int(room * max(waterfall_guesses.threshold(k, 2).load for k in ks)), ks, layout)
+    require_trials_early(near, goal, prover.seconds_left, trials, TYPICAL_RUNS)
     with activity(what, seconds):
         best, at_most, efforts = _search(room, ks, layout, prover)
         simulated = None
@@ -331,5 +334,6 @@ def _uniform_capacity(
             ladder, top = fewer_items(best), best.cells + 1
             simulated = by_simulation(ladder, max(0, top - at_most - 1), top - best.items, goal, trials, seed)
         result = prover.failure(best) if simulated is None else simulated
-    to_narrow = None if at_most <= best.items else _advice.for_capacity(efforts)
+    chosen, tried = replace(best, items=result.items), _advice.Tried(trials, seed)
+    to_narrow = None if at_most <= best.items else _advice.for_capacity(chosen, goal, efforts, tried)
     return Capacity(best.cells, goal, best.layout, result.items, best.k, ks, at_most, result, to_narrow)

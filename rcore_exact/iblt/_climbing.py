@@ -10,7 +10,7 @@ from flint import fmpq
 from ..arithmetic.conversions import Number
 from ..quantities.enclosing import effort_seconds
 from ..routes import iblt as routes
-from ..routes.budget import affordable, require
+from ..routes.budget import affordable
 from ..routes.iblt_simulation import LONG_SECONDS, ROUTINE_SECONDS, default_trials, table_failures
 from ..runtime.errors import TooLargeError
 from ..runtime.limits import current_limits
@@ -21,7 +21,15 @@ from . import _advice
 from ._ladder import Climb, Ladder
 from ._proving import proved
 from ._result import Failure
-from ._trial_sizing import FAILURES_TO_SEE, TYPICAL_RUNS, can_show, checked_trials, lower_rung
+from ._trial_sizing import (
+    FAILURES_TO_SEE,
+    TYPICAL_RUNS,
+    can_show,
+    checked_trials,
+    lower_rung,
+    require_trials,
+    require_trials_early,
+)
 
 # Of the typical runs, this share is of full length.
 _LONG_RUNS = 1 / 2
@@ -51,8 +59,7 @@ def by_simulation(
     ladder: Ladder, missing: int, meeting: int | None, target: fmpq, trials: int, seed: int
 ) -> Failure | None:
     """Of a table on a rung between those two."""
-    cost = table_failures(ladder.table(ladder.guess), trials, seed).cost.repeated(_runs(ladder))
-    require(cost, "searching by simulation", "Use fewer trials")
+    require_trials(ladder.table(ladder.guess), trials, seed, _runs(ladder))
     if (found := lower_rung(ladder, missing, meeting, target, trials, seed)) is None:
         return None
     return replace(proved(found[0], "bounds"), simulation=found[1])
@@ -62,6 +69,8 @@ def climb(what: str, ladder: Ladder, target: fmpq, effort: Number, trials: int |
     """Without `trials` it simulates as much as is quick; with 0, not at all."""
     checked_trials(trials, target)
     effort = min(effort_seconds(effort), current_limits().seconds)
+    if (near := ladder.table(ladder.guess)).cells <= LARGEST_TABLE:
+        require_trials_early(near, target, effort, trials, _runs(ladder))
     with activity(what):
         proofs = Climb(ladder, target, effort)
         missing, meeting = proofs.missing, proofs.meeting
@@ -74,7 +83,9 @@ def climb(what: str, ladder: Ladder, target: fmpq, effort: Number, trials: int |
             trials = _default_trials(ladder, target)
         simulated = by_simulation(ladder, missing, meeting, target, trials, seed) if trials else None
         more_effort = _advice.effort_to_decide(proofs.effort_needed, effort)
-        advice = _advice.for_a_rung(riskiest, target, more_effort, trials, _runs(ladder))
+        reached = meeting if simulated is None else ladder.rung_of(simulated.items, simulated.cells)
+        nearest = riskiest if reached is None else ladder.table(max(missing + 1, reached - 1))
+        advice = _advice.for_a_rung(nearest, target, more_effort, _advice.Tried(trials, seed), _runs(ladder))
         has_a_proof = meeting is not None and routes.has_upper_bounds(riskiest)
         if simulated is not None:
             proof = f". {_advice.for_a_proof(ladder.answer(meeting))}" if meeting and has_a_proof else ""

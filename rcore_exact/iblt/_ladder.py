@@ -40,6 +40,10 @@ class Ladder(NamedTuple):
     #: Whether one simulation serves every rung.
     is_nested: bool = False
 
+    def rung_of(self, items: int, cells: int) -> int:
+        lowest = self.table(1)
+        return 1 + (cells - lowest.cells) // lowest.step + lowest.items - items
+
     def answer(self, rung: int) -> str:
         """What a search along it is after: cells if it has no top, and else items."""
         table = self.table(rung)

@@ -63,6 +63,8 @@ class HashingFailure(Failure):
         How often tables that were filled by the function failed to decode, with a 95% confidence interval.
     segment : None
         This is always None, since a function has no segments.
+    caveat : None
+        This is always None, since your function itself is simulated.
     ideal : Failure or None
         The failure rate of ideal hashing with the same items and cells. It is None if you named no ideal layout and
         the function resembles none, as when it gives different keys different numbers of cells.

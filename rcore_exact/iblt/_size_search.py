@@ -114,6 +114,13 @@ class _Candidates:
         return first_where_below(meets, self.floor - 1, stop) if meets(stop) else None
 
 
+def at_the_threshold(items: int, ks: range, layout: type[Uniform]) -> Uniform:
+    """With the k that has the highest threshold."""
+    k = max(ks, key=lambda k: waterfall_guesses.threshold(k, 2).load)
+    cells = max(k, int(items / waterfall_guesses.threshold(k, 2).load))
+    return layout(items, cells - cells % layout.smallest(k=k).step, k)
+
+
 class Found(NamedTuple):
     table: Uniform
     #: Every table with fewer cells than this is ruled out.

@@ -21,8 +21,8 @@ from ._ladder import more_cells
 from ._prover import DEFAULT_EFFORT, MOST_ITEMS, checked_target, hash_counts, only, prover_for
 from ._proving import proved
 from ._result import Failure
-from ._size_search import search
-from ._trial_sizing import smaller_table
+from ._size_search import at_the_threshold, search
+from ._trial_sizing import TYPICAL_RUNS, require_trials_early, smaller_table
 
 
 @public_in("rcore_exact.iblt")
@@ -248,6 +248,8 @@ def _uniform_size(
     what: str, items: int, goal: fmpq, ks: range, layout: type[Uniform], effort: Number, trials: int | None, seed: int
 ) -> Size:
     prover, seconds = prover_for(what, items, goal, ks, layout, effort)
+    near = at_the_threshold(items, ks, layout)
+    require_trials_early(near, goal, prover.seconds_left, trials, TYPICAL_RUNS)
     with activity(what, seconds):
         best, at_least, efforts = search(items, ks, layout, prover)
         simulated = smaller_table(best, ks, goal, trials, seed) if trials and at_least < best.cells else None
@@ -258,4 +260,5 @@ def _uniform_size(
     found = Size(items, goal, layout.layout, result.cells, result.k, ks, at_least, result)
     if found.proved_minimal:
         return found
-    return replace(found, to_narrow=_advice.for_size(best, goal, efforts, trials))
+    chosen = replace(best, cells=result.cells, k=result.k or best.k)
+    return replace(found, to_narrow=_advice.for_size(chosen, goal, efforts, _advice.Tried(trials, seed)))

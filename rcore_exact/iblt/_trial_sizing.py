@@ -13,7 +13,7 @@ from ..arithmetic.roots import first_where
 from ..arithmetic.rounding import to_double
 from ..definitions.layouts.table import Table
 from ..definitions.layouts.uniform import Uniform
-from ..routes import iblt_lower
+from ..routes import iblt as routes, iblt_lower
 from ..routes.budget import require
 from ..routes.iblt_simulation import table_failures
 from ..runtime.errors import InputError
@@ -61,6 +61,23 @@ def _seems_to_meet(table: Table, target: fmpq, trials: int, seed: int) -> bool:
     return low <= goal and (high <= goal or _run(table, trials, seed).interval[1] <= goal)
 
 
+def seems_to_miss(table: Table, target: fmpq, trials: int, seed: int) -> bool:
+    """So that more trials are unlikely to show that it meets the target."""
+    goal, pilot = to_double(target), trials if table.is_nested else max(1, trials // _PILOT_SHARE)
+    return _run(table, pilot, seed).interval[0] > goal or _run(table, trials, seed).estimate > goal
+
+
+def require_trials(table: Table, trials: int, seed: int, runs: float) -> None:
+    """For a search near that table."""
+    require(table_failures(table, trials, seed).cost.repeated(runs), "searching by simulation", "Use fewer trials")
+
+
+def require_trials_early(near: Table, target: fmpq, effort: float, trials: int | None, runs: float) -> None:
+    """Before the proofs, if those are all but sure to leave a gap: only bounds are in reach, in a table's waterfall."""
+    if trials and near.least_rate() <= target and routes.method_within(near, effort) == "bounds":
+        require_trials(near, trials, 0, runs)
+
+
 def _first_confirmed(tables: list[Table], target: fmpq, trials: int, seed: int) -> tuple[Table, Simulation] | None:
     """One whose whole interval meets the target, in a run that played no part in the search."""
     for fresh_seed, table in enumerate(tables, start=seed + 1):
@@ -72,9 +89,7 @@ def _first_confirmed(tables: list[Table], target: fmpq, trials: int, seed: int) 
 def smaller_table(proved: Uniform, ks: range, target: fmpq, trials: int, seed: int) -> tuple[Table, Simulation] | None:
     """In a uniform layout, with any of the hash counts near that of the proved table."""
     checked_trials(trials, target)
-    require(
-        table_failures(proved, trials, seed).cost.repeated(TYPICAL_RUNS), "sizing by simulation", "Use fewer trials"
-    )
+    require_trials(proved, trials, seed, TYPICAL_RUNS)
 
     def numbered(k: int, n: int) -> Uniform:
         return replace(proved, cells=n * replace(proved, k=k).step, k=k)

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 
 from flint import arb, fmpq
 
 from ..arithmetic.binomials import binomial_ball, log_binomial
 
-_MOST_BLOCKS = 3000
+MOST_BLOCKS = 3000
 # After this many blocks, it looks ahead at this many single sizes.
 _MANY_BLOCKS, _LOOKS_AHEAD = 100, 16
+# After twice this many, it goes on only if it would finish within that many at their pace.
+_PACE_BLOCKS, _MOST_BLOCKS_AT_THAT_PACE = 200, 4500
 # A block may be as wide as keeps it below the sum so far over this.
 _BLOCKS_IN_THE_SUM = 50
 
@@ -20,11 +23,21 @@ def _is_hopeless(between: Callable[[int, int], arb], first: int, last: int) -> b
     return not all(between(size, size) < 1 for size in sizes)
 
 
+def _would_run_out(earlier: int, now: int, last: int) -> bool:
+    """If the sizes go on growing by the factor by which the latest `_PACE_BLOCKS` blocks took them."""
+    pace = (math.log(now) - math.log(earlier)) / _PACE_BLOCKS
+    return math.log(last) - math.log(now) > pace * _MOST_BLOCKS_AT_THAT_PACE
+
+
 def sum_in_blocks(between: Callable[[int, int], arb], first: int, last: int, negligible: arb) -> arb:
-    """From a bound for each block, as wide as keeps it negligible. It gives up at 1, and is then infinite."""
-    total, width = arb(0), 1
-    for count in range(_MOST_BLOCKS):
+    """From a bound for each block, as wide as keeps it negligible. It is infinite if it gives up, as at 1."""
+    total, width, earlier = arb(0), 1, first
+    for count in range(MOST_BLOCKS):
         if first > last or not total < 1 or (count == _MANY_BLOCKS and _is_hopeless(between, first, last)):
+            break
+        if count == _PACE_BLOCKS:
+            earlier = first
+        elif count == 2 * _PACE_BLOCKS and _would_run_out(earlier, first, last):
             break
         block = between(first, min(last, first + width - 1))
         if width > 1 and not block < negligible + total / _BLOCKS_IN_THE_SUM:

@@ -5,10 +5,9 @@ A vertex is *light* if its degree is below r. The functions use the precision in
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 
-from flint import arb, ctx, fmpq
+from flint import arb, ctx, fmpq, fmpz
 
 from ..arithmetic.binomials import binomial_ball, log_complement, mass, tails
 from ..arithmetic.conversions import dyadic, possible_edges
@@ -17,6 +16,9 @@ from ..arithmetic.roots import last_where_above
 from ..arithmetic.spans import Span
 from ..formulas.low_degree import low_degree_border
 from ..formulas.models import Model, RandomEdges
+
+# So far from the mean, the bound is already smaller than a span can hold.
+_MOST_STRIDES = 2**20
 
 
 def _from_logarithms(low: arb, high: arb) -> Span:
@@ -42,12 +44,12 @@ def by_draws(model: RandomEdges, r: int) -> Span:
 
     # Any number of draws gives a true bound. The best is the mean, once that is tilted by the growth.
     fewest = max(r, int(dyadic(mean.mid()).floor()))
-    stride = 1 + math.isqrt(fewest) // 8
+    stride = 1 + int(fmpz(fewest).isqrt()) // 8  # Python's own takes minutes over millions of digits
 
     def is_too_few(strides: int) -> bool:
         return bool(log_growth(draws := fewest + strides * stride) > (draws / mean).log())
 
-    draws = fewest + stride * last_where_above(is_too_few, 0, r * v)
+    draws = fewest + stride * last_where_above(is_too_few, 0, min(r * v, _MOST_STRIDES))
     growth = log_growth(draws)
     log_bound = v * tails(draws, hit, r).log_at_least - draws * growth + mean * growth.expm1()
     return _from_logarithms(arb.neg_inf(), log_bound)

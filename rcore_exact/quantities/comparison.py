@@ -23,6 +23,7 @@ from .signs import State, sign_chart
 from .value import Value, checked_digits, exact_value, root_value
 
 _RELATIONS = {1: "a > b", -1: "a < b", 0: "a = b", None: "undefined"}
+_TOUCHING: dict[int | None, str] = {1: "a >= b", -1: "a <= b"}
 
 
 @public
@@ -118,7 +119,7 @@ class Comparison:
     >>> comparison
     a = core(v=4, k=3, r=2)
     b = 1/2
-    Proved for all p in (0, 1).
+    The relation depends on p. Each line below is proved strictly between its ends, which are rounded.
       a < b  from 0 to 0.614
       a > b  from 0.614 to 1.00
     >>> comparison.proved, comparison.crossings
@@ -170,18 +171,30 @@ class Comparison:
             "points": [{"p": str(p), "sign": sign} for p, sign in self.points],
         }
 
+    def _relation(self, interval: Interval) -> str:
+        """Where they touch, the strict inequality is false."""
+        is_touched = any(float(interval.low) <= float(p) <= float(interval.high) for p in self.touches)
+        return _TOUCHING.get(interval.sign, _RELATIONS[interval.sign]) if is_touched else _RELATIONS[interval.sign]
+
+    def _verdict(self) -> str:
+        """Only a relation that holds throughout is said to be proved for all p."""
+        if not self.proved:
+            return f"Certified at {len(self.points)} grid points only; nothing is proved between them."
+        if len(self.intervals) == 1 and not self.special_points and self.intervals[0].sign is not None:
+            return f"Proved for all p in (0, 1): {self._relation(self.intervals[0])}."
+        varies = "The relation depends on p. " * (len(self.intervals) > 1)
+        return f"{varies}Each line below is proved strictly between its ends, which are rounded."
+
     def _parts(self) -> tuple[list[str], list[list[str]]]:
-        scope = f"Certified at {len(self.points)} grid points only; nothing is proved between them."
-        proved = "Proved on each open interval below." if self.special_points else "Proved for all p in (0, 1)."
         heading = [
             f"a = {self.a.label}",
             f"b = {self.b.label}",
-            proved if self.proved else scope,
+            self._verdict(),
             *(f"At p = {point.p}, a - b is {point.reason}." for point in self.special_points),
         ]
         if self.touches:
             heading.append(f"They touch without crossing at {', '.join(map(str, self.touches))}.")
-        return heading, [[_RELATIONS[sign], str(low), str(high)] for low, high, sign in self.intervals]
+        return heading, [[self._relation(each), str(each.low), str(each.high)] for each in self.intervals]
 
     def __repr__(self) -> str:
         heading, rows = self._parts()

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from flint import fmpq
 
-from ..arithmetic.conversions import Whole, flag, possible_edges, whole
+from ..arithmetic.conversions import Whole, flag, whole
 from ..definitions.algorithm1 import LOCALS, Algorithm1
 from ..definitions.base import Definition
 from ..definitions.connectivity import Component, Connectivity, Interleaved
@@ -158,7 +158,6 @@ def crossing_edges(u: Whole, i: Whole, k: Whole) -> int:
     """
     u, k = whole("u", u), whole("k", k, 2)
     i = whole("i", i, 0, u)
-    possible_edges(u, k)  # refuses a number too long to write down
     return formulas.crossing_edges(u, i, k)
 
 

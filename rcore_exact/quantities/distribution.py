@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, overload
 
 from ..arithmetic.conversions import Number, Whole, listed, whole
 from ..arithmetic.rings import Balls, E, Rationals, Ring
+from ..definitions.core_moments import CoreSizeMoment
 from ..definitions.cores import CoreSize
 from ..routes.budget import require
 from ..routes.finishing import sum_cost
@@ -68,6 +69,12 @@ class CoreSizeDistribution(Sequence[Quantity]):
 
     def __repr__(self) -> str:
         return f"core_size_distribution(v={self._v}, k={self._k}, r={self._r})"
+
+    def __eq__(self, other: object) -> bool:
+        return vars(self) == vars(other) if isinstance(other, CoreSizeDistribution) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash((self._v, self._k, self._r))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return CoreSizeDistribution, (self._v, self._k, self._r)
@@ -228,9 +235,7 @@ class CoreSizeDistribution(Sequence[Quantity]):
 
     def _moment(self, power: int) -> Quantity:
         require(sum_cost(self._v), f"a sum over the sizes of {self!r}", "Use fewer vertices")
-        first, *later = (size**power * self[size] for size in range(min(1, self._v), self._v + 1))
-        total: Quantity = sum(later, first)
-        return total
+        return Quantity(CoreSizeMoment(self._v, self._k, self._r, power))
 
     def mean(self) -> Quantity:
         """Return the expected number of vertices in the core.

@@ -4,25 +4,20 @@ from __future__ import annotations
 
 import math
 
-from flint import fmpq
-
 from ..arithmetic.conversions import Number, try_rational
 from ..arithmetic.rings import Infinity
-from ..arithmetic.rounding import BITS_PER_DIGIT, round_decimal, to_double
+from ..arithmetic.rounding import BITS_PER_DIGIT, to_double
 from ..arithmetic.spans import Span
-from ..definitions.base import Definition, models
+from ..definitions.base import Definition
 from ..routes.large.combining import Attempt, attempts
+from ..routes.large.coverage import require_quick_bounds
 from ..routes.large.narrowing import DEFAULT_EFFORT, Effort, Point
 from ..runtime.errors import InputError, PrecisionError, shown
-from ..runtime.wording import worded
+from . import advice
 from .enclosure import Enclosure
 
 # Bounds that share fewer bits than this come with advice.
 _INFORMATIVE_BITS = 7
-# A simulation within the default limits sees no rarer event than this, and has no more vertices than this.
-_RAREST_SIMULATED, _MOST_SIMULATED_VERTICES = fmpq(1, 10**7), 10**7
-# The effort that is suggested is this much more than the estimate.
-_EFFORT_MARGIN = 1.1
 
 
 def effort_seconds(effort: Number) -> float:
@@ -43,6 +38,7 @@ def bits_to_agree(digits: int) -> int:
 
 
 def narrowest(definition: Definition, point: Point, digits: int, effort: Effort) -> tuple[Span, Attempt]:
+    require_quick_bounds(definition)
     bits, best = bits_to_agree(digits), None
     for attempt in attempts(definition, point, bits, effort):
         if isinstance(span := attempt.run(), Infinity):
@@ -62,26 +58,5 @@ def narrowest(definition: Definition, point: Point, digits: int, effort: Effort)
 def enclose(definition: Definition, point: Point, digits: int, effort: Effort) -> Enclosure:
     span, attempt = narrowest(definition, point, digits, effort)
     is_informative = span.accuracy >= min(_INFORMATIVE_BITS, digits * BITS_PER_DIGIT)
-    advice = None if is_informative else _advice(definition, span, attempt, effort)
-    return Enclosure(span.lower, span.upper, " and ".join(attempt.methods), advice, digits)
-
-
-def to_simulate(definition: Definition) -> str:
-    subject = "it" if definition.kind == "probability" else "its parts"
-    is_huge = any(v > _MOST_SIMULATED_VERTICES for v, _ in models(definition))
-    return f"{_simulate()} can estimate {subject} without proof" + ", on fewer vertices" * is_huge
-
-
-def _simulate() -> str:
-    return worded("rc.simulate()", "rcore simulate")
-
-
-def _advice(definition: Definition, span: Span, attempt: Attempt, effort: Effort) -> str:
-    is_rare = definition.kind == "probability" and span.upper < _RAREST_SIMULATED
-    instead = f"the event is too rare for {_simulate()} to see" if is_rare else to_simulate(definition)
-    advice = f"These bounds agree in two digits at most; {instead}."
-    needs = [attempt.shares * need for leaf in attempt.leaves.values() if (need := leaf.effort_to_narrow())]
-    if not (more := [need for need in needs if need > effort.seconds]):
-        return advice
-    enough = round_decimal(fmpq(math.ceil(_EFFORT_MARGIN * min(more))), 2, 1).as_rational()
-    return f"{advice} With {worded('effort=', '--effort ')}{enough} they would be narrower."
+    remedy = None if is_informative else advice.for_bounds(definition, point, span, attempt, effort)
+    return Enclosure(span.lower, span.upper, " and ".join(attempt.methods), remedy, digits)

@@ -11,6 +11,7 @@ from ..arithmetic.conversions import Number, Whole, whole
 from ..arithmetic.rings import Rationals
 from ..definitions.base import Definition
 from ..definitions.combinations import Binary
+from ..definitions.core_moments import CoreSizeMoment
 from ..definitions.event import Event
 from ..definitions.graph import parts_first
 from ..definitions.transforms import Power
@@ -49,7 +50,7 @@ def checked(definition: Definition, given_edges: Whole) -> EdgeCount:
     """Only true events have a chance in this model. Arithmetic on them is arithmetic on those chances."""
     asked = worded("given_edges", "--given-edges")
     for part in parts_first(definition, _operands):
-        if not _operands(part) and part.constant is None:
+        if not (_operands(part) or isinstance(part, CoreSizeMoment)) and part.constant is None:
             algebra.event(part, asked)
     try:
         possible = evaluation.edge_count(definition)
@@ -59,8 +60,9 @@ def checked(definition: Definition, given_edges: Whole) -> EdgeCount:
 
 
 def share_plans(definition: Definition, m: int) -> dict[Definition, Plan[fmpq]]:
-    """The exact route to each event in it."""
-    return {node: share_plan(node, m) for node in parts_first(definition, _operands) if isinstance(node, Event)}
+    """The exact route to each event and moment in it."""
+    means = (node for node in parts_first(definition, _operands) if isinstance(node, Event | CoreSizeMoment))
+    return {node: share_plan(node, m) for node in means}
 
 
 def _exactly(definition: Definition, m: int) -> Job[fmpq]:

@@ -10,6 +10,7 @@ from flint import fmpq
 
 from ..definitions.algorithm1 import GIVEN_LOCAL
 from ..definitions.base import Definition
+from ..definitions.core_moments import CoreSizeMoment
 from ..definitions.graph import parts_first
 from ..definitions.transforms import LowerBound
 from ..runtime.errors import InputError, shown
@@ -29,6 +30,7 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "/": operator.truediv,
     "**": lambda base, exponent: base**exponent,
     "constant": lambda value: operand("a constant", value),
+    CoreSizeMoment.name: lambda **arguments: Quantity(CoreSizeMoment(**arguments)),
     "derivative": Quantity.derivative,
     "rescale": Quantity.rescale,
     _LOWER_BOUND: lambda **arguments: CONSTRUCTORS["interleaving_bounds"](**arguments).lower,

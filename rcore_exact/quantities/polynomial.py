@@ -6,9 +6,12 @@ from typing import Any
 
 from flint import fmpq, fmpq_poly
 
+from ..runtime.errors import InputError
 from ..runtime.public import public
 from ..symbolic import text
 from .exact_value import ExactValue, as_flint, as_result
+
+_PICKLE_VERSION = 1
 
 
 @public
@@ -17,7 +20,8 @@ class Polynomial(fmpq_poly):
 
     `Quantity.polynomial`, `Quantity.rational_function`, `Quantity.series` and `Quantity.lowest_terms` return these.
     Each is a `flint.fmpq_poly`, the polynomial of the FLINT library, and ``polynomial[n]`` is the coefficient of the
-    n-th power. Arithmetic gives a plain `flint.fmpq_poly`, which has no `variable` and no `order`.
+    n-th power. Arithmetic gives a plain `flint.fmpq_poly`, which has no `variable` and no `order`, and
+    cannot be pickled. Pass it to `Polynomial` to get one that can.
 
     As text it prints in FLINT's way, which calls every variable x. A notebook typesets it in its own variable, with
     the lowest power first, and `sympy.sympify` turns it into a SymPy expression in that variable.
@@ -93,6 +97,16 @@ class Polynomial(fmpq_poly):
         (13/256, 13/256)
         """
         return as_result(super().__call__(as_flint(point)))  # type: ignore[call-overload]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """FLINT's own polynomials can be neither pickled nor copied."""
+        coefficients = list(map(int, self.numer().coeffs()))
+        return Polynomial, (0, self.variable, self.order), (_PICKLE_VERSION, coefficients, int(self.denom()))
+
+    def __setstate__(self, state: tuple[int, list[int], int]) -> None:
+        if state[0] != _PICKLE_VERSION:
+            raise InputError(f"the pickle has version {state[0]}, and this release reads {_PICKLE_VERSION}; upgrade")
+        super().__init__(fmpq_poly(*state[1:]))
 
     def _latex(self, printer: Any) -> str:
         return text.with_remainder(text.in_full(self, self.variable, latex=True), self.order, latex=True)

@@ -15,22 +15,25 @@ from ..arithmetic.roots import Bracket, Function, points_between
 from ..definitions.base import Definition
 from ..definitions.combinations import difference
 from ..routes import many_points
+from ..routes.budget import require
 from ..routes.certifying import accurate, sign_at
 from ..routes.continuity import is_continuous_near
 from ..routes.costs import Cost
+from ..routes.large.coverage import has_bounds, require_quick_bounds
 from ..routes.large.narrowing import DEFAULT_EFFORT, Effort
-from ..routes.large.shortcut import are_worth_trying
+from ..routes.large.shortcut import are_worth_trying, may_locate_a_root
 from ..routes.precision_loop import first_try
 from ..runtime.errors import InputError, PrecisionError, TooLargeError, shown
 from ..runtime.progress import activity
 from ..runtime.wording import worded
 from ..symbolic.text import number
-from .enclosing import bits_to_agree, to_simulate
+from . import advice
+from .enclosing import bits_to_agree
 from .enclosure import Enclosure
 from .evaluation import point
 from .root_bounds import SignsByBounds, UnknownSign, close_in
 from .signs import sign_chart
-from .value import Value, bits_for, exact_value, root_value
+from .value import Value, bits_for, exact_value, root_value, with_flag
 
 _TYPICAL_EVALUATIONS = 40
 #: For each point that `enclose_root` tries, by default.
@@ -63,9 +66,10 @@ class _Equation:
         return f"[{number(self.low, short=True)}, {number(self.high, short=True)}]"
 
     def answer(self, root: Bracket | fmpq) -> Value:
+        """A number of edges may rightly be above 1, so no root is out of range."""
         unit = self.unit
         if isinstance(root, fmpq):
-            return exact_value(root * unit, self.digits)
+            return with_flag(exact_value(root * unit, self.digits), False)
         if unit != 1:
             function = root.function
             root = Bracket(lambda x, bits, known: function(x / unit, bits, known), root.low * unit, root.high * unit)
@@ -199,12 +203,14 @@ def _by_bracketing(equation: _Equation) -> Value | None:
     low, high, instead = equation.low, equation.high, "Use fewer vertices or digits"
     with activity(what):
         one_value = first_try(gap, (low + high) / 2, 2 * bits).cost
+        if gap.is_polynomial and equation.definition.trend and has_bounds(gap):
+            instead = f"Use {worded('enclose_root()', '--enclose')} for proved bounds, or fewer vertices"
         if gap.is_polynomial and are_worth_trying(gap, one_value):
+            if not may_locate_a_root(equation.definition, equation.target, bits):
+                require(one_value, what, instead)  # exact values would have to finish what the bounds begin
             if isinstance(found := _by_bounds(equation, bits, one_value), Value):
                 return found
             low, high = found
-            if equation.definition.trend:
-                instead = f"Use {worded('enclose_root()', '--enclose')} for proved bounds, or fewer vertices"
         many_points.prepare(gap, [(low + high) / 2], 2 * bits, _TYPICAL_EVALUATIONS, what, instead)
         try:
             root = Bracket(_as_function(gap), low, high)
@@ -221,6 +227,7 @@ def enclose_root(definition: Definition, target: fmpq, digits: int, unit: int, e
             f"{definition.label()} is not known to be monotone, so bounds on it do not enclose a root; "
             f"use {worded('solve()', 'rcore solve without --enclose')}"
         )
+    require_quick_bounds(definition)
     signs = SignsByBounds(equation.gap, effort)
     with activity(f"solving {equation}"):
         try:
@@ -234,5 +241,5 @@ def enclose_root(definition: Definition, target: fmpq, digits: int, unit: int, e
         root = Bracket(signs, fmpq(at_one.is_zero()), fmpq(not at_zero.is_zero()))
         close_in(root, bits_to_agree(digits))
     is_wide = root.high - root.low > root.high * max(_INFORMATIVE_WIDTH, fmpq(1, 10**digits))
-    advice = f"In between, the quantity is not proved to be above or below the target; {to_simulate(definition)}."
-    return Enclosure(root.low * unit, root.high * unit, "bisection on enclosures", advice if is_wide else None, digits)
+    remedy = advice.for_a_root(definition, target, (root.low + root.high) / 2) if is_wide else None
+    return Enclosure(root.low * unit, root.high * unit, "bisection on enclosures", remedy, digits)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from fractions import Fraction
 from typing import Any
 
 from flint import arb, fmpq
@@ -28,6 +29,8 @@ from .real import Real, Relation
 
 _DOUBLE_BITS, _DOUBLE_DIGITS = 53, 15
 _PICKLE_VERSION = 2
+# Few floats lie within rounding of a fraction with so small a denominator.
+_SIMPLE_DENOMINATOR = 10**6
 
 
 @public
@@ -97,8 +100,8 @@ class Value(Real):
     def out_of_range(self) -> bool | None:
         """Whether the true number lies outside [0, 1], as an estimate of a probability can.
 
-        It is None if the number is too near 1 to tell. It is always False for a `threshold`, which may rightly be
-        above 1.
+        It is None if the number is too near 1 to tell. It is always False for a `threshold` and for a root, which
+        may rightly be above 1.
         """
         return self._outside
 
@@ -157,7 +160,18 @@ class Value(Real):
         return (self._text, self._double) == (other._text, other._double)
 
     def __hash__(self) -> int:
-        return hash(self._double)
+        """Equal values must hash alike, so it is that of the likeliest number with this text and this float."""
+        if not math.isfinite(self._double):
+            return hash(self._double)
+        fraction = Fraction(self._double).limit_denominator(_SIMPLE_DENOMINATOR)
+        if float(fraction) != self._double or not self._prints_as(fraction):
+            return hash(self._double)
+        # A value that prints as 0.1 may equal that float, or 1/10. The float is how people write it.
+        is_a_decimal = 10 ** _SIMPLE_DENOMINATOR.bit_length() % fraction.denominator == 0
+        return hash(self._double if is_a_decimal and self._prints_as(self._double) else fraction)
+
+    def _prints_as(self, number: Fraction | float) -> bool:
+        return str(rounding.round_decimal(rational("a number", number), self._digits)) == self._text
 
     def __bool__(self) -> bool:
         return not self._ball.is_zero()
@@ -310,11 +324,11 @@ def root_value(root: Bracket, digits: int) -> Value:
     while True:
         root.narrow(bits)
         if root.low == root.high:
-            return exact_value(root.low, digits)
+            return with_flag(exact_value(root.low, digits), False)
         with precision(bits + 32):
             ball = arb(root.low).union(arb(root.high))
         if (value := settled(ball, digits)) is not None:
-            return with_flag(with_tie_broken(value, root.side_of), False if root.high <= 1 else value.out_of_range)
+            return with_flag(with_tie_broken(value, root.side_of), False)
         middle = (root.low + root.high) / 2
         root.cut(rounding.round_decimal(middle, digits + 1).as_rational())
         root.cut(rounding.round_binary(middle, _DOUBLE_BITS + 1, -1075))

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Generic, TypeVar
 
 from ..runtime.errors import TooLargeError
-from ..runtime.limits import current_limits, memory_text, refusal, time_text
+from ..runtime.limits import current_limits, refusal
 from ..runtime.progress import activity
 from .costs import Cost
 
@@ -20,7 +20,7 @@ def affordable(cost: Cost) -> bool:
 
 
 def over_budget(cost: Cost, what: str, instead: str) -> str:
-    return refusal(what, f"{memory_text(cost.memory)} and {time_text(cost.seconds)}", instead)
+    return refusal(what, cost.memory, cost.seconds, instead)
 
 
 def require(cost: Cost, what: str, instead: str) -> None:

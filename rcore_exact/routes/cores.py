@@ -21,6 +21,7 @@ from ..arithmetic.rings import (
     TruncatedSeries,
 )
 from ..definitions.core_event import CoreEvent
+from ..definitions.core_moments import CoreSizeMoment
 from ..definitions.cores import Core, CoreSize, MinDegree, SpanningCore
 from ..formulas.missing_edges import table_by_missing_edges
 from ..runtime import cache
@@ -175,6 +176,29 @@ def formula_for_every_size(event: MinDegree | CoreSize, ring: Ring[Any]) -> Rout
 @every_size.way("no core fits", CoreSize, only=True)
 def no_core_fits(event: CoreSize, ring: Ring[Any]) -> Route | None:
     return None if event.admits_core(event.v) else general.size_by_size(event, ring)
+
+
+# Moments.
+
+
+@value.way("formula", CoreSizeMoment)
+def from_every_size(moment: CoreSizeMoment, ring: Ring[Any]) -> Route:
+    largest = moment.largest_in(ring)
+    sizes = clipped(largest.size) + 1
+    cost = ring_cost(ring, Work(sizes, stored=2), shape_in(ring, moment))
+    return Route(cost, lambda chances: moment.from_chances(ring, chances), (every_size.of(largest, ring),))
+
+
+@share_given_edges.way("size by size", CoreSizeMoment)
+def moment_given_edges(moment: CoreSizeMoment, ring: TruncatedSeries) -> Route:
+    """Priced from the largest core that so many edges allow, as there may be too many sizes to plan."""
+
+    def share(size: int) -> Plan[fmpq]:
+        return plan(share_given_edges.of(moment.of_size(size), ring))
+
+    largest = min(moment.v, (ring.order - 1) * moment.k // moment.r)
+    cost = share(largest).cost.repeated(clipped(largest) / 2)
+    return Route(cost, lambda: moment.from_chances(Rationals(fmpq(0)), [share(s).run() for s in range(largest + 1)]))
 
 
 # Counts.

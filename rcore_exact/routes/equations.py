@@ -10,6 +10,7 @@ from ..definitions.algorithm1 import Algorithm1
 from ..definitions.base import Named
 from ..definitions.connectivity import Component, Connectivity, Interleaved
 from ..definitions.core_event import CoreEvent
+from ..definitions.core_moments import CoreSizeMoment
 from ..definitions.cores import CoreSize
 from ..definitions.covering import Covering, PrintedCovering
 from ..definitions.varying import Varying
@@ -22,7 +23,7 @@ from .costs import Cost, Shape, Work, clipped
 from .ring_costs import ring_cost
 from .ways import Route, value
 
-_WRITTEN = (Connectivity, Component, Interleaved, Covering, PrintedCovering, CoreEvent, Algorithm1)
+_WRITTEN = (Connectivity, Component, Interleaved, Covering, PrintedCovering, CoreEvent, CoreSizeMoment, Algorithm1)
 _OPERATIONS_A_TAIL_TERM = 20
 
 
@@ -41,6 +42,8 @@ def _chance(ring: Equations, f: Named, v: Any) -> Any:
             return recurrences.printed_covering(ring, v, f.k, f.r)
         case CoreSize():
             return CoreRecurrences(ring, f.k, f.r).core_size(v, f.size)
+        case CoreSizeMoment():
+            return CoreRecurrences(ring, f.k, f.r).core_size_moment(v, f.power)
         case CoreEvent():
             return getattr(CoreRecurrences(ring, f.k, f.r), f.name)(v)
     assert isinstance(f, Algorithm1)
@@ -61,6 +64,8 @@ def _with_listed_local(ring: Equations, f: Algorithm1, local: Sequence[Any]) -> 
 def _work(f: Named) -> Work:
     if isinstance(f, Algorithm1):
         return _work(_named_local(f))
+    if isinstance(f, CoreSizeMoment):
+        return _work(f.any_core)
     if isinstance(f, Covering | PrintedCovering):
         return Work(_OPERATIONS_A_TAIL_TERM * clipped(f.r), stored=1)
     return indexed_table_work(f) if isinstance(f, CoreEvent) else Work(0, stored=0)

@@ -3,43 +3,60 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from flint import fmpq
 
+from ..arithmetic.conversions import log2_of
+from ..arithmetic.rounding import round_decimal
 from ..definitions.base import Definition
 from ..runtime.progress import activity
 from . import machine
 from .budget import affordable, require
 from .cores import worth_storing
-from .costs import Cost
+from .costs import Cost, in_turn
 from .large import shortcut
+from .large.coverage import bounds_instead, quick_bounds_cost
 from .planning import Plan
 from .precision_loop import first_try
 
 # Where bounds may serve, about this many of the points are priced.
 _SAMPLE = 64
+# It is fewer where their quick bounds would take longer than this.
+_PRICING_SECONDS = 0.6
+_DIGITS_SHOWN = 3
 
 
 def typical_plan(definition: Definition, sample: Sequence[fmpq], bits: int) -> Plan[Any]:
-    return first_try(definition, sorted(sample)[len(sample) // 2], bits)
+    return first_try(definition, sorted(sample, key=log2_of)[len(sample) // 2], bits)
+
+
+class _Estimate(NamedTuple):
+    cost: Cost
+    #: A point that bounds will not settle and whose exact value is past the limits, though other points are in reach.
+    obstacle: fmpq | None = None
 
 
 def price(definition: Definition, sample: Sequence[fmpq], bits: int, points: int) -> Cost:
     """Of that many values, at points like those of the sample."""
-    return _price(definition, typical_plan(definition, sample, bits), sample, bits, points)
+    return _estimate(definition, typical_plan(definition, sample, bits), sample, bits, points).cost
 
 
-def _price(definition: Definition, each: Plan[Any], sample: Sequence[fmpq], bits: int, points: int) -> Cost:
+def _estimate(definition: Definition, each: Plan[Any], sample: Sequence[fmpq], bits: int, points: int) -> _Estimate:
+    """The lower of two: with exact values only, and with bounds wherever they serve."""
     exact = _exact_price(each, points)
     if affordable(exact) or not shortcut.are_worth_trying(definition, each.cost):
-        return exact
-    cost, priced = Cost(machine.QUICK_BOUNDS_SECONDS * points), sorted(sample)[:: 1 + len(sample) // _SAMPLE]
-    for p in priced:
-        if affordable(cost):
-            by_bounds = next(shortcut.promising(definition, p, bits, each.cost), each)
-            cost = cost.then(by_bounds.cost.repeated(points / len(priced)))
-    return cost if affordable(cost) else exact
+        return _Estimate(exact)
+    most = min(_SAMPLE, _PRICING_SECONDS / quick_bounds_cost(definition).seconds)
+    priced = sorted(sample, key=log2_of)[:: 1 + int(len(sample) / max(1, most))]
+    jobs = {p: next(shortcut.promising(definition, p, bits, each.cost), each) for p in priced}
+    cost = Cost(machine.QUICK_BOUNDS_SECONDS * points).then(
+        in_turn(job.cost for job in jobs.values()).repeated(points / len(jobs))
+    )
+    unsettled = [p for p, job in jobs.items() if job is each]
+    has_an_obstacle = 0 < len(unsettled) < len(jobs) and not affordable(each.cost)
+    obstacle = unsettled[len(unsettled) // 2] if has_an_obstacle else None
+    return _Estimate(cost if affordable(cost) or cost.seconds < exact.seconds else exact, obstacle)
 
 
 def _exact_price(each: Plan[Any], points: int) -> Cost:
@@ -60,5 +77,9 @@ def share(definition: Definition, each: Plan[Any], points: int) -> None:
 def prepare(definition: Definition, sample: Sequence[fmpq], bits: int, points: int, what: str, instead: str) -> None:
     """Refuse the values if they take too long together, and otherwise do what they have in common."""
     each = typical_plan(definition, sample, bits)
-    require(_price(definition, each, sample, bits, points), what, instead)
+    cost, obstacle = _estimate(definition, each, sample, bits, points)
+    if obstacle is not None:
+        near = f"the values near p = {round_decimal(obstacle, _DIGITS_SHOWN)}"
+        instead = f"Bounds do not settle {near}. Leave those out, or use {bounds_instead(definition)}or fewer vertices"
+    require(cost, what, instead)
     share(definition, each, points)

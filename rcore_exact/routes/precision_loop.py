@@ -12,9 +12,10 @@ from typing import Any, TypeAlias, TypeVar
 from flint import arb, fmpq
 
 from ..arithmetic.conversions import dyadic
-from ..arithmetic.rings import Balls, Infinity, Intervals, Jets, NearWholes, Rationals, Residues
+from ..arithmetic.rings import Balls, Infinity, Intervals, Jets, NearWholes, Rationals, Residues, TruncatedSeries
 from ..arithmetic.rounding import magnitude
 from ..definitions.base import Definition
+from ..definitions.event import Event
 from ..runtime.errors import InputError, PrecisionError, TooLargeError, Undecided
 from ..runtime.progress import activity
 from ..runtime.wording import worded
@@ -23,7 +24,8 @@ from .costs import Cost
 from .exact import with_borderlines
 from .guesses import combined_loss
 from .large.coverage import bounds_instead
-from .planning import Plan, finite_plan, value_plan
+from .planning import Plan, finite_plan, plan, value_plan
+from .ways import first_terms
 
 Answer = TypeVar("Answer")
 Result: TypeAlias = arb | fmpq | Infinity
@@ -127,11 +129,22 @@ def turn_to_fractions(search: Search) -> Plan[fmpq | Infinity] | None:
     if can_go_on:
         return None
     if not search.tries:
-        others = worded("simulate()", "rcore simulate") if search.definition.kind == "probability" else _series()
-        instead = f"Use {bounds_instead(search.definition)}fewer vertices or digits, a less extreme p, or {others}"
+        others = bounds_instead(search.definition) + _without_a_value(search)
+        instead = f"Use {others}fewer vertices or digits, or a less extreme p"
         raise TooLargeError(over_budget(ahead, search.what, instead))
     what = f"{search.what} is too near zero, a rounding tie or a pole to settle; the next try"
     raise PrecisionError(over_budget(ahead, what, "Change p or digits"))
+
+
+def _without_a_value(search: Search) -> str:
+    """The next item in a refusal's list of things to use, if one is within the limits."""
+    from .simulation import can_simulate
+
+    definition = search.definition
+    if isinstance(definition, Event):
+        return f"{worded('simulate()', 'rcore simulate')} for an estimate, " * can_simulate(definition, search.p)
+    first_term = plan(first_terms.of(definition, TruncatedSeries(definition.valuation + 1)))
+    return f"{_series()} for small p, " * affordable(first_term.cost)
 
 
 def _series() -> str:
@@ -166,9 +179,9 @@ def _in_near_wholes(definition: Definition, balls: Balls) -> Job[arb | Infinity]
     return value_plan(definition, NearWholes(balls)).then(collapsed)
 
 
-def working_bits(plan: Plan[Any]) -> int:
+def working_bits(planned: Plan[Any]) -> int:
     """The highest precision of any of its steps."""
-    rings = (step.route.ring or step.task.ring for step in plan.steps)
+    rings = (step.route.ring or step.task.ring for step in planned.steps)
     innermost = (ring.inner if isinstance(ring, Jets) else ring for ring in rings)
     return max(ring.bits for ring in innermost if isinstance(ring, Intervals))
 

@@ -20,12 +20,13 @@ from ..simulation import compiled_peeling, sampling
 from ..simulation.batches import Batch
 from ..simulation.counting import count_hits
 from . import machine
-from .budget import Job
-from .costs import Cost, clipped
+from .budget import Job, affordable
+from .costs import Cost, clipped, log2_binomial
 from .large.narrowing import EdgeCount, Point
 
 COMPILER = Cost(machine.COMPILER_SECONDS, machine.COMPILER_BYTES)
 _DEFAULT_TRIALS, _DEFAULT_SECONDS = (100_000, 10_000, 1000, 100, 10), 10.0
+_MOST_PRICED_BITS = 10**5
 
 
 @dataclass(frozen=True)
@@ -96,3 +97,10 @@ def default_event_trials(event: Event, point: Point) -> int:
         if event_hits(event, point, trials, 0).cost.seconds <= _DEFAULT_SECONDS:
             break
     return trials
+
+
+def can_simulate(event: Event, point: Point) -> bool:
+    """With the default trials, within the limits. It does not wait for a long C(v,k) to find out."""
+    if log2_binomial(event.v, event.k) > _MOST_PRICED_BITS:
+        return False
+    return affordable(event_hits(event, point, default_event_trials(event, point), 0).cost)

@@ -44,6 +44,10 @@ class Limits:
 
 
 _DEFAULT = Limits()
+# Nobody is advised to raise the limits past these.
+_LARGEST_MACHINE = Limits(memory=2.0**40, seconds=1e6)
+# A request that is admitted may need a second try, with more bits.
+_MARGIN = 2
 _current = ContextVar("limits", default=_DEFAULT)
 
 _BYTES = {"": 1.0, "b": 1.0}
@@ -145,16 +149,61 @@ def time_text(seconds: float) -> str:
     return _in_units(seconds, [("s", 1), ("min", 60), ("h", 3600), ("days", 86400), ("years", 3.15e7)])
 
 
-def refusal(what: str, needs: str, instead: str) -> str:
+def needs_text(memory: float, seconds: float) -> str:
+    """An amount that is too small to matter is left out, unless it is past its limit."""
+    budget = _current.get()
+    has_memory, has_time = memory >= min(2**10, budget.memory), seconds > 0
+    return " and ".join([memory_text(memory)] * has_memory + [time_text(seconds)] * (has_time or not has_memory))
+
+
+def rounded_up(x: float) -> int:
+    """To a greater whole number with one significant digit."""
+    whole = int(x) + 1
+    unit: int = 10 ** (len(str(whole)) - 1)
+    return -(-whole // unit) * unit
+
+
+def is_practical(memory: float, seconds: float) -> bool:
+    return memory <= _LARGEST_MACHINE.memory and seconds <= _LARGEST_MACHINE.seconds
+
+
+def limits_for(memory: float, seconds: float) -> str:
+    """The call, or the flags, that admit work of that price with room to spare."""
+    budget, memory, seconds = _current.get(), _MARGIN * memory, _MARGIN * seconds
+    unit, size = ("GiB", 2**30) if memory >= 2**30 else ("MiB", 2**20)
+    room, time = f"{rounded_up(memory / size)}{unit}", rounded_up(seconds)
+    in_python = [f'memory="{room}"'] * (memory > budget.memory) + [f"seconds={time}"] * (seconds > budget.seconds)
+    flags = [f"--memory {room}"] * (memory > budget.memory) + [f"--seconds {time}"] * (seconds > budget.seconds)
+    return worded(f"rc.limits({', '.join(in_python)})", " ".join(flags))
+
+
+def _raising(memory: float, seconds: float) -> str:
+    """The end of a refusal's advice."""
+    if is_practical(memory, seconds):
+        return f", or raise the limits with {limits_for(memory, seconds)}."
+    return f". Raising the limits with {worded('rc.limits()', '--memory and --seconds')} would not be practical."
+
+
+def refusal(what: str, memory: float, seconds: float, instead: str) -> str:
     budget = _current.get()
     return (
-        f"{what} needs about {needs}, past the limits of "
-        f"{memory_text(budget.memory)} and {time_text(budget.seconds)}. {instead}, or raise the limits with "
-        f"{worded('rc.limits(memory=..., seconds=...)', '--memory and --seconds')}."
+        f"{what} needs about {needs_text(memory, seconds)}, past the limits of "
+        f"{memory_text(budget.memory)} and {time_text(budget.seconds)}. {instead}{_raising(memory, seconds)}"
     )
 
 
 def require_room(size: int, what: str, instead: str) -> None:
     """Refuse to build a number whose known length takes that many bytes, if they pass the memory limit."""
     if size > _current.get().memory:
-        raise TooLargeError(refusal(what, memory_text(min(size, ASTRONOMICAL)), instead))
+        raise TooLargeError(refusal(what, min(size, ASTRONOMICAL), 0, instead))
+
+
+def preparation_allowed() -> float:
+    """The seconds for work that has to come before a price. A refusal is quick, unless the time limit is raised."""
+    return max(1.0, _current.get().seconds / _DEFAULT.seconds)
+
+
+def require_quick_preparation(seconds: float, what: str, instead: str) -> None:
+    if seconds > preparation_allowed():
+        slow = f"{what} needs about {time_text(seconds)} before anything can be priced, which is too long to wait"
+        raise TooLargeError(f"{slow}. {instead}{_raising(0, seconds * _DEFAULT.seconds)}")

@@ -120,6 +120,11 @@ class CoreRecurrences:
         chance = self._chance(v, self.C(v, size) * self.M(size) * self.B(size, v - size))
         return self.ring.cases((0, v < size), otherwise=chance) if size else chance
 
+    def core_size_moment(self, v: Any, power: int) -> Any:
+        size = self.ring.indices("j")
+        weighted = size**power * self.C(v, size) * self.M(size) * self.B(size, v - size)
+        return self._chance(v, self.ring.sympy.Sum(weighted, (size, 1, v)))
+
     def min_degree(self, v: Any) -> Any:
         return self._chance(v, self.M(v))
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING
 
 from ..symbolic.tables import text_table
@@ -21,6 +22,8 @@ CAVEAT = "The largest error in a sample is no bound: other inputs can be worse."
 NOTHING_CHECKED = "Nothing was checked, which is never a pass."
 #: An error of up to this many times the condition number is blamed on the input.
 _EXPLAINED_BY_CONDITION = 4
+#: The roundings of a sound method may add up to this many ulps.
+_ORDINARY_ULPS = 16
 
 
 def ulps_text(ulps: float) -> str:
@@ -46,16 +49,27 @@ def statistics(report: Report) -> dict[str, str]:
     return found
 
 
+def _cause(worst: Check) -> str | None:
+    """Of a failure. A result that is out of range may be accurate, and one that is accurate may miss the tolerance."""
+    digits = f"{math.floor(worst.digits)} correct digit" + "s" * (math.floor(worst.digits) != 1)
+    if worst.verdict == "outside" and worst.ulps <= _ORDINARY_ULPS:
+        return f"The worst result has {digits}, but is out of range. Clamp a probability to [0, 1]."
+    if worst.verdict not in ("inaccurate", "outside"):
+        return None
+    start = "The worst result is out of range. " * (worst.verdict == "outside")
+    if worst.condition is None:
+        return start.strip() or None
+    if worst.ulps <= _EXPLAINED_BY_CONDITION * worst.condition:
+        return f"{start}The worst input is a hard one: rounding p alone could cost about as much."
+    if worst.ulps <= _ORDINARY_ULPS:
+        return f"The worst result has {digits}. Ordinary rounding can explain its error, but the tolerance is tighter."
+    lost = "the digits" if worst.digits < 1 else f"digits, and keeps {math.floor(worst.digits)}"
+    return f"{start}The worst error is more than its condition number explains: the method loses {lost}."
+
+
 def advice(report: Report) -> list[str]:
-    lines = list(report.notes)
-    first = report.worst[0] if report.worst else None
-    if first and first.verdict in ("inaccurate", "outside") and first.condition is not None:
-        lines.append(
-            "The worst input is a hard one: rounding p alone could cost about as much."
-            if first.ulps <= _EXPLAINED_BY_CONDITION * first.condition
-            else "The worst error is more than its condition number explains: the method loses the digits."
-        )
-    return [*lines, CAVEAT]
+    cause = _cause(report.worst[0]) if report.worst else None
+    return [*report.notes, *filter(None, [cause]), CAVEAT]
 
 
 def _worst_table(report: Report) -> list[str]:

@@ -15,6 +15,7 @@ from .growth import growth
 from .large import bounds, threshold, window
 from .large_iblts import rates, sizes, umass
 from .libraries import libraries, rateless
+from .refusals import refusals
 from .routes import JOBS, OTHERS
 from .simulating import ours as our_simulation, simulation, timed
 from .tables import figure, row, seconds, table, used
@@ -199,7 +200,7 @@ def routes(smoke):
 
 def main():
     cores = speed, limit, reach, growth, formulas, bounds, threshold, window
-    every = *cores, iblt, rates, sizes, simulation, libraries, rateless, routes
+    every = *cores, iblt, rates, sizes, simulation, libraries, rateless, routes, refusals
     suites = {suite.__name__: suite for suite in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("suites", nargs="*", help=f"any of {', '.join(suites)}; by default all")

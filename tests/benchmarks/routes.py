@@ -71,6 +71,9 @@ class Job(NamedTuple):
 
 
 JOBS = [
+    Job("value", "formula", "core_size_distribution(n, 3, 2).mean()", "balls", 200),
+    Job("value", "formula", "core_size_distribution(n, 3, 2).mean()", "6 terms", 200),
+    Job("share given edges", "size by size", "core_size_distribution(n, 3, 2).mean()", "n terms", 30),
     Job("value", "known value", "core(n, 3, 2)", "balls at p = 1", 1000),
     Job("value", "as a polynomial", "connectivity(n, 3)", "rational functions", 35),
     Job("value", "as a polynomial", "connectivity(n, 3)", "local functions", 35),

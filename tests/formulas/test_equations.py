@@ -106,3 +106,10 @@ def test_they_are_ordinary_equations():
         plain = sympy.Eq(equation.lhs, equation.rhs, evaluate=False)
         assert isinstance(equation, sympy.Eq) and equation == plain and hash(equation) == hash(plain)
         assert pickle.loads(pickle.dumps(equation)).lhs == equation.lhs
+
+
+@pytest.mark.parametrize("power", [1, 2])
+def test_the_moments_of_the_cores_size(power):
+    sizes = rc.core_size_distribution(5, 3, 2)
+    expected = sum(size**power * fraction(chance) for size, chance in enumerate(sizes.exact("1/3")))
+    assert solved(sizes._moment(power).to_equations(indexed=True), p="1/3") == expected

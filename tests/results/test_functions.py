@@ -151,3 +151,43 @@ def test_what_people_type():
 def test_a_near_miss_names_the_call_that_is_wanted(call, error, wanted):
     with pytest.raises(error, match=wanted):
         call()
+
+
+@pytest.mark.parametrize(("v", "k", "r"), [(6, 3, 2), (5, 2, 2), (5, 2, 1), (6, 2, 3), (3, 3, 2)])
+def test_the_moments_equal_the_sums_over_the_sizes(v, k, r):
+    sizes = rc.core_size_distribution(v, k, r)
+    mean, square = (sum(size**power * sizes[size] for size in range(v + 1)) for power in (1, 2))
+    for ours, summed in ((sizes.mean(), mean), (sizes.variance(), square - mean**2)):
+        assert ours.polynomial() == summed.polynomial() and ours.series(5) == summed.series(5)
+        for ask in (
+            lambda f: f.evaluate_many([0, "1/7", 1], digits=30),
+            lambda f: f.evaluate_many(given_edges=range(min(8, f.possible_edges) + 1)),
+            lambda f: f.derivative().evaluate_many([0, "1/7", 1]),
+        ):
+            assert ask(ours) == ask(summed)
+
+
+def test_the_mean_size_of_a_huge_core_has_a_series_and_a_range():
+    v = 10**5
+    mean = rc.core_size_distribution(v, 3, 2).mean()
+    assert mean.series(4)[3] == 4 * rc.core(v, 3, 2).series(4)[3]  # three edges make a core on four vertices
+    assert (mean.enclose(edges=v).lower, mean.enclose(edges=v).upper) == (0, v)
+
+
+def test_a_root_is_never_out_of_range():
+    f = rc.core(6, 3, 2)
+    for root in (
+        f.solve("1/2", in_edges=True),
+        f.solve(1, in_edges=True),
+        rc.core(4, 3, 2).solve("5/16", in_edges=True),
+    ):
+        assert root > 1 and root.out_of_range is False
+
+
+def test_only_a_relation_that_holds_throughout_is_proved_for_all_p():
+    p = rc.connectivity(2, 2)
+    assert "Proved for all p in (0, 1): a < b." in repr(rc.compare(p**2, p))
+    assert "Proved for all p in (0, 1): a = b." in repr(rc.compare(p * p, p**2))
+    assert "all p" not in repr(rc.compare(p, "1/2")) + rc.compare(p, "1/2")._repr_html_()
+    touching = repr(rc.compare((p - "1/2") ** 2, 0))
+    assert "Proved for all p in (0, 1): a >= b." in touching and "a > b" not in touching

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from typing import NamedTuple
 
 from ...arithmetic.rings import Infinity
@@ -23,7 +24,7 @@ from .narrowing import EdgeCount, Effort, Point, exact_route, narrowing
 _ATTEMPTS, _MORE_BITS, _MOST_ADDED_BITS = 4, 8, 20_000
 
 
-class _Node(NamedTuple):
+class Node(NamedTuple):
     definition: Definition
     point: Point
 
@@ -35,20 +36,20 @@ class Attempt:
         bounded = with_bounds(definition)
         too_large: set[Definition] = set()
 
-        def parts_of(node: _Node) -> list[_Node]:
+        def parts_of(node: Node) -> list[Node]:
             """None where the exact routes will do, since they share work among the parts."""
             whole, where = node
             parts = joined_parts(whole)
             if isinstance(where, EdgeCount):
-                return [_Node(part, where) for part in parts]
+                return [Node(part, where) for part in parts]
             if parts and whole not in bounded:
                 if whole not in too_large and affordable(exact_route(whole, where, bits).cost):
                     return []
                 too_large.update(parts)
-            return [_Node(part, where * whole.factor if isinstance(whole, Rescaled) else where) for part in parts]
+            return [Node(part, where * whole.factor if isinstance(whole, Rescaled) else where) for part in parts]
 
         self.definition = definition
-        self._parts = {node: parts_of(node) for node in parts_first(_Node(definition, point), parts_of)}
+        self._parts = {node: parts_of(node) for node in parts_first(Node(definition, point), parts_of)}
         leaves = [node for node, parts in self._parts.items() if not parts]
         #: The parts among which the effort is shared.
         self.shares = max(1, sum(leaf.definition in bounded for leaf in leaves))
@@ -57,6 +58,8 @@ class Attempt:
         #: After `run`: the whole, which is None if a branch was undecided; and the bits of the least accurate part.
         self.result: Span | Infinity | None = None
         self.reached_bits = math.inf
+        #: After `run`, those of the leaves.
+        self.values: dict[Node, Span | Infinity] = {}
 
     @property
     def reaches(self) -> bool:
@@ -71,20 +74,25 @@ class Attempt:
         moving = [leaf for leaf in self.leaves.values() if leaf.definition.constant is None] or self.leaves.values()
         return list(dict.fromkeys(method for leaf in moving for method in leaf.methods))
 
-    def run(self) -> Span | Infinity | None:
-        values: dict[_Node, Span | Infinity] = {}
+    def joined(self, of_leaves: Mapping[Node, Span | Infinity]) -> Span | Infinity | None:
+        """None if a branch is undecided."""
+        values = dict(of_leaves)
         try:
-            with activity(self.definition.label(), self.cost.seconds):
-                for node in steps(list(self.leaves)):
-                    values[node] = value = self.leaves[node].run()
-                    if isinstance(value, Span):
-                        self.reached_bits = min(self.reached_bits, value.accuracy)
             for node, parts in self._parts.items():
                 if parts:
                     values[node] = node.definition.from_parts(Spans(), [values[part] for part in parts])
         except Undecided:
             return None
-        self.result = values[next(reversed(self._parts))]
+        return values[next(reversed(self._parts))]
+
+    def run(self) -> Span | Infinity | None:
+        with suppress(Undecided):
+            with activity(self.definition.label(), self.cost.seconds):
+                for node in steps(list(self.leaves)):
+                    self.values[node] = value = self.leaves[node].run()
+                    if isinstance(value, Span):
+                        self.reached_bits = min(self.reached_bits, value.accuracy)
+            self.result = self.joined(self.values)
         return self.result
 
 

@@ -46,6 +46,16 @@ def _first_price(event: Core) -> Cost:
     return min((route.cost for route in routes if route is not None), key=lambda cost: cost.seconds)
 
 
+def is_near_the_floor(event: Core, chance: fmpq) -> bool:
+    """Whether small cores alone might give it that chance below its threshold. A graph's 2-core has no other regime."""
+    v, k, r = event.v, event.k, event.r
+    if k == r == 2 or (edges := large_cores.edges_at_the_threshold(v, k, r)) is None or edges >= event.edges:
+        return True
+    bounds = CoreBounds(event, RandomEdges(v, k, fmpq(edges, event.edges)))
+    with precision(bounds.bits):
+        return not bounds.rough_floor * _ERROR_IN_TERMS < chance
+
+
 class CoreBounds(Bounds[Core]):
     """For r >= 2."""
 
@@ -72,7 +82,7 @@ class CoreBounds(Bounds[Core]):
     def rough_value(self, known: Span) -> arb:
         if known.lower >= _LIKELY:
             return arb(known.upper)
-        return (self._floor + Cover(self.model, self.event.r, arb(1)).rough_chance).min(arb(known.upper))
+        return (self.rough_floor + Cover(self.model, self.event.r, arb(1)).rough_chance).min(arb(known.upper))
 
     def offers(self, known: Span, wanted: arb, seconds: float) -> Iterator[Offer]:
         if known.lower < _LIKELY:
@@ -81,8 +91,7 @@ class CoreBounds(Bounds[Core]):
             yield from two_cores.offers(self, known, wanted)
 
     @cached_property
-    def _floor(self) -> arb:
-        """Roughly."""
+    def rough_floor(self) -> arb:
         smallest = self.stable.smallest
         return self._left_out(smallest - 1) if smallest <= self._most_small else self.stable.between(smallest, smallest)
 
@@ -96,8 +105,8 @@ class CoreBounds(Bounds[Core]):
         coarse = wanted.max(arb(_FINEST_UPPER_BOUND))
         cover = Cover(self.model, self.event.r, coarse * _NEGLIGIBLE)
         large = cover.rough_chance
-        enough = (wanted / 2).max(large).min(self._floor * _ROUGH_FLOOR)
-        best, best_width, best_cost, rates = 0, _ERROR_IN_TERMS * self._floor, cover.cost, cover.cost
+        enough = (wanted / 2).max(large).min(self.rough_floor * _ROUGH_FLOOR)
+        best, best_width, best_cost, rates = 0, _ERROR_IN_TERMS * self.rough_floor, cover.cost, cover.cost
         for small in range(self.stable.smallest, self._most_small + 1):
             rates = rates.then(_first_price(Core(small, self.model.k, self.event.r)))
             cost = rates.then(self._chains_cost(small))
@@ -105,7 +114,7 @@ class CoreBounds(Bounds[Core]):
                 break
             if (width := _ERROR_IN_TERMS * self._left_out(small)) < best_width:
                 best, best_width, best_cost = small, width, cost
-        unknown = wanted.min(self._floor * _ROUGH_FLOOR).max(best_width) if best else coarse
+        unknown = wanted.min(self.rough_floor * _ROUGH_FLOOR).max(best_width) if best else coarse
         job = self.job(best_cost, lambda: self.by_newton(best, unknown * _NEGLIGIBLE))
         width = (best_width + large).min(arb(_MOST_EXPECTED_WIDTH))
         return Offer("Newton's series and the martingale" if best else "the martingale", width, job)

@@ -2,16 +2,25 @@
 
 from __future__ import annotations
 
-from ...definitions.base import Definition
+from ...arithmetic.conversions import require_a_short_binomial
+from ...definitions.base import Definition, Named
 from ...definitions.combinations import Binary
 from ...definitions.connectivity import Connectivity, Interleaved
 from ...definitions.cores import Core, MinDegree
 from ...definitions.graph import parts_first
 from ...definitions.transforms import Geometric, Power, Rescaled
+from ...kernels.blocks import MOST_BLOCKS
+from ...runtime.errors import TooLargeError
+from ...runtime.limits import preparation_allowed
 from ...runtime.wording import worded
+from .. import machine
+from ..budget import require
+from ..costs import Cost, log2_binomial
 
 #: Their formulas only combine the values of their parts.
 _COMBINATIONS = (Binary, Power, Rescaled, Geometric, Interleaved)
+# A sum over the sizes of sets takes about this many blocks for each bit of v, and for each vertex of an edge.
+_BLOCKS_A_BIT, _BLOCKS_A_MEMBER = 2, 40
 
 
 def has_own_bounds(definition: Definition) -> bool:
@@ -38,6 +47,38 @@ def has_bounds(definition: Definition) -> bool:
     return definition in with_bounds(definition)
 
 
+def _bounded_events(definition: Definition) -> list[Named]:
+    return [part for part in with_bounds(definition) if isinstance(part, Named) and has_own_bounds(part)]
+
+
+def quick_bounds_cost(definition: Definition) -> Cost:
+    """Of its slowest part, at the worst p. They are not quick where v or C(v,k) has very many digits."""
+
+    def seconds(event: Named) -> float:
+        bits = event.v.bit_length()
+        blocks = min(MOST_BLOCKS, _BLOCKS_A_BIT * bits + _BLOCKS_A_MEMBER * min(event.k, event.v - event.k))
+        each = machine.QUICK_BLOCK_SECONDS * (1 + (bits / machine.BITS_THAT_DOUBLE_A_BLOCK) ** 2)
+        return blocks * each + machine.POSSIBLE_EDGES_BIT_SECONDS * log2_binomial(event.v, event.k)
+
+    return Cost(max(map(seconds, _bounded_events(definition)), default=0.0))
+
+
+def quick_bounds_are_quick(definition: Definition) -> bool:
+    return quick_bounds_cost(definition).seconds <= preparation_allowed()
+
+
+def require_quick_bounds(definition: Definition) -> None:
+    """While they are quick, no limit is too low for them."""
+    if not quick_bounds_are_quick(definition):
+        for event in _bounded_events(definition):
+            require_a_short_binomial(event.v, event.k)
+        require(quick_bounds_cost(definition), f"bounding {definition.label()}", "Use fewer vertices or a smaller k")
+
+
 def bounds_instead(definition: Definition) -> str:
-    """The start of a refusal's list of things to use, if it has bounds."""
+    """The start of a refusal's list of things to use, if it has bounds within the limits."""
+    try:
+        require_quick_bounds(definition)
+    except TooLargeError:
+        return ""
     return f"{worded('enclose()', 'rcore enclose')} for proved bounds, " * has_bounds(definition)

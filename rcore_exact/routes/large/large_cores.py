@@ -37,6 +37,11 @@ def _threshold_edges(model: Model, r: int) -> float:
     return guesses.threshold(model.k, r).load * model.v
 
 
+def edges_at_the_threshold(v: int, k: int, r: int) -> int | None:
+    """About; or None where it cannot be found in doubles."""
+    return None if r > LARGEST_R or k > _LARGEST_K else math.ceil(guesses.threshold(k, r).load * v)
+
+
 def _applies(model: Model, r: int) -> bool:
     if r > LARGEST_R or model.k > _LARGEST_K:
         return False

@@ -70,7 +70,7 @@ def share_plan(event: Definition, m: int) -> Plan[fmpq]:
 
 
 def exact_route(definition: Definition, point: Point, bits: int) -> Job[Span | Infinity]:
-    """With given edges, the definition must be an event or a constant."""
+    """With given edges, the definition must be an event, a moment or a constant."""
     if (constant := definition.constant) is not None:
         return Job(Cost(), lambda: Span.exactly(constant))
     if isinstance(point, EdgeCount):
@@ -125,21 +125,23 @@ class Narrowing(ABC):
 
 
 class ByValue(Narrowing):
-    """It refuses only a quantity that is past the limits and is no probability."""
+    """It refuses only a quantity that is past the limits and has no known range."""
 
     def __init__(self, definition: Definition, exact: Job[Span | Infinity]) -> None:
         self.definition, self._exact, self.reaches = definition, exact, affordable(exact.cost)
-        self._gives_up = definition.in_unit_interval and not self.reaches
+        self._gives_up = definition.ceiling is not None and not self.reaches
         self.cost = Cost() if self._gives_up else exact.cost
 
     def run(self) -> Span | Infinity:
         if self._gives_up:
-            return ANY_CHANCE
+            return Span(fmpq(0), fmpq(self.definition.ceiling or 0))
         return self._exact.start(f"the value of {self.definition.label()}", "It has no bounds; use fewer vertices")
 
     @property
     def methods(self) -> list[str]:
-        return [NOTHING if self._gives_up else EXACT_ROUTE]
+        if not self._gives_up:
+            return [EXACT_ROUTE]
+        return [NOTHING if self.definition.in_unit_interval else "the range of its values"]
 
 
 class ByBounds(Narrowing):
@@ -147,6 +149,8 @@ class ByBounds(Narrowing):
 
     def __init__(self, bounds: Bounds[Any], exact: Job[Any], bits: int, effort: Effort) -> None:
         self.definition, self._bounds, self._exact = bounds.event, bounds, Offer(EXACT_ROUTE, arb(0), exact)
+        #: For each method that has run, its price.
+        self._tried: dict[str, float] = {}
         with precision(bounds.bits):
             self._found = list(bounds.quick())
             self._wanted = (bounds.rough_value(self._known) * arb((1, -bits))).mid()
@@ -191,6 +195,7 @@ class ByBounds(Narrowing):
 
     def run(self) -> Span:
         for offer in filter(self._is_worthwhile, self._offers):
+            self._tried[offer.method] = offer.job.cost.seconds
             # A ball may say nothing, and the exact route may need more tries than the limits allow.
             with suppress(Undecided, PrecisionError, TooLargeError):
                 self._found.append(Found(offer.method, offer.job.run()))
@@ -207,7 +212,8 @@ class ByBounds(Narrowing):
 
     def effort_to_narrow(self) -> float | None:
         sharper = [x for x in self._offers_within(Effort(math.inf)) if _WORTH_ADVISING * x.width < self._known.width]
-        return min((offer.job.cost.seconds for offer in sharper), default=None)
+        untried = (x for x in sharper if x.job.cost.seconds > self._tried.get(x.method, -1))
+        return min((offer.job.cost.seconds for offer in untried), default=None)
 
 
 def narrowing(definition: Definition, point: Point, bits: int, effort: Effort) -> Narrowing:

@@ -10,11 +10,12 @@ from flint import arb, fmpq
 from ...arithmetic.rings import Infinity
 from ...arithmetic.spans import Span
 from ...definitions.base import Definition
+from ...definitions.cores import Core
 from ...runtime.errors import InputError, PrecisionError, TooLargeError
 from ..budget import affordable
 from ..costs import Cost
 from .combining import Attempt, attempts
-from .coverage import has_bounds
+from .coverage import has_bounds, quick_bounds_are_quick
 from .narrowing import Effort, Point, is_quick
 
 Answer = TypeVar("Answer")
@@ -25,7 +26,17 @@ _SPARE_BALL_BITS = 64
 
 
 def are_worth_trying(definition: Definition, exact: Cost) -> bool:
-    return not is_quick(exact) and has_bounds(definition)
+    """Pricing them runs their quick ones, which a refusal must not wait long for."""
+    return not is_quick(exact) and has_bounds(definition) and quick_bounds_are_quick(definition)
+
+
+def may_locate_a_root(definition: Definition, target: fmpq, bits: int) -> bool:
+    """A guess. The bounds on a core are close only below its threshold, where small cores set the chance."""
+    if type(definition) is not Core or definition.r == 1 or definition.v.bit_length() > 2 * bits:
+        return True
+    from .cores import is_near_the_floor
+
+    return is_near_the_floor(definition, target)
 
 
 def _as_result(enclosed: Span | Infinity | None) -> arb | fmpq | Infinity | None:
