@@ -198,7 +198,7 @@ def test_a_report_names_the_true_cause(result, said):
     "call",
     [
         lambda: rc.connectivity(10**12, 500_000).evaluate(0.1),
-        lambda: rc.core(10**12, 500_000, 2).evaluate_many([0.1, 0.2]),
+        lambda: rc.connectivity(10**12, 500_000).evaluate_many([0.1, 0.2]),
         lambda: rc.min_degree(10**12, 10**7, 2).evaluate(edges=5),
         lambda: rc.core(10**12, 10**7, 2).enclose(0.1),
         lambda: rc.min_degree(10**1000, 2, 2).evaluate(edges=10**1000),
