@@ -108,7 +108,8 @@ class BuildFailure(Rate):
     def estimate(self) -> float | None:
         """The chance that the build fails, as estimated from `simulation`, or else from that of one attempt.
 
-        It is not proved. It is None unless there is a simulation that says more than the proved bounds do.
+        It is not proved. It is None unless there is a simulation that says more than the proved bounds do. If no
+        trial failed, it is only the lower end of `interval`.
         """
         summary = summary_of(self)
         return None if summary.is_proved else to_double(summary.middle)

@@ -140,6 +140,7 @@ CATALOGUE = {
                 "the distinct layout leaves out that an attempt may draw one seed twice, and that it moves a key's "
                 "repeated cell on by one. The whole build allows for both, and takes each seed for an ideal hash",
             ),
+            (20_550_083, _UNEVEN),
         ),
         has_paired_seeds=True,
     ),

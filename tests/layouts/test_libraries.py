@@ -103,12 +103,14 @@ def remainders_are_even(table):
         ("binary-fuse-4", 1_997_659_209, lambda table: table.cells <= 2**31),
         ("cmph-bdz", 104_755_296, remainders_are_even),
         ("iblt-cplusplus", 114_532_460, remainders_are_even),
+        ("cmph-chm", 20_550_083, lambda table: 2**32 / table.cells > 100),
         ("psync", 85_899_345, remainders_are_even),
     ],
 )
 def test_a_caveat_starts_where_the_hash_runs_short(name, keys, is_sound):
     assert is_sound(library(name).table(keys - 1)) and not is_sound(library(name).table(keys))
-    assert len(caveat_for(name, keys)) > len(caveat_for(name, keys - 1) or "") and caveat_for(name, 1000) is None
+    assert len(caveat_for(name, keys)) > len(caveat_for(name, keys - 1) or "")
+    assert name == "cmph-chm" or caveat_for(name, 1000) is None
 
 
 @pytest.mark.parametrize(("name", "keys"), [("cmph-chm", 2), ("cmph-chm", 50), ("binary-fuse-4", 2 * 10**8)])
