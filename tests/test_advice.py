@@ -124,6 +124,8 @@ def test_the_simulation_that_is_advised_is_narrower_than_the_bounds():
     "bounds",
     [
         lambda f: f.enclose(edges=810_000, digits=3),
+        lambda f: f.enclose(edges=700_000, effort=0),
+        lambda f: (f + f.rescale("1/2")).enclose(edges=700_000, effort=0),
         lambda f: (2 * f).enclose(edges=810_000, digits=3),
         lambda f: (f - f.rescale("0.9999")).enclose(edges=810_000, digits=3),
         lambda f: rc.core(10**5, 3, 3).enclose_root("1e-15", effort=0),
@@ -201,7 +203,8 @@ def test_a_report_names_the_true_cause(result, said):
         lambda: rc.connectivity(10**12, 500_000).evaluate_many([0.1, 0.2]),
         lambda: rc.min_degree(10**12, 10**7, 2).evaluate(edges=5),
         lambda: rc.core(10**12, 10**7, 2).enclose(0.1),
-        lambda: rc.min_degree(10**1000, 2, 2).evaluate(edges=10**1000),
+        lambda: rc.connectivity(10**12, 500_000).enclose_root("1/2"),
+        lambda: rc.core(10**1000, 2, 2).evaluate(edges=10**1000),
         lambda: rc.core(10**12, 3, 2).solve("1/2", between=("1e-30", "1e-20"), unique=False),
         lambda: rc.core_size_distribution(100_000, 3, 2).mean().evaluate(edges=90_000),
         lambda: rc.core_size_distribution(100_000, 3, 2).variance().evaluate(given_edges=90_000),
@@ -228,8 +231,24 @@ def test_a_refusal_comes_before_any_long_work(monkeypatch, call):
     assert sum(work) < 300
 
 
+@pytest.mark.slow
 def test_a_higher_time_limit_allows_the_slow_preparation():
-    f = rc.connectivity(10**300, 3)
-    assert "enclose()" in refusal(lambda: f.evaluate(0.1)) and f.enclose(0.1).lower > 0.99
-    with rc.limits(seconds=6000):
+    f = rc.connectivity(10**280, 3)
+    message = refusal(lambda: f.evaluate(0.1))
+    assert "enclose()" in message and f.enclose(0.1).lower > 0.99
+    with advised_limits(message):
         assert f(0.1) == 1
+    assert rc.min_degree(10**300, 3, 2)(0.1) == 1  # whose bounds are quick
+
+
+def test_the_memory_that_is_advised_decides_a_size():
+    with rc.limits(memory="1MiB"):
+        rough = iblt.size(20, "1/240")
+        with advised_limits(rough.to_narrow):
+            assert iblt.size(20, "1/240").cells < rough.cells
+
+
+def test_a_grid_is_advised_only_where_it_is_in_reach():
+    f, huge = rc.core(300, 3, 2), rc.core(10**5, 3, 2) - rc.min_degree(10**5, 3, 2)
+    assert rc.compare(f, "1/2", grid=number_after("grid=", refusal(lambda: rc.compare(f, "1/2")))).points
+    assert "grid" not in refusal(lambda: rc.compare(huge, "1/2"))

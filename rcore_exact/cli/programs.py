@@ -66,16 +66,6 @@ def words_of(command: str) -> list[str]:
     return words
 
 
-def files_named_by(words: list[str]) -> Iterator[str]:
-    """Every path that the command might mean. Most of them will not exist."""
-    yield shutil.which(words[0]) or words[0]
-    for word in words:
-        # A word may hold a flag and its value, a list, or a whole command for a shell.
-        for piece in (word, word.partition("=")[2], *re.split(r"""[\s=,:;<>@()'"]+""", word)):
-            for name in (piece, piece[2:]) if piece.startswith("-") else (piece,):  # as in -fdata.csv
-                yield from (name, name.replace(".", os.sep) + ".py")  # as in python -m tools.mine
-
-
 @contextmanager
 def _ending_put_off() -> Iterator[list[int]]:
     """A signal that would end this process goes into the list, and takes effect after the block."""

@@ -117,7 +117,7 @@ class TableFile:
     def __init__(self, path: Path, form: str, request: Request) -> None:
         self.path, self.form, self.request, self._name = path.resolve(), form, request, path
         self.rows: dict[int, Row] = {}
-        if self.path.exists() and not self.path.is_file():
+        if path.exists() and not path.is_file():
             raise InputError(f"--output must be a regular file; {path} is not one")
         self.path.parent.stat()
         self._record = self.path.with_name(f".{self.path.name}.effort")
@@ -128,7 +128,9 @@ class TableFile:
             "seconds": request.settings.budget.seconds,
         }
         self._had: dict[str, dict[str, float]] = {name: {} for name in self._allowed}
-        self._lock = FileLock(self.path.with_name(f".{self.path.name}.lock"))
+        if not (lock := self.path.with_name(f".{self.path.name}.lock")).exists():
+            lock.touch()  # where it cannot be made, FileLock would wait for ever
+        self._lock = FileLock(lock)
         #: The file as it was last read or written here.
         self._content = b""
         with self._turn():

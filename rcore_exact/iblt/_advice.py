@@ -10,8 +10,9 @@ from flint import fmpq
 from ..arithmetic.rounding import to_double
 from ..definitions.layouts.table import Table
 from ..definitions.layouts.uniform import Uniform
+from ..routes import iblt as routes
 from ..routes.iblt_simulation import table_failures
-from ..runtime.limits import current_limits, rounded_up
+from ..runtime.limits import current_limits, is_practical, limits_for, memory_text, rounded_up
 from ..runtime.wording import worded
 from ..simulation.hashing import LARGEST_TABLE
 from ._prover import Efforts
@@ -64,6 +65,16 @@ def _more_effort(efforts: Efforts) -> str | None:
     return f"{_effort_flag(efforts.to_try, efforts.given)} should decide the nearest table"
 
 
+def _more_memory(nearest: Table) -> str | None:
+    """If nothing else keeps a method that is better than the bounds from that table."""
+    budget = current_limits()
+    costs = [routes.failure_range(nearest, method).cost for method in routes.methods_for(nearest)[:-1]]
+    memory = min((cost.memory for cost in costs if cost.seconds <= budget.seconds), default=0.0)
+    if memory <= budget.memory or not is_practical(memory, 0):
+        return None
+    return f"the nearest table needs about {memory_text(memory)} to decide, which {limits_for(memory, 0)} allows"
+
+
 def _trials_to_tell(table: Table, target: fmpq) -> float:
     """That would show a table to meet the target. The nearer its floor is to the target, the less room it can have."""
     floor_share = to_double(table.least_rate() / target)
@@ -95,16 +106,22 @@ def _either(*ways: str | None) -> str:
 
 def for_size(found: Uniform, target: fmpq, efforts: Efforts, tried: Tried) -> str:
     nearest = replace(found, cells=max(found.cells - found.step, found.smallest(k=found.k).cells))
-    return _either(_more_effort(efforts), _more_trials(nearest, target, tried, TYPICAL_RUNS, "a smaller table"))
+    return _either(
+        _more_effort(efforts) or _more_memory(nearest),
+        _more_trials(nearest, target, tried, TYPICAL_RUNS, "a smaller table"),
+    )
 
 
 def for_capacity(found: Uniform, target: fmpq, efforts: Efforts, tried: Tried) -> str:
     nearest = replace(found, items=found.items + 1)
-    return _either(_more_effort(efforts), _more_trials(nearest, target, tried, TYPICAL_RUNS, "room for more items"))
+    return _either(
+        _more_effort(efforts) or _more_memory(nearest),
+        _more_trials(nearest, target, tried, TYPICAL_RUNS, "room for more items"),
+    )
 
 
 def for_a_rung(nearest: Table, target: fmpq, more_effort: str | None, tried: Tried, runs: float) -> str:
-    return _either(more_effort, _more_trials(nearest, target, tried, runs, "a better answer"))
+    return _either(more_effort or _more_memory(nearest), _more_trials(nearest, target, tried, runs, "a better answer"))
 
 
 def for_a_proof(answer: str) -> str:

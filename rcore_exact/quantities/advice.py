@@ -15,7 +15,7 @@ from ..routes.budget import affordable
 from ..routes.large.combining import Attempt, Node
 from ..routes.large.narrowing import EdgeCount, Effort, Point, exact_route
 from ..runtime.limits import is_practical, limits_for, needs_text
-from ..runtime.wording import worded
+from ..runtime.wording import is_for_the_command, worded
 
 # A remedy must be expected to narrow the bounds by this factor.
 _WORTHWHILE = 2
@@ -56,16 +56,16 @@ def _trials_in_reach(events: list[Node]) -> list[int]:
 
 def _by_simulation(subject: str, helpful: list[int], in_reach: list[int]) -> str:
     """The command's default is not Python's, so it is always given the trials."""
-    is_default = helpful[0] == in_reach[0] and worded("default", "")
+    is_default = helpful[0] == in_reach[0] and not is_for_the_command()
     return f"{_simulate(None if is_default else helpful[0])} can estimate {subject} without proof"
 
 
-def _no_simulation(event: Definition, chance: fmpq) -> str:
+def _no_simulation(event: Definition, *, is_rare: bool) -> str:
     if not isinstance(event, Event):
         return "no simulation would say more"
-    if chance < _RARE:
+    if is_rare:
         return f"the event is too rare for {_simulate()} to see"
-    return f"{_simulate()} would say no more within the limits"
+    return f"{_simulate()} is not expected to say more within the limits"
 
 
 def _would_narrow(attempt: Attempt, span: Span, parts: dict[Node, Span]) -> bool:
@@ -81,14 +81,18 @@ def _open_parts(attempt: Attempt) -> dict[Node, Span]:
 def _about_simulating(definition: Definition, span: Span, attempt: Attempt) -> str:
     events = {node: known for node, known in _open_parts(attempt).items() if isinstance(node.definition, Event)}
 
+    ceilings = {node: attempt.leaves[node].rough_ceiling(known) for node, known in events.items()}
+
     def helps(trials: int) -> bool:
-        simulated = {node: known & _simulated(known.middle, trials) for node, known in events.items()}
-        return _would_narrow(attempt, span, simulated)
+        seen = (node for node in events if trials * ceilings[node] > 1)
+        return _would_narrow(
+            attempt, span, {node: events[node] & _simulated(events[node].middle, trials) for node in seen}
+        )
 
     in_reach = _trials_in_reach(list(events))
     if helpful := list(filter(helps, in_reach)):
         return _by_simulation("it" if isinstance(definition, Event) else "its parts", helpful, in_reach)
-    return _no_simulation(definition, span.upper)
+    return _no_simulation(definition, is_rare=span.upper < _RARE)
 
 
 def _more_effort(span: Span, attempt: Attempt, effort: Effort) -> str | None:
@@ -133,4 +137,6 @@ def for_a_root(definition: Definition, target: fmpq, p: fmpq) -> str:
     in_reach, chance = _trials_in_reach([Node(definition, p)]), min(target, 1 - target)
     # The interval must be narrower than the distance from the target to 0, and to 1.
     helpful = [trials for trials in in_reach if _simulated(target, trials).width < chance]
-    return f"{advice}; {_by_simulation('it', helpful, in_reach) if helpful else _no_simulation(definition, target)}."
+    if helpful:
+        return f"{advice}; {_by_simulation('it', helpful, in_reach)}."
+    return f"{advice}; {_no_simulation(definition, is_rare=target < _RARE)}."

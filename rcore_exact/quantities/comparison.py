@@ -12,7 +12,9 @@ from flint import fmpq
 from ..arithmetic.conversions import Number, Whole, listed, probability, whole
 from ..definitions.base import Definition
 from ..definitions.combinations import difference
+from ..routes.budget import affordable
 from ..routes.certifying import sign_at
+from ..routes.precision_loop import first_try
 from ..runtime.errors import InputError
 from ..runtime.public import public
 from ..runtime.wording import worded
@@ -20,9 +22,10 @@ from ..symbolic.tables import html_table
 from .evaluation import at_each
 from .quantity import Quantity, definition_of, operand
 from .signs import State, sign_chart
-from .value import Value, checked_digits, exact_value, root_value
+from .value import Value, bits_for, checked_digits, exact_value, root_value
 
 _RELATIONS = {1: "a > b", -1: "a < b", 0: "a = b", None: "undefined"}
+_ADVISED_GRID = 100
 _TOUCHING: dict[int | None, str] = {1: "a >= b", -1: "a <= b"}
 
 
@@ -271,8 +274,7 @@ def compare(
         intervals = [Interval(exact_value(ps[0], digits), exact_value(ps[-1], digits), sign) for sign, ps in runs]
         return Comparison(left, right, False, intervals, [], [], points)
 
-    instead = f"Use {worded('grid=100', '--grid 100')} for certified signs at points, which proves nothing between them"
-    chart = sign_chart(gap, f"proving the sign of {gap.label()} on all of [0, 1]", instead)
+    chart = sign_chart(gap, f"proving the sign of {gap.label()} on all of [0, 1]", _in_place_of_a_proof(gap))
     low, intervals, crossings, touches, special = exact_value(fmpq(0), digits), [], [], [], []
     for mark, before, after in zip(chart.marks, chart.between, chart.between[1:]):
         reason = _what_is_special(before, mark.state, after)
@@ -290,6 +292,14 @@ def compare(
                 crossings.append(p)
     intervals.append(Interval(low, exact_value(fmpq(1), digits), chart.between[-1].sign))
     return Comparison(left, right, True, intervals, crossings, touches, [], special)
+
+
+def _in_place_of_a_proof(gap: Definition) -> str:
+    """Bounds are not counted on, since they seldom tell two chances apart where both are near 1."""
+    if not affordable(first_try(gap, fmpq(1, 2), bits_for(1)).cost.repeated(_ADVISED_GRID)):
+        return "Use fewer vertices"
+    grid = f"{worded('grid=', '--grid ')}{_ADVISED_GRID}"
+    return f"Use {grid} for certified signs at points, which proves nothing between them"
 
 
 def _what_is_special(before: State, here: State, after: State) -> str:

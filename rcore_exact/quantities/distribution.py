@@ -245,7 +245,7 @@ class CoreSizeDistribution(Sequence[Quantity]):
         Returns
         -------
         Quantity
-            The mean as a function of the edge probability p.
+            The mean as a function of the edge probability p. Its label calls it ``core_size_moment`` of power 1.
 
         Raises
         ------

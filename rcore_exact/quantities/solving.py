@@ -19,7 +19,7 @@ from ..routes.budget import require
 from ..routes.certifying import accurate, sign_at
 from ..routes.continuity import is_continuous_near
 from ..routes.costs import Cost
-from ..routes.large.coverage import has_bounds, require_quick_bounds
+from ..routes.large.coverage import has_bounds_in_reach, require_quick_bounds
 from ..routes.large.narrowing import DEFAULT_EFFORT, Effort
 from ..routes.large.shortcut import are_worth_trying, may_locate_a_root
 from ..routes.precision_loop import first_try
@@ -36,6 +36,8 @@ from .signs import sign_chart
 from .value import Value, bits_for, exact_value, root_value, with_flag
 
 _TYPICAL_EVALUATIONS = 40
+# A bisection on bounds takes more steps, since it also has to find the root's order of magnitude.
+_TYPICAL_ENCLOSURES = 150
 #: For each point that `enclose_root` tries, by default.
 ROOT_EFFORT = Effort(5.0)
 # Before exact values, bounds may take this share of the time of one.
@@ -203,7 +205,7 @@ def _by_bracketing(equation: _Equation) -> Value | None:
     low, high, instead = equation.low, equation.high, "Use fewer vertices or digits"
     with activity(what):
         one_value = first_try(gap, (low + high) / 2, 2 * bits).cost
-        if gap.is_polynomial and equation.definition.trend and has_bounds(gap):
+        if gap.is_polynomial and equation.definition.trend and has_bounds_in_reach(gap, _TYPICAL_ENCLOSURES):
             instead = f"Use {worded('enclose_root()', '--enclose')} for proved bounds, or fewer vertices"
         if gap.is_polynomial and are_worth_trying(gap, one_value):
             if not may_locate_a_root(equation.definition, equation.target, bits):
@@ -227,7 +229,7 @@ def enclose_root(definition: Definition, target: fmpq, digits: int, unit: int, e
             f"{definition.label()} is not known to be monotone, so bounds on it do not enclose a root; "
             f"use {worded('solve()', 'rcore solve without --enclose')}"
         )
-    require_quick_bounds(definition)
+    require_quick_bounds(definition, _TYPICAL_ENCLOSURES)
     signs = SignsByBounds(equation.gap, effort)
     with activity(f"solving {equation}"):
         try:

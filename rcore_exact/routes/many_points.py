@@ -16,7 +16,7 @@ from .budget import affordable, require
 from .cores import worth_storing
 from .costs import Cost, in_turn
 from .large import shortcut
-from .large.coverage import bounds_instead, quick_bounds_cost
+from .large.coverage import bounds_instead, quick_bounds_cost, require_time_to_try_bounds
 from .planning import Plan
 from .precision_loop import first_try
 
@@ -77,6 +77,7 @@ def share(definition: Definition, each: Plan[Any], points: int) -> None:
 def prepare(definition: Definition, sample: Sequence[fmpq], bits: int, points: int, what: str, instead: str) -> None:
     """Refuse the values if they take too long together, and otherwise do what they have in common."""
     each = typical_plan(definition, sample, bits)
+    require_time_to_try_bounds(definition, each.cost)
     cost, obstacle = _estimate(definition, each, sample, bits, points)
     if obstacle is not None:
         near = f"the values near p = {round_decimal(obstacle, _DIGITS_SHOWN)}"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from tempfile import TemporaryFile
 from typing import IO, Any
@@ -59,13 +59,6 @@ def _at(where: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{where}: {error}") from None
-
-
-@contextmanager
-def table_in(source: IO[bytes]) -> Iterator[Table]:
-    """The results in a file or a pipe."""
-    with decoded(source) as text:
-        yield tabular.read(text, [["p", "edges"], ["value"]], unnamed=["p", "value"])
 
 
 def _parameter_columns(table: Table, arguments: Mapping[str, str]) -> dict[str, str]:
@@ -130,9 +123,9 @@ class Examiner:
     @contextmanager
     def report_on(self, source: IO[bytes]) -> Iterator[Report]:
         """Its checks are on disk, and last as long as the block."""
-        with ExitStack() as stack:
+        with decoded(source) as text, TemporaryFile() as store:
             with activity("verifying"):
-                table, store = stack.enter_context(table_in(source)), stack.enter_context(TemporaryFile())
+                table = tabular.read(text, [["p", "edges"], ["value"]], unnamed=["p", "value"])
                 found = self._report(_Results(self, table), StoredChecks(store))
             yield found
 

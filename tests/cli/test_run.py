@@ -135,7 +135,17 @@ def test_a_quotation_inside_a_word_is_not_split_on_windows(monkeypatch):
 
 @pytest.mark.parametrize(
     "command",
-    ["{} ok.py", "{} ./link.py", "{} -m ok", "{} -mok", "{} x --file=ok.py", "sh -c '{} ok.py'", "./ok.py", "ok.py"],
+    [
+        "{} ok.py",
+        "{} ./link.py",
+        "{} -m ok",
+        "{} -mok",
+        "{} x --file=ok.py",
+        "sh -c '{} ok.py'",
+        "./ok.py",
+        "ok.py",
+        "make",
+    ],
 )
 def test_the_report_never_replaces_the_program(rcore, monkeypatch, command):
     Path("ok.py").write_text(code := READ + ANSWER.format("ps"))
@@ -145,6 +155,12 @@ def test_the_report_never_replaces_the_program(rcore, monkeypatch, command):
     line = "verify connectivity -u 2 -k 2 -o ok.py --run"
     rcore(line, command.format(shlex.quote(sys.executable))).assert_refused("would overwrite")
     assert Path("ok.py").read_text() == code
+
+
+@pytest.mark.parametrize("old", ["", "an old report\n"])
+def test_the_report_replaces_a_placeholder(run, old):
+    Path("report.json").write_text(old)
+    assert run(ANSWER.format("ps"), "-o", "report.json").status == 0 and "passed" in Path("report.json").read_text()
 
 
 @pytest.mark.parametrize("is_piped", [False, True])

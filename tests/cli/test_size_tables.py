@@ -313,3 +313,11 @@ def test_a_higher_time_limit_improves_a_row_as_advised(rcore, computed):
     for _ in range(2):
         rcore(line, "--seconds", seconds)
     assert computed == [1000, 1000] and json.loads(Path("sizes.json").read_text())[0]["cells"] < 1372
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /proc")
+@pytest.mark.parametrize("output", ["/dev/stdout", "/proc/sizes.csv"])
+def test_a_place_that_cannot_be_locked_is_refused(output):
+    line = [sys.executable, "-m", "rcore_exact", *f"{TABLE} 2 -o {output}".split()]
+    done = subprocess.run(line, capture_output=True, text=True, timeout=120)
+    assert done.returncode == 2 and "Waiting" not in done.stderr

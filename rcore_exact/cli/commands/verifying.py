@@ -1,9 +1,8 @@
 """vectors and verify."""
 
-import os
 import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
+from contextlib import ExitStack, contextmanager, redirect_stdout
 from dataclasses import replace
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Annotated, Any
@@ -23,7 +22,6 @@ if TYPE_CHECKING:
     from ...verification.results import Examiner
 
 CHECK_FAILED = 1
-_STANDARD_INPUT = 0
 _VECTOR_DIGITS = "40"
 # In place of the answers. Unlike an empty cell, it does not stop a program that reads every column as a number.
 _WITHHELD = {"value": "nan", "value_decimal": "nan"}
@@ -123,34 +121,6 @@ def _from_a_program(
         except RcoreError as error:
             report, faults = examiner.empty_report(quantity), [fault, f"Its output cannot be judged: {error}."]
         yield replace(report, fault=" ".join(filter(None, faults)))
-
-
-def _holds_results(file: str) -> bool:
-    from ...verification.results import table_in
-
-    with suppress(RcoreError, OSError), Path(file).open("rb") as source, table_in(source) as table:
-        return table.length > 0
-    return False
-
-
-def _input_at(output: str, file: str | None, command: str | None) -> str:
-    """Which input that file is, or may be. Empty if it is none."""
-    from ..programs import files_named_by, words_of
-
-    def is_output(path_or_descriptor: str | int) -> bool:
-        with suppress(OSError, ValueError):
-            return os.path.samestat(os.stat(path_or_descriptor), os.stat(output))
-        return False
-
-    if not os.path.isfile(output):
-        return ""
-    if command is not None:
-        return "a file that --run names" if any(map(is_output, files_named_by(words_of(command)))) else ""
-    source = _STANDARD_INPUT if file == "-" else str(file)
-    if is_output(source):
-        return "the file of results"
-    is_piped = file == "-" or (os.path.exists(source) and not os.path.isfile(source))
-    return "a file of results, which may be the one that is piped in" if is_piped and _holds_results(output) else ""
 
 
 def _print_report(report: "Report", form: str) -> None:
@@ -283,6 +253,7 @@ def verify(
     """
     from ...verification.judge import Tolerance
     from ...verification.results import Examiner
+    from ..overwriting import require_no_input_at
 
     form, tolerance = format_for(output, form, ("text", "json", "csv", "html")), Tolerance.of(max_ulps, rtol, atol)
     if (file is None) == (command is None):
@@ -291,8 +262,7 @@ def verify(
         raise InputError("-p and --edges choose the points for --run; a file brings its own")
     if output:
         Path(output).resolve().parent.stat()  # a missing folder should fail before the work
-        if lost := _input_at(output, file, command):
-            raise InputError(f"--output would overwrite {lost}; choose another name")
+        require_no_input_at(output, file, command)
     parameters.refuse_a_name()  # the quantity is built only once the file is open
     parameters.wanted = names.arguments_of(name)
     parameters.require_all_used()

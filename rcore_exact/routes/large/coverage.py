@@ -11,16 +11,18 @@ from ...definitions.graph import parts_first
 from ...definitions.transforms import Geometric, Power, Rescaled
 from ...kernels.blocks import MOST_BLOCKS
 from ...runtime.errors import TooLargeError
-from ...runtime.limits import preparation_allowed
+from ...runtime.limits import preparation_allowed, require_quick_preparation
 from ...runtime.wording import worded
 from .. import machine
-from ..budget import require
+from ..budget import affordable, require
 from ..costs import Cost, log2_binomial
 
 #: Their formulas only combine the values of their parts.
 _COMBINATIONS = (Binary, Power, Rescaled, Geometric, Interleaved)
 # A sum over the sizes of sets takes about this many blocks for each bit of v, and for each vertex of an edge.
 _BLOCKS_A_BIT, _BLOCKS_A_MEMBER = 2, 40
+# The bounds on degrees have no such sum, and cost as much as this many blocks.
+_BLOCKS_FOR_DEGREES = 400
 
 
 def has_own_bounds(definition: Definition) -> bool:
@@ -57,6 +59,7 @@ def quick_bounds_cost(definition: Definition) -> Cost:
     def seconds(event: Named) -> float:
         bits = event.v.bit_length()
         blocks = min(MOST_BLOCKS, _BLOCKS_A_BIT * bits + _BLOCKS_A_MEMBER * min(event.k, event.v - event.k))
+        blocks = _BLOCKS_FOR_DEGREES if isinstance(event, MinDegree) else blocks
         each = machine.QUICK_BLOCK_SECONDS * (1 + (bits / machine.BITS_THAT_DOUBLE_A_BLOCK) ** 2)
         return blocks * each + machine.POSSIBLE_EDGES_BIT_SECONDS * log2_binomial(event.v, event.k)
 
@@ -67,18 +70,30 @@ def quick_bounds_are_quick(definition: Definition) -> bool:
     return quick_bounds_cost(definition).seconds <= preparation_allowed()
 
 
-def require_quick_bounds(definition: Definition) -> None:
+def require_quick_bounds(definition: Definition, times: int = 1) -> None:
     """While they are quick, no limit is too low for them."""
     if not quick_bounds_are_quick(definition):
         for event in _bounded_events(definition):
             require_a_short_binomial(event.v, event.k)
-        require(quick_bounds_cost(definition), f"bounding {definition.label()}", "Use fewer vertices or a smaller k")
+        cost = quick_bounds_cost(definition).repeated(times)
+        require(cost, f"bounding {definition.label()}", "Use fewer vertices or a smaller k")
+
+
+def has_bounds_in_reach(definition: Definition, times: int = 1) -> bool:
+    try:
+        require_quick_bounds(definition, times)
+    except TooLargeError:
+        return False
+    return has_bounds(definition)
 
 
 def bounds_instead(definition: Definition) -> str:
     """The start of a refusal's list of things to use, if it has bounds within the limits."""
-    try:
-        require_quick_bounds(definition)
-    except TooLargeError:
-        return ""
-    return f"{worded('enclose()', 'rcore enclose')} for proved bounds, " * has_bounds(definition)
+    return f"{worded('enclose()', 'rcore enclose')} for proved bounds, " * has_bounds_in_reach(definition)
+
+
+def require_time_to_try_bounds(definition: Definition, exact: Cost) -> None:
+    """Where they are the only hope, a refusal names the limit that they need, and not that of the exact route."""
+    if not affordable(exact) and has_bounds_in_reach(definition):
+        what, instead = f"trying bounds on {definition.label()}", f"Use {bounds_instead(definition)}or fewer vertices"
+        require_quick_preparation(quick_bounds_cost(definition).seconds, what, instead)

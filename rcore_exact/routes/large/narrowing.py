@@ -123,6 +123,10 @@ class Narrowing(ABC):
         """The least that would narrow it much further within the limits, once it has run."""
         return None
 
+    def rough_ceiling(self, known: Span) -> arb:
+        """A guess that its value is not much more than this. It may be far below the proved bound."""
+        return arb(known.upper)
+
 
 class ByValue(Narrowing):
     """It refuses only a quantity that is past the limits and has no known range."""
@@ -209,6 +213,10 @@ class ByBounds(Narrowing):
         below = [found.method for found in latest_first if found.span.lower == known.lower > 0]
         above = [found.method for found in latest_first if found.span.upper == known.upper < 1]
         return list(dict.fromkeys(below[:1] + above[:1])) or [NOTHING]
+
+    def rough_ceiling(self, known: Span) -> arb:
+        with precision(self._bounds.bits):
+            return self._bounds.rough_value(known)
 
     def effort_to_narrow(self) -> float | None:
         sharper = [x for x in self._offers_within(Effort(math.inf)) if _WORTH_ADVISING * x.width < self._known.width]

@@ -15,7 +15,7 @@ from ...runtime.errors import InputError, PrecisionError, TooLargeError
 from ..budget import affordable
 from ..costs import Cost
 from .combining import Attempt, attempts
-from .coverage import has_bounds, quick_bounds_are_quick
+from .coverage import has_bounds, quick_bounds_are_quick, require_time_to_try_bounds
 from .narrowing import Effort, Point, is_quick
 
 Answer = TypeVar("Answer")
@@ -71,6 +71,7 @@ def settled_by_bounds(
     settle: Callable[[arb | fmpq | Infinity], Answer | None],
     exact: Cost,
 ) -> Answer | None:
+    require_time_to_try_bounds(definition, exact)
     for attempt in _all_attempts(definition, point, bits, exact):
         try:
             result = _as_result(attempt.run())
