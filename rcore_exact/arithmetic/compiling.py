@@ -38,36 +38,47 @@ def require_a_compiler() -> None:
         )
 
 
-def _compiled_for(loop: Callable[..., Any], types: tuple[Any, ...]) -> Any:
-    """From Numba's cache on disk if that can be read; and otherwise afresh."""
+def _jitted(loop: Callable[..., Any], *, cache: bool) -> Any:
+    require_a_compiler()
     import numba
 
-    # Numba raises whatever a damaged file makes pickle raise, and an OSError or RuntimeError if it cannot write one.
-    for is_damaged in (False, True):
-        with suppress(Exception):
-            jitted = numba.njit(nogil=True, cache=True)(loop)
-            if is_damaged:
-                jitted.recompile()  # which empties the loop's cache, so that later processes find a sound one
-            jitted.compile(types)
-            return jitted
-    return numba.njit(types, nogil=True)(loop)
+    try:
+        return numba.njit(nogil=True, cache=cache)(loop)
+    except RuntimeError:  # no directory for the cache is writable
+        return numba.njit(nogil=True)(loop)
+
+
+def _afresh(loop: Callable[..., Any], types: tuple[Any, ...]) -> Any:
+    """It mends the loop's cache for later processes, or else does without one."""
+    with suppress(Exception):
+        jitted = _jitted(loop, cache=True)
+        jitted.recompile()  # which empties the cache
+        jitted.compile(types)
+        return jitted
+    return _jitted(loop, cache=False)
 
 
 def compiled(loop: Callable[Given, Result]) -> Callable[Given, Result]:
     """The loop runs without the GIL, and checks no index. It cannot call another function decorated with this."""
-    by_types: dict[tuple[Any, ...], Callable[Given, Result]] = {}
+    jitted: Any = None
 
     @wraps(loop)
     def call(*given: Given.args, **named: Given.kwargs) -> Result:
-        require_a_compiler()
-        import numba
-
-        if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
-            return loop(*given, **named)
-        types = tuple(map(numba.typeof, given))
+        nonlocal jitted
         with _lock.current:
-            if types not in by_types:
-                by_types[types] = _compiled_for(loop, types)
-        return by_types[types](*given, **named)
+            tried = jitted = jitted or _jitted(loop, cache=True)
+        try:
+            result: Result = tried(*given, **named)
+        except Exception as error:  # a damaged file in the cache raises whatever it makes pickle raise
+            import numba
+
+            types = tuple(map(numba.typeof, given))
+            may_have_started = types in getattr(tried, "signatures", [types]) and not isinstance(error, OSError)
+            if may_have_started:  # and changed its arrays, so it must not run again
+                raise
+            with _lock.current:
+                tried = jitted = _afresh(loop, types)
+            result = tried(*given, **named)
+        return result
 
     return call

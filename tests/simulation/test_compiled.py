@@ -227,3 +227,13 @@ except rc.MissingExtraError as error:
     hits, by_default, asked = printed_by(f"import sys; sys.modules['numba'] = None{SIMULATIONS}{rateless}").splitlines()
     assert printed_by(f"{SIMULATIONS}import sys; print('numba' in sys.modules)").splitlines() == [hits, "True"]
     assert by_default == "None" and "pip install" in asked
+
+
+def test_a_loop_that_fails_half_way_is_not_run_again():
+    def counts_and_fails(calls):
+        calls[0] += 1
+        raise ValueError
+
+    with pytest.raises(ValueError):
+        compiled(counts_and_fails)(calls := np.zeros(1))
+    assert calls[0] == 1
