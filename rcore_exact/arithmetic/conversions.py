@@ -8,12 +8,12 @@ import operator
 import re
 from collections.abc import Sequence, Sized
 from decimal import Decimal
-from functools import lru_cache
 from itertools import islice
 from typing import Any, SupportsIndex, TypeAlias
 
 from flint import arb, fmpq, fmpz
 
+from ..runtime.cache import recall, remember
 from ..runtime.errors import InputError, shown
 from ..runtime.limits import require_quick_preparation, require_room
 from ..runtime.wording import worded
@@ -208,10 +208,12 @@ def possible_edges(v: int, k: int) -> int:
     if smaller * v.bit_length() < 10_000:
         return math.comb(v, k)
     require_a_short_binomial(v, k)
-    return _long_binomial(v, smaller)
+    if (binomial := recall(key := ("binomial", v, smaller))) is None:
+        binomial = _long_binomial(v, smaller)
+        remember(key, binomial, binomial.bit_length() / 8)
+    return int(binomial)
 
 
-@lru_cache(maxsize=8)
 def _long_binomial(n: int, k: int) -> int:
     """FLINT's own binomial is quick only if k is a large share of n."""
     return int(fmpz.bin_uiui(n, k) if n < 8 * k else fmpz(n - k + 1).rising(k) // fmpz(1).rising(k))

@@ -29,9 +29,13 @@ class CoreSizeMoment(Named):
     def of_size(self, size: int) -> CoreSize:
         return CoreSize(self.v, self.k, self.r, size)
 
+    def most_vertices(self, edges: int) -> int:
+        """Of a core with no more edges than that."""
+        return min(self.v, edges * self.k // self.r)
+
     def largest_in(self, ring: Ring[E]) -> CoreSize:
         """A series that is cut short has no term from the cores that need more edges."""
-        return self.of_size(min(self.v, ring.order * self.k // self.r) if isinstance(ring, TruncatedSeries) else self.v)
+        return self.of_size(self.most_vertices(ring.order - 1) if isinstance(ring, TruncatedSeries) else self.v)
 
     def from_chances(self, ring: Ring[E], chances: Sequence[E]) -> E:
         """Of the sizes 0, 1, ..."""

@@ -42,10 +42,7 @@ class Tried(NamedTuple):
 
 
 def _with_limit(seconds: float) -> str:
-    if seconds <= current_limits().seconds:
-        return ""
-    limit = rounded_up(seconds)
-    return f" with {worded(f'rc.limits(seconds={limit})', f'--seconds {limit}')}"
+    return "" if seconds <= current_limits().seconds else f" with {limits_for(0, seconds, margin=1)}"
 
 
 def _effort_flag(seconds: float, given: float) -> str:

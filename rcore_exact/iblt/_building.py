@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from flint import fmpq
 
 from ..arithmetic.rounding import to_double
-from ..arithmetic.spans import Span
 from ..formulas.retries import giving_up
 from ..quantities.exact_value import ExactValue
 from ..runtime.errors import shown
@@ -66,11 +65,12 @@ class BuildFailure(Rate):
     def _has_paired_seeds(self) -> bool:
         return self.library in CATALOGUE and CATALOGUE[self.library].has_paired_seeds
 
-    def _span(self) -> Span:
-        rate = self.attempt._span()
+    def _end(self, side: str) -> fmpq:
+        """Its "lower" or "upper" bound. A power of an exact rate is long, so only that one is worked out."""
+        attempt = self.attempt
         if self._has_paired_seeds and self.attempts:
-            return _chm.bounds(rate, self.attempt.items, self.attempt.cells, self.attempts)
-        return Span(*(giving_up(end, self.attempts, self.seeds) for end in (rate.lower, rate.upper)))
+            return ExactValue(getattr(_chm.bounds(attempt._span(), attempt.items, attempt.cells, self.attempts), side))
+        return ExactValue(giving_up(fmpq(getattr(attempt, side)), self.attempts, self.seeds))
 
     @property
     def caveat(self) -> str | None:
@@ -92,12 +92,12 @@ class BuildFailure(Rate):
     @property
     def lower(self) -> fmpq:
         """The proved lower bound on the chance that the build fails, as an `rc.ExactValue`."""
-        return ExactValue(self._span().lower)
+        return self._end("lower")
 
     @property
     def upper(self) -> fmpq:
         """The proved upper bound on the chance that the build fails, as an `rc.ExactValue`."""
-        return ExactValue(self._span().upper)
+        return self._end("upper")
 
     @property
     def exact(self) -> fmpq | None:

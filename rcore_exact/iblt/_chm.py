@@ -15,7 +15,7 @@ from ..formulas.retries import chm_at_least, chm_at_most
 from ..routes.budget import affordable
 from ..routes.iblt_simulation import chm_failures
 from ..simulation.chm import attempts_fail
-from ..simulation.result import Simulation
+from ..simulation.result import Simulation, expected_width
 from ._simulating import CONFIDENCE, on_first_use
 
 #: Up to this many keys, every choice of the seeds' hash functions is counted.
@@ -24,8 +24,6 @@ MOST_COUNTED = 2
 _RATE_UNITS = 2**64
 # By default a simulation hashes about this many keys in its first attempts.
 _SIMULATED_KEYS = 6 * 10**6
-# A run that sees no failure leaves an interval about this wide, divided by its trials.
-_EMPTY_INTERVAL = 4
 
 
 @cache
@@ -56,7 +54,7 @@ def bounds(rate: Span, keys: int, cells: int, attempts: int) -> Span:
 def simulation(proved: Span, keys: int, cells: int, attempts: int, trials: int | None, seed: int) -> Simulation | None:
     """Of whole builds. By default it runs on first use, and only where it may say more than the proof."""
     count = _SIMULATED_KEYS // keys if trials is None else trials
-    if not count or (trials is None and count * to_double(proved.width) < _EMPTY_INTERVAL):
+    if not count or (trials is None and to_double(proved.width) < expected_width(0, count)):
         return None
     job = chm_failures(keys, cells, attempts, count, seed).then(lambda hits: Simulation(hits, count, seed, CONFIDENCE))
     if trials is None:

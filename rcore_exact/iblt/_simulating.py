@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import cast
@@ -18,7 +17,7 @@ from ..routes.iblt_simulation import LONG_SECONDS, ROUTINE_SECONDS, SHORT_SECOND
 from ..runtime.errors import MissingExtraError, TooLargeError
 from ..runtime.progress import activity
 from ..simulation.hashing import LARGEST_TABLE
-from ..simulation.result import Simulation
+from ..simulation.result import Simulation, expected_width
 
 CONFIDENCE = 0.95
 # A table with no more items than this gets enough trials from a short run.
@@ -83,8 +82,7 @@ def by_default(table: Table, lower: fmpq, upper: fmpq, seed: int) -> Simulation 
         return None
 
     def adds_to_the_bounds(trials: int) -> bool:
-        # An interval is about 4 standard deviations wide, and 4 / trials if nothing is seen.
-        return 4 * math.sqrt(to_double(lower * (1 - upper)) / trials) + 4 / trials < to_double(upper - lower)
+        return expected_width(to_double(lower * (1 - upper)), trials) < to_double(upper - lower)
 
     short = default_trials(table, SHORT_SECONDS)
     patience = LONG_SECONDS if isinstance(table.simplest, Uniform) else ROUTINE_SECONDS

@@ -16,6 +16,7 @@ from ..routes.large.combining import Attempt, Node
 from ..routes.large.narrowing import EdgeCount, Effort, Point, exact_route
 from ..runtime.limits import is_practical, limits_for, needs_text
 from ..runtime.wording import is_for_the_command, worded
+from ..simulation.result import expected_width
 
 # A remedy must be expected to narrow the bounds by this factor.
 _WORTHWHILE = 2
@@ -37,8 +38,8 @@ def _simulate(trials: int | None = None) -> str:
 
 
 def _simulated(chance: fmpq, trials: int) -> Span:
-    """About the interval that they give. It is 4 standard deviations wide, and 4 / trials if nothing is seen."""
-    reach = rational("a width", 2 * math.sqrt(to_double(chance * (1 - chance)) / trials) + 2 / trials)
+    """About the interval that they give."""
+    reach = rational("a width", expected_width(to_double(chance * (1 - chance)), trials)) / 2
     return Span(chance - reach, chance + reach)
 
 
@@ -80,7 +81,6 @@ def _open_parts(attempt: Attempt) -> dict[Node, Span]:
 
 def _about_simulating(definition: Definition, span: Span, attempt: Attempt) -> str:
     events = {node: known for node, known in _open_parts(attempt).items() if isinstance(node.definition, Event)}
-
     ceilings = {node: attempt.leaves[node].rough_ceiling(known) for node, known in events.items()}
 
     def helps(trials: int) -> bool:

@@ -137,7 +137,7 @@ class Explanation:
         verdict = f"within the limits of {self.limits}"
         if not self.within_limits:
             verdict = f"past the limits of {self.limits}, so it would be refused"
-        estimate = f"{time_text(self.seconds)}" + f" and {memory_text(self.memory)}" * (self.memory > 0)
+        estimate = time_text(self.seconds) + f" and {memory_text(self.memory)}" * (self.memory > 0)
         lines = [self.label, f"Choice: {self.route}. It needs about {estimate}, {verdict}."]
         if len(self.routes) > _ROWS_SHOWN:
             lines.append(f"The first {_ROWS_SHOWN} of {len(self.routes)} routes are shown.")

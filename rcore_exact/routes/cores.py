@@ -196,7 +196,7 @@ def moment_given_edges(moment: CoreSizeMoment, ring: TruncatedSeries) -> Route:
     def share(size: int) -> Plan[fmpq]:
         return plan(share_given_edges.of(moment.of_size(size), ring))
 
-    largest = min(moment.v, (ring.order - 1) * moment.k // moment.r)
+    largest = moment.most_vertices(ring.order - 1)
     cost = share(largest).cost.repeated(clipped(largest) / 2)
     return Route(cost, lambda: moment.from_chances(Rationals(fmpq(0)), [share(s).run() for s in range(largest + 1)]))
 

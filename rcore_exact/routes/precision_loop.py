@@ -138,10 +138,10 @@ def turn_to_fractions(search: Search) -> Plan[fmpq | Infinity] | None:
 
 def _without_a_value(search: Search) -> str:
     """The next item in a refusal's list of things to use, if one is within the limits."""
-    from .simulation import can_simulate
-
     definition = search.definition
     if isinstance(definition, Event):
+        from .simulation import can_simulate  # which loads NumPy
+
         return f"{worded('simulate()', 'rcore simulate')} for an estimate, " * can_simulate(definition, search.p)
     first_term = plan(first_terms.of(definition, TruncatedSeries(definition.valuation + 1)))
     return f"{_series()} for small p, " * affordable(first_term.cost)

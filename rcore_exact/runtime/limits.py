@@ -167,9 +167,9 @@ def is_practical(memory: float, seconds: float) -> bool:
     return memory <= _LARGEST_MACHINE.memory and seconds <= _LARGEST_MACHINE.seconds
 
 
-def limits_for(memory: float, seconds: float) -> str:
+def limits_for(memory: float, seconds: float, margin: float = _MARGIN) -> str:
     """The call, or the flags, that admit work of that price with room to spare."""
-    budget, memory, seconds = _current.get(), _MARGIN * memory, _MARGIN * seconds
+    budget, memory, seconds = _current.get(), margin * memory, margin * seconds
     unit, size = ("GiB", 2**30) if memory >= 2**30 else ("MiB", 2**20)
     room, time = f"{rounded_up(memory / size)}{unit}", rounded_up(seconds)
     in_python = [f'memory="{room}"'] * (memory > budget.memory) + [f"seconds={time}"] * (seconds > budget.seconds)

@@ -26,6 +26,11 @@ def confidence_level(confidence: Number) -> float:
     return level
 
 
+def expected_width(variance: float, trials: int) -> float:
+    """Of a 95% interval. It is about 4 standard deviations, and 4 / trials if nothing is seen."""
+    return 4 * math.sqrt(variance / trials) + 4 / trials
+
+
 def _lower_limit(hits: int, trials: int, tail: float) -> float:
     """The p at which `hits` or more has chance `tail`. Below hits/trials those terms fall quickly."""
     import numpy as np

@@ -55,11 +55,15 @@ class Attempt:
         self.shares = max(1, sum(leaf.definition in bounded for leaf in leaves))
         share = effort.shared_by(self.shares)
         self.leaves = {leaf: narrowing(leaf.definition, leaf.point, bits, share) for leaf in leaves}
-        #: After `run`: the whole, which is None if a branch was undecided; and the bits of the least accurate part.
+        #: After `run`: the whole, which is None if a branch was undecided.
         self.result: Span | Infinity | None = None
-        self.reached_bits = math.inf
         #: After `run`, those of the leaves.
         self.values: dict[Node, Span | Infinity] = {}
+
+    @property
+    def reached_bits(self) -> float:
+        """Of the least accurate part, after `run`."""
+        return min((value.accuracy for value in self.values.values() if isinstance(value, Span)), default=math.inf)
 
     @property
     def reaches(self) -> bool:
@@ -89,9 +93,7 @@ class Attempt:
         with suppress(Undecided):
             with activity(self.definition.label(), self.cost.seconds):
                 for node in steps(list(self.leaves)):
-                    self.values[node] = value = self.leaves[node].run()
-                    if isinstance(value, Span):
-                        self.reached_bits = min(self.reached_bits, value.accuracy)
+                    self.values[node] = self.leaves[node].run()
             self.result = self.joined(self.values)
         return self.result
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from functools import cache, cached_property
 
@@ -49,7 +50,9 @@ def _first_price(event: Core) -> Cost:
 def is_near_the_floor(event: Core, chance: fmpq) -> bool:
     """Whether small cores alone might give it that chance below its threshold. A graph's 2-core has no other regime."""
     v, k, r = event.v, event.k, event.r
-    if k == r == 2 or (edges := large_cores.edges_at_the_threshold(v, k, r)) is None or edges >= event.edges:
+    if k == r == 2 or not large_cores.has_a_saddle_point(k, r):
+        return True
+    if (edges := math.ceil(large_cores.threshold_edges(v, k, r))) >= event.edges:
         return True
     bounds = CoreBounds(event, RandomEdges(v, k, fmpq(edges, event.edges)))
     with precision(bounds.bits):

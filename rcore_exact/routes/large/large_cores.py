@@ -33,24 +33,23 @@ _SHARE_OF_BLOCKS_FAR_BELOW, _R_THAT_DOUBLES_THE_COST = 0.15, 50
 _MOST_TAIL_BITS = 10**6
 
 
-def _threshold_edges(model: Model, r: int) -> float:
-    return guesses.threshold(model.k, r).load * model.v
+def has_a_saddle_point(k: int, r: int) -> bool:
+    return r <= LARGEST_R and k <= _LARGEST_K
 
 
-def edges_at_the_threshold(v: int, k: int, r: int) -> int | None:
-    """About; or None where it cannot be found in doubles."""
-    return None if r > LARGEST_R or k > _LARGEST_K else math.ceil(guesses.threshold(k, r).load * v)
+def threshold_edges(v: int, k: int, r: int) -> float:
+    return guesses.threshold(k, r).load * v
 
 
 def _applies(model: Model, r: int) -> bool:
-    if r > LARGEST_R or model.k > _LARGEST_K:
+    if not has_a_saddle_point(model.k, r):
         return False
     return waterfall.applies(Parts(2 * _MOST_OVERLOAD * r * model.v // model.k, 1, model.k, model.v))
 
 
 def _thinned(model: Model, r: int) -> Model:
     """One that is no likelier to have a core."""
-    most = math.ceil(_MOST_OVERLOAD * _threshold_edges(model, r))
+    most = math.ceil(_MOST_OVERLOAD * threshold_edges(model.v, model.k, r))
     if model.p * model.possible <= most:
         return model
     if isinstance(model, GivenEdges):
