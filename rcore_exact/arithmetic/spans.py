@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 from flint import arb, fmpq
 
-from ..runtime.errors import TooLargeError, Undecided
+from ..runtime.errors import ContradictionError, TooLargeError, Undecided
 from .conversions import dyadic, log2_of
 from .precision import precision
 from .rings.base import Exact, Ring, division_by_zero
-from .rounding import floor_log2, magnitude
+from .rounding import floor_log2, magnitude, round_decimal
 
 #: An end that is nearer to zero than 2 to minus this power is moved outwards. One beyond 2 to this power is refused.
 LONGEST_EXPONENT = 10**6
@@ -19,6 +19,7 @@ LONGEST_EXPONENT = 10**6
 _SPARE_BITS = 64
 # An exact number that grows longer than the longest exponent is rounded to this many bits.
 _ROUNDED_BITS = 4096
+_DIGITS_SHOWN = 17
 
 
 def _too_large() -> TooLargeError:
@@ -54,7 +55,12 @@ class Span:
     upper: fmpq
 
     def __post_init__(self) -> None:
-        assert self.lower <= self.upper, "two proofs contradict each other"
+        if self.lower > self.upper:
+            lower, upper = (round_decimal(end, _DIGITS_SHOWN) for end in (self.lower, self.upper))
+            raise ContradictionError(
+                f"two proofs contradict each other: a number is at least {lower} by one, and at most {upper} by the "
+                "other. This is a fault in rcore-exact, so no result is given; please report the call"
+            )
 
     @classmethod
     def exactly(cls, x: Exact) -> Span:
@@ -71,8 +77,12 @@ class Span:
         return cls(_as_rational(low, -1), _as_rational(high, 1))
 
     @classmethod
-    def of_chance(cls, low: arb, high: arb) -> Span:
-        """For a probability that is at least a number in `low`, and at most one in `high`. They may be infinite."""
+    def of_chance(cls, low: arb, high: arb | None = None) -> Span:
+        """For a probability that is at least a number in `low`, and at most one in `high`. They may be infinite.
+
+        Without `high`, the probability lies in `low`.
+        """
+        high = low if high is None else high
         lower = cls.around(low).lower if low > 0 else fmpq(0)
         upper = cls.around(high).upper if high < 1 else fmpq(1)
         return cls(max(lower, fmpq(0)), min(upper, fmpq(1)))
@@ -81,6 +91,11 @@ class Span:
     def at_most(cls, bound: arb) -> Span:
         """For a probability."""
         return cls.of_chance(arb(0), bound)
+
+    @classmethod
+    def at_least(cls, bound: arb) -> Span:
+        """For a probability."""
+        return cls.of_chance(bound, arb(1))
 
     @classmethod
     def _outward(cls, *results: fmpq) -> Span:
@@ -105,6 +120,10 @@ class Span:
             return math.inf
         nearest = max(self.lower, -self.upper)
         return max(0.0, log2_of(nearest / self.width)) if nearest > 0 else 0.0
+
+    def is_at_most(self, limit: fmpq) -> bool | None:
+        """Whether the number is; None if the span holds numbers on both sides."""
+        return None if self.lower <= limit < self.upper else self.upper <= limit
 
     def as_ball(self, bits: int) -> arb:
         with precision(bits):

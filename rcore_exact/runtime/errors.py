@@ -98,6 +98,10 @@ class MissingExtraError(RcoreError, ImportError):
     """
 
 
+class ContradictionError(RcoreError):
+    """Two proofs disagree, so one of them has a fault. Nothing catches this, and no result is given."""
+
+
 class Undecided(Exception):
     """A ball is too wide, or a series too short, to take a branch. The caller tries again with more."""
 
