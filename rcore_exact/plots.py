@@ -10,23 +10,25 @@ from typing import Any
 
 from flint import fmpq
 
-from .arithmetic.conversions import Number, Whole, flag, listed, possible_edges, rational, whole
+from .arithmetic.conversions import Number, Whole, flag, listed, rational, whole
 from .arithmetic.rounding import to_double
 from .definitions.base import Definition, Named
+from .models.hypergraphs import EdgeCount, Point
 from .quantities import enclosing, evaluation, given_edges as with_given_edges
 from .quantities.quantity import Quantity, definition_of
 from .quantities.simulating import simulate
+from .routes import policy
 from .routes.large.coverage import has_bounds
-from .routes.large.narrowing import EdgeCount, Effort, Point
+from .routes.narrowing import Effort
 from .runtime.errors import InputError, PrecisionError, TooLargeError, import_extra, shown
-from .runtime.progress import activity, steps
+from .runtime.progress import progress_bar, steps
 from .runtime.public import public
 
 FIGURE = {"figsize": (7, 4.2), "layout": "constrained"}
 _AXIS_LABELS = {"p": "edge probability p", "edges": "expected edges", "given_edges": "edges"}
 _DIGITS = 6
 _SIMULATED_POINTS = 11
-_BAND_DIGITS, _BAND_EFFORT, _BAND_OPACITY = 3, Effort(3.0), 0.3
+_BAND_DIGITS, _BAND_OPACITY = 3, 0.3
 # Algorithm 1 can reach 1e300 and beyond, which would flatten every other curve.
 _WILD = 10.0
 _TAME_RANGE = (-0.1, 2.1)
@@ -54,7 +56,7 @@ def busy_range(definition: Definition) -> fmpq:
                 edges = math.ceil(v * (log_v + 3 * r) / k)
             except OverflowError:
                 edges = v * (math.ceil(log_v) + 3 * r) // k
-            reaches.append(fmpq(edges, max(1, possible_edges(v, k))))
+            reaches.append(fmpq(edges, max(1, part.edges)))
     reach = min(reaches, default=fmpq(1))
     return reach if 3 * reach < 1 else fmpq(1)
 
@@ -77,7 +79,7 @@ def _spread(name: str, given: Any, count: int, log: bool) -> list[fmpq]:
 
 def _heights(definition: Definition, points: Sequence[Point]) -> list[float]:
     if counts := [(definition, point) for point in points if isinstance(point, EdgeCount)]:
-        return list(map(float, with_given_edges.evaluate_many(counts, _DIGITS)))
+        return list(map(float, with_given_edges.evaluate_many(counts, _DIGITS, needs_a_float=True)))
 
     def height(p: fmpq) -> float:
         try:
@@ -94,12 +96,12 @@ def _band(definition: Definition, points: Sequence[Point]) -> list[list[float]]:
 
     def ends(point: Point) -> tuple[float, float]:
         try:
-            span, _ = enclosing.narrowest(definition, point, _BAND_DIGITS, _BAND_EFFORT)
+            span, _ = enclosing.narrowest(definition, point, _BAND_DIGITS, Effort(policy.BAND_SECONDS))
         except (InputError, PrecisionError):  # undefined or unbounded at this point
             return math.nan, math.nan
         return to_double(span.lower), to_double(span.upper)
 
-    with activity(definition.label()):
+    with progress_bar(definition.label()):
         return [list(side) for side in zip(*map(ends, steps(points)))]
 
 

@@ -224,8 +224,7 @@ def test_a_refusal_comes_before_any_long_work(monkeypatch, call):
 
     count(conversions, "_long_binomial", 1000)
     count(iblt._prover.Prover, "by_bounds", 1000)
-    count(iblt._ladder.Climb, "_range", 1000)
-    count(narrowing, "bounds_for", 100)
+    count(narrowing, "ByBounds", 100)
     count(Definition, "settle_facts", 1)
     refusal(call)
     assert sum(work) < 300

@@ -14,8 +14,8 @@ from nbclient import NotebookClient
 
 import rcore_exact as rc
 from rcore_exact.cli.app import run
-from rcore_exact.definitions.layouts import named_layouts
-from rcore_exact.definitions.layouts.table import BY_NAME
+from rcore_exact.models.layouts import named_layouts
+from rcore_exact.models.tables import BY_NAME
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from flint import arb, ctx, fmpq
 
+from ..runtime.limits import check_clock
 from .precision import precision
 
 # A binomial coefficient of up to about this many bits is worked out exactly.
@@ -17,6 +18,7 @@ _MOST_TERMS = 2000
 
 def log_binomial(n: int, k: int) -> arb:
     """log C(n,k) for 0 <= k <= n. Its absolute error is as small as the precision, however large it is."""
+    check_clock()
     k, bits = min(k, n - k), ctx.prec
     with precision(bits + k.bit_length() + n.bit_length().bit_length()):
         if k * n.bit_length() <= _SHORT_BITS:
@@ -38,6 +40,7 @@ def log_all_differ(values: int, draws: int) -> arb:
 
 def log_complement(p: fmpq) -> arb:
     """log(1 - p), to full relative accuracy at both ends."""
+    check_clock()  # every series at large sizes comes through here or `log_binomial`
     return (-rounded).log1p() if 2 * (rounded := arb(p)) < 1 else arb(1 - p).log()
 
 
@@ -73,6 +76,8 @@ def tails(trials: int, p: fmpq, least: int, most_terms: int = _MOST_TERMS) -> Ta
     while summed < most and not term < negligible:
         term, summed = term * odds * (left - summed) / (taken + summed), summed + 1
         total += term
+        if summed % _MOST_TERMS == 0:
+            check_clock()
     ratio = odds * (left - summed) / (taken + summed)
     tail = total.union(total + term * ratio / (1 - ratio) if ratio < 1 else arb(1))
     return Tails(1 - tail, tail) if is_upper else Tails(tail, 1 - tail)

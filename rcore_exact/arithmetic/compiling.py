@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, wraps
 from typing import Any, ParamSpec, TypeVar
 
 from ..runtime.errors import MissingExtraError
+from ..runtime.limits import excuse
 from ..runtime.locks import ForkSafeLock
 
 Given = ParamSpec("Given")
@@ -65,8 +67,10 @@ def compiled(loop: Callable[Given, Result]) -> Callable[Given, Result]:
     @wraps(loop)
     def call(*given: Given.args, **named: Given.kwargs) -> Result:
         nonlocal jitted
+        started = time.monotonic()
         with _lock.current:
             tried = jitted = jitted or _jitted(loop, cache=True)
+        ready = len(getattr(tried, "signatures", ()))
         try:
             result: Result = tried(*given, **named)
         except Exception as error:  # a damaged file in the cache raises whatever it makes pickle raise
@@ -79,6 +83,8 @@ def compiled(loop: Callable[Given, Result]) -> Callable[Given, Result]:
             with _lock.current:
                 tried = jitted = _afresh(loop, types)
             result = tried(*given, **named)
+        if len(getattr(tried, "signatures", ())) > ready:
+            excuse(time.monotonic() - started)
         return result
 
     return call

@@ -102,18 +102,6 @@ def ends(ball: arb) -> tuple[arb, arb]:
         return ball.lower(), ball.upper()
 
 
-def as_range(ball: arb) -> tuple[fmpq, fmpq]:
-    """The ends of a ball around a probability, as short rationals within [0,1]."""
-
-    def clamped(end: arb, upwards: bool) -> fmpq:
-        if not 0 < end < 1:
-            return fmpq(1 if end >= 1 else 0 if end <= 0 else int(upwards))
-        return dyadic(end) if magnitude(end) > -(10**6) else fmpq(int(upwards), 2**10**6)
-
-    with precision(64):
-        return clamped(ball.lower(), False), clamped(ball.upper(), True)
-
-
 def _double_of(exact: arb) -> float:
     size = 0 if exact.is_zero() else magnitude(exact)
     if abs(size) > 1100:

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 from types import ModuleType
 
-from ..definitions.layouts import Layout, named_layouts
+from ..models.layouts import Layout, named_layouts
 from ..runtime.errors import InputError, choice, shown
 
 _MEANINGS = {

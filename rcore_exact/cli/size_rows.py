@@ -7,12 +7,13 @@ from typing import Any
 from flint import fmpq
 
 from ..arithmetic.conversions import rational, try_rational
-from ..definitions.layouts import LARGEST_K, checked_table, layout_named
-from ..definitions.layouts.table import Hashed, Table
 from ..iblt import Failure, Size
-from ..iblt._proving import proved
+from ..iblt._result import proved
+from ..models.layouts import LARGEST_K, checked_table, layout_named
+from ..models.tables import Hashed, Table
 from ..routes import iblt as routes
 from ..routes.budget import require
+from ..routes.iblt_lower import least_rate
 from ..runtime.errors import InputError, shown
 from ..verification import printed
 from .output import exact_text
@@ -100,9 +101,9 @@ def _proved_again(row: Row, table: Table, target: fmpq) -> Failure:
     methods = routes.methods_for(table)
     if row["method"] not in methods:
         raise BadCell("method", f"is {shown(row['method'])}, not one of {', '.join(methods)}")
-    if row["method"] == "bounds" or table.least_rate() > target:
+    if row["method"] == "bounds" or least_rate(table) > target:
         return proved(table, "bounds")
-    cost = routes.failure_range(table, row["method"]).cost
+    cost = routes.method_cost(table, row["method"])
     require(cost, f"checking the row for {shown(table.items)} items", "Delete that row")
     return proved(table, row["method"])
 

@@ -19,10 +19,10 @@ from ..iblt import Size
 from ..iblt._tables import Request
 from ..runtime.errors import InputError, shown
 from ..runtime.limits import Limits
-from ..runtime.progress import activity, steps
+from ..runtime.progress import progress_bar, steps
 from ..verification import tabular
 from ..verification.decoding import MOST_BYTES, decoded
-from ..verification.table import Table
+from ..verification.table import TextTable
 from . import size_rows
 from .output import cell_text, csv_line, note
 from .size_rows import COLUMNS, VERSION, BadCell, Row, row_of
@@ -78,7 +78,7 @@ def _without_torn_row(text: str) -> str:
     return whole if has_own_header and is_short and _TORN_LINE.fullmatch(last) else text
 
 
-def _holds_only_rows(table: Table) -> bool:
+def _holds_only_rows(table: TextTable) -> bool:
     """Anything else would not be written back."""
     has_our_columns = not table.columns or set(table.columns) - {""} == set(COLUMNS)
     has_more = table.notes or table.unread or any(cells.get("") for _, cells in table.rows())
@@ -182,7 +182,7 @@ class TableFile:
         if not _holds_only_rows(table):
             raise InputError("its lines or columns differ from those of a size table, and would be lost")
         rows: dict[int, Row] = {}
-        with activity(f"checking {self.path.name}"):
+        with progress_bar(f"checking {self.path.name}"):
             for where, cells in steps(table.rows(), table.length):
                 try:
                     row = self._trusted(where, cells)

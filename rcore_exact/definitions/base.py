@@ -12,8 +12,8 @@ from weakref import WeakValueDictionary
 
 from flint import fmpq
 
-from ..arithmetic.conversions import possible_edges
 from ..arithmetic.rings import Degrees, E, Infinity, Jets, Ring, TruncatedSeries
+from ..models.hypergraphs import Complete, EdgeModel
 from ..runtime.errors import InputError
 from ..runtime.locks import ForkSafeLock
 from ..symbolic.labels import label
@@ -54,6 +54,8 @@ class Definition(ABC, metaclass=_OneOfEach):
     kind: ClassVar[str] = "expression"
     #: One sentence on what the number means.
     meaning: ClassVar[str] = "An expression in other quantities."
+    #: Whether its formula never asks for p, so that bounds on its parts give bounds on it.
+    only_joins_parts: ClassVar[bool] = False
 
     # How it is built.
 
@@ -206,8 +208,14 @@ class Named(Definition):
         return {self.letter if name == "v" else name: x for name, x in self.fields.items()}
 
     @property
+    def model(self) -> EdgeModel:
+        """What is random."""
+        return Complete(self.v, self.k)
+
+    @property
     def edges(self) -> int:
-        return possible_edges(self.v, self.k)
+        """The number of possible ones."""
+        return self.model.possible
 
     def on(self, v: int) -> Definition:
         """The same quantity on that many vertices."""
@@ -225,7 +233,7 @@ def outermost(definition: Definition, is_wanted: Callable[[Definition], bool]) -
     return list(filter(is_wanted, reached))
 
 
-def models(definition: Definition) -> set[tuple[int, int]]:
-    """The (v, k) of each hypergraph model that the user named in building it."""
+def models(definition: Definition) -> set[EdgeModel]:
+    """Those of the quantities that the user named in building it."""
     named = outermost(definition, lambda part: isinstance(part, Named))
-    return {(part.v, part.k) for part in named if isinstance(part, Named)}
+    return {part.model for part in named if isinstance(part, Named)}

@@ -49,6 +49,8 @@ class Constant(Definition):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Binary(Composite):
+    only_joins_parts = True
+
     left: Definition
     right: Definition
 
@@ -182,6 +184,10 @@ class Quotient(Binary):
 
 def difference(a: Definition, b: Definition | fmpq) -> Definition:
     return Difference(a, Constant(b) if isinstance(b, fmpq) else b)
+
+
+def complement(chance: Definition) -> Definition:
+    return Difference(Constant(fmpq(1)), chance)
 
 
 def quotient(a: Definition, b: Definition) -> Definition:

@@ -11,14 +11,15 @@ from flint import fmpq
 from ..arithmetic.rings import Degrees, E, Ring
 from ..arithmetic.rings.degrees import binomial_bound
 from ..formulas import connectivity as formulas
+from ..models.hypergraphs import Complete
 from .base import Definition, Named
-from .combinations import Constant
+from .combinations import Constant, complement
 from .event import Event
 from .growth import Growth
 
 if TYPE_CHECKING:
     from ..arithmetic.arrays import Array
-    from ..simulation.batches import Batch
+    from ..models.batches import Batch
 
 
 class Connectivity(Event):
@@ -41,6 +42,11 @@ class Connectivity(Event):
     @property
     def valuation(self) -> int:
         return formulas.fewest_edges(self.v, self.k)
+
+    @property
+    def most_edges_without(self) -> int:
+        """The cut that the fewest edges cross is that around one vertex."""
+        return Complete(self.v - 1, self.k).possible
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -67,6 +73,14 @@ class Component(Event):
 
     def holds_if(self, *, complete: bool) -> bool:
         return self.i == (self.v if complete and self.v >= self.k else 1)
+
+    @property
+    def same_as(self) -> Definition | None:
+        return Connectivity(self.v, self.k) if self.i == self.v else None
+
+    @property
+    def ceilings(self) -> tuple[Definition, ...]:
+        return (complement(Connectivity(self.v, self.k)),) if self.i < self.v else ()
 
     @property
     def formula_degrees(self) -> Degrees:
@@ -98,6 +112,7 @@ class Component(Event):
 @dataclass(frozen=True, eq=False, repr=False)
 class Interleaved(Named):
     name, letter, kind = "interleaved", "u", "estimate"
+    only_joins_parts = True
     meaning = "Exact for r independent rounds that are each connected; only an estimate of a spanning r-core."
 
     r: int

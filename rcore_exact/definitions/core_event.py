@@ -11,7 +11,7 @@ from flint import fmpq, fmpq_poly
 from ..arithmetic.conversions import binomial_reaches
 from ..arithmetic.polynomials import X
 from ..arithmetic.rings import E, ExpandedRing, Ring
-from ..formulas.low_degree import Table, low_degree_table
+from ..formulas.low_degree import WeightTable, low_degree_table
 from ..formulas.missing_edges import mirrored_r
 from .event import Event
 from .growth import Growth
@@ -29,12 +29,12 @@ class CoreEvent(Event):
     r: int
 
     @abstractmethod
-    def edge_polynomial(self, odds: Ring[E], x: E, W: Table[E]) -> E: ...
+    def edge_polynomial(self, odds: Ring[E], x: E, W: WeightTable[E]) -> E: ...
 
     def formula(self, ring: Ring[E], *parts: E) -> E:
         return self.probability(ring, self.edge_polynomial(*self.table(ring)))
 
-    def table(self, ring: Ring[E]) -> tuple[Ring[E], E, Table[E]]:
+    def table(self, ring: Ring[E]) -> tuple[Ring[E], E, WeightTable[E]]:
         """The ring in which edge polynomials are built, its x, and W."""
         odds, x = ring.odds()
         return odds, x, low_degree_table(odds, x, self.v, self.k, self.r)

@@ -9,7 +9,6 @@ from flint import fmpq
 
 from ..arithmetic.conversions import binomial_reaches
 from ..arithmetic.rings import Degrees, E, Ring
-from ..arithmetic.rings.degrees import binomial_bound
 from ..formulas import covering as formulas
 from .base import Named
 
@@ -22,7 +21,7 @@ class _CoveringSum(Named):
 
     @property
     def formula_degrees(self) -> Degrees:
-        return Degrees(binomial_bound(self.v, self.k))
+        return Degrees(self.model.possible_at_most)
 
     @property
     def constant(self) -> fmpq | None:

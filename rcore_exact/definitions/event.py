@@ -9,13 +9,12 @@ from flint import fmpq, fmpq_poly
 
 from ..arithmetic.polynomials import X, homogenised
 from ..arithmetic.rings import Degrees, E, ExpandedRing, Ring
-from ..arithmetic.rings.degrees import binomial_bound
 from ..symbolic.text import terms_of
-from .base import Named
+from .base import Definition, Named
 
 if TYPE_CHECKING:
     from ..arithmetic.arrays import Array
-    from ..simulation.batches import Batch
+    from ..models.batches import Batch
 
 
 class Event(Named):
@@ -29,7 +28,29 @@ class Event(Named):
 
     @abstractmethod
     def holds_if(self, *, complete: bool) -> bool:
-        """Whether the complete hypergraph has the event, or else the empty one."""
+        """Whether the hypergraph with every possible edge has the event, or else the empty one."""
+
+    # What is proved of it in every model.
+
+    @property
+    def same_as(self) -> Definition | None:
+        """Another event with the same chance, or a combination of some."""
+        return None
+
+    @property
+    def floors(self) -> tuple[Definition, ...]:
+        """Such quantities that are never above its chance."""
+        return ()
+
+    @property
+    def ceilings(self) -> tuple[Definition, ...]:
+        """Such quantities that are never below its chance."""
+        return ()
+
+    @property
+    def most_edges_without(self) -> int:
+        """Every hypergraph with more edges than this has the event."""
+        return self.edges
 
     def counts_from(self, ring: ExpandedRing[E], probability: E) -> fmpq_poly:
         """The event's edge polynomial, whole or cut short as the ring is."""
@@ -53,16 +74,16 @@ class Event(Named):
             return self.constant
         if m in (0, self.edges):
             return int(self.holds_if(complete=m > 0))
-        return 0 if m < self.valuation else None
+        return 0 if m < self.valuation else 1 if m > self.most_edges_without else None
 
     @property
     def formula_degrees(self) -> Degrees:
-        return Degrees(binomial_bound(self.v, self.k))
+        return Degrees(self.model.possible_at_most)
 
     @property
     def constant(self) -> fmpq | None:
         empty = self.holds_if(complete=False)
-        if self.v < self.k or (self.increasing and empty == self.holds_if(complete=True)):
+        if not self.model.has_edges or (self.increasing and empty == self.holds_if(complete=True)):
             return fmpq(int(empty))
         return None
 

@@ -29,7 +29,7 @@ class Unary(Composite):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Power(Unary):
-    name = "**"
+    name, only_joins_parts = "**", True
 
     exponent: int
 
@@ -113,7 +113,7 @@ def derivative(f: Definition, order: int) -> Definition:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Rescaled(Unary):
-    name = "rescale"
+    name, only_joins_parts = "rescale", True
 
     factor: fmpq
 
@@ -157,7 +157,7 @@ class LowerBound(Rescaled):
 
 
 class Geometric(Unary):
-    name, kind = "geometric_bound", "estimate"
+    name, kind, only_joins_parts = "geometric_bound", "estimate", True
     meaning = (
         "S/(1-S), the sum of the powers of S, and +infinity where that diverges. Built on Algorithm 1 it is "
         "an estimate, not a proved bound: it can fall below the true probability."

@@ -6,14 +6,14 @@ from math import comb
 
 from ..arithmetic.rings import E, Ring
 from ..runtime.progress import steps
-from .low_degree import Table
+from .low_degree import WeightTable
 
 
 def _signed_binomial(ring: Ring[E], n: int, s: int) -> E:
     return -ring.binomial(n, s) if s % 2 else ring.binomial(n, s)
 
 
-def peelings(ring: Ring[E], W: Table[E], v: int) -> list[E]:
+def peelings(ring: Ring[E], W: WeightTable[E], v: int) -> list[E]:
     """B_u(v-u) for u = 0..v: all but u fixed vertices peel away. The first is A_v, no r-core."""
     B = [ring.one] * (v + 1)
     for u in steps(range(v - 1, -1, -1)):
@@ -26,13 +26,13 @@ def all_hypergraphs(ring: Ring[E], x: E, largest: int, k: int) -> list[E]:
     return [ring.power(ring.one + x, comb(n, k)) for n in range(largest + 1)]
 
 
-def min_degree(ring: Ring[E], W: Table[E], everything: list[E], u: int) -> E:
+def min_degree(ring: Ring[E], W: WeightTable[E], everything: list[E], u: int) -> E:
     """M_u: every degree is at least r."""
     terms = (_signed_binomial(ring, u, s) * W[u - s][s] * everything[u - s] for s in range(u + 1))
     return ring.named("M", (u,), ring.sum(terms))
 
 
-def min_degrees(ring: Ring[E], x: E, W: Table[E], largest: int, k: int) -> list[E]:
+def min_degrees(ring: Ring[E], x: E, W: WeightTable[E], largest: int, k: int) -> list[E]:
     everything = all_hypergraphs(ring, x, largest, k)
     return [min_degree(ring, W, everything, u) for u in steps(range(largest + 1))]
 

@@ -6,7 +6,7 @@ import math
 
 from flint import arb
 
-from .hashing import Parts
+from ..models.tables import Parts
 
 
 def log_falling(n: int, gamma: arb) -> arb:

@@ -10,10 +10,10 @@ from ..arithmetic.rings import E, Ring
 from ..runtime.progress import steps
 from .power_sums import PowerSums
 
-Table = list[list[E]]
+WeightTable = list[list[E]]
 
 
-def low_degree_table(ring: Ring[E], x: E, v: int, k: int, r: int) -> Table[E]:
+def low_degree_table(ring: Ring[E], x: E, v: int, k: int, r: int) -> WeightTable[E]:
     """W[n][s] for s + n <= v."""
     if r == 1:
         return [[ring.one] * (v + 1)] * (v + 1)
@@ -40,7 +40,7 @@ def _matchings(ring: Ring[E], x: E, n: int, largest: int, k: int) -> list[E]:
     return W
 
 
-def general_table(ring: Ring[E], x: E, v: int, k: int, r: int) -> Table[E]:
+def general_table(ring: Ring[E], x: E, v: int, k: int, r: int) -> WeightTable[E]:
     """W(s,n) as the sum of L_s(a) F_n(a), for any r >= 2."""
     L, series = _power_sum_series(ring, x, v, k, r)
     table = []
@@ -52,7 +52,7 @@ def general_table(ring: Ring[E], x: E, v: int, k: int, r: int) -> Table[E]:
 
 def _power_sum_series(
     ring: Ring[E], x: E, largest: int, k: int, r: int
-) -> tuple[Table[E], Callable[[int, int], list[E]]]:
+) -> tuple[WeightTable[E], Callable[[int, int], list[E]]]:
     """L_s for s = 0..largest; and from n and such an s, the terms of F_n that L_s reaches."""
     basis = PowerSums(largest, k, r)
     L = [[ring.number(count) for count in row] for row in basis.extractions()]

@@ -13,7 +13,7 @@ from flint import fmpq_poly
 from ..arithmetic.polynomials import X, reversed_polynomial
 from ..arithmetic.rings import Polynomials
 from ..runtime.progress import steps
-from .low_degree import Table, low_degree_table
+from .low_degree import WeightTable, low_degree_table
 
 
 def mirrored_r(t: int, k: int, r: int) -> int:
@@ -21,10 +21,10 @@ def mirrored_r(t: int, k: int, r: int) -> int:
     return comb(t - 1, k - 1) - r + 1 if t else 0
 
 
-def table_by_missing_edges(v: int, k: int, r: int) -> Table[fmpq_poly]:
+def table_by_missing_edges(v: int, k: int, r: int) -> WeightTable[fmpq_poly]:
     """W[n][s] for s + n <= v, by inclusion-exclusion over the j of the s that have a high degree."""
     N = [comb(n, k) for n in range(v + 1)]
-    W: Table[fmpq_poly] = [[] for _ in range(v + 1)]
+    W: WeightTable[fmpq_poly] = [[] for _ in range(v + 1)]
     for t in steps(range(v + 1)):
         high = [fmpq_poly(1)]  # high[j]: the edge sets that touch j given vertices and give each degree r or more
         if (bound := mirrored_r(t, k, r)) > 0:

@@ -4,7 +4,7 @@ A table of `cells` holds `items`, each hashed to some of the cells. It decodes e
 2-core. The same number is the chance that one attempt to build an xor or binary fuse filter fails.
 """
 
-from ..definitions.layouts.table import Shape
+from ..models.tables import Shape
 from ._audit import Audit, Finding, Verdict
 from ._building import BuildFailure
 from ._capacity import Capacity, capacity

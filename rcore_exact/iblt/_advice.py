@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import NamedTuple
 
 from flint import fmpq
 
 from ..arithmetic.rounding import to_double
-from ..definitions.layouts.table import Table
-from ..definitions.layouts.uniform import Uniform
-from ..routes import iblt as routes
+from ..models.sampling import LARGEST_TABLE
+from ..models.tables import Table
+from ..routes.iblt import tight_offers
+from ..routes.iblt_lower import least_rate
 from ..routes.iblt_simulation import table_failures
+from ..routes.policy import by_the_tariff
 from ..runtime.limits import current_limits, is_practical, limits_for, memory_text, rounded_up
 from ..runtime.wording import worded
-from ..simulation.hashing import LARGEST_TABLE
 from ._prover import Efforts
 from ._result import Failure
-from ._trial_sizing import FAILURES_TO_SEE, TYPICAL_RUNS, seems_to_miss
+from ._search import Proved
+from ._trials import FAILURES_TO_SEE, runs_along, seems_to_miss
 
 # A search that is given more effort also spends some on other tables.
 _EFFORT_MARGIN = 3
@@ -50,22 +51,20 @@ def _effort_flag(seconds: float, given: float) -> str:
     return f"{worded('effort=', '--effort ')}{needed}{_with_limit(_LIMIT_MARGIN * needed)}"
 
 
-def effort_to_decide(seconds: float, given: float) -> str | None:
-    return f"{_effort_flag(seconds, given)} should decide the rest" if seconds < _MOST_SECONDS else None
-
-
 def _more_effort(efforts: Efforts) -> str | None:
     if efforts.limit_for_bounds is not None:
         return f"the sharper bounds would run{_with_limit(efforts.limit_for_bounds)}"
-    if efforts.to_finish < _MOST_SECONDS or not efforts.to_try < _MOST_SECONDS:
-        return effort_to_decide(efforts.to_finish, efforts.given)
-    return f"{_effort_flag(efforts.to_try, efforts.given)} should decide the nearest table"
+    if efforts.to_finish < _MOST_SECONDS:
+        return f"{_effort_flag(efforts.to_finish, efforts.given)} should decide the rest"
+    if efforts.to_try < _MOST_SECONDS:
+        return f"{_effort_flag(efforts.to_try, efforts.given)} should decide the nearest table"
+    return None
 
 
 def _more_memory(nearest: Table) -> str | None:
     """If nothing else keeps a method that is better than the bounds from that table."""
     budget = current_limits()
-    costs = [routes.failure_range(nearest, method).cost for method in routes.methods_for(nearest)[:-1]]
+    costs = [offer.job.cost for offer in tight_offers(nearest).values()]
     memory = min((cost.memory for cost in costs if cost.seconds <= budget.seconds), default=0.0)
     if memory <= budget.memory or not is_practical(memory, 0):
         return None
@@ -74,7 +73,7 @@ def _more_memory(nearest: Table) -> str | None:
 
 def _trials_to_tell(table: Table, target: fmpq) -> float:
     """That would show a table to meet the target. The nearer its floor is to the target, the less room it can have."""
-    floor_share = to_double(table.least_rate() / target)
+    floor_share = to_double(least_rate(table) / target)
     if floor_share < _LOW_FLOOR:
         return FAILURES_TO_SEE / to_double(target)
     room = _ROOM_TO_SEE * max(_LEAST_ROOM, 1 - floor_share)
@@ -101,24 +100,15 @@ def _either(*ways: str | None) -> str:
     )
 
 
-def for_size(found: Uniform, target: fmpq, efforts: Efforts, tried: Tried) -> str:
-    nearest = replace(found, cells=max(found.cells - found.step, found.smallest(k=found.k).cells))
+@by_the_tariff()
+def to_narrow(found: Proved, chosen: Table, target: fmpq, tried: Tried) -> str:
+    ladder = found.climb_of(chosen).ladder
+    nearest = ladder.table(max(1, ladder.rung_of(chosen) - 1))
+    finds = "room for more items" if ladder.top else "a smaller table"
     return _either(
-        _more_effort(efforts) or _more_memory(nearest),
-        _more_trials(nearest, target, tried, TYPICAL_RUNS, "a smaller table"),
+        _more_effort(found.efforts) or _more_memory(nearest),
+        _more_trials(nearest, target, tried, runs_along(ladder), finds if ladder.is_uniform else "a better answer"),
     )
-
-
-def for_capacity(found: Uniform, target: fmpq, efforts: Efforts, tried: Tried) -> str:
-    nearest = replace(found, items=found.items + 1)
-    return _either(
-        _more_effort(efforts) or _more_memory(nearest),
-        _more_trials(nearest, target, tried, TYPICAL_RUNS, "room for more items"),
-    )
-
-
-def for_a_rung(nearest: Table, target: fmpq, more_effort: str | None, tried: Tried, runs: float) -> str:
-    return _either(more_effort or _more_memory(nearest), _more_trials(nearest, target, tried, runs, "a better answer"))
 
 
 def for_a_proof(answer: str) -> str:

@@ -15,12 +15,13 @@ from flint import fmpq
 
 from ..arithmetic.conversions import Number, Whole, try_rational, whole
 from ..arithmetic.roots import first_where
-from ..definitions.layouts.table import Hashed
+from ..models.tables import Hashed
 from ..quantities.evaluation import checked_executor
+from ..routes import policy
 from ..routes.budget import require
 from ..routes.costs import Cost
 from ..runtime.errors import InputError, shown
-from ..runtime.limits import require_room
+from ..runtime.limits import require_room, timed
 from ..runtime.settings import Settings
 from ..runtime.wording import worded
 from ._audit import Audit, Finding
@@ -37,9 +38,6 @@ _MOST_TASKS = 200
 _TABLE_BYTES = 1000
 # An audit may have hundreds of tables at the limit, so a range with no clear verdict needs this much from its figure.
 _CONFIRMING_CONFIDENCE = 0.999
-# Longer runs place this many keys in all, and at most that many for one table: once for the tables that were too
-# close to call, and once for the findings' figures. The worst finding gets the most in any case.
-_SHARED_KEYS, _MOST_KEYS = 2 * 10**8, 10**8
 
 
 def _checked_limit(above: Number) -> fmpq:
@@ -62,6 +60,7 @@ class _Auditor:
     def _table(self, items: int) -> Hashed:
         return CATALOGUE[self.name].table(items)
 
+    @timed("judging a table")
     def _check(self, counts: Sequence[int]) -> Checked:
         last = len(counts) - 1
         verdicts = {last: self.judge.with_more_keys(self.keys).verdict(self._table(counts[last]))}
@@ -81,7 +80,7 @@ class _Auditor:
 
     def finding(self, stretch: Stretch) -> Finding | None:
         """None if its figure, which played no part in choosing it, does not bear it out."""
-        with self.settings.in_force():
+        with self.settings.in_force(), timed("measuring a table"):
             worst, *others = stretch.rivals
             if others:
                 worst = max(stretch.rivals, key=lambda verdict: self.judge.rough_rate(self._table(verdict.items)))
@@ -92,7 +91,7 @@ class _Auditor:
         return Finding(stretch.first, stretch.last, stretch.ends, build_failure(self.name, attempt))
 
     def sharing_among(self, tables: int) -> _Auditor:
-        return replace(self, keys=min(_MOST_KEYS, _SHARED_KEYS // max(1, tables)))
+        return replace(self, keys=min(policy.MOST_AUDIT_KEYS, policy.SHARED_AUDIT_KEYS // max(1, tables)))
 
 
 def _checked_judge(name: str, counts: Sequence[int], judge: Judge, is_spread: bool) -> Judge:

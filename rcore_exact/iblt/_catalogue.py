@@ -11,10 +11,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ..arithmetic.conversions import Whole, whole
-from ..definitions.layouts.distinct import Distinct
-from ..definitions.layouts.fuse import Fuse
-from ..definitions.layouts.partitioned import Partitioned
-from ..definitions.layouts.table import Hashed
+from ..models.layouts import Distinct, Fuse, Partitioned
+from ..models.tables import Hashed
 from ..runtime.errors import InputError
 
 _LONGEST_SEGMENT = 2**18

@@ -12,6 +12,7 @@ from flint import fmpq
 from ..arithmetic.rounding import to_double
 from ..arithmetic.spans import Span
 from ..formulas.retries import chm_at_least, chm_at_most
+from ..routes import policy
 from ..routes.budget import affordable
 from ..routes.iblt_simulation import chm_failures
 from ..simulation.chm import attempts_fail
@@ -22,8 +23,6 @@ from ._simulating import CONFIDENCE, on_first_use
 MOST_COUNTED = 2
 # An exact rate may be very long, and the bounds need only this much of it.
 _RATE_UNITS = 2**64
-# By default a simulation hashes about this many keys in its first attempts.
-_SIMULATED_KEYS = 6 * 10**6
 
 
 @cache
@@ -53,7 +52,7 @@ def bounds(rate: Span, keys: int, cells: int, attempts: int) -> Span:
 
 def simulation(proved: Span, keys: int, cells: int, attempts: int, trials: int | None, seed: int) -> Simulation | None:
     """Of whole builds. By default it runs on first use, and only where it may say more than the proof."""
-    count = _SIMULATED_KEYS // keys if trials is None else trials
+    count = policy.CHM_KEYS // keys if trials is None else trials
     if not count or (trials is None and to_double(proved.width) < expected_width(0, count)):
         return None
     job = chm_failures(keys, cells, attempts, count, seed).then(lambda hits: Simulation(hits, count, seed, CONFIDENCE))

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from ..arithmetic.conversions import Whole, is_symbolic, whole
-from ..definitions.layouts import Layout, checked_table
-from ..definitions.layouts.own_hashing import OwnHashing
-from ..definitions.layouts.table import Table
-from ..definitions.layouts.uniform import Uniform
-from ..routes import iblt as routes, iblt_uniform
+from ..models.layouts import Layout, OwnHashing, checked_table
+from ..models.tables import Table, Uniform
+from ..routes import iblt as routes, policy
 from ..routes.budget import affordable, require
 from ..routes.costs import Cost
-from ..runtime.errors import InputError, choice, shown
+from ..routes.iblt_lower import failure_chance
+from ..runtime.errors import InputError, LimitReached, choice
 from ..runtime.limits import Limits
 from ..runtime.progress import activity
 from ..runtime.public import public_in
@@ -20,8 +21,6 @@ from ._result import Failure, failure_of  # pickles of version 1 look for Failur
 from ._simulating import by_default, simulation_job
 
 METHODS = ("auto", *routes.METHODS)
-# An enclosure within both of these has no simulation, unless one is asked for.
-_FEW_ITEMS, _FEW_HASHES = 1000, 6
 _COVERED = {
     "exact": "the partitioned, distinct, independent and rateless layouts, and a fuse table of just k segments",
     "enclosure": "the distinct and independent layouts, and k = 2; and the rateless layout",
@@ -33,15 +32,15 @@ def _has_default_simulation(table: Table, asked: str, chosen: str) -> bool:
         return False
     if chosen == "bounds" or not isinstance(table, Uniform):
         return chosen == "bounds"
-    is_modest = not table.is_partitioned and table.items <= _FEW_ITEMS and table.k <= _FEW_HASHES
+    is_modest = not table.is_partitioned and table.items <= policy.UNSIMULATED_ITEMS and table.k <= policy.UNSIMULATED_K
     # A program that lowers the limits cannot count on an enclosure, so it may count on a simulation.
     has_room = affordable(Cost(Limits().seconds, Limits().memory))
-    return not ((is_modest and has_room) or iblt_uniform.is_small(table))
+    return not ((is_modest and has_room) or routes.is_small(table))
 
 
 def _chosen_method(table: Table, asked: str) -> str:
     if asked == "auto":
-        return routes.best_method(table)
+        return routes.default_method(table)
     if asked not in (methods := routes.methods_for(table)):
         raise InputError(f"method {asked!r} covers {_COVERED[asked]}; use {' or '.join(map(repr, methods))}")
     return asked if table.plain_answer is None else "exact"
@@ -175,18 +174,23 @@ def failure(
         return own_failure(table, ideal, segment, trials, seed)
     if ideal is not None:
         raise InputError(f"{worded('ideal', '--ideal')} is for a layout that is a function; {layout} is ideal already")
-    what = f"the failure rate of {shown(table.items)} items in {shown(table.cells)} {table.unit}s"
-    chosen = _chosen_method(table, method)
-    proof = routes.failure_range(table, chosen)
-    if method in ("exact", "enclosure"):
+    what, chosen = f"the failure rate of {table.label}", _chosen_method(table, method)
+    cost = routes.method_cost(table, chosen)
+    if is_demanded := method in ("exact", "enclosure"):
         auto = worded("method='auto'", "--method auto")
-        require(proof.cost, what, f"Use {auto} for proved bounds and a simulation")
+        require(cost, what, f"Use {auto} for proved bounds and a simulation")
     simulating = simulation_job(table, trials, seed) if trials else None
     if simulating:
         require(simulating.cost, f"simulating {what}", f"Use fewer trials, or {worded('trials=0', '--trials 0')}")
-    with activity(what, proof.cost.seconds):
-        lower, upper = proof.run()
-        simulation = simulating.run() if simulating else None
+    chance = failure_chance(table)
+    with activity(what, cost.seconds):
+        try:
+            rate = routes.prove(chance, chosen)
+        except LimitReached as stop:
+            if is_demanded or simulating:
+                raise
+            return replace(failure_of(table, "bounds", chance.known), advice=stop.advice)
+    simulation = simulating.start(f"simulating {what}", "Use fewer trials") if simulating else None
     if trials is None and _has_default_simulation(table.simplest, method, chosen):
-        simulation = by_default(table, lower, upper, seed)
-    return failure_of(table, chosen, lower, upper, simulation)
+        simulation = by_default(table, rate.lower, rate.upper, seed)
+    return failure_of(table, chosen, rate, simulation)

@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from ..arithmetic.conversions import Whole, is_symbol, is_symbolic, whole
-from ..definitions.layouts import smallest_table, uniform_layout
-from ..definitions.layouts.uniform import Uniform
+from ..models.layouts import smallest_table, uniform_layout
+from ..models.tables import Uniform
 from ..runtime.errors import InputError, shown
 from ..runtime.public import public_in
 from ..runtime.wording import worded

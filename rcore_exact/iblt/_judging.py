@@ -9,23 +9,20 @@ import numpy as np
 from flint import fmpq
 
 from ..arithmetic.rounding import to_double
-from ..definitions.layouts.table import Hashed, Table
-from ..routes import iblt as routes
+from ..arithmetic.spans import Span
+from ..models.tables import Hashed, Table
+from ..routes import iblt as routes, policy
 from ..routes.budget import Job
+from ..routes.iblt_lower import failure_chance, least_rate
 from ..routes.iblt_simulation import table_failures, usual_seconds
+from ..routes.narrowing import Aim, bounded
+from ..routes.policy import by_the_tariff
 from ._audit import Verdict
-from ._proving import proved, quickly
-from ._result import Failure, failure_of
+from ._result import Failure, failure_of, proved, quickly
 from ._simulating import simulation_job
 
 #: The trials stop once a rate at the limit would stray so far with no more than this chance.
 _DOUBT = 1e-4
-#: The first run places about this many keys, in no fewer and no more trials than those.
-_FIRST_KEYS, _FIRST_TRIALS = 10**5, (16, 1000)
-#: Likewise for all the runs on one table, unless the judge is given more keys.
-_USUAL_KEYS, _ALL_TRIALS = 2 * 10**6, (128, 100_000)
-# A proof that is estimated to take no more seconds than the first replaces a verdict's trials; the second, a figure's.
-_INSTANT_SECONDS, _FIGURE_SECONDS = 0.15, 0.5
 _USUAL_BOUNDS_SECONDS = 0.1
 # Where the quickest lower bound is this share of a rate, small stopping sets decide it, and the bounds are close.
 _ON_THE_FLOOR = fmpq(1, 4)
@@ -51,16 +48,16 @@ class Judge:
     seed: int
     #: About how many tables it will judge. They share the wait for the compiler.
     tables: float = 1
-    keys: int = _USUAL_KEYS
+    keys: int = policy.AUDIT_KEYS
 
     def with_more_keys(self, keys: int) -> Judge:
         return replace(self, keys=max(self.keys, keys))
 
     def most_trials(self, table: Table) -> int:
-        return self.trials or _trials_for(self.keys, table, _ALL_TRIALS)
+        return self.trials or _trials_for(self.keys, table, policy.AUDIT_TRIALS)
 
     def first_trials(self, table: Table) -> int:
-        return min(self.most_trials(table), _trials_for(_FIRST_KEYS, table, _FIRST_TRIALS))
+        return min(self.most_trials(table), _trials_for(policy.FIRST_AUDIT_KEYS, table, policy.FIRST_AUDIT_TRIALS))
 
     def failures(self, table: Table, trials: int, run: int) -> Job[int]:
         """Each run of each count of items has a seed of its own, so the order of the work does not matter."""
@@ -77,51 +74,52 @@ class Judge:
             0 if self._could_clear(table) else _USUAL_BOUNDS_SECONDS
         )
 
-    def _by_proof(self, table: Table, lower: fmpq, upper: fmpq, estimate: float) -> Verdict | None:
-        if lower <= self.limit < upper:
+    def _by_proof(self, table: Table, proved_rate: Span, estimate: float) -> Verdict | None:
+        if (is_within := proved_rate.is_at_most(self.limit)) is None:
             return None
-        rate = max(to_double(lower), min(to_double(upper), estimate))
-        return Verdict(table.items, lower > self.limit, "proved", rate)
+        rate = max(to_double(proved_rate.lower), min(to_double(proved_rate.upper), estimate))
+        return Verdict(table.items, not is_within, "proved", rate)
 
     def _by_a_tight_method(self, table: Table, seconds: float) -> Verdict | None:
         if (method := routes.method_within(table, seconds)) == "bounds":
             return None
-        return self._by_proof(table, *routes.failure_range(table, method).run(), estimate=0)
+        return self._by_proof(table, routes.prove(failure_chance(table), method), estimate=0)
 
     def _by_bounds(self, table: Table, estimate: float) -> Verdict | None:
-        return self._by_proof(table, *routes.deciding_range(table, self.limit), estimate)
+        return self._by_proof(table, bounded(failure_chance(table), Aim(self.limit)), estimate)
 
+    @by_the_tariff()
     def verdict(self, table: Table) -> Verdict:
         """The trials double until they are clear. A proof takes over once it costs no more than they have."""
         limit, most, clear = to_double(self.limit), self.most_trials(table), -math.log(_DOUBT)
         hits = trials = 0
         spent, more = 0.0, self.first_trials(table)
         while more:
-            if proof := self._by_a_tight_method(table, max(_INSTANT_SECONDS, 2 * spent)):
+            if proof := self._by_a_tight_method(table, max(policy.VERDICT_PROOF_SECONDS, 2 * spent)):
                 return proof
             job, is_first = self.failures(table, more, trials), not trials
             hits, trials, spent = hits + job.run(), trials + more, spent + job.cost.seconds
             is_above, estimate = fmpq(hits, trials) > self.limit, hits / trials
             if _surprise(hits, trials, limit) > clear:
-                proof = self._by_proof(table, table.least_rate(), fmpq(1), estimate) if is_above else None
+                proof = self._by_proof(table, Span(least_rate(table), fmpq(1)), estimate) if is_above else None
                 return proof or Verdict(table.items, is_above, "simulated", estimate)
             if is_first and not self._could_clear(table) and (proof := self._by_bounds(table, estimate)):
                 return proof
             more = min(trials, most - trials)
-        proof = self._by_bounds(table, estimate) if table.least_rate() >= _ON_THE_FLOOR * self.limit else None
+        proof = self._by_bounds(table, estimate) if least_rate(table) >= _ON_THE_FLOOR * self.limit else None
         return proof or Verdict(table.items, is_above, "unclear", estimate)
 
     def rough_rate(self, table: Table) -> float:
         """For choosing the worst of a few tables."""
-        if (method := routes.method_within(table, _FIGURE_SECONDS)) != "bounds":
+        if (method := routes.method_within(table, policy.FIGURE_PROOF_SECONDS)) != "bounds":
             return float(proved(table, method))
         trials = self.most_trials(table)
-        return max(to_double(table.least_rate()), self.failures(table, trials, _RANKING_RUN).run() / trials)
+        return max(to_double(least_rate(table)), self.failures(table, trials, _RANKING_RUN).run() / trials)
 
     def figure(self, table: Table, rough_rate: float) -> Failure:
         """From the seed itself, which no other run uses. The slow bounds are left out where they would be loose."""
-        trials, least = self.most_trials(table), table.least_rate()
-        has_a_tight_method = routes.method_within(table, _FIGURE_SECONDS) != "bounds"
+        trials, least = self.most_trials(table), least_rate(table)
+        has_a_tight_method = routes.method_within(table, policy.FIGURE_PROOF_SECONDS) != "bounds"
         if has_a_tight_method or to_double(least / _ON_THE_FLOOR) >= rough_rate:
-            return quickly(table, _FIGURE_SECONDS, trials, self.seed)
-        return failure_of(table, "bounds", least, fmpq(1), simulation_job(table, trials, self.seed).run())
+            return quickly(table, policy.FIGURE_PROOF_SECONDS, trials, self.seed)
+        return failure_of(table, "bounds", Span(least, fmpq(1)), simulation_job(table, trials, self.seed).run())

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from ..arithmetic.conversions import Whole, listed, whole
 from ..arithmetic.roots import last_where_above
-from ..definitions.layouts.table import Hashed
+from ..models.tables import Hashed
 from ..runtime.errors import InputError, shown
 from ._catalogue import CATALOGUE, checked_keys
 

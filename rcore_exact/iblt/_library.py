@@ -9,7 +9,7 @@ from concurrent.futures import Executor
 from dataclasses import asdict, dataclass
 
 from ..arithmetic.conversions import Number, Whole, whole
-from ..definitions.layouts.table import Shape
+from ..models.tables import Shape
 from ..runtime.errors import InputError, shown
 from ..runtime.public import public_in
 from ..runtime.wording import worded

@@ -10,28 +10,21 @@ from flint import fmpq
 
 from ..arithmetic.conversions import Whole, rational
 from ..arithmetic.rounding import round_decimal, to_double
-from ..definitions.layouts import LARGEST_K, checked_table, layout_named
-from ..definitions.layouts.distinct import Distinct
-from ..definitions.layouts.independent import Independent
-from ..definitions.layouts.own_hashing import OwnHashing
-from ..definitions.layouts.partitioned import Partitioned
-from ..definitions.layouts.table import Hashed, Table
-from ..routes.iblt_simulation import SHORT_SECONDS, default_trials, observing
+from ..models.layouts import LARGEST_K, Distinct, Independent, OwnHashing, Partitioned, checked_table, layout_named
+from ..models.own_hashing import Observed
+from ..models.tables import Hashed, Table
+from ..routes import policy
+from ..routes.iblt_simulation import default_trials, observing
 from ..runtime.errors import InputError
 from ..runtime.public import public_in
 from ..runtime.wording import worded
-from ..simulation.own_hashing import Observed
 from ..simulation.result import Simulation
-from ._proving import quickly
-from ._result import Failure, Summary
+from ._result import Failure, Summary, quickly
 from ._simulating import CONFIDENCE, check_cells_to_simulate
 
 #: Of each interval in the comparison. Only one end of each can mislead, so a false alarm has chance 0.1% at most.
 _COMPARING_CONFIDENCE = 0.999
 _HARDLY_CHANCE = 1e-6
-_DEFAULT_SECONDS = 2 * SHORT_SECONDS
-# The ideal rate gets this long for a proof, or else this many trials for each of the user's.
-_IDEAL_SECONDS, _IDEAL_TRIALS = 3.0, 20
 
 
 @public_in("rcore_exact.iblt")
@@ -65,6 +58,8 @@ class HashingFailure(Failure):
         This is always None, since a function has no segments.
     caveat : None
         This is always None, since your function itself is simulated.
+    advice : None
+        This is always None, since nothing is proved.
     ideal : Failure or None
         The failure rate of ideal hashing with the same items and cells. It is None if you named no ideal layout and
         the function resembles none, as when it gives different keys different numbers of cells.
@@ -200,14 +195,16 @@ def own_failure(
         layout_named(ideal, "ideal")
         if table.k is not None:
             _named_ideal(table, ideal, table.k, segment)
-    trials = trials or default_trials(table, _DEFAULT_SECONDS)
+    trials = trials or default_trials(table, policy.OWN_HASHING_SECONDS)
     observed = observing(table, trials, seed).start("simulating your hashing", "Use fewer trials")
     k = max(observed.widths) if len(observed.widths) == 1 else table.k
     if ideal is None:
         likest = _likest(table, observed)
     else:
         likest = _named_ideal(table, ideal, max(observed.widths, default=k), segment)
-    best = None if likest is None else quickly(likest, _IDEAL_SECONDS, _IDEAL_TRIALS * trials, seed + 1)
+    best = (
+        None if likest is None else quickly(likest, policy.IDEAL_PROOF_SECONDS, policy.IDEAL_TRIALS * trials, seed + 1)
+    )
     run = Simulation(observed.failures, trials, seed, CONFIDENCE)
     return HashingFailure(
         table.items,

@@ -10,17 +10,23 @@ from flint import fmpq
 from ..arithmetic.conversions import rational
 from ..arithmetic.rounding import digits_of_bounds, round_decimal, to_double
 from ..arithmetic.spans import Span
-from ..definitions.layouts.table import Shape, Table
+from ..models.tables import Shape, Table
 from ..quantities.exact_value import ExactFields
 from ..quantities.real import Real
+from ..routes.budget import affordable
+from ..routes.iblt import method_within, prove
+from ..routes.iblt_lower import failure_chance
+from ..routes.policy import by_the_tariff
 from ..runtime.errors import shown
 from ..runtime.public import public_in
 from ..simulation.result import Simulation
 from ..symbolic.tables import html_table
-from ._simulating import ON_FIRST_USE, worth_showing
+from ._simulating import ON_FIRST_USE, simulation_job, worth_showing
 
 _DIGITS = 15
 _DIGITS_IN_A_SUMMARY = 3
+# Bounds that are this close, as a share of the upper one, leave a simulation nothing to add.
+_CLOSE = fmpq(1, 100)
 
 
 def outwards(method: str, lower: fmpq, upper: fmpq) -> tuple[str, str]:
@@ -106,6 +112,9 @@ class Failure(ExactFields, Rate):
     caveat : str or None
         It is None unless the rate comes from a `Library` that this table only approximates. It then says how the
         library differs. The other attributes describe the table with ideal hashing, and not the library.
+    advice : str or None
+        It is None unless the time limit stopped the work before it was done. The bounds still hold, and it then says
+        how to narrow them.
 
     Examples
     --------
@@ -132,6 +141,7 @@ class Failure(ExactFields, Rate):
     simulation: Simulation | None = ON_FIRST_USE
     segment: int | None = None
     caveat: str | None = field(default=None, kw_only=True, compare=False)
+    advice: str | None = field(default=None, kw_only=True, compare=False)
 
     _exact_fields = ("lower", "upper")
 
@@ -163,6 +173,7 @@ class Failure(ExactFields, Rate):
             - ``exact``: the rate as a fraction in a string, or None unless it is exact.
             - ``simulation``: the simulation as `rc.Simulation.as_dict` gives it, or None.
             - ``caveat``: how a library differs from this table, or None.
+            - ``advice``: what to do if the time limit stopped the work, or None.
 
         Examples
         --------
@@ -180,19 +191,37 @@ class Failure(ExactFields, Rate):
             "simulation": None if self.simulation is None else self.simulation.as_dict(),
             "segment": self.segment,
             "caveat": self.caveat,
+            "advice": self.advice,
         }
 
     def __repr__(self) -> str:
-        return "\n".join(filter(None, [*figures_of(self), self.caveat]))
+        return "\n".join(filter(None, [*figures_of(self), self.advice, self.caveat]))
 
     def _repr_html_(self) -> str:
         heading = f"Failure rate of {shown(self.items)} items in {self.shape}, {self.layout}:"
         return html_table([heading, *repr(self).splitlines()], [], [])
 
 
-def failure_of(table: Table, method: str, lower: fmpq, upper: fmpq, simulation: Simulation | None = None) -> Failure:
-    shape = table.shape
-    return Failure(table.items, shape.cells, shape.k, shape.layout, method, lower, upper, simulation, shape.segment)
+def failure_of(table: Table, method: str, rate: Span, simulation: Simulation | None = None) -> Failure:
+    shape, method = table.shape, method if table.plain_answer is None else "exact"
+    return Failure(
+        table.items, shape.cells, shape.k, shape.layout, method, rate.lower, rate.upper, simulation, shape.segment
+    )
+
+
+def proved(table: Table, method: str) -> Failure:
+    """By that method, whatever it costs."""
+    return failure_of(table, method, prove(failure_chance(table), method))
+
+
+@by_the_tariff()
+def quickly(table: Table, seconds: float, trials: int, seed: int) -> Failure:
+    """By the best method within those seconds. Bounds that are far apart get a simulation, if it fits."""
+    found = proved(table, method_within(table, seconds))
+    if found.upper - found.lower <= _CLOSE * found.upper:
+        return found
+    simulating = simulation_job(table, trials, seed)
+    return replace(found, simulation=simulating.run()) if affordable(simulating.cost) else found
 
 
 def with_caveat(failure: Failure, caveat: str | None) -> Failure:

@@ -10,18 +10,17 @@ from flint import fmpq
 
 from ..arithmetic.conversions import whole
 from ..arithmetic.rounding import to_double
-from ..definitions.layouts.table import Table
-from ..definitions.layouts.uniform import Uniform
+from ..models.sampling import LARGEST_TABLE
+from ..models.tables import Table, Uniform
+from ..routes import policy
 from ..routes.budget import Job, affordable
-from ..routes.iblt_simulation import LONG_SECONDS, ROUTINE_SECONDS, SHORT_SECONDS, default_trials, table_failures
+from ..routes.iblt_simulation import default_trials, table_failures
+from ..routes.policy import by_the_tariff
 from ..runtime.errors import MissingExtraError, TooLargeError
 from ..runtime.progress import activity
-from ..simulation.hashing import LARGEST_TABLE
 from ..simulation.result import Simulation, expected_width
 
 CONFIDENCE = 0.95
-# A table with no more items than this gets enough trials from a short run.
-_FEW_ITEMS = 300
 
 
 def check_cells_to_simulate(table: Table) -> None:
@@ -76,6 +75,7 @@ def worth_showing(stored: Simulation | _Pending | None) -> Simulation | None:
     return stored
 
 
+@by_the_tariff()
 def by_default(table: Table, lower: fmpq, upper: fmpq, seed: int) -> Simulation | None:
     """For such a field: a long run where the bounds are loose, and otherwise a short one. None if past the limits."""
     if table.cells > LARGEST_TABLE:
@@ -84,9 +84,9 @@ def by_default(table: Table, lower: fmpq, upper: fmpq, seed: int) -> Simulation 
     def adds_to_the_bounds(trials: int) -> bool:
         return expected_width(to_double(lower * (1 - upper)), trials) < to_double(upper - lower)
 
-    short = default_trials(table, SHORT_SECONDS)
-    patience = LONG_SECONDS if isinstance(table.simplest, Uniform) else ROUTINE_SECONDS
-    long = short if table.items <= _FEW_ITEMS else default_trials(table, patience)
+    short = default_trials(table, policy.SHORT_RUN_SECONDS)
+    patience = policy.LONG_RUN_SECONDS if isinstance(table.simplest, Uniform) else policy.ROUTINE_RUN_SECONDS
+    long = short if table.items <= policy.SHORT_RUN_ITEMS else default_trials(table, patience)
     for trials in (long, short) if adds_to_the_bounds(long) else (short,):
         if affordable((job := simulation_job(table, trials, seed)).cost):
             return on_first_use(job, is_informative=adds_to_the_bounds(trials))

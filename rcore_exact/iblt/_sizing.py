@@ -7,22 +7,17 @@ from dataclasses import dataclass, field, replace
 from flint import fmpq
 
 from ..arithmetic.conversions import Number, Whole, whole
-from ..definitions.layouts import Layout, smallest_table, uniform_layout
-from ..definitions.layouts.uniform import Uniform
+from ..models.layouts import Layout
 from ..quantities.exact_value import ExactFields
+from ..routes import policy
 from ..runtime.errors import InputError
-from ..runtime.progress import activity
 from ..runtime.public import public_in
 from ..runtime.wording import worded
 from ..symbolic.tables import html_table
 from . import _advice
-from ._climbing import climb
-from ._ladder import more_cells
-from ._prover import DEFAULT_EFFORT, MOST_ITEMS, checked_target, hash_counts, only, prover_for
-from ._proving import proved
+from ._finding import MOST_ITEMS, checked_target, find, smallest_tables
+from ._ladders import MoreCells
 from ._result import Failure
-from ._size_search import at_the_threshold, search
-from ._trial_sizing import TYPICAL_RUNS, require_trials_early, smaller_table
 
 
 @public_in("rcore_exact.iblt")
@@ -147,7 +142,7 @@ def size(
     *,
     k: Whole | None = None,
     layout: Layout = "partitioned",
-    effort: Number = DEFAULT_EFFORT,
+    effort: Number = policy.DEFAULT_SEARCH_EFFORT,
     trials: Whole | None = None,
     seed: Whole = 0,
     segment: Whole | None = None,
@@ -228,12 +223,9 @@ def size(
     """
     items, goal = whole("items", items, 0, MOST_ITEMS), checked_target(target)
     trials, seed = None if trials is None else whole("trials", trials), whole("seed", seed)
-    what = f"sizing a table for {items} items"
-    if (uniform := uniform_layout(layout := sizable(layout), segment)) is not None:
-        return _uniform_size(what, items, goal, hash_counts(k, items, goal), uniform, effort, trials, seed)
-    ladder = more_cells(smallest_table(layout, k, segment), items)
-    result, least_rung, to_narrow = climb(what, ladder, goal, effort, trials, seed)
-    ks, at_least = only(result.k), ladder.table(least_rung).cells
+    ks, smallest = smallest_tables(layout := sizable(layout), k, segment, items, goal)
+    ladders = [MoreCells(replace(table, items=items)) for table in smallest]
+    result, at_least, to_narrow = find(f"sizing a table for {items} items", ladders, goal, effort, trials, seed)
     return Size(items, goal, layout, result.cells, result.k, ks, at_least, result, to_narrow)
 
 
@@ -242,23 +234,3 @@ def sizable(layout: Layout) -> str:
         others = worded("iblt.failure or iblt.capacity", "rcore iblt failure or rcore iblt capacity")
         raise InputError(f"a function fixes the number of cells, so it has no size to find; use {others}")
     return layout
-
-
-def _uniform_size(
-    what: str, items: int, goal: fmpq, ks: range, layout: type[Uniform], effort: Number, trials: int | None, seed: int
-) -> Size:
-    prover, seconds = prover_for(what, items, goal, ks, layout, effort)
-    near = at_the_threshold(items, ks, layout)
-    require_trials_early(near, goal, prover.seconds_left, trials, TYPICAL_RUNS)
-    with activity(what, seconds):
-        best, at_least, efforts = search(items, ks, layout, prover)
-        simulated = smaller_table(best, ks, goal, trials, seed) if trials and at_least < best.cells else None
-        if simulated and simulated[0].cells >= at_least:
-            result = replace(proved(simulated[0], "bounds"), simulation=simulated[1])
-        else:
-            result = prover.failure(best)
-    found = Size(items, goal, layout.layout, result.cells, result.k, ks, at_least, result)
-    if found.proved_minimal:
-        return found
-    chosen = replace(best, cells=result.cells, k=result.k or best.k)
-    return replace(found, to_narrow=_advice.for_size(chosen, goal, efforts, _advice.Tried(trials, seed)))

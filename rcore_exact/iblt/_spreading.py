@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, as_completed
 from typing import TypeVar
 
-from ..runtime.progress import activity, steps
+from ..runtime.progress import progress_bar, steps
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -18,7 +18,7 @@ def as_done(
     """The results in the order in which they are ready. Leaving early cancels the tasks that have not started."""
     futures = [] if executor is None else [executor.submit(work, task) for task in tasks]
     try:
-        with activity(label):
+        with progress_bar(label):
             if executor is None:
                 yield from map(work, steps(tasks))
             else:

@@ -9,15 +9,16 @@ from dataclasses import dataclass
 from flint import fmpq
 
 from ..arithmetic.conversions import Number, Whole, listed, whole
-from ..definitions.layouts import Layout, checked_option, smallest_table, uniform_layout
+from ..models.layouts import Layout, checked_option, smallest_table, uniform_layout
 from ..quantities.enclosing import effort_seconds
 from ..quantities.evaluation import checked_executor
+from ..routes import policy
 from ..runtime.public import public_in
 from ..runtime.settings import Settings
-from ._prover import DEFAULT_EFFORT, checked_target
+from ._finding import checked_target
 from ._sizing import Size, sizable, size
 from ._spreading import as_done
-from ._trial_sizing import checked_trials
+from ._trials import checked_trials
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,7 @@ def table(
     *,
     k: Whole | None = None,
     layout: str = "partitioned",
-    effort: Number = DEFAULT_EFFORT,
+    effort: Number = policy.DEFAULT_SEARCH_EFFORT,
     trials: Whole | None = None,
     seed: Whole = 0,
     executor: Executor | None = None,

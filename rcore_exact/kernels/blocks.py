@@ -8,6 +8,7 @@ from collections.abc import Callable
 from flint import arb, fmpq
 
 from ..arithmetic.binomials import binomial_ball, log_binomial
+from ..runtime.limits import check_clock
 
 MOST_BLOCKS = 3000
 # After this many blocks, it looks ahead at this many single sizes.
@@ -33,6 +34,7 @@ def sum_in_blocks(between: Callable[[int, int], arb], first: int, last: int, neg
     """From a bound for each block, as wide as keeps it negligible. It is infinite if it gives up, as at 1."""
     total, width, earlier = arb(0), 1, first
     for count in range(MOST_BLOCKS):
+        check_clock()
         if first > last or not total < 1 or (count == _MANY_BLOCKS and _is_hopeless(between, first, last)):
             break
         if count == _PACE_BLOCKS:

@@ -14,7 +14,7 @@ from flint import arb
 from ..arithmetic.arrays import Array, indices
 from ..arithmetic.precision import precision
 from ..arithmetic.wide import Wide
-from ..formulas.hashing import chance_of_no_repeat
+from ..models.tables import chance_of_no_repeat
 from ..runtime.progress import steps
 from .chain_start import Band, Shares, heavy_choices, partitions
 from .chain_window import Window, batches, with_errors

@@ -12,7 +12,7 @@ from flint import acb, acb_series, arb, ctx, fmpq
 from ..arithmetic.binomials import log_binomial, tails
 from ..arithmetic.precision import precision
 from ..arithmetic.spans import Span
-from ..formulas.models import GivenEdges
+from ..models.hypergraphs import GivenEdges
 from ..runtime.progress import steps
 
 

@@ -13,23 +13,23 @@ from flint import arb, arb_series, ctx, fmpq, fmpz_mpoly_ctx
 from ..arithmetic.binomials import binomial_ball, log_complement
 from ..arithmetic.precision import precision
 from ..arithmetic.spans import Span
-from ..formulas.models import GivenEdges, Model, RandomEdges
+from ..models.hypergraphs import GivenEdges, RandomEdges, RandomHypergraph
 from ..runtime.progress import steps
 from .blocks import crowded, over_vertex_sets, sum_in_blocks
 
 
-def _log_closed(model: Model, s: int) -> arb:
+def _log_closed(model: RandomHypergraph, s: int) -> arb:
     """Of the chance in H(v,p) that s given vertices are closed. It is convex in s."""
     v, k = model.v, model.k
     return (model.possible - binomial_ball(s, k) - binomial_ball(v - s, k)) * log_complement(model.p)
 
 
-def closed_sets(model: Model, first: int, last: int) -> arb:
+def closed_sets(model: RandomHypergraph, first: int, last: int) -> arb:
     """At least the mean number in either model, of `first` to `last` vertices."""
     return over_vertex_sets(model.v, first, last, partial(_log_closed, model))
 
 
-def splits(model: Model, first: int, last: int) -> arb:
+def splits(model: RandomHypergraph, first: int, last: int) -> arb:
     """The same in H(v,p) where no vertex is isolated, so each side has an edge for every k vertices. k <= first."""
     v, k, middle = model.v, model.k, (first + last) // 2
     inside, outside = (crowded(k, model.p, fmpq(1, k), typical) for typical in (middle, v - middle))
@@ -39,7 +39,7 @@ def splits(model: Model, first: int, last: int) -> arb:
     return min(with_edges.upper(), over_vertex_sets(v, first, last, log_closed).upper())
 
 
-def split_chance(model: Model, small: int, negligible: arb) -> arb:
+def split_chance(model: RandomHypergraph, small: int, negligible: arb) -> arb:
     """At least the chance of several components, none of `small` vertices or fewer, for small >= 1."""
     factor, first = model.any_factor(), max(model.k, small + 1)
     return factor * sum_in_blocks(partial(splits, model), first, model.v // 2, negligible / factor)
@@ -69,7 +69,7 @@ def _signed_closed_chances_given(model: GivenEdges, largest: int) -> list[arb]:
     return chances
 
 
-def small_component_sum(model: Model, small: int) -> arb:
+def small_component_sum(model: RandomHypergraph, small: int) -> arb:
     """The mean of the sum of (-1)**components over the closed sets of at most `small` vertices."""
     if isinstance(model, RandomEdges):
         chances = _signed_closed_chances(model, small)
@@ -81,7 +81,7 @@ def small_component_sum(model: Model, small: int) -> arb:
     return total
 
 
-def connectivity(model: Model, small: int, negligible: arb, bound_bits: int) -> Span:
+def connectivity(model: RandomHypergraph, small: int, negligible: arb, bound_bits: int) -> Span:
     """For 1 <= small < v/2. The error bounds need fewer bits than the sum, which cancels."""
     total = small_component_sum(model, small)
     with precision(bound_bits):

@@ -15,7 +15,8 @@ from ..arithmetic.rings import Balls, Polynomials
 from ..arithmetic.roots import last_where_above
 from ..arithmetic.spans import Span
 from ..formulas.low_degree import low_degree_border
-from ..formulas.models import Model, RandomEdges
+from ..models.hypergraphs import RandomEdges, RandomHypergraph
+from .transfer import enough_edges
 
 # So far from the mean, the bound is already smaller than a span can hold.
 _MOST_STRIDES = 2**20
@@ -55,7 +56,7 @@ def by_draws(model: RandomEdges, r: int) -> Span:
     return _from_logarithms(arb.neg_inf(), log_bound)
 
 
-def light_sets_bound(model: Model, r: int, size: int) -> arb:
+def light_sets_bound(model: RandomHypergraph, r: int, size: int) -> arb:
     """At least the mean number of sets of that many light vertices, from the edges that meet just one of a set."""
     own_edges = possible_edges(model.v - size, model.k - 1) if size <= model.v else 0
     return model.monotone_factor * binomial_ball(model.v, size) * tails(own_edges, model.p, r).below ** size
@@ -64,10 +65,10 @@ def light_sets_bound(model: Model, r: int, size: int) -> arb:
 def by_pairs(model: RandomEdges, r: int) -> Span:
     """From above, by Bonferroni's inequality of the second order."""
     some_light = light_sets_bound(model, r, 1) - light_sets_bound(model, r, 2)  # the first is exact
-    return Span.of_chance(some_light, arb(1)).complement()
+    return Span.at_least(some_light).complement()
 
 
-def _light_chances(model: Model, r: int, largest: int) -> Iterator[arb]:
+def _light_chances(model: RandomHypergraph, r: int, largest: int) -> Iterator[arb]:
     """That 0, 1, ..., `largest` given vertices are all light."""
     v, k = model.v, model.k
     if r == 1:
@@ -79,12 +80,18 @@ def _light_chances(model: Model, r: int, largest: int) -> Iterator[arb]:
     return (model.chance(counted, model.touching(s)) for s, counted in enumerate(counts))
 
 
-def bonferroni(model: Model, r: int, largest: int) -> Span:
+def bonferroni(model: RandomHypergraph, r: int, largest: int) -> Span:
     """Inclusion-exclusion over up to that many light vertices, for 1 <= largest <= v. Its last two sums enclose it."""
     before, total, sets = arb(0), arb(0), arb(1)
     for s, chance in enumerate(_light_chances(model, r, largest)):
         before, total = total, total + (-1) ** s * sets * chance
         sets = sets * (model.v - s) / (s + 1)
     if largest == model.v:
-        return Span.of_chance(total, total)
+        return Span.of_chance(total)
     return Span.of_chance(total, before) if largest % 2 else Span.of_chance(before, total)
+
+
+def nearly_independent(model: RandomEdges, r: int) -> Span:
+    """By all the bounds above that are quick. Degrees of r need rv/k edges."""
+    span = as_if_independent(model, r) & by_pairs(model, r) & enough_edges(model, -(-r * model.v // model.k))
+    return span & by_draws(model, r) if model.k < model.v else span

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from flint import acb, arb
 
 from ..arithmetic.binomials import log_complement
-from ..formulas.models import RandomEdges
+from ..models.hypergraphs import RandomEdges
 from ..runtime.progress import steps
 
 

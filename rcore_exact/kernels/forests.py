@@ -11,10 +11,10 @@ from typing import NamedTuple, TypeVar
 from flint import arb, fmpq, fmpz
 
 from ..arithmetic.precision import precision
-from ..formulas.hashing import Parts
+from ..models.tables import Parts
 from ..runtime.progress import steps
 
-Whole = TypeVar("Whole", fmpz, arb)
+Term = TypeVar("Term", fmpz, arb)
 
 _TERMS_AT_ONCE = 32
 _FACTOR_BITS = 128
@@ -54,12 +54,12 @@ def _forests(parts: Parts, distinct: bool) -> _Sum:
     )
 
 
-def _summed(series: _Sum, number: Callable[[int], Whole]) -> tuple[Whole, Whole]:
+def _summed(series: _Sum, number: Callable[[int], Term]) -> tuple[Term, Term]:
     """Its numerator and denominator, by binary splitting.
 
     A run of terms is (top, bottom, total): its ratios multiply to top / bottom, and it adds up to total / bottom.
     """
-    runs: list[tuple[Whole, Whole, Whole]] = []
+    runs: list[tuple[Term, Term, Term]] = []
 
     def join_last_two() -> None:
         (later_top, later_bottom, later_total), (top, bottom, total) = runs.pop(), runs.pop()

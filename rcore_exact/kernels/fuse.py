@@ -12,7 +12,7 @@ from typing import NamedTuple
 from flint import arb
 
 from ..formulas.cell_series import heavy_terms
-from ..formulas.hashing import Parts
+from ..models.tables import Parts
 from .stopping_sets import StoppingSets
 
 # Each piece of the majorant is longer than the last by this share of where it starts.

@@ -19,7 +19,7 @@ from ..arithmetic.precision import precision
 from ..arithmetic.rings.balls import ball_power
 from ..arithmetic.wide import Wide, after_roundings, normalized
 from ..formulas.drift import drifts, log_drift
-from ..formulas.hashing import Parts
+from ..models.tables import Parts
 from ..runtime import cache
 from ..runtime.progress import steps
 from .heavy_cells import Rows

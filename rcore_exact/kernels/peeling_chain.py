@@ -15,7 +15,7 @@ from flint import arb
 
 from ..arithmetic.arrays import Array, indices
 from ..arithmetic.precision import precision
-from ..formulas.hashing import chance_of_no_repeat
+from ..models.tables import chance_of_no_repeat
 from ..runtime.progress import steps
 from .chain_arrivals import Arrivals
 from .chain_start import Band, Box, Mass, Shares, shares_and_start, total

@@ -16,7 +16,7 @@ from flint import arb
 
 from ..formulas.cell_series import heavy_terms, light_terms
 from ..formulas.drift import log_drift, log_start
-from ..formulas.hashing import Parts
+from ..models.tables import Parts
 
 # The two ways to split the characteristic function. The second is for few cells, where the first leaves a far tail
 # that is not this many times smaller than its Gaussian part. An angle's square is below 9, so the angle is below pi.

@@ -13,7 +13,7 @@ from flint import arb, arb_poly, fmpq, fmpq_poly
 
 from ..arithmetic.rings.balls import ball_power
 from ..formulas.cell_series import heavy_terms, rough_heavy_terms
-from ..formulas.hashing import Parts, chance_of_no_repeat
+from ..models.tables import Parts, chance_of_no_repeat
 from .blocks import sum_in_blocks
 
 #: Stopping sets of up to this many entries are counted exactly.

@@ -13,8 +13,8 @@ from flint import arb, fmpq
 from ..arithmetic.binomials import log_all_differ
 from ..arithmetic.precision import precision
 from ..arithmetic.rings.balls import ball_power
-from ..arithmetic.rounding import as_range
-from ..formulas.hashing import Parts
+from ..arithmetic.spans import ANY_CHANCE, Span
+from ..models.tables import Parts
 from .stopping_sets import StoppingSets, working_bits
 
 # Up to this many entries in a part, the chance that none is alone is found exactly.
@@ -44,17 +44,17 @@ def _none_alone(entries: int, per_cell: arb) -> arb:
     return total
 
 
-def stuck_at_once(parts: Parts, *, distinct: bool, alone: bool) -> fmpq:
+def stuck_at_once(parts: Parts, *, distinct: bool, alone: bool) -> Span:
     """No cell holds just one entry. With `alone`, the bound need hold for this table only."""
     m, k, cells = parts.items, parts.k, parts.all_cells
     with precision(working_bits(m, cells)):
         if alone and not distinct and parts.entries <= _SHORT:
-            return as_range(StoppingSets(parts).chances(m)[m])[0]
+            return Span.at_least(StoppingSets(parts).chances(m)[m])
         if distinct:
             missed, others = fmpq(cells - k, cells), m - 1
         else:
             missed, others = fmpq(parts.cells - 1, parts.cells), parts.entries - 1
-        return as_range(1 - k * m * ball_power(arb(missed), others))[0]
+        return Span.at_least(1 - k * m * ball_power(arb(missed), others))
 
 
 def collision_chance(items: int, places: int) -> arb:
@@ -63,11 +63,11 @@ def collision_chance(items: int, places: int) -> arb:
         return 1 - _all_differ(items, places)
 
 
-def colliding(items: int, places: int) -> fmpq:
-    return as_range(collision_chance(items, places))[0]
+def colliding(items: int, places: int) -> Span:
+    return Span.at_least(collision_chance(items, places))
 
 
-def cancelling(parts: Parts, places: int, smallest: int) -> fmpq:
+def cancelling(parts: Parts, places: int, smallest: int) -> Span:
     """With independent entries, one item cancels itself or two cancel each other. It holds down to `smallest` cells."""
     m, k, cells = parts.items, parts.k, parts.cells
     with precision(working_bits(m, cells) + 2 * places.bit_length()):
@@ -76,4 +76,4 @@ def cancelling(parts: Parts, places: int, smallest: int) -> fmpq:
         # The second moment method, on the pairs of items that are stopping sets.
         pairs = comb(m, 2) * two.lower() ** 2 / (two + 2 * (m - 2) * three + comb(max(0, m - 2), 2) * two * two).upper()
         alone = 1 - _all_differ(m, places) * ball_power(1 - one.lower().max(arb(0)), m)
-        return max(as_range(alone)[0], as_range(pairs)[0] if m > 1 and two > 0 else fmpq(0))
+        return Span.at_least(alone) & (Span.at_least(pairs) if m > 1 and two > 0 else ANY_CHANCE)

@@ -11,9 +11,11 @@ from ..arithmetic.rounding import round_decimal, to_double
 from ..arithmetic.spans import Span
 from ..definitions.base import Definition
 from ..definitions.event import Event
+from ..models.hypergraphs import EdgeCount, Point
 from ..routes.budget import affordable
 from ..routes.large.combining import Attempt, Node
-from ..routes.large.narrowing import EdgeCount, Effort, Point, exact_route
+from ..routes.large.narrowing import exact_route
+from ..routes.narrowing import Effort
 from ..runtime.limits import is_practical, limits_for, needs_text
 from ..runtime.wording import is_for_the_command, worded
 from ..simulation.result import expected_width

@@ -14,10 +14,10 @@ from ..arithmetic.rings import Infinity
 from ..arithmetic.rings.numbers import middle_as_mpf
 from ..arithmetic.rounding import ball_to_double, to_double
 from ..definitions.base import Definition
+from ..models.hypergraphs import EdgeCount, Point
 from ..routes import finishing
 from ..routes.budget import require
 from ..routes.certifying import accurate, certified
-from ..routes.large.narrowing import EdgeCount, Point
 from ..routes.precision_loop import GUARD_BITS, Result
 from . import evaluation, given_edges as with_given_edges
 from .value import bits_for
@@ -55,7 +55,7 @@ def doubles(definition: Definition, points: list[Point]) -> list[float]:
     """Correctly rounded. The points share their work, and one that is repeated is computed once."""
     different = list(dict.fromkeys(points))
     if counts := [(definition, point) for point in different if isinstance(point, EdgeCount)]:
-        found = list(map(float, with_given_edges.evaluate_many(counts, _DIGITS)))
+        found = list(map(float, with_given_edges.evaluate_many(counts, _DIGITS, needs_a_float=True)))
     else:
         ps = [p for p in different if isinstance(p, fmpq)]
         found = evaluation.at_each(

@@ -10,10 +10,11 @@ from ..arithmetic.polynomials import homogenised
 from ..arithmetic.rings import Polynomials
 from ..definitions.base import Definition
 from ..definitions.event import Event
+from ..routes import policy
 from ..routes.budget import affordable
-from ..routes.costs import Cost
 from ..routes.finishing import sympy_cost
 from ..routes.planning import finite_plan
+from ..routes.policy import by_the_tariff
 from ..runtime.errors import RcoreError, choice
 from ..symbolic import text
 from ..symbolic.equations import Equations, System
@@ -21,10 +22,6 @@ from ..symbolic.labels import label
 from . import algebra
 
 FORMS = ("expanded", "q", "factored", "counts", "function")
-
-# Showing a quantity may take this long, and writing out every equation this long, by the estimate.
-_GLANCE = Cost(0.15, 2**26)
-_EXPLICIT_SECONDS = 15.0
 
 
 def to_sympy(definition: Definition, symbol: object, form: str) -> Any:
@@ -53,8 +50,9 @@ def to_equations(definition: Definition, symbol: object, indexed: bool | None) -
 
     p = expressions.as_symbol(symbol)
     if indexed is None:
-        explicit = finite_plan(definition, Equations(p, indexed=False)).cost
-        indexed = explicit.seconds > _EXPLICIT_SECONDS or not affordable(explicit)
+        with by_the_tariff():
+            explicit = finite_plan(definition, Equations(p, indexed=False)).cost
+        indexed = explicit.seconds > policy.EXPLICIT_EQUATIONS_SECONDS or not affordable(explicit)
     ring = Equations(p, indexed=indexed)
     what = f"the system of equations for {definition.label()}"
     has_short_form = not indexed and affordable(finite_plan(definition, Equations(p, indexed=True)).cost)
@@ -65,12 +63,13 @@ def to_equations(definition: Definition, symbol: object, indexed: bool | None) -
     return System(ring.equations)
 
 
+@by_the_tariff()
 def _at_a_glance(definition: Definition) -> fmpq_poly | None:
     if not definition.is_polynomial:
         return None
     try:
         job = finite_plan(definition, Polynomials())
-        quick = job.cost.seconds <= _GLANCE.seconds and job.cost.memory <= _GLANCE.memory
+        quick = job.cost.seconds <= policy.GLANCE_SECONDS and job.cost.memory <= policy.GLANCE_BYTES
         return job.run() if quick and affordable(job.cost) else None
     except RcoreError:
         return None

@@ -15,43 +15,41 @@ from ..arithmetic.conversions import (
     described,
     is_several,
     is_symbolic,
-    possible_edges,
     probability,
     try_rational,
 )
 from ..definitions.base import Definition, models
 from ..definitions.combinations import difference
-from ..routes import many_points
+from ..models.hypergraphs import Complete, EdgeModel
+from ..routes import many_points, policy
 from ..routes.certifying import accurate, certified, sign_at
 from ..routes.large.coverage import bounds_instead
+from ..routes.policy import by_the_tariff
 from ..routes.precision_loop import Answer, Result, first_try
 from ..runtime.errors import InputError, PrecisionError, TooLargeError, shown
-from ..runtime.limits import current_limits, limits
-from ..runtime.progress import activity, steps
+from ..runtime.limits import current_limits, limits, timed
+from ..runtime.progress import activity, progress_bar, steps
 from ..runtime.settings import Settings
 from ..runtime.wording import worded
 from . import algebra
 from .origin import Origin
-from .value import Value, bits_for, settled, with_flag, with_origin, with_tie_broken
+from .value import Value, bits_for, bits_to_agree, settled, to_digits_alone, with_flag, with_origin, with_tie_broken
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
     from .quantity import Quantity
 
-# To tell on which side of a number a value lies, we spend at most these seconds and the price of this many values.
-_FLAG_SECONDS, _FLAG_VALUES = 2, 4
 
-
-def edge_count(definition: Definition) -> int:
-    """C(v,k), which turns expected edges into p."""
-    counts = {possible_edges(v, k) for v, k in models(definition)}
-    if len(counts) != 1:
+def common_model(definition: Definition) -> EdgeModel:
+    """One that gives `edges=` the meaning that all the models in it do."""
+    by_count = {model.possible: model for model in models(definition)}
+    if len(by_count) != 1:
         raise InputError(
             f"{worded('edges', '--edges')} has no single meaning here, as the operands differ in their number of "
             f"possible edges; give {worded('p', '-p')}, which they share"
         )
-    return counts.pop()
+    return by_count.popitem()[1]
 
 
 def require_one_number(name: str, given: object) -> None:
@@ -76,37 +74,44 @@ def point(definition: Definition, p: Number = None, edges: Number = None) -> fmp
     require_one_number("edges", edges)
     if edges is None:
         return probability("p", p)
-    possible, expected = edge_count(definition), try_rational("edges", edges)
-    if expected is None or not 0 <= expected <= possible:
-        raise InputError(f"edges must be a number from 0 to C(v,k) = {shown(possible)}; got {described(edges)}")
-    return expected / possible if possible else fmpq(0)
+    model, expected = common_model(definition), try_rational("edges", edges)
+    if expected is None or not 0 <= expected <= model.possible:
+        most = "C(v,k) = " * isinstance(model, Complete) + shown(model.possible)
+        raise InputError(f"edges must be a number from 0 to {most}; got {described(edges)}")
+    return model.p_for(expected)
 
 
 def certified_value(definition: Definition, p: fmpq, digits: int) -> Value:
+    """Its float is settled too."""
     return certified(definition, p, bits_for(digits), lambda x: settled(x, digits))
 
 
 def evaluate(definition: Definition, p: fmpq, digits: int) -> Value:
-    return flagged(definition, p, certified_value(definition, p, digits))
+    with timed(f"the value of {definition.label()}"):
+        value = certified(definition, p, bits_for(digits), lambda x: settled(x, digits), to_digits_alone(digits))
+        return flagged(definition, p, value)
 
 
 def _with_little_more_work(definition: Definition, p: fmpq, bits: int) -> AbstractContextManager[object]:
-    patience = _FLAG_SECONDS + _FLAG_VALUES * first_try(definition, p, bits).cost.seconds
+    patience = policy.FLAG_SECONDS + policy.FLAG_VALUES * first_try(definition, p, bits).cost.seconds
     return limits(seconds=min(patience, current_limits().seconds))
 
 
+@by_the_tariff()
 def _more_closely(definition: Definition, p: fmpq, bits: int, multiple: int | None) -> Result:
     with _with_little_more_work(definition, p, bits):
         return algebra.exact(definition, p) if multiple is None else accurate(definition, p, multiple * bits)
 
 
 def _from_point(definition: Definition, p: fmpq, value: Value) -> Value:
-    return with_origin(value, Origin((definition, p), partial(_more_closely, definition, p, bits_for(value.digits))))
+    more_closely = partial(_more_closely, definition, p, bits_for(value.digits))
+    return with_origin(value, Origin((definition, p), more_closely, lambda: float(certified_value(definition, p, 1))))
 
 
 def flagged(definition: Definition, p: fmpq, value: Value) -> Value:
     """Decide on which side of 1, and of a rounding tie, a value lies when its ball holds them."""
 
+    @by_the_tariff()
     def side_of(number: fmpq) -> int | None:
         """None unless it takes little more work."""
         try:
@@ -124,21 +129,24 @@ def flagged(definition: Definition, p: fmpq, value: Value) -> Value:
 
 
 def at_each(
-    definition: Definition, points: Sequence[fmpq], digits: int, task: Callable[[fmpq], Answer]
+    definition: Definition,
+    points: Sequence[fmpq],
+    digits: int,
+    task: Callable[[fmpq], Answer],
+    fewest_bits: int | None = None,
 ) -> list[Answer]:
     """Share what the points have in common, refuse them if they take too long together, and run the task on each."""
     inside = [p for p in points if 0 < p < 1]
     with activity(definition.label()):
         if len(inside) > 1:
             what, instead = f"finding {len(points)} values of {definition.label()}", "fewer points or vertices"
-            many_points.prepare(
-                definition, inside, bits_for(digits), len(inside), what, f"Use {bounds_instead(definition)}{instead}"
-            )
+            instead = f"Use {bounds_instead(definition)}{instead}"
+            many_points.prepare(definition, inside, bits_for(digits), len(inside), what, instead, fewest_bits)
         return [task(p) for p in steps(points)]
 
 
 def evaluate_many(definition: Definition, points: Sequence[fmpq], digits: int) -> list[Value]:
-    return at_each(definition, points, digits, lambda p: evaluate(definition, p, digits))
+    return at_each(definition, points, digits, lambda p: evaluate(definition, p, digits), bits_to_agree(digits))
 
 
 def _evaluate_chunk(quantity: Quantity, points: Sequence[fmpq], digits: int, settings: Settings) -> list[Value]:
@@ -158,7 +166,7 @@ def evaluate_on(executor: Executor, quantity: Quantity, points: Sequence[fmpq], 
         for start in range(0, len(points), length)
     ]
     try:
-        with activity(quantity.label):
+        with progress_bar(quantity.label):
             values = [value for future in steps(futures) for value in future.result()]
         return [_from_point(quantity._definition, p, value) for p, value in zip(points, values)]
     finally:

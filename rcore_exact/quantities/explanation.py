@@ -10,20 +10,19 @@ from flint import fmpq
 
 from ..arithmetic.rings import Balls, Jets, Polynomials, Rationals, Ring
 from ..definitions.base import Definition
+from ..models.hypergraphs import EdgeCount
 from ..routes.budget import affordable
+from ..routes.certifying import promising
 from ..routes.costs import Cost, in_turn
 from ..routes.large.combining import Attempt
-from ..routes.large.narrowing import EdgeCount
-from ..routes.large.shortcut import promising
 from ..routes.planning import Plan, Step, value_plan
-from ..routes.precision_loop import predict_precision, turn_to_fractions
+from ..routes.precision_loop import predict_precision
 from ..routes.ways import value
-from ..runtime.errors import TooLargeError
 from ..runtime.limits import current_limits, memory_text, time_text
 from ..runtime.public import public
 from ..symbolic.tables import html_table, text_table
 from .given_edges import share_plans
-from .value import bits_for
+from .value import bits_for, bits_to_agree
 
 _ROWS_SHOWN = 24
 
@@ -221,15 +220,12 @@ def _by_bounds(attempt: Attempt, exact: Explanation) -> Explanation:
 
 def explain(definition: Definition, p: fmpq, digits: int) -> Explanation:
     search = predict_precision(definition, p, bits_for(digits))
-    try:
-        in_fractions = turn_to_fractions(search)
-    except TooLargeError:
-        in_fractions = None
-    if in_fractions is not None:
+    in_fractions = value_plan(definition, Rationals(p))
+    if affordable(in_fractions.cost) and not affordable(search.balls.cost):
         exact = of_plans(definition.label(), in_fractions, search.balls)
     else:
-        exact = of_plans(definition.label(), search.balls, value_plan(definition, Rationals(p)))
-    attempt = next(promising(definition, p, search.wanted_bits, search.balls.cost), None)
+        exact = of_plans(definition.label(), search.balls, in_fractions)
+    attempt = promising(definition, p, search.wanted_bits, search.balls.cost, bits_to_agree(digits))
     return exact if attempt is None else _by_bounds(attempt, exact)
 
 
@@ -238,5 +234,5 @@ def explain_given_edges(definition: Definition, count: EdgeCount, digits: int) -
     parts = [of_plans(event.label(), plan) for event, plan in plans.items()]
     route, cost = " and ".join(dict.fromkeys(part.route for part in parts)), in_turn(x.cost for x in plans.values())
     exact = _explanation(definition.label(), route or "known value", cost, [row for x in parts for row in x.routes])
-    attempt = next(promising(definition, count, bits_for(digits), cost), None)
+    attempt = promising(definition, count, bits_for(digits), cost, bits_to_agree(digits))
     return exact if attempt is None else _by_bounds(attempt, exact)

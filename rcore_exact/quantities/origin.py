@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 
 from flint import arb, fmpq
 
@@ -18,16 +19,28 @@ _TRIES = (4, 16, 64, None)
 class Origin:
     """By default nothing is known of it, as for a value from a pickle."""
 
-    __slots__ = ("_again", "_key", "_tried", "span")
+    __slots__ = ("_again", "_as_double", "_key", "_tried", "span")
 
-    def __init__(self, key: object = None, again: Callable[[int | None], arb | fmpq | Infinity] | None = None) -> None:
+    def __init__(
+        self,
+        key: object = None,
+        again: Callable[[int | None], arb | fmpq | Infinity] | None = None,
+        as_double: Callable[[], float] | None = None,
+    ) -> None:
         """Values with equal keys are the same number. `again` makes one of the tries, or refuses it."""
         self._key, self._again, self._tried = key, again, 0
+        self._as_double = None if as_double is None else cache(as_double)
         #: From the last try that succeeded.
         self.span: Span | None = None
 
     def is_that_of(self, other: Origin) -> bool:
         return self._key is not None and self._key == other._key
+
+    def double(self) -> float:
+        """The correctly rounded one, however long it takes within the limits."""
+        if self._as_double is None:
+            raise TooLargeError("call the quantity at that point")
+        return self._as_double()
 
     def narrow(self) -> bool:
         """Make the next try. False if there is none."""

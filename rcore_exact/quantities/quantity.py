@@ -21,9 +21,9 @@ from ..arithmetic.conversions import (
 from ..definitions import transforms
 from ..definitions.base import Definition
 from ..definitions.combinations import Constant
+from ..models.hypergraphs import EdgeCount
 from ..routes import finishing, series
 from ..routes.budget import require
-from ..routes.large.narrowing import EdgeCount
 from ..runtime.errors import InputError, shown
 from ..runtime.public import public
 from ..symbolic import text
@@ -120,7 +120,7 @@ class Quantity(Combinable):
         The argument ``edges`` stands for ``p = edges / possible_edges``. This property raises `InputError` for a
         combination whose operands differ in their number of possible edges.
         """
-        return evaluation.edge_count(self._definition)
+        return evaluation.common_model(self._definition).possible
 
     def __call__(self, p: Any = None, *, edges: Any = None, given_edges: Any = None) -> Any:
         """Return the value as a correctly rounded float, or as an array of such floats.

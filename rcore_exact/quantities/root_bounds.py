@@ -11,7 +11,7 @@ from ..arithmetic.roots import Bracket
 from ..arithmetic.spans import Span
 from ..definitions.base import Definition
 from ..routes.large.combining import Attempt, attempts
-from ..routes.large.narrowing import Effort
+from ..routes.narrowing import Effort
 
 # A bracket asks for this many bits when it only needs a sign.
 _SIGN_BITS = 8
@@ -52,6 +52,8 @@ class SignsByBounds:
                 self._known[p] = span & self._known.get(p, span)
             if is_enough():
                 break
+            if attempt.stopped:
+                raise attempt.stopped
         if p not in self._known:
             raise UnknownSign(p)
         with precision(bits + _SIGN_BITS):

@@ -14,32 +14,33 @@ from ..arithmetic.rings import Infinity
 from ..arithmetic.roots import Bracket, Function, points_between
 from ..definitions.base import Definition
 from ..definitions.combinations import difference
-from ..routes import many_points
+from ..routes import many_points, policy
 from ..routes.budget import require
-from ..routes.certifying import accurate, sign_at
+from ..routes.certifying import accurate, are_worth_trying, may_locate_a_root, sign_at
 from ..routes.continuity import is_continuous_near
 from ..routes.costs import Cost
 from ..routes.large.coverage import has_bounds_in_reach, require_quick_bounds
-from ..routes.large.narrowing import DEFAULT_EFFORT, Effort
-from ..routes.large.shortcut import are_worth_trying, may_locate_a_root
+from ..routes.large.narrowing import DEFAULT_EFFORT
+from ..routes.narrowing import Effort
+from ..routes.policy import by_the_tariff
 from ..routes.precision_loop import first_try
-from ..runtime.errors import InputError, PrecisionError, TooLargeError, shown
+from ..runtime.errors import InputError, LimitReached, PrecisionError, TooLargeError, shown
 from ..runtime.progress import activity
 from ..runtime.wording import worded
 from ..symbolic.text import number
 from . import advice
-from .enclosing import bits_to_agree
 from .enclosure import Enclosure
 from .evaluation import point
 from .root_bounds import SignsByBounds, UnknownSign, close_in
 from .signs import sign_chart
-from .value import Value, bits_for, exact_value, root_value, with_flag
+from .value import Value, bits_for, bits_to_agree, exact_value, root_value, with_flag
 
+_BISECTION = "bisection on enclosures"
 _TYPICAL_EVALUATIONS = 40
 # A bisection on bounds takes more steps, since it also has to find the root's order of magnitude.
 _TYPICAL_ENCLOSURES = 150
 #: For each point that `enclose_root` tries, by default.
-ROOT_EFFORT = Effort(5.0)
+ROOT_EFFORT = Effort(policy.ROOT_SECONDS)
 # Before exact values, bounds may take this share of the time of one.
 _SHARE_FOR_BOUNDS = 0.1
 # A root's bounds come with advice if they are further apart than this share of it.
@@ -221,6 +222,7 @@ def _by_bracketing(equation: _Equation) -> Value | None:
             return None
 
 
+@by_the_tariff()
 def enclose_root(definition: Definition, target: fmpq, digits: int, unit: int, effort: Effort) -> Enclosure:
     equation = _Equation(definition, target, digits, fmpq(0), fmpq(1), unit)
     equation.require_a_moving_gap()
@@ -241,7 +243,10 @@ def enclose_root(definition: Definition, target: fmpq, digits: int, unit: int, e
         if at_zero * at_one > 0:
             raise equation.has_no_solution()
         root = Bracket(signs, fmpq(at_one.is_zero()), fmpq(not at_zero.is_zero()))
-        close_in(root, bits_to_agree(digits))
+        try:
+            close_in(root, bits_to_agree(digits))
+        except LimitReached as stop:
+            return Enclosure(root.low * unit, root.high * unit, _BISECTION, stop.advice, digits)
     is_wide = root.high - root.low > root.high * max(_INFORMATIVE_WIDTH, fmpq(1, 10**digits))
     remedy = advice.for_a_root(definition, target, (root.low + root.high) / 2) if is_wide else None
-    return Enclosure(root.low * unit, root.high * unit, "bisection on enclosures", remedy, digits)
+    return Enclosure(root.low * unit, root.high * unit, _BISECTION, remedy, digits)

@@ -21,9 +21,11 @@ from ..arithmetic.rings import Infinity, Intervals, Rationals, TruncatedSeries
 from ..arithmetic.rounding import BITS_PER_DIGIT
 from ..definitions import transforms
 from ..definitions.base import Definition, Named
+from ..routes import policy
 from ..routes.certifying import accurate
-from ..routes.guesses import shape
+from ..routes.guesses import extent
 from ..routes.planning import finite_plan, value_plan
+from ..routes.policy import by_the_tariff
 from ..routes.precision_loop import GUARD_BITS, first_try, working_bits
 from ..routes.ring_costs import fraction_bits
 from ..runtime.errors import PrecisionError, Undecided
@@ -31,8 +33,8 @@ from ..symbolic import expressions
 from ..symbolic.labels import label
 from . import calling
 
-# At a rational p, the function gives way to its exact value if that is this quick and this short.
-_INSTANT_SECONDS, _SHORT_BITS = 0.05, 2000
+# At a rational p, the function gives way to its exact value if that is quick, and this short.
+_SHORT_BITS = 2000
 # An irrational p is enclosed to these multiples of the working bits in turn.
 _MULTIPLES = (1, 2, 4, 16)
 
@@ -92,13 +94,14 @@ def _float_at(definition: Definition, p: Any, bits: int) -> Any:
     return sympy.Float(calling.as_mpf(_at_an_irrational(definition, p, bits + GUARD_BITS), bits), precision=bits)
 
 
+@by_the_tariff()
 def _exactly_if_quick(definition: Definition, p: fmpq) -> fmpq | None:
     if p == 0 and definition.is_polynomial:  # its series is quick at any size, which SymPy's series needs
         job = finite_plan(definition, TruncatedSeries(1)).then(lambda f: f.terms[0])
     else:
         job = finite_plan(definition, Rationals(p))
-    is_short = p.q == 1 or fraction_bits(Rationals(p), shape(definition)) <= _SHORT_BITS
-    return job.run() if is_short and job.cost.seconds <= _INSTANT_SECONDS else None
+    is_short = p.q == 1 or fraction_bits(Rationals(p), extent(definition)) <= _SHORT_BITS
+    return job.run() if is_short and job.cost.seconds <= policy.SYMPY_EXACT_SECONDS else None
 
 
 def _between(definition: Definition, low: fmpq, high: fmpq, bits: int, working: int) -> arb | Infinity:

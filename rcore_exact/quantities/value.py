@@ -16,11 +16,13 @@ from ..arithmetic.precision import precision
 from ..arithmetic.rings import Infinity
 from ..arithmetic.rings.numbers import middle_as_mpf
 from ..arithmetic.roots import Bracket
+from ..arithmetic.rounding import BITS_PER_DIGIT
 from ..arithmetic.spans import ANY_CHANCE, Span
 from ..routes.budget import require
+from ..routes.certifying import Fallback
 from ..routes.costs import clipped
 from ..routes.finishing import digits_cost
-from ..runtime.errors import InputError, PrecisionError
+from ..runtime.errors import InputError, PrecisionError, TooLargeError
 from ..runtime.public import public
 from . import other_libraries
 from .formatting import formatted, is_moderate, is_only_a_width, tie_in, typeset_number
@@ -28,7 +30,8 @@ from .origin import Origin
 from .real import Real, Relation
 
 _DOUBLE_BITS, _DOUBLE_DIGITS = 53, 15
-_PICKLE_VERSION = 2
+# Only a value that has no float is stored as version 3, so that an earlier release reads all the others.
+_PICKLE_VERSION, _VERSION_WITH_A_FLOAT = 3, 2
 # Few floats lie within rounding of a fraction with so small a denominator.
 _SIMPLE_DENOMINATOR = 10**6
 
@@ -73,7 +76,7 @@ class Value(Real):
     __slots__ = ("_ball", "_digits", "_double", "_exact", "_is_chance", "_origin", "_outside", "_side_of_text", "_text")
     _remedy = "; ask for more digits, or for exact()"
 
-    def __init__(self, ball: arb, digits: int, text: str, double: float, outside: bool | None) -> None:
+    def __init__(self, ball: arb, digits: int, text: str, double: float | None, outside: bool | None) -> None:
         self._ball, self._digits, self._text, self._double, self._outside = ball, digits, text, double, outside
         #: Whether it stands for a probability, so that lying outside [0,1] is worth showing.
         self._is_chance = False
@@ -87,7 +90,7 @@ class Value(Real):
         """A ball that contains the true number, as a `flint.arb`.
 
         A ball is a centre with a radius that bounds its error. This radius is below ``10**-digits`` times the size of
-        the number.
+        the number. Where only bounds are in reach and they barely settle the digits, it may be five times that.
         """
         return self._ball
 
@@ -124,11 +127,20 @@ class Value(Real):
         if not self._ball.is_finite():
             import mpmath
 
-            return mpmath.mpf(self._double)
+            return mpmath.mpf(float(self))
         return middle_as_mpf(self._ball)
 
     def __float__(self) -> float:
-        return self._double
+        """The correctly rounded one. A value whose bounds settled only its digits is computed further for it."""
+        if self._double is not None:
+            return self._double
+        try:
+            return self._origin.double()
+        except TooLargeError as refusal:
+            raise PrecisionError(
+                f"the bounds that settle {self._text} do not settle a float; for a rough one, use float(str(value)). "
+                f"To find the true one, {refusal}"
+            ) from None
 
     def __str__(self) -> str:
         return self._text
@@ -138,7 +150,7 @@ class Value(Real):
         if is_only_a_width(spec):
             return format(self._text, spec)
         if not self._ball.is_finite():
-            return format(self._double, spec)
+            return format(float(self), spec)
         if (written := formatted(self._ball, self._digits, self._text, self._side_of_text, spec)) is not None:
             return written
         if self._side_of_text is None and tie_in(self._ball, self._text) is not None:
@@ -161,6 +173,8 @@ class Value(Real):
 
     def __hash__(self) -> int:
         """Equal values must hash alike, so it is that of the likeliest number with this text and this float."""
+        if self._double is None:
+            return hash(self._text)
         if not math.isfinite(self._double):
             return hash(self._double)
         fraction = Fraction(self._double).limit_denominator(_SIMPLE_DENOMINATOR)
@@ -212,7 +226,7 @@ class Value(Real):
         return None if self._ball.is_finite() else self._double
 
     def _as_double(self) -> float:
-        return self._double
+        return float(self)
 
     def _mpmath_(self, bits: int, rounding: str) -> Any:
         import mpmath
@@ -238,7 +252,8 @@ class Value(Real):
         parts = (self._ball.mid(), self._ball.rad()) if self._ball.is_finite() else ()
         ball = [tuple(map(int, part.man_exp())) for part in parts]
         shown = self._digits, self._text, self._double, self._outside
-        return _PICKLE_VERSION, ball, *shown, self._is_chance, self._side_of_text
+        version = _PICKLE_VERSION if self._double is None else _VERSION_WITH_A_FLOAT
+        return version, ball, *shown, self._is_chance, self._side_of_text
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         version, ball, self._digits, self._text, self._double, self._outside, *later = state
@@ -265,6 +280,11 @@ def bits_for(digits: int) -> int:
     return max(_DOUBLE_BITS, math.ceil(digits * rounding.BITS_PER_DIGIT)) + 6
 
 
+def bits_to_agree(digits: int) -> int:
+    """Fewer than a Value needs, since an enclosure promises no float."""
+    return math.ceil(digits * BITS_PER_DIGIT) + 1
+
+
 def _outside(x: arb | fmpq) -> bool | None:
     return True if x < 0 or x > 1 else False if 0 <= x <= 1 else None
 
@@ -286,6 +306,20 @@ def settled(x: arb | fmpq | Infinity, digits: int) -> Value | None:
         return None
     with precision(bits + 32):
         return Value(+x, digits, str(decimal), double, _outside(x))
+
+
+def to_digits_alone(digits: int) -> Fallback[Value]:
+    """It accepts bounds that settle the digits, although they may not settle a float."""
+
+    def settle(span: Span) -> Value | None:
+        text, other = (str(rounding.round_decimal(end, digits)) for end in (span.lower, span.upper))
+        if text != other:
+            return None
+        low, high = map(rounding.to_double, (span.lower, span.upper))
+        outside = False if span.lower >= 0 and span.upper <= 1 else True if span.upper < 0 or span.lower > 1 else None
+        return Value(span.as_ball(bits_for(digits) + 32), digits, text, low if low == high else None, outside)
+
+    return Fallback(bits_to_agree(digits), settle)
 
 
 def exact_value(x: fmpq, digits: int) -> Value:

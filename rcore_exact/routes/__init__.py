@@ -31,3 +31,6 @@ __all__ = [
     "series",
     "two_core",
 ]
+
+
+from .large import combining, connectivity as _connectivity, degrees  # noqa: F401

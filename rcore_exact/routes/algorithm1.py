@@ -14,9 +14,9 @@ from ..definitions.algorithm1 import Algorithm1
 from ..formulas.algorithm1 import algorithm1_up_to
 from ..kernels import algorithm1 as kernels
 from ..runtime.limits import ASTRONOMICAL
-from . import machine
-from .costs import Cost, Shape, Work, clipped, product_seconds
-from .guesses import degree, finer, log2_mean_degree, loss, own_shape, shape, shape_in
+from .costs import Cost, Extent, Work, clipped, product_seconds
+from .guesses import degree, extent, extent_in, finer, log2_mean_degree, loss, own_extent
+from .machine import machine
 from .ring_costs import ball_bytes, blocked_cost, ring_cost
 from .ways import Route, every_size, value
 
@@ -24,29 +24,29 @@ from .ways import Route, every_size, value
 _BITS_IN_P, _BITS_IN_Q = 1.15, 0.3
 
 
-class _Shapes(Ring[Shape]):
+class _Extents(Ring[Extent]):
     """Runs a formula on the sizes of polynomials, not on the polynomials."""
 
-    def number(self, value: Exact) -> Shape:
-        return Shape(0, 0)
+    def number(self, value: Exact) -> Extent:
+        return Extent(0, 0)
 
-    def rescaled(self, factor: fmpq) -> _Shapes:
+    def rescaled(self, factor: fmpq) -> _Extents:
         return self
 
-    def power(self, base: Shape, exponent: int) -> Shape:
+    def power(self, base: Extent, exponent: int) -> Extent:
         return base**exponent
 
-    def divide(self, top: Shape, bottom: Shape) -> Shape:
+    def divide(self, top: Extent, bottom: Extent) -> Extent:
         return top * bottom
 
 
-@own_shape.register(Algorithm1)
-def _algorithm1_shape(f: Algorithm1) -> Shape:
+@own_extent.register(Algorithm1)
+def _algorithm1_extent(f: Algorithm1) -> Extent:
     size, constants = degree(f), 0.0
-    if size and any(shape(part).denominator_bits for part in f.parts):
-        local = (shape(f.local_on(c)) for c in range(f.k, f.v + 1))
-        constants = size if size == ASTRONOMICAL else f.formula(_Shapes(), *local).denominator_bits
-    return Shape(size, _BITS_IN_P * size + constants, _BITS_IN_Q * size + constants, constants)
+    if size and any(extent(part).denominator_bits for part in f.parts):
+        local = (extent(f.local_on(c)) for c in range(f.k, f.v + 1))
+        constants = size if size == ASTRONOMICAL else f.formula(_Extents(), *local).denominator_bits
+    return Extent(size, _BITS_IN_P * size + constants, _BITS_IN_Q * size + constants, constants)
 
 
 @loss.register(Algorithm1)
@@ -69,7 +69,7 @@ def from_local(f: Algorithm1, ring: Ring[Any], cost: Cost, finish: Callable[[Seq
 
 
 def _formula_cost(f: Algorithm1, ring: Ring[Any]) -> Cost:
-    largest, size = f.largest_local(ring), shape_in(ring, f)
+    largest, size = f.largest_local(ring), extent_in(ring, f)
     rows, width = clipped(f.v - f.k + 1), clipped(largest - f.k + 1)
     factors = (rows - width) * (width + 2) ** 2 / 2 + (width + 2) ** 3 / 6
     products_a_power = 2 + min(width, 24) / 3
@@ -78,19 +78,19 @@ def _formula_cost(f: Algorithm1, ring: Ring[Any]) -> Cost:
         return blocked_cost(ring, work, size)
     if isinstance(ring, TruncatedSeries):
         # Each order brings a power of the common denominator of all the local probabilities.
-        local = shape(f.local_on(max(largest, f.k)))
+        local = extent(f.local_on(max(largest, f.k)))
         per_order = local.denominator_bits / (local.degree + 1) * clipped(largest) / largest.bit_length()
-        size = Shape(size.degree, size.bits, denominator_bits=size.degree * per_order)
+        size = Extent(size.degree, size.bits, denominator_bits=size.degree * per_order)
     return ring_cost(ring, work, size)
 
 
-@value.way("formula", Algorithm1)
+@value.method("formula", Algorithm1)
 def formula(f: Algorithm1, ring: Ring[Any]) -> Route:
     ring = finer(ring, _algorithm1_loss, f)
     return from_local(f, ring, _formula_cost(f, ring), lambda local: f.formula(ring, *local))
 
 
-@every_size.way("formula", Algorithm1, TruncatedSeries, only=True)
+@every_size.method("formula", Algorithm1, TruncatedSeries, only=True)
 def formula_for_every_size(f: Algorithm1, ring: TruncatedSeries) -> Route:
     def finish(local: Sequence[Truncated]) -> list[Truncated]:
         return algorithm1_up_to(ring, [*[ring.zero] * f.k, *local], *f.recurrence)
@@ -98,7 +98,7 @@ def formula_for_every_size(f: Algorithm1, ring: TruncatedSeries) -> Route:
     return from_local(f, ring, _formula_cost(f, ring), finish)
 
 
-@value.way("sums of logarithms", Algorithm1, Intervals)
+@value.method("sums of logarithms", Algorithm1, Intervals)
 def sums_of_logarithms(f: Algorithm1, ring: Intervals) -> Route:
     ring, rows = finer(ring, _algorithm1_loss, f), clipped(f.v - f.k + 2)
     product = product_seconds(ring.bits)

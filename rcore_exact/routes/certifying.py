@@ -2,20 +2,146 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import singledispatch
+from typing import Any, Generic, TypeVar
+
 from flint import fmpq
 
 from ..arithmetic.places import sign
-from ..arithmetic.rings import Infinity
+from ..arithmetic.rings import Infinity, Rationals
+from ..arithmetic.spans import Span
 from ..definitions.base import Definition
-from .large.shortcut import settled_by_bounds
-from .precision_loop import Answer, Result, Settle, predict_precision, to_accuracy, until_settled
+from ..models.hypergraphs import Point
+from ..runtime.errors import InputError, PrecisionError, TooLargeError
+from ..runtime.limits import timed
+from . import policy
+from .budget import affordable
+from .costs import Cost
+from .large.combining import Attempt, attempts
+from .large.coverage import has_bounds, quick_bounds_are_quick, require_time_to_try_bounds
+from .large.narrowing import is_quick
+from .narrowing import Effort
+from .planning import value_plan
+from .precision_loop import Result, Settle, predict_precision, to_accuracy, until_settled
+
+Answer = TypeVar("Answer")
+
+#: The estimated seconds to spend on a combination that may be settled although a part of it is not.
+_LONG_SHOT_SECONDS = 6.0
+# Quick bounds are tried even if they are expected to fall short by this many bits, since that is only a guess.
+_BITS_OF_DOUBT = 12
+_SPARE_BALL_BITS = 64
 
 
-def certified(definition: Definition, p: fmpq, bits: int, settle: Settle[Answer]) -> Answer:
+@dataclass(frozen=True)
+class Fallback(Generic[Answer]):
+    """What will do where nothing better is within the limits: about that many bits, which `settle` judges."""
+
+    bits: int
+    settle: Callable[[Span], Answer | None]
+
+
+def are_worth_trying(definition: Definition, exact: Cost) -> bool:
+    """Pricing bounds runs their quick ones, which a refusal must not wait long for."""
+    return not is_quick(exact) and has_bounds(definition) and quick_bounds_are_quick(definition)
+
+
+@singledispatch
+def may_locate_a_root(definition: Any, target: fmpq, bits: int) -> bool:
+    """A guess at whether its bounds are that close where it has that value."""
+    return True
+
+
+def _as_result(enclosed: Span | Infinity) -> Result:
+    if not isinstance(enclosed, Span):
+        return enclosed
+    return enclosed.as_ball(int(enclosed.accuracy) + _SPARE_BALL_BITS) if enclosed.width else enclosed.lower
+
+
+def _attempts(
+    definition: Definition, point: Point, bits: int, exact: Cost, fewest_bits: int | None
+) -> Iterator[Attempt]:
+    """Those that are worth running before the exact route, which has that price.
+
+    With `fewest_bits` the exact route would be refused, so bounds are run if they may reach only that many.
+    """
+    if not are_worth_trying(definition, exact):
+        return
+    expected_bits = 0.0
+    for attempt in attempts(definition, point, bits, Effort(exact.seconds if affordable(exact) else math.inf)):
+        if attempt.stopped:
+            raise attempt.stopped
+        expected_bits = attempt.expected_bits
+        uses_bounds = any(leaf.expected_method for leaf in attempt.leaves.values())
+        if not (attempt.reaches and uses_bounds and affordable(attempt.cost)):
+            break
+        yield attempt
+    if definition.operands:
+        seconds = min(_LONG_SHOT_SECONDS, exact.seconds / 4)
+        if (long_shot := next(attempts(definition, point, bits, Effort(seconds)))).cost.seconds <= 2 * seconds:
+            yield long_shot
+    if fewest_bits is None:
+        return
+    for effort, doubt in ((policy.ENCLOSURE_SECONDS, _BITS_OF_DOUBT), (math.inf, 0)):
+        if expected_bits + doubt >= fewest_bits:
+            for attempt in attempts(definition, point, fewest_bits, Effort(effort)):
+                if attempt.stopped or not affordable(attempt.cost):
+                    break
+                yield attempt
+
+
+def promising(
+    definition: Definition, point: Point, bits: int, exact: Cost, fewest_bits: int | None = None
+) -> Attempt | None:
+    """The bounds by which a value is expected to be settled, if it is not by the exact route, which has that price."""
+    if not are_worth_trying(definition, exact):
+        return None
+    first = next(attempts(definition, point, bits, Effort(exact.seconds if affordable(exact) else math.inf)))
+    if not (first.reaches and affordable(first.cost)):
+        if affordable(exact) or first.expected_bits < (fewest_bits or bits):
+            return None
+        first = next(attempts(definition, point, fewest_bits or bits, Effort(math.inf)))
+    return first if affordable(first.cost) and any(leaf.expected_method for leaf in first.leaves.values()) else None
+
+
+def settled_by_bounds(
+    definition: Definition,
+    point: Point,
+    bits: int,
+    settle: Settle[Answer],
+    exact: Cost,
+    fallback: Fallback[Answer] | None,
+) -> Answer | None:
+    """There is a fallback only if the exact route would be refused."""
+    require_time_to_try_bounds(definition, exact)
+    for attempt in _attempts(definition, point, bits, exact, None if fallback is None else fallback.bits):
+        try:
+            enclosed = attempt.run()
+        except (TooLargeError, PrecisionError, InputError):  # the exact route words the error, if there is one
+            return None
+        if enclosed is not None and (answer := settle(_as_result(enclosed))) is not None:
+            return answer
+        if fallback is not None and isinstance(enclosed, Span) and (answer := fallback.settle(enclosed)) is not None:
+            return answer
+        if attempt.stopped:
+            raise attempt.stopped
+    return None
+
+
+def certified(
+    definition: Definition, p: fmpq, bits: int, settle: Settle[Answer], fallback: Fallback[Answer] | None = None
+) -> Answer:
     """Offer `settle` ever tighter results until it accepts one."""
     search = predict_precision(definition, p, bits)
-    answer = settled_by_bounds(definition, p, bits, settle, search.balls.cost)
-    return until_settled(search, settle) if answer is None else answer
+    exact = search.balls.cost
+    is_refused = not affordable(exact) and not affordable(value_plan(definition, Rationals(p)).cost)
+    last_resort = (fallback or Fallback(bits, lambda _: None)) if is_refused else None
+    with timed(search.what):
+        answer = settled_by_bounds(definition, p, bits, settle, exact, last_resort)
+        return until_settled(search, settle) if answer is None else answer
 
 
 def accurate(definition: Definition, p: fmpq, bits: int, lost: int = 0) -> Result:

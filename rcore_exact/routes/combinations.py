@@ -14,48 +14,49 @@ from ..definitions.combinations import Binary, Constant, Product, Quotient, Sum
 from ..definitions.transforms import Derivative, Geometric, Power, Rescaled, Unary
 from ..kernels import slopes
 from ..symbolic.equations import Equations
-from . import general, machine
-from .costs import Cost, Shape, Work, clipped
-from .guesses import degree, formula_cost, loss, magnification, own_shape, shape, shape_in, work
+from . import general
+from .costs import Cost, Extent, Work, clipped
+from .guesses import degree, extent, extent_in, formula_cost, loss, magnification, own_extent, work
+from .machine import machine
 from .ring_costs import ball_cost, ring_cost
 from .ways import Route, value
 
 
-@own_shape.register(Constant)
-def _constant_shape(c: Constant) -> Shape:
+@own_extent.register(Constant)
+def _constant_extent(c: Constant) -> Extent:
     bits = c.value.height_bits()
-    return Shape(0, bits, bits, bits)
+    return Extent(0, bits, bits, bits)
 
 
-@own_shape.register(Binary)
-def _binary_shape(f: Binary) -> Shape:
-    a, b = shape(f.left), shape(f.right)
+@own_extent.register(Binary)
+def _binary_extent(f: Binary) -> Extent:
+    a, b = extent(f.left), extent(f.right)
     return a + b if isinstance(f, Sum) and f.is_polynomial else a * b
 
 
-@own_shape.register(Geometric)
-def _geometric_shape(f: Geometric) -> Shape:
-    return shape(f.inner)
+@own_extent.register(Geometric)
+def _geometric_extent(f: Geometric) -> Extent:
+    return extent(f.inner)
 
 
-@own_shape.register(Power)
-def _power_shape(f: Power) -> Shape:
-    return shape(f.inner) ** f.exponent
+@own_extent.register(Power)
+def _power_extent(f: Power) -> Extent:
+    return extent(f.inner) ** f.exponent
 
 
-@own_shape.register(Rescaled)
-def _rescaled_shape(f: Rescaled) -> Shape:
-    inner = shape(f.inner)
+@own_extent.register(Rescaled)
+def _rescaled_extent(f: Rescaled) -> Extent:
+    inner = extent(f.inner)
     added = inner.degree * f.factor.height_bits()
-    return Shape(inner.degree, clipped(inner.bits + added), denominator_bits=clipped(inner.denominator_bits + added))
+    return Extent(inner.degree, clipped(inner.bits + added), denominator_bits=clipped(inner.denominator_bits + added))
 
 
-@own_shape.register(Derivative)
-def _derivative_shape(f: Derivative) -> Shape:
+@own_extent.register(Derivative)
+def _derivative_extent(f: Derivative) -> Extent:
     """A quotient's denominator grows with each derivative, and each brings the exponents down as factors."""
-    inner = shape(f.inner)
+    inner = extent(f.inner)
     grown = inner if f.is_polynomial else inner ** max(1.0, degree(f) / max(1.0, degree(f.inner)))
-    return grown * Shape(0, clipped(f.order) * math.log2(grown.degree + 2))
+    return grown * Extent(0, clipped(f.order) * math.log2(grown.degree + 2))
 
 
 @work.register(Geometric)
@@ -84,10 +85,10 @@ def _one_power(f: Power) -> Work:
 @formula_cost.register(Binary)
 @formula_cost.register(Unary)
 def _combination_cost(f: Definition, ring: Ring[Any]) -> Cost:
-    size = shape_in(ring, f)
+    size = extent_in(ring, f)
     if isinstance(ring, TruncatedSeries) and not f.is_polynomial:  # such a series never ends
         endless = 4 * clipped(ring.order)
-        size = Shape(max(size.degree, endless), size.bits * endless, denominator_bits=size.denominator_bits)
+        size = Extent(max(size.degree, endless), size.bits * endless, denominator_bits=size.denominator_bits)
     return ring_cost(ring, work(f), size)
 
 
@@ -101,9 +102,9 @@ def _rescaling_cost(f: Rescaled, ring: Ring[Any]) -> Cost:
 def _derivative_cost(f: Derivative, ring: Ring[Any]) -> Cost:
     order = clipped(f.order)
     if isinstance(ring, RationalFunctions):  # a gcd and the quotient rule, each time
-        return ring_cost(ring, Work(order, stored=3, full_products=order, full_stored=2), shape(f))
+        return ring_cost(ring, Work(order, stored=3, full_products=order, full_stored=2), extent(f))
     passes = order if isinstance(ring, Polynomials | TruncatedSeries) else 1
-    return ring_cost(ring, Work(passes, stored=2, full_products=passes * machine.PRODUCTS_PER_PASS), shape_in(ring, f))
+    return ring_cost(ring, Work(passes, stored=2, full_products=passes * machine.PRODUCTS_PER_PASS), extent_in(ring, f))
 
 
 @loss.register(Binary)
@@ -118,13 +119,13 @@ def _power_magnification(f: Power) -> float:
     return math.log2(f.exponent)
 
 
-@value.way("formula, in named pieces", Binary, Equations, only=True)
-@value.way("formula, in named pieces", Unary, Equations, only=True)
+@value.method("formula, in named pieces", Binary, Equations, only=True)
+@value.method("formula, in named pieces", Unary, Equations, only=True)
 def in_named_pieces(f: Definition, ring: Equations) -> Route:
     return general.formula(f, ring).then(ring.named_if_long)
 
 
-@value.way("from both sides", Derivative, LocalFunctions, only=True)
+@value.method("from both sides", Derivative, LocalFunctions, only=True)
 def from_both_sides(f: Derivative, ring: LocalFunctions) -> Route | None:
     if ring.side != AT or not f.may_diverge:
         return None
@@ -132,7 +133,7 @@ def from_both_sides(f: Derivative, ring: LocalFunctions) -> Route | None:
     return Route(formula_cost(f, ring).repeated(len(needs)), lambda *parts: f.across(ring, *parts), needs)
 
 
-@value.way("two close values", Derivative, Balls)
+@value.method("two close values", Derivative, Balls)
 def two_close_values(f: Derivative, ring: Balls) -> Route | None:
     """Values have faster routes than Taylor coefficients do."""
     inner, bound = f.inner, f.inner.degrees.top
@@ -147,11 +148,11 @@ def two_close_values(f: Derivative, ring: Balls) -> Route | None:
     return Route(ball_cost(here, Work(2, stored=2)), run, (value.of(f.inner, here), value.of(f.inner, beside)))
 
 
-@value.way("from the polynomial", Derivative, (Balls, Rationals))
+@value.method("from the polynomial", Derivative, (Balls, Rationals))
 def from_the_polynomial(f: Derivative, ring: Balls | Rationals) -> Route | None:
     """Its price hardly depends on the order."""
     if f.order == 1 or not f.is_polynomial:
         return None
     substitution = Work(degree(f), stored=2, full_products=2, full_stored=2)
-    cost = ring_cost(Rationals(ring.point), substitution, shape(f))
+    cost = ring_cost(Rationals(ring.point), substitution, extent(f))
     return Route(cost, lambda polynomial: ring.number(polynomial(ring.point)), (value.of(f, Polynomials()),))

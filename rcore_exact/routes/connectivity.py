@@ -13,23 +13,23 @@ from ..arithmetic.polynomials import X, reversed_polynomial
 from ..arithmetic.rings import Intervals, Polynomials, Rationals, Ring, TruncatedSeries
 from ..definitions.connectivity import Component, Connectivity, Interleaved
 from ..kernels import connectivity as kernels
-from . import machine
-from .costs import Cost, Shape, Work, clipped, product_seconds
+from .costs import Cost, Extent, Work, clipped, product_seconds
 from .guesses import (
     degree,
+    extent,
     finer,
     formula_cost,
     loss,
     magnification,
-    own_shape,
+    own_extent,
     power_loss,
     rough_edges,
-    shape,
     sparseness,
     work,
 )
+from .machine import machine
 from .ring_costs import ball_product_seconds, dimensions, ring_cost, shift_cost
-from .ways import SHARED_ALONG, Rings, Route, counts, every_size, value
+from .ways import SHARED_ALONG, Route, Setting, counts, every_size, value
 
 SHARED_ALONG[Connectivity] = "v"
 
@@ -37,10 +37,10 @@ SHARED_ALONG[Connectivity] = "v"
 _DENSE = 10
 
 
-@own_shape.register(Connectivity)
-def _connectivity_shape(f: Connectivity) -> Shape:
+@own_extent.register(Connectivity)
+def _connectivity_extent(f: Connectivity) -> Extent:
     v, edges = clipped(f.v), rough_edges(f)
-    return Shape(edges, edges + v, bits_in_q=v * math.log2(f.v + 1) / 2)
+    return Extent(edges, edges + v, bits_in_q=v * math.log2(f.v + 1) / 2)
 
 
 @work.register(Connectivity)
@@ -61,10 +61,10 @@ def _connectivity_loss(f: Connectivity, p: fmpq) -> float:
 Sizes = Callable[[Connectivity, Any, int], Route]
 
 
-def _for_one_or_every_size(name: str, rings: Rings, *, only: bool = False) -> Callable[[Sizes], Sizes]:
+def _for_one_or_every_size(name: str, rings: Setting, *, only: bool = False) -> Callable[[Sizes], Sizes]:
     def register(sizes: Sizes) -> Sizes:
-        value.way(name, Connectivity, rings, only=only)(lambda f, ring: sizes(f, ring, f.v).then(itemgetter(0)))
-        every_size.way(name, Connectivity, rings, only=only)(lambda f, ring: sizes(f, ring, 0))
+        value.method(name, Connectivity, rings, only=only)(lambda f, ring: sizes(f, ring, f.v).then(itemgetter(0)))
+        every_size.method(name, Connectivity, rings, only=only)(lambda f, ring: sizes(f, ring, 0))
         return sizes
 
     return register
@@ -94,7 +94,7 @@ def series_logarithm(f: Connectivity, ring: Intervals, smallest: int) -> Route:
 def scaled_series(f: Connectivity, ring: TruncatedSeries, smallest: int) -> Route:
     v = clipped(f.v)
     pairs = Work(v * v / 2, 4 * v, full_products=v * v / 6, full_stored=v)
-    return Route(ring_cost(ring, pairs, shape(f)), lambda: kernels.in_series(ring, f.v, f.k, smallest=smallest))
+    return Route(ring_cost(ring, pairs, extent(f)), lambda: kernels.in_series(ring, f.v, f.k, smallest=smallest))
 
 
 def _in_q(f: Connectivity, smallest: int) -> Route:
@@ -109,11 +109,11 @@ def _in_q(f: Connectivity, smallest: int) -> Route:
 def powers_of_q(f: Connectivity, ring: Polynomials | Rationals, smallest: int) -> Route:
     """It is the formula with shifts in place of products, so never the slower."""
     if isinstance(ring, Rationals):
-        substitution = ring_cost(ring, Work(products=1, stored=1, full_products=2, full_stored=1), shape(f))
+        substitution = ring_cost(ring, Work(products=1, stored=1, full_products=2, full_stored=1), extent(f))
     elif ring.is_q_basis:
         return _in_q(f, smallest)
     else:
-        substitution = shift_cost(*dimensions(ring, shape(f)))
+        substitution = shift_cost(*dimensions(ring, extent(f)))
     as_many_as_the_largest = 1 + clipped(f.v - smallest) / (clipped(f.k) + 1)
     cost = substitution.repeated(as_many_as_the_largest)
     if smallest < f.v:  # the results pile up
@@ -121,27 +121,27 @@ def powers_of_q(f: Connectivity, ring: Polynomials | Rationals, smallest: int) -
     return _in_q(f, smallest).then(lambda in_q: [each(ring.q) for each in in_q], cost)
 
 
-@every_size.way("formula", Connectivity)
+@every_size.method("formula", Connectivity)
 def formula_for_every_size(f: Connectivity, ring: Ring[Any]) -> Route:
     ring = finer(ring, _connectivity_loss, f)
     return Route(formula_cost(f, ring), lambda: f.every_size(ring), ring=ring)
 
 
-@counts.way("powers of q", Connectivity, Polynomials)
+@counts.method("powers of q", Connectivity, Polynomials)
 def counts_from_powers_of_q(f: Connectivity, ring: Polynomials) -> Route | None:
     if f.constant is not None:
         return None
-    shift = shift_cost(*dimensions(ring, shape(f)))
+    shift = shift_cost(*dimensions(ring, extent(f)))
     return _in_q(f, f.v).then(lambda in_q: reversed_polynomial(in_q[0], f.edges)(1 + X), shift)
 
 
 # component and interleaved are one short formula away from connectivity.
 
 
-@own_shape.register(Component)
-def _component_shape(f: Component) -> Shape:
+@own_extent.register(Component)
+def _component_extent(f: Component) -> Extent:
     binomial_bits = clipped(f.i) * f.v.bit_length()
-    return Shape(degree(f), degree(f) + binomial_bits, shape(f.parts[0]).q_bits + machine.LIMB_BITS)
+    return Extent(degree(f), degree(f) + binomial_bits, extent(f.parts[0]).q_bits + machine.LIMB_BITS)
 
 
 @work.register(Component)
@@ -149,9 +149,9 @@ def _component_work(f: Component) -> Work:
     return Work(2 * power_loss(f), stored=2, full_products=2, full_stored=2)
 
 
-@own_shape.register(Interleaved)
-def _interleaved_shape(f: Interleaved) -> Shape:
-    return shape(f.one_round) ** f.r
+@own_extent.register(Interleaved)
+def _interleaved_extent(f: Interleaved) -> Extent:
+    return extent(f.one_round) ** f.r
 
 
 @work.register(Interleaved)
@@ -169,7 +169,7 @@ def _interleaved_magnification(f: Interleaved) -> float:
     return math.log2(f.r)
 
 
-@every_size.way("powers of connectivity", Interleaved)
+@every_size.method("powers of connectivity", Interleaved)
 def powers_of_connectivity(f: Interleaved, ring: Ring[Any]) -> Route:
     cost = formula_cost(f, ring).repeated(1 + clipped(f.v) / 4)
     return Route(cost, lambda once: [f.formula(ring, each) for each in once], (every_size.of(f.one_round, ring),))

@@ -10,10 +10,10 @@ from flint import fmpq
 from ..arithmetic.conversions import log2_of
 from ..arithmetic.rings import ExpandedRing, Polynomials, Ring
 from ..definitions.core_event import CoreEvent
-from ..definitions.cores import Core, CoreSize, MinDegree, OneCore, SpanningCore
+from ..definitions.cores import Core, CoreSize, MinDegree, OneCore, SpanningCore, SpanningEvent
 from ..runtime.limits import ASTRONOMICAL
-from .costs import Cost, Shape, Work, clipped, rough_binomial
-from .guesses import formula_cost, loss, own_shape, power_loss, rough_edges, shape, shape_in, sparseness, work
+from .costs import Cost, Extent, Work, clipped, rough_binomial
+from .guesses import extent, extent_in, formula_cost, loss, own_extent, power_loss, rough_edges, sparseness, work
 from .ring_costs import from_odds_cost, ring_cost
 
 _MOST_VARIABLES, _MOST_COUNTED_WEIGHT = 40, 2000
@@ -62,26 +62,26 @@ def indexed_table_work(event: CoreEvent) -> Work:
     return Work(terms * (_OPERATIONS_A_WRITTEN_TERM + clipped(variables)), stored=terms)
 
 
-def _table_shape(event: CoreEvent) -> Shape:
+def _table_extent(event: CoreEvent) -> Extent:
     edges = rough_edges(event)
     degree = min(edges, clipped(event.r - 1) * clipped(event.v))
-    return Shape(degree, min(edges, degree * math.log2(3 * edges / (degree + 1) + 2)))
+    return Extent(degree, min(edges, degree * math.log2(3 * edges / (degree + 1) + 2)))
 
 
-def odds_shape(event: CoreEvent) -> Shape:
+def odds_extent(event: CoreEvent) -> Extent:
     """Of its edge polynomial."""
     if isinstance(event, Core):
-        return _table_shape(event)
+        return _table_extent(event)
     if isinstance(event, CoreSize):
         inside = rough_binomial(event.size, event.k)
-        return _table_shape(event) * Shape(inside, inside)
-    return shape(event)
+        return _table_extent(event) * Extent(inside, inside)
+    return extent(event)
 
 
-@own_shape.register(Core)
-def _core_shape(event: Core) -> Shape:
-    edges, table = rough_edges(event), _table_shape(event)
-    return Shape(edges, edges + clipped(event.v), bits_in_q=table.bits + table.degree)
+@own_extent.register(Core)
+def _core_extent(event: Core) -> Extent:
+    edges, table = rough_edges(event), _table_extent(event)
+    return Extent(edges, edges + clipped(event.v), bits_in_q=table.bits + table.degree)
 
 
 # The work that follows the table W.
@@ -108,7 +108,7 @@ def _one_sum(event: MinDegree) -> Work:
 
 def odds_cost(event: CoreEvent, odds: Ring[Any]) -> Cost:
     """Of its edge polynomial, by the formula."""
-    return ring_cost(odds, table_work(event), _table_shape(event)) + ring_cost(odds, work(event), odds_shape(event))
+    return ring_cost(odds, table_work(event), _table_extent(event)) + ring_cost(odds, work(event), odds_extent(event))
 
 
 def missing_edges_cost(event: CoreEvent, mirrored_r: int) -> Cost:
@@ -116,17 +116,17 @@ def missing_edges_cost(event: CoreEvent, mirrored_r: int) -> Cost:
     ring, small, v = Polynomials(), Core(event.v, event.k, mirrored_r), clipped(event.v)
     # One vertex fewer lowers the largest degree by C(v-2, k-2).
     sizes = min(v, 1 + clipped(mirrored_r) / max(1.0, rough_binomial(event.v - 2, event.k - 2)))
-    tables = ring_cost(ring, table_work(small), _table_shape(small)).repeated(sizes)
+    tables = ring_cost(ring, table_work(small), _table_extent(small)).repeated(sizes)
     products = (sizes + 2) * v * v / 2
-    return tables + ring_cost(ring, Work(products, v * v / 2, products / 4, v * v / 8), shape(event))
+    return tables + ring_cost(ring, Work(products, v * v / 2, products / 4, v * v / 8), extent(event))
 
 
 def conversion_cost(event: CoreEvent, ring: Ring[Any]) -> Cost:
     """From its edge polynomial to its probability."""
     if isinstance(ring, ExpandedRing):
-        return from_odds_cost(ring, odds_shape(event), shape(event))
+        return from_odds_cost(ring, odds_extent(event), extent(event))
     one_power = Work(2 * power_loss(event), stored=3, full_products=1, full_stored=3)
-    return ring_cost(ring, one_power, shape_in(ring, event))
+    return ring_cost(ring, one_power, extent_in(ring, event))
 
 
 @formula_cost.register(CoreEvent)
@@ -146,7 +146,7 @@ def _peeling_loss(event: CoreEvent, p: fmpq) -> float:
     return clipped(event.v) * max(1.0, math.log2(event.v + 1) - 0.5) + smallness(event, p)
 
 
-@loss.register(MinDegree)
+@loss.register(SpanningEvent)
 def _covering_loss(event: CoreEvent, p: fmpq) -> float:
     rarity, density = sparseness(event, p)
     r, k = clipped(event.r), clipped(event.k)

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from typing import Any
 
 from flint import arb_poly, fmpq, fmpq_poly
 
 from ..arithmetic.polynomials import size_in_bytes
 from ..arithmetic.rings import (
-    Balls,
     ExpandedRing,
     Intervals,
     Jets,
@@ -22,18 +20,20 @@ from ..arithmetic.rings import (
 )
 from ..definitions.core_event import CoreEvent
 from ..definitions.core_moments import CoreSizeMoment
-from ..definitions.cores import Core, CoreSize, MinDegree, SpanningCore
+from ..definitions.cores import Core, CoreSize, MinDegree, SpanningCore, SpanningEvent
 from ..formulas.missing_edges import table_by_missing_edges
 from ..runtime import cache
-from . import general, machine
-from .budget import affordable
-from .core_guesses import conversion_cost, missing_edges_cost, odds_cost, odds_shape, smallness
+from . import general
+from .certifying import may_locate_a_root
+from .core_guesses import conversion_cost, missing_edges_cost, odds_cost, odds_extent, smallness
 from .costs import Cost, Work, clipped
 from .events import share_from
-from .guesses import finer, formula_cost, loss, power_loss, rough_edges, shape, shape_in
+from .guesses import extent, extent_in, finer, formula_cost, loss, power_loss, rough_edges
+from .machine import machine
+from .many_points import groundwork
 from .planning import Plan, plan
 from .ring_costs import ball_cost, element_bytes, ring_cost
-from .ways import SHARED_ALONG, Route, counts, edge_polynomial, every_size, share_given_edges, value
+from .ways import SHARED_ALONG, Route, bounds, counts, edge_polynomial, every_size, share_given_edges, value
 
 SHARED_ALONG |= {MinDegree: "v", SpanningCore: "v", CoreSize: "size"}
 
@@ -47,19 +47,19 @@ def kept(event: CoreEvent, odds: ExpandedRing[Any], counted: fmpq_poly) -> fmpq_
     return counted
 
 
-@edge_polynomial.way("stored", CoreEvent, only=True)
+@edge_polynomial.method("stored", CoreEvent, only=True)
 def stored(event: CoreEvent, odds: ExpandedRing[Any]) -> Route | None:
     whole = cache.recall(event)
     return None if whole is None else Route(Cost(), lambda: odds.cut_short(whole))
 
 
-@edge_polynomial.way("no edges", Core, only=True)
+@edge_polynomial.method("no edges", Core, only=True)
 def no_edges(event: Core, odds: ExpandedRing[Any]) -> Route | None:
     """Only the empty hypergraph has no 1-core."""
     return Route(Cost(), lambda: fmpq_poly(1)) if event.r == 1 else None
 
 
-@edge_polynomial.way("formula", CoreEvent)
+@edge_polynomial.method("formula", CoreEvent)
 def formula_for_edge_polynomial(event: CoreEvent, odds: ExpandedRing[Any]) -> Route:
     def run() -> fmpq_poly:
         return kept(event, odds, odds.polynomial(event.edge_polynomial(*event.table(odds))))
@@ -67,7 +67,7 @@ def formula_for_edge_polynomial(event: CoreEvent, odds: ExpandedRing[Any]) -> Ro
     return Route(odds_cost(event, odds), run)
 
 
-@edge_polynomial.way("missing edges", CoreEvent)
+@edge_polynomial.method("missing edges", CoreEvent)
 def missing_edges(event: CoreEvent, odds: ExpandedRing[Any]) -> Route | None:
     if event.mirrored_r is None:
         return None
@@ -82,20 +82,20 @@ def missing_edges(event: CoreEvent, odds: ExpandedRing[Any]) -> Route | None:
 # Values.
 
 
-@value.way("from the edge polynomial", CoreEvent, Polynomials, only=True)
-@value.way("from the edge polynomial", CoreEvent, TruncatedSeries)
+@value.method("from the edge polynomial", CoreEvent, Polynomials, only=True)
+@value.method("from the edge polynomial", CoreEvent, TruncatedSeries)
 def from_the_edge_polynomial(event: CoreEvent, ring: ExpandedRing[Any]) -> Route:
     odds = ring.odds()[0]
     need = edge_polynomial.of(event, odds)
     return Route(conversion_cost(event, ring), lambda counted: event.probability(ring, odds.element(counted)), (need,))
 
 
-@value.way("term by term", CoreEvent, Jets, only=True)
+@value.method("term by term", CoreEvent, Jets, only=True)
 def term_by_term(event: CoreEvent, ring: Jets[Any]) -> Route | None:
     """At p = 1 the formula's x is infinite. The value is known there, so only derivatives need this."""
     if ring.point != 1:
         return None
-    cost = ring_cost(ring, Work(4 * (odds_shape(event).degree + 1), stored=4), shape_in(ring, event))
+    cost = ring_cost(ring, Work(4 * (odds_extent(event).degree + 1), stored=4), extent_in(ring, event))
     working = finer(ring, loss, event)
 
     def run(counted: fmpq_poly) -> Any:
@@ -105,12 +105,12 @@ def term_by_term(event: CoreEvent, ring: Jets[Any]) -> Route | None:
     return Route(cost, run, (edge_polynomial.of(event, Polynomials()),), working)
 
 
-@value.way("counts of missing edges", CoreEvent, (Intervals, Rationals, Jets, NearWholes, Residues))
+@value.method("counts of missing edges", CoreEvent, (Intervals, Rationals, Jets, NearWholes, Residues))
 def counts_of_missing_edges(event: CoreEvent, ring: Ring[Any]) -> Route | None:
     if event.mirrored_r is None:
         return None
     ring, terms = finer(ring, _powers_loss, event), rough_edges(event) + 1
-    cost = ring_cost(ring, Work(terms * power_loss(event), stored=4, full_products=terms), shape_in(ring, event))
+    cost = ring_cost(ring, Work(terms * power_loss(event), stored=4, full_products=terms), extent_in(ring, event))
     return Route(cost, lambda counted: event.from_counts(ring, counted), (counts.of(event, Polynomials()),), ring)
 
 
@@ -122,7 +122,7 @@ def _horner_loss(event: CoreEvent, p: fmpq) -> float:
     return smallness(event, p) if event.complement else power_loss(event)
 
 
-@value.way("stored edge polynomial", CoreEvent, Intervals, only=True)
+@value.method("stored edge polynomial", CoreEvent, Intervals, only=True)
 def stored_edge_polynomial(event: CoreEvent, ring: Intervals) -> Route | None:
     """Its coefficients are counts, so nothing cancels in it."""
     if (whole := cache.recall(event)) is None or event.mirrored_r is not None:
@@ -132,7 +132,7 @@ def stored_edge_polynomial(event: CoreEvent, ring: Intervals) -> Route | None:
     return Route(cost, lambda: event.probability(ring, arb_poly(whole)(ring.p / ring.q)), ring=ring)
 
 
-@value.way("any edge", Core, (Intervals, Rationals))
+@value.method("any edge", Core, (Intervals, Rationals))
 def any_edge(event: Core, ring: Intervals | Rationals) -> Route | None:
     """Any edge is a 1-core."""
     if event.r != 1:
@@ -141,25 +141,20 @@ def any_edge(event: Core, ring: Intervals | Rationals) -> Route | None:
     return Route(conversion_cost(event, working), lambda: event.probability(working, working.one), ring=working)
 
 
-def worth_storing(typical: Plan[Any], points: int) -> Iterator[tuple[Plan[fmpq_poly], float]]:
-    """For that many plans like this one: each edge polynomial that pays for itself, and the seconds that it saves."""
-    for step in typical.steps:
-        question, event, ring = step.task
-        if not (question is value and isinstance(event, CoreEvent) and isinstance(ring, Balls)):
-            continue
-        if event.constant is None and cache.recall(event) is None:
-            once, size = plan(edge_polynomial.of(event, Polynomials())), odds_shape(event)
-            saved = points * (step.price.seconds - machine.HORNER_TERM_SECONDS * size.degree)
-            if once.cost.seconds < saved and size.degree * size.bits < cache.CAPACITY and affordable(once.cost):
-                yield once, saved
+@groundwork.register(CoreEvent)
+def _edge_polynomial_to_store(event: CoreEvent) -> tuple[Plan[Any], float] | None:
+    size = odds_extent(event)
+    if event.constant is not None or cache.recall(event) is not None or size.degree * size.bits >= cache.CAPACITY:
+        return None
+    return plan(edge_polynomial.of(event, Polynomials())), machine.HORNER_TERM_SECONDS * size.degree
 
 
 # Every size, from one table W.
 
 
-@every_size.way("formula", MinDegree)
-@every_size.way("formula", CoreSize)
-def formula_for_every_size(event: MinDegree | CoreSize, ring: Ring[Any]) -> Route | None:
+@every_size.method("formula", SpanningEvent)
+@every_size.method("formula", CoreSize)
+def formula_for_every_size(event: SpanningEvent | CoreSize, ring: Ring[Any]) -> Route | None:
     if ring.point == 1:
         return None
     ring = finer(ring, loss, event)
@@ -168,12 +163,12 @@ def formula_for_every_size(event: MinDegree | CoreSize, ring: Ring[Any]) -> Rout
         sizes, most_work = clipped(event.size) + 1, event
     else:
         sizes, most_work = (clipped(event.v) + 1) / 2, SpanningCore(event.v, event.k, event.r)
-    each = Cost(conversion_cost(event, ring).seconds / 2, element_bytes(ring, shape_in(ring, event)))
+    each = Cost(conversion_cost(event, ring).seconds / 2, element_bytes(ring, extent_in(ring, event)))
     cost = formula_cost(most_work, ring) + Cost(sizes * each.seconds, sizes * each.memory)
     return Route(cost, lambda: event.every_size(ring), ring=ring)
 
 
-@every_size.way("no core fits", CoreSize, only=True)
+@every_size.method("no core fits", CoreSize, only=True)
 def no_core_fits(event: CoreSize, ring: Ring[Any]) -> Route | None:
     return None if event.admits_core(event.v) else general.size_by_size(event, ring)
 
@@ -181,15 +176,15 @@ def no_core_fits(event: CoreSize, ring: Ring[Any]) -> Route | None:
 # Moments.
 
 
-@value.way("formula", CoreSizeMoment)
+@value.method("formula", CoreSizeMoment)
 def from_every_size(moment: CoreSizeMoment, ring: Ring[Any]) -> Route:
     largest = moment.largest_in(ring)
     sizes = clipped(largest.size) + 1
-    cost = ring_cost(ring, Work(sizes, stored=2), shape_in(ring, moment))
+    cost = ring_cost(ring, Work(sizes, stored=2), extent_in(ring, moment))
     return Route(cost, lambda chances: moment.from_chances(ring, chances), (every_size.of(largest, ring),))
 
 
-@share_given_edges.way("size by size", CoreSizeMoment)
+@share_given_edges.method("size by size", CoreSizeMoment)
 def moment_given_edges(moment: CoreSizeMoment, ring: TruncatedSeries) -> Route:
     """Priced from the largest core that so many edges allow, as there may be too many sizes to plan."""
 
@@ -204,19 +199,32 @@ def moment_given_edges(moment: CoreSizeMoment, ring: TruncatedSeries) -> Route:
 # Counts.
 
 
-@counts.way("from the edge polynomial", CoreEvent, only=True)
+@counts.method("from the edge polynomial", CoreEvent, only=True)
 def counts_from_the_edge_polynomial(event: CoreEvent, ring: ExpandedRing[Any]) -> Route | None:
     if event.constant is not None:
         return None
-    cost = ring_cost(ring, Work(products=1, stored=2, full_products=0.2, full_stored=2), shape(event))
+    cost = ring_cost(ring, Work(products=1, stored=2, full_products=0.2, full_stored=2), extent(event))
     return Route(cost, lambda counted: event.own_counts(ring, counted), (edge_polynomial.of(event, ring),))
 
 
-@share_given_edges.way("from all counts", Core)
+@share_given_edges.method("from all counts", Core)
 def from_all_counts(event: Core, ring: TruncatedSeries) -> Route:
     return share_from(edge_polynomial.of(event, Polynomials()), event, ring.order - 1, lambda without: 1 - without)
 
 
-@share_given_edges.way("from the first counts", Core)
+@share_given_edges.method("from the first counts", Core)
 def from_the_first_counts(event: Core, ring: TruncatedSeries) -> Route:
     return share_from(edge_polynomial.of(event, ring), event, ring.order - 1, lambda without: 1 - without)
+
+
+bounds.deferred[Core] = f"{__package__}.large.cores"
+
+
+@may_locate_a_root.register(Core)
+def _is_below_the_threshold(event: Core, target: fmpq, bits: int) -> bool:
+    """The bounds on a core are close only where small cores set the chance."""
+    if event.r == 1 or event.v.bit_length() > 2 * bits:
+        return True
+    from .large.cores import is_near_the_floor
+
+    return is_near_the_floor(event, target)

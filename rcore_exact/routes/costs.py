@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import reduce
 
 from ..runtime.limits import ASTRONOMICAL
-from . import machine
+from .machine import machine
 
 
 def clipped(size: float) -> float:
@@ -62,7 +62,7 @@ def in_turn(costs: Iterable[Cost]) -> Cost:
 
 
 @dataclass(slots=True)
-class Shape:
+class Extent:
     """The size of a polynomial: its degree, and the bits of its largest coefficient."""
 
     degree: float
@@ -79,19 +79,19 @@ class Shape:
     def _sizes(self) -> tuple[float, ...]:
         return self.degree, self.bits, self.q_bits, self.denominator_bits
 
-    def __add__(self, other: Shape) -> Shape:
-        return Shape(*map(max, self._sizes, other._sizes))
+    def __add__(self, other: Extent) -> Extent:
+        return Extent(*map(max, self._sizes, other._sizes))
 
     __sub__ = __add__
 
-    def __neg__(self) -> Shape:
+    def __neg__(self) -> Extent:
         return self
 
-    def __mul__(self, other: Shape) -> Shape:
-        return Shape(*(clipped(a + b) for a, b in zip(self._sizes, other._sizes)))
+    def __mul__(self, other: Extent) -> Extent:
+        return Extent(*(clipped(a + b) for a, b in zip(self._sizes, other._sizes)))
 
-    def __pow__(self, exponent: float) -> Shape:
-        return Shape(*(clipped(clipped(exponent) * size) for size in self._sizes))
+    def __pow__(self, exponent: float) -> Extent:
+        return Extent(*(clipped(clipped(exponent) * size) for size in self._sizes))
 
 
 @dataclass(slots=True)

@@ -13,9 +13,9 @@ from ..definitions.covering import Covering, PrintedCovering
 from ..formulas.covering import all_covered
 from ..kernels import covering as kernels
 from ..symbolic.equations import Equations
-from . import machine
-from .costs import Cost, Shape, Work, clipped, product_seconds
-from .guesses import finer, formula_cost, log2_mean_degree, loss, own_shape, power_loss, rough_edges, shape, work
+from .costs import Cost, Extent, Work, clipped, product_seconds
+from .guesses import extent, finer, formula_cost, log2_mean_degree, loss, own_extent, power_loss, rough_edges, work
+from .machine import machine
 from .ring_costs import ball_cost, dimensions, from_odds_cost, ring_cost
 from .ways import Route, value
 
@@ -23,15 +23,15 @@ from .ways import Route, value
 _SPARE_BITS = 10
 
 
-def _with_denominators(f: Covering | PrintedCovering, exponent: float) -> Shape:
+def _with_denominators(f: Covering | PrintedCovering, exponent: float) -> Extent:
     """Each edge brings a factor 1/v, raised to the exponent."""
     edges = rough_edges(f)
     denominator = edges * exponent * math.log2(f.v + 1)
-    return Shape(edges, denominator + edges, denominator_bits=denominator)
+    return Extent(edges, denominator + edges, denominator_bits=denominator)
 
 
-@own_shape.register(Covering)
-def _covering_shape(f: Covering) -> Shape:
+@own_extent.register(Covering)
+def _covering_extent(f: Covering) -> Extent:
     return _with_denominators(f, clipped(f.v))
 
 
@@ -43,14 +43,14 @@ def _products_a_term(f: Covering) -> float:
 def _covering_cost(f: Covering, ring: Ring[Any]) -> Cost:
     r = clipped(f.r)
     if isinstance(ring, Equations):  # the sum is written down, not carried out
-        return ring_cost(ring, Work(4 * r, stored=1), shape(f))
+        return ring_cost(ring, Work(4 * r, stored=1), extent(f))
     if isinstance(ring, ExpandedRing):
-        terms, bits = dimensions(ring, shape(f))
+        terms, bits = dimensions(ring, extent(f))
         each = machine.COVERING_WEIGHT_SECONDS * r + machine.PRODUCTS_PER_COVERING_WEIGHT * product_seconds(bits)
-        return Cost(terms * each, terms * bits / 4) + from_odds_cost(ring, Shape(terms, bits), shape(f))
+        return Cost(terms * each, terms * bits / 4) + from_odds_cost(ring, Extent(terms, bits), extent(f))
     terms = rough_edges(f) + 1
     every_term = Work(terms * _products_a_term(f), stored=8, full_products=2 * terms, full_stored=4)
-    return ring_cost(ring, every_term, shape(f))
+    return ring_cost(ring, every_term, extent(f))
 
 
 @loss.register(Covering)
@@ -58,16 +58,16 @@ def _covering_loss(f: Covering, p: fmpq) -> float:
     return power_loss(f) + (clipped(f.r) + 2) * f.v.bit_length()
 
 
-@value.way("last term", Covering, Rationals)
+@value.method("last term", Covering, Rationals)
 def last_term(f: Covering, ring: Rationals) -> Route | None:
     """At p = 1 every edge is there."""
     if ring.point != 1:
         return None
     one_weight = Work(clipped(f.r), stored=2, full_products=clipped(f.r) + 1, full_stored=2)
-    return Route(ring_cost(ring, one_weight, shape(f)), lambda: all_covered(ring, f.edges, f.v, f.k, f.r))
+    return Route(ring_cost(ring, one_weight, extent(f)), lambda: all_covered(ring, f.edges, f.v, f.k, f.r))
 
 
-@value.way("terms around the peak", Covering, Intervals)
+@value.method("terms around the peak", Covering, Intervals)
 def terms_around_the_peak(f: Covering, ring: Intervals) -> Route:
     v, r, bits = clipped(f.v), clipped(f.r), clipped(ring.bits)
     # Past this many edges every vertex is covered to all the bits asked for, and no sum is needed.
@@ -85,8 +85,8 @@ def _top_loss(f: Covering | PrintedCovering, p: fmpq) -> float:
     return power_loss(f) + f.v.bit_length()
 
 
-@value.way("terms from the top", Covering, Intervals)
-@value.way("terms from the top", PrintedCovering, Intervals)
+@value.method("terms from the top", Covering, Intervals)
+@value.method("terms from the top", PrintedCovering, Intervals)
 def terms_from_the_top(f: Covering | PrintedCovering, ring: Intervals) -> Route | None:
     """For an r of over half the possible edges, where the upper tails are the short ones."""
     if binomial_reaches(f.v, f.k, 2 * f.r):
@@ -97,8 +97,8 @@ def terms_from_the_top(f: Covering | PrintedCovering, ring: Intervals) -> Route 
     return Route(cost, lambda: kernels.from_the_top(ring, f.v, f.k, f.r, exponent), ring=ring)
 
 
-@own_shape.register(PrintedCovering)
-def _printed_shape(f: PrintedCovering) -> Shape:
+@own_extent.register(PrintedCovering)
+def _printed_extent(f: PrintedCovering) -> Extent:
     return _with_denominators(f, 1)
 
 

@@ -19,7 +19,7 @@ from ..symbolic.core_recurrences import CoreRecurrences
 from ..symbolic.equations import Equations
 from .algorithm1 import from_local
 from .core_guesses import indexed_table_work
-from .costs import Cost, Shape, Work, clipped
+from .costs import Cost, Extent, Work, clipped
 from .ring_costs import ring_cost
 from .ways import Route, value
 
@@ -77,10 +77,10 @@ def _route(ring: Equations, f: Named, v: Any) -> Route:
             return _chance(ring, f, v)
         return recurrences.of_size(ring, f.letter, partial(_chance, ring, f))(v)
 
-    return Route(ring_cost(ring, _work(f), Shape(0, 0)), write)
+    return Route(ring_cost(ring, _work(f), Extent(0, 0)), write)
 
 
-@value.way("indexed recurrence", Named, Equations, only=True)
+@value.method("indexed recurrence", Named, Equations, only=True)
 def indexed_recurrence(f: Named, ring: Equations) -> Route | None:
     if not (ring.indexed and isinstance(f, _WRITTEN)):
         return None
@@ -89,6 +89,6 @@ def indexed_recurrence(f: Named, ring: Equations) -> Route | None:
     return _route(ring, f, f.v)
 
 
-@value.way("indexed recurrence", Varying, Equations, only=True)
+@value.method("indexed recurrence", Varying, Equations, only=True)
 def recurrence_in_a_symbol(f: Varying, ring: Equations) -> Route:
     return _route(ring, f.example, f.symbol)

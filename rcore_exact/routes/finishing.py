@@ -7,9 +7,9 @@ from flint import fmpz_poly
 from ..arithmetic.rings import Polynomials, RationalFunctions
 from ..definitions.base import Definition
 from ..definitions.event import Event
-from . import machine
 from .costs import Cost, Work, clipped, product_seconds
-from .guesses import rough_edges, shape
+from .guesses import extent, rough_edges
+from .machine import machine
 from .ring_costs import dimensions, ring_cost, shift_cost
 
 # Taylor shifts that a sign chart takes at the least; and that separating two or more roots typically takes,
@@ -20,18 +20,18 @@ _THRESHOLD_EVALUATIONS = 200
 
 def reduction_cost(definition: Definition, ring: RationalFunctions) -> Cost:
     """Bringing a rational function to lowest terms."""
-    return ring_cost(ring, Work(products=1, stored=2, full_products=3, full_stored=2), shape(definition))
+    return ring_cost(ring, Work(products=1, stored=2, full_products=3, full_stored=2), extent(definition))
 
 
 def printing_cost(definition: Definition, ring: Polynomials, copies: int) -> Cost:
     """Turning every coefficient into digits, and holding that many copies of the text."""
-    terms, bits = dimensions(ring, shape(definition))
+    terms, bits = dimensions(ring, extent(definition))
     each = machine.PRINTED_TERM_SECONDS + machine.PRODUCTS_PER_PRINTED_NUMBER * product_seconds(bits)
     return Cost(terms * each, terms * bits * (machine.PRINTED_BIT_BYTES + machine.TEXT_COPY_BIT_BYTES * copies))
 
 
 def sympy_cost(definition: Definition, ring: Polynomials, form: str) -> Cost:
-    terms, bits = dimensions(ring, shape(definition))
+    terms, bits = dimensions(ring, extent(definition))
     seconds = terms * (machine.SYMPY_TERM_SECONDS + machine.SYMPY_BIT_SECONDS * bits)
     cost = Cost(seconds, terms * (machine.SYMPY_TERM_BYTES + machine.SYMPY_BIT_BYTES * bits))
     if form == "factored":
@@ -92,7 +92,7 @@ def threshold_cost(k: int, r: int, bits: int) -> Cost:
 def least_sign_chart_cost(definition: Definition) -> Cost:
     if definition.constant is not None:
         return Cost()
-    return shift_cost(*dimensions(Polynomials(), shape(definition))).repeated(_LEAST_SHIFTS)
+    return shift_cost(*dimensions(Polynomials(), extent(definition))).repeated(_LEAST_SHIFTS)
 
 
 def _one_shift(f: fmpz_poly) -> Cost:

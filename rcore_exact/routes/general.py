@@ -8,25 +8,25 @@ from typing import Any
 from ..arithmetic.rings import LocalFunctions, RationalFunctions, Ring
 from ..definitions.base import Definition, Named, end_point
 from ..runtime.progress import steps
-from . import machine
 from .costs import Cost, clipped
 from .guesses import finer, formula_cost, loss
+from .machine import machine
 from .planning import value_plan
 from .ways import SHARED_ALONG, Route, every_size, value
 
 
-@value.way("known value", Definition, only=True)
+@value.method("known value", Definition, only=True)
 def known_value(definition: Definition, ring: Ring[Any]) -> Route | None:
     known = definition.known_value(ring)
     return None if known is None else Route(Cost(), lambda: ring.number(known))
 
 
-@value.way("as a polynomial", Definition, RationalFunctions, only=True)
+@value.method("as a polynomial", Definition, RationalFunctions, only=True)
 def as_a_polynomial(definition: Definition, ring: RationalFunctions) -> Route | None:
     return Route(Cost(), ring.lift, (value.of(definition, ring.polynomials),)) if definition.is_polynomial else None
 
 
-@value.way("as a polynomial", Definition, LocalFunctions, only=True)
+@value.method("as a polynomial", Definition, LocalFunctions, only=True)
 def as_a_known_polynomial(definition: Definition, ring: LocalFunctions) -> Route | None:
     """It is found once, for all places."""
     need = value.of(definition, ring.polynomials)
@@ -37,7 +37,7 @@ def as_a_known_polynomial(definition: Definition, ring: LocalFunctions) -> Route
     return None
 
 
-@value.way("formula", Definition)
+@value.method("formula", Definition)
 def formula(definition: Definition, ring: Ring[Any]) -> Route:
     working, of_parts = finer(ring, loss, definition), definition.ring_of_parts(ring)
     needs = tuple([value.of(part, of_parts) for part in definition.parts])
@@ -46,7 +46,7 @@ def formula(definition: Definition, ring: Ring[Any]) -> Route:
     )
 
 
-@every_size.way("size by size", Named)
+@every_size.method("size by size", Named)
 def size_by_size(largest: Named, ring: Ring[Any]) -> Route:
     """Priced from the largest alone, as there may be too many sizes to plan."""
     field = SHARED_ALONG.get(type(largest), "v")
@@ -59,6 +59,6 @@ def size_by_size(largest: Named, ring: Ring[Any]) -> Route:
     )
 
 
-@every_size.way("known values", Named, only=True)
+@every_size.method("known values", Named, only=True)
 def known_values(largest: Named, ring: Ring[Any]) -> Route | None:
     return None if end_point(ring) is None else size_by_size(largest, ring)

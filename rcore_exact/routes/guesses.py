@@ -17,15 +17,16 @@ from ..arithmetic.conversions import log2_of
 from ..arithmetic.rings import Intervals, Jets, NearWholes, Ring
 from ..definitions.base import Definition, Named
 from ..definitions.graph import parts_first
+from ..models.hypergraphs import Complete
 from ..runtime.limits import ASTRONOMICAL
-from .costs import Cost, Shape, Work, clipped, log2_binomial, rough_binomial
+from .costs import Cost, Extent, Work, clipped, log2_binomial, rough_binomial
 from .ring_costs import elements_grow, ring_cost
 
 AnyRing = TypeVar("AnyRing", bound=Ring[Any])
 Family = TypeVar("Family", bound=Definition)
 
-_shapes: WeakKeyDictionary[Definition, Shape] = WeakKeyDictionary()
-_ANY_SHAPE = Shape(0, 0)
+_extents: WeakKeyDictionary[Definition, Extent] = WeakKeyDictionary()
+_ANY_EXTENT = Extent(0, 0)
 
 
 def degree(definition: Definition) -> float:
@@ -33,25 +34,25 @@ def degree(definition: Definition) -> float:
 
 
 @singledispatch
-def own_shape(definition: Any) -> Shape:
-    """By default whole coefficients, about as long as the binomials of the degree. It may ask `shape` of operands."""
-    return Shape(size := degree(definition), size + clipped(definition.v))
+def own_extent(definition: Any) -> Extent:
+    """By default whole coefficients, about as long as the binomials of the degree. It may ask `extent` of operands."""
+    return Extent(size := degree(definition), size + clipped(definition.v))
 
 
-def shape(definition: Definition) -> Shape:
+def extent(definition: Definition) -> Extent:
     """The size of the expanded form."""
-    if (known := _shapes.get(definition)) is not None:
+    if (known := _extents.get(definition)) is not None:
         return known
     if not definition.operands:
-        return _shapes.setdefault(definition, own_shape(definition))
-    for part in parts_first(definition, lambda whole: [x for x in whole.operands if x not in _shapes]):
-        _shapes[part] = own_shape(part)
-    return _shapes[definition]
+        return _extents.setdefault(definition, own_extent(definition))
+    for part in parts_first(definition, lambda whole: [x for x in whole.operands if x not in _extents]):
+        _extents[part] = own_extent(part)
+    return _extents[definition]
 
 
-def shape_in(ring: Ring[Any], definition: Definition) -> Shape:
-    """Its shape, unless prices in that ring have no use for one."""
-    return shape(definition) if elements_grow(ring) else _ANY_SHAPE
+def extent_in(ring: Ring[Any], definition: Definition) -> Extent:
+    """Its extent, unless prices in that ring have no use for one."""
+    return extent(definition) if elements_grow(ring) else _ANY_EXTENT
 
 
 @singledispatch
@@ -65,7 +66,7 @@ def work(definition: Any) -> Work:
 @singledispatch
 def formula_cost(definition: Definition, ring: Ring[Any]) -> Cost:
     """Apart from its parts."""
-    return ring_cost(ring, work(definition), shape_in(ring, definition))
+    return ring_cost(ring, work(definition), extent_in(ring, definition))
 
 
 @singledispatch
@@ -109,8 +110,9 @@ def finer(ring: AnyRing, lost: Callable[[Family, fmpq], float], definition: Fami
 # What the families' guesses are made from.
 
 
-def rough_edges(model: Named) -> float:
-    return rough_binomial(model.v, model.k)
+def rough_edges(named: Named) -> float:
+    model = named.model
+    return rough_binomial(model.v, model.k) if isinstance(model, Complete) else clipped(model.possible)
 
 
 def power_loss(model: Named) -> float:

@@ -1,96 +1,112 @@
-"""The methods for an IBLT's failure rate, in any layout. Importing this loads NumPy.
+"""A table's failure rate by a method that a user can name, and the choice of one. Importing this loads NumPy.
 
-They differ in what they give, so the choice is the best that is quick enough, not the quickest.
+The methods differ in what they give, so the choice is the best that is quick enough, not the quickest.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
-from typing import Any, NamedTuple
+import math
+from collections.abc import Callable, Iterator
+from typing import TypeAlias
 
 from flint import fmpq
 
-from ..definitions.layouts.fuse import Fuse
-from ..definitions.layouts.rateless import Rateless
-from ..definitions.layouts.table import Table
-from ..definitions.layouts.uniform import Uniform
-from . import iblt_fuse, iblt_rateless, iblt_uniform
+from ..arithmetic.spans import Span
+from ..definitions.tables import TwoCoreInEach
+from ..models.tables import Table, Uniform
+from . import iblt_bounds, iblt_enclosures, iblt_exact, iblt_fuse, iblt_rateless, policy  # noqa: F401
 from .budget import Job, affordable
 from .costs import Cost
-from .iblt_enclosures import Range, intersection
-from .iblt_uniform import PATIENCE, PATIENCE_WITH_AN_ENCLOSURE_AT_HAND
+from .iblt_lower import failure_chance
+from .narrowing import Aim, Chance, Offer, narrow
+from .policy import by_the_tariff
+from .ways import Side
 
-#: From the best to the weakest.
+#: From the best to the weakest. The first two are registered under these names; the last is all that cost no effort.
 METHODS = ("exact", "enclosure", "bounds")
+# Bounds that are this close, relative to the rate, make a slow enclosure needless.
+_CLOSE_ENOUGH = fmpq(1, 10**11)
+# After a quick enclosure they are tried only if it is wider than this, relative to the rate or to 1 less the rate.
+_WORTH_NARROWING = fmpq(1, 10**7)
 
-
-class _Proofs(NamedTuple):
-    """What can be proved about a family of layouts. Each function takes a table of that family."""
-
-    methods: Mapping[str, Callable[[Any], Job[Range]]]
-    #: The steps of the method "bounds", from the quickest, for a caller who only wants to know if a target is met.
-    narrowing: Callable[[Any, fmpq], Iterable[Range]]
-
-
-def _least(table: Table) -> Range:
-    return table.least_rate(), fmpq(1)
-
-
-_FAMILIES: dict[type[Table], _Proofs] = {
-    Uniform: _Proofs(iblt_uniform.METHODS, iblt_uniform.narrowing),
-    Fuse: _Proofs(iblt_fuse.METHODS, lambda table, _: iblt_fuse.narrowing(table)),
-    Rateless: _Proofs(iblt_rateless.METHODS, lambda table, _: iblt_rateless.narrowing(table)),
-}
-_ANY_LAYOUT = _Proofs({"bounds": lambda table: Job(Cost(), lambda: _least(table))}, lambda table, _: [_least(table)])
-
-
-def _proofs(table: Table) -> _Proofs:
-    return next((proofs for kind, proofs in _FAMILIES.items() if isinstance(table, kind)), _ANY_LAYOUT)
+TableChance: TypeAlias = Chance[TwoCoreInEach, Table]
 
 
 def has_upper_bounds(table: Table) -> bool:
-    return _proofs(table) is not _ANY_LAYOUT
+    return any(method.side is Side.UPPER for method in failure_chance(table).registered)
+
+
+def tight_offers(table: Table) -> dict[str, Offer]:
+    """Those of the methods that are better than the bounds, from the best on."""
+    if (answer := table.plain_answer) is not None:
+        known = Offer(Job(Cost(), lambda: Span.exactly(answer)))
+        return dict.fromkeys(METHODS[: 1 + iblt_enclosures.has_enclosure(table.simplest)], known)
+    offers = {offer.method: offer for offer in failure_chance(table).priced_offers(Aim())}
+    return {name: offers[name] for name in METHODS if name in offers}
 
 
 def methods_for(table: Table) -> list[str]:
     """From the best to the weakest, which is always "bounds"."""
-    table = table.simplest
-    lacks_enclosure = isinstance(table, Uniform) and not iblt_uniform.has_enclosure(table)
-    offered = {*_proofs(table).methods, *(["exact"] if table.plain_answer is not None else [])}
-    return [name for name in METHODS if name in offered and not (name == "enclosure" and lacks_enclosure)]
+    return [*tight_offers(table), "bounds"]
 
 
-def failure_range(table: Table, method: str) -> Job[Range]:
-    if (answer := table.plain_answer) is not None:
-        return Job(Cost(), lambda: (answer, answer))
-    return _proofs(table.simplest).methods[method](table.simplest)
+def method_cost(table: Table, method: str) -> Cost:
+    """The bounds limit their own work, so they are never refused."""
+    return Cost() if method == "bounds" else tight_offers(table)[method].job.cost
 
 
-def deciding_range(table: Table, target: fmpq) -> Range:
-    """By the bounds, and no tighter than it takes to tell whether the target is met."""
-    if (answer := table.plain_answer) is not None:
-        return answer, answer
-    found = fmpq(0), fmpq(1)
-    for step in _proofs(table.simplest).narrowing(table.simplest, target):
-        if not (found := intersection(found, step))[0] <= target < found[1]:
-            break
-    return found
+def _in_order(chance: TableChance, method: str) -> Iterator[Offer]:
+    """An enclosure and the bounds help each other. The quicker comes first, and the other only if it would add."""
+    table, by_bounds = chance.model, chance.unpriced_offers(Aim())
+    if method == "bounds":
+        yield from by_bounds
+        return
+    tight = tight_offers(table)[method]
+    is_uniform = isinstance(table, Uniform)
+    if method == "enclosure" and (not is_uniform or tight.job.cost.seconds > policy.SLOW_ENCLOSURE_SECONDS):
+        yield from by_bounds
+        if is_uniform and chance.known.width <= _CLOSE_ENOUGH * chance.known.upper:
+            return
+    yield tight
+    if chance.known.width > _WORTH_NARROWING * min(chance.known.upper, 1 - chance.known.lower):
+        yield from by_bounds
 
 
-def _first_within(table: Table, seconds: Callable[[str], float]) -> str:
-    if table.plain_answer is not None:
-        return "exact"
-    costs = ((method, failure_range(table, method).cost) for method in methods_for(table))
-    return next((method for method, cost in costs if affordable(cost) and cost.seconds <= seconds(method)), "bounds")
+@by_the_tariff()
+def prove(chance: TableChance, method: str) -> Span:
+    """By that method, whatever it costs."""
+    return narrow(chance, Aim(), _in_order(chance, method))
+
+
+@by_the_tariff()
+def best_within(table: Table, patience: Callable[[str], float]) -> str:
+    """The best method that is within the limits, and needs no more seconds than it is granted; or else "bounds"."""
+    costs = ((name, offer.job.cost) for name, offer in tight_offers(table).items())
+    return next((name for name, cost in costs if affordable(cost) and cost.seconds <= patience(name)), "bounds")
 
 
 def method_within(table: Table, seconds: float) -> str:
-    """The best that is within the limits and estimated to need no longer; or else "bounds"."""
-    return _first_within(table, lambda _: seconds)
+    return best_within(table, lambda _: seconds)
 
 
-def best_method(table: Table) -> str:
-    if table.plain_answer is None and isinstance(table.simplest, Uniform):
-        return iblt_uniform.best_method(table.simplest)
-    patience = {"exact": PATIENCE_WITH_AN_ENCLOSURE_AT_HAND, "enclosure": PATIENCE}
-    return _first_within(table, lambda method: patience.get(method, 0))
+def _patience_for_the_recurrence(table: Uniform) -> float:
+    if table.is_partitioned:
+        return policy.PATIENCE
+    return math.inf if table.cells <= policy.ALWAYS_EXACT_CELLS else policy.PATIENCE_WITH_AN_ENCLOSURE_AT_HAND
+
+
+@by_the_tariff()
+def is_small(table: Uniform) -> bool:
+    """Whether the recurrence, which serves any k, is quick enough to be the first choice."""
+    cost = iblt_exact.by_recurrence(table).cost
+    return affordable(cost) and cost.seconds <= _patience_for_the_recurrence(table)
+
+
+def default_method(table: Table) -> str:
+    patience = {"exact": policy.PATIENCE_WITH_AN_ENCLOSURE_AT_HAND, "enclosure": policy.PATIENCE}
+    if isinstance(uniform := table.simplest, Uniform):
+        is_closed = uniform.k == 2 and not is_small(uniform)
+        patience["exact"] = policy.PATIENCE_WITH_A_CLOSED_FORM if is_closed else _patience_for_the_recurrence(uniform)
+        if uniform.items <= policy.ALWAYS_ENCLOSED_ITEMS:
+            patience["enclosure"] = math.inf
+    return best_within(table, patience.__getitem__)

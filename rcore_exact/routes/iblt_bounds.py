@@ -1,4 +1,4 @@
-"""Which bounds on an IBLT's failure rate are worth computing. Each holds alone, so the choice only tightens them.
+"""The upper bounds on a uniform table's failure rate. Each holds alone, so the choice only tightens them.
 
 A table fails by a small core, which makes the *floor*, or by a large one, which makes the *waterfall*.
 """
@@ -6,34 +6,25 @@ A table fails by a small core, which makes the *floor*, or by a large one, which
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import islice
+from functools import cached_property
 
 from flint import arb, fmpq
 
 from ..arithmetic.conversions import log2_of
-from ..arithmetic.precision import precision
-from ..arithmetic.rounding import as_range
-from ..definitions.layouts.uniform import Uniform
+from ..arithmetic.spans import Span
+from ..definitions.tables import R, TwoCore
 from ..kernels import floor, maximal_sets
-from ..kernels.stopping_sets import FEW_ENTRIES, StoppingSets, working_bits
-from . import iblt_exact, machine, waterfall, waterfall_guesses
+from ..kernels.stopping_sets import FEW_ENTRIES
+from ..models.tables import Uniform
+from . import iblt_exact, policy, waterfall, waterfall_guesses
 from .budget import Job
 from .core_sizes import CoreSizes
 from .costs import Cost
-from .iblt_enclosures import Range
-from .iblt_lower import (
-    FEWEST_ITEMS_FOR_A_WATERFALL,
-    INVISIBLE,
-    R,
-    is_overloaded,
-    lower_bounds,
-    stopping_sets,
-)
-
-#: How many of the bounds, in their order, are the quickest; and how many need no table of the potential.
-QUICKEST, WITHOUT_A_TABLE = 1, 2
+from .iblt_lower import FEWEST_ITEMS_FOR_A_WATERFALL, is_overloaded, stopping_sets
+from .machine import machine
+from .narrowing import INVISIBLE, Aim, Chance, Offer
+from .ways import Side, Tier, bounds
 
 # Stopping sets are counted size by size up to this many items and entries; and further in tables up to these sizes.
 _COUNTED_ITEMS, _COUNTED_ENTRIES = 48, 400
@@ -47,29 +38,10 @@ _MOST_BLOCKS_NEGLECTED = 100
 _NEARLY_AS_GOOD = 1.05
 # A search for a size or a capacity bounds about this many tables near the threshold, and builds this many potentials.
 _TABLES_NEAR_THE_THRESHOLD, _POTENTIALS_A_SEARCH = 15, 5
-#: The estimated seconds to spend on exact rates for Newton's series.
-_FLOOR_SECONDS = 0.5
 
 
-def _has_maximal_sets(table: Uniform) -> bool:
+def has_maximal_sets(table: Uniform) -> bool:
     return table.is_partitioned and table.items <= _MOST_ITEMS_FOR_MAXIMAL_SETS
-
-
-def _with_floor(table: Uniform, sets: StoppingSets, beyond: Sequence[arb]) -> Range:
-    """By Newton's series, up to as few items as leave about the least unknown that its price allows."""
-
-    def rates(small: int) -> Job[list[fmpq]]:
-        return iblt_exact.rates_up_to(replace(table, items=small))
-
-    most, limit = 0, min(len(beyond) - 1, _COUNTED_ITEMS, table.items // 2)
-    while most < limit and rates(most + 1).cost.seconds <= _FLOOR_SECONDS:
-        most += 1
-    enough = beyond[most] * _NEARLY_AS_GOOD + beyond[0] * INVISIBLE
-    small = next(j for j in range(most + 1) if j == most or beyond[j] <= enough)
-    if not beyond[small] * _NEARLY_AS_GOOD < beyond[0]:
-        return fmpq(0), fmpq(1)
-    chance = floor.small_set_chance(sets, rates(small).run())
-    return as_range(chance)[0], as_range(chance + beyond[small])[1]
 
 
 def _is_hopeless(table: Uniform, target: fmpq | None) -> bool:
@@ -83,71 +55,108 @@ def _is_hopeless(table: Uniform, target: fmpq | None) -> bool:
     return gamma <= 0 or exponent - overstated_by > log2_of(target) * math.log(2)
 
 
-def _narrowing(table: Uniform, least: fmpq, target: fmpq | None) -> Iterator[Range]:
-    """Ever slower bounds: the union bound; one for each size of core; the potential's table; and Newton's series.
+class _Cores:
+    """What the upper bounds on one table share. It uses the precision in force."""
 
-    `least` is the table's `least_rate`. A target only leaves the last steps out. It uses the precision in force.
-    """
+    def __init__(self, event: TwoCore, table: Uniform) -> None:
+        self.table, self.sets = table, stopping_sets(table)
+        self.few = min(table.items, max(3, FEW_ENTRIES // table.parts.each))
+        self.counted = min(table.items, _COUNTED_ITEMS, max(self.few, _COUNTED_ENTRIES // table.parts.each))
+        #: The union bound for each of the first few sizes; their sum; and that for all the larger sizes.
+        self.single = self.sets.by_size(self.few)
+        self.head = sum(self.single, arb(0))
+        self.tail = self.sets.largest(self.few + 1, self.head * _NEGLIGIBLE_BLOCK) if self.head < 1 else arb(1)
+        self.negligible = sum(self.single[:3], arb(0)) * INVISIBLE
+        self.is_roomy = bool(self.tail < self.head * _WORTH_A_SLOW_STEP) and self.few < table.items
+        self.has_maximal_sets = has_maximal_sets(table) and not self.is_roomy
 
-    def at_most(bound: arb) -> Range:
-        return fmpq(0), as_range(bound)[1]
+    @cached_property
+    def sizes(self) -> CoreSizes:
+        table, sets = self.table, self.sets
+        sizes = CoreSizes(
+            sets, self.single if self.counted == self.few else sets.by_size(self.counted), self.negligible
+        )
+        if self.has_maximal_sets:
+            sizes.know_singly(maximal_sets.by_size(table.items, table.parts.cells, table.k, sets.saddle))
+        elif self.counted < table.items:
+            sizes.bound_runs()
+        return sizes
 
-    m, parts, sets = table.items, table.parts, stopping_sets(table)
-    few = min(m, max(3, FEW_ENTRIES // parts.each))
-    head = sum(single := sets.by_size(few), arb(0))
-    tail = sets.largest(few + 1, head * _NEGLIGIBLE_BLOCK) if head < 1 else arb(1)
-    yield at_most(head + tail)
-    if head + tail < least * (1 + INVISIBLE):
-        return
-
-    is_roomy = tail < head * _WORTH_A_SLOW_STEP and few < m
-    has_maximal_sets = _has_maximal_sets(table) and not is_roomy
-    is_hopeless = _is_hopeless(table, target)
-    if is_hopeless and not (has_maximal_sets and m <= _MOST_ITEMS_WITH_A_WIDE_WATERFALL):
-        return
-    counted = min(m, _COUNTED_ITEMS, max(few, _COUNTED_ENTRIES // parts.each))
-    negligible = sum(single[:3], arb(0)) * INVISIBLE
-    sizes = CoreSizes(sets, single if counted == few else sets.by_size(counted), negligible)
-    if has_maximal_sets:
-        sizes.know_singly(maximal_sets.by_size(m, parts.cells, table.k, sets.saddle))
-    elif counted < m:
-        sizes.bound_runs()
-    yield at_most((beyond := sizes.beyond())[0])
-    if is_hopeless:
-        return
-
-    large_cores_show = not (is_roomy or beyond[min(counted, m // 2)] < _MOST_BLOCKS_NEGLECTED * negligible)
-    if large_cores_show and m >= FEWEST_ITEMS_FOR_A_WATERFALL and waterfall.has_table(parts, R):
-        sizes.bound_tails()
-        yield at_most((beyond := sizes.beyond())[0])
-
-    yield _with_floor(table, sets, beyond)
-
-    can_count_all = len(sizes.single) < m and parts.entries <= _MOST_ENTRIES_TO_COUNT
-    if target is None and can_count_all and not is_roomy and not sizes.from_runs() < head * _WORTH_COUNTING:
-        sizes.know_singly(sets.by_size(m))
-        yield at_most(sizes.beyond()[0])
+    def in_all(self) -> Span:
+        return Span.at_most(self.sizes.beyond()[0])
 
 
-def deciding_range(table: Uniform, target: fmpq, steps: int | None = None) -> Range:
-    """No tighter than it takes to tell whether the target is met, and never tighter than `failure_range`.
-
-    `steps` limits the upper bounds to the quickest few.
-    """
-    lower, upper = table.least_rate(), fmpq(1)
-    with precision(working_bits(table.items, table.cells)):
-        narrowing = islice(_narrowing(table, lower, target), steps)
-        while lower <= target < upper and (found := next(narrowing, None)):
-            lower, upper = max(lower, found[0]), min(upper, found[1])
-    return lower, upper
+@bounds.method("the union bound", TwoCore, Uniform, tier=Tier.QUICK, side=Side.UPPER)
+def union_bound(chance: Chance[TwoCore, Uniform], aim: Aim) -> Offer:
+    cores = chance.workings(_Cores)
+    return Offer(chance.job(lambda: Span.at_most(cores.head + cores.tail)))
 
 
-def failure_range(table: Uniform) -> Range:
-    """The tightest that all the bounds give."""
-    least, *slower = lower_bounds(table, table.cells, sharp=True)
-    with precision(working_bits(table.items, table.cells)):
-        lowers, uppers = zip(*_narrowing(table, least, None))
-    return max(least, *slower, *lowers), min(uppers)
+@bounds.method("each size of core", TwoCore, Uniform, tier=Tier.SHARP, side=Side.UPPER)
+def each_size_of_core(chance: Chance[TwoCore, Uniform], aim: Aim) -> Offer | None:
+    table, cores = chance.model, chance.workings(_Cores)
+    has_a_wide_waterfall = cores.has_maximal_sets and table.items <= _MOST_ITEMS_WITH_A_WIDE_WATERFALL
+    if _is_hopeless(table, aim.target) and not has_a_wide_waterfall:
+        return None
+    return Offer(chance.job(cores.in_all, waterfall.clock_cost(table.parts)))
+
+
+@bounds.method("the potential's table", TwoCore, Uniform, tier=Tier.SLOW, side=Side.UPPER)
+def potential_table(chance: Chance[TwoCore, Uniform], aim: Aim) -> Offer | None:
+    table, cores = chance.model, chance.workings(_Cores)
+    if cores.is_roomy or table.items < FEWEST_ITEMS_FOR_A_WATERFALL or _is_hopeless(table, aim.target):
+        return None
+    large_cores = cores.sizes.beyond()[min(cores.counted, table.items // 2)]
+    if large_cores < _MOST_BLOCKS_NEGLECTED * cores.negligible or not waterfall.has_table(table.parts, R):
+        return None
+
+    def run() -> Span:
+        cores.sizes.bound_tails()
+        return cores.in_all()
+
+    return Offer(chance.job(run, waterfall.table_cost(table.parts, R)))
+
+
+@bounds.method("Newton's series", TwoCore, Uniform, tier=Tier.SLOW, side=Side.UPPER)
+def newtons_series(chance: Chance[TwoCore, Uniform], aim: Aim) -> Offer | None:
+    """Up to as few items as leave about the least unknown that its price allows."""
+    table, cores = chance.model, chance.workings(_Cores)
+    if _is_hopeless(table, aim.target):
+        return None
+
+    def rates(small: int) -> Job[list[fmpq]]:
+        return iblt_exact.rates_up_to(replace(table, items=small))
+
+    beyond = cores.sizes.beyond()
+    most, limit = 0, min(len(beyond) - 1, _COUNTED_ITEMS, table.items // 2)
+    while most < limit and rates(most + 1).cost.seconds <= policy.NEWTON_SECONDS:
+        most += 1
+    enough = beyond[most] * _NEARLY_AS_GOOD + beyond[0] * INVISIBLE
+    small = next(j for j in range(most + 1) if j == most or beyond[j] <= enough)
+    if not beyond[small] * _NEARLY_AS_GOOD < beyond[0]:
+        return None
+
+    def run() -> Span:
+        by_small_sets = floor.small_set_chance(cores.sets, rates(small).run())
+        return Span.of_chance(by_small_sets, by_small_sets + beyond[small])
+
+    return Offer(chance.job(run, rates(small).cost))
+
+
+@bounds.method("counting every size", TwoCore, Uniform, tier=Tier.SLOW, side=Side.UPPER)
+def counting_every_size(chance: Chance[TwoCore, Uniform], aim: Aim) -> Offer | None:
+    """It gains too little to decide a target."""
+    table, cores = chance.model, chance.workings(_Cores)
+    if aim.target is not None or cores.is_roomy or table.parts.entries > _MOST_ENTRIES_TO_COUNT or is_overloaded(table):
+        return None
+    if len(cores.sizes.single) >= table.items or cores.sizes.from_runs() < cores.head * _WORTH_COUNTING:
+        return None
+
+    def run() -> Span:
+        cores.sizes.know_singly(cores.sets.by_size(table.items))
+        return cores.in_all()
+
+    return Offer(chance.job(run))
 
 
 def _union_seconds(items: int, layout: type[Uniform], bits: float) -> float:
@@ -159,7 +168,7 @@ def _union_seconds(items: int, layout: type[Uniform], bits: float) -> float:
     return machine.BOUND_BIT_SECONDS * bits + large_sets
 
 
-def cost(table: Uniform) -> Cost:
+def bounds_cost(table: Uniform) -> Cost:
     """At most, which is near the threshold."""
     union = Cost(_union_seconds(table.items, type(table), table.k * table.cells.bit_length()))
     by_table = waterfall.table_cost(table.parts, R) if waterfall.has_table(table.parts, R) else Cost()
@@ -181,8 +190,3 @@ def waterfall_search_seconds(items: int, k: int, layout: type[Uniform]) -> float
     parts = layout(items, cells, k).parts
     by_table = waterfall.table_cost(parts, R).seconds if waterfall.has_table(parts, R) else 0.0
     return _TABLES_NEAR_THE_THRESHOLD * waterfall.clock_cost(parts).seconds + _POTENTIALS_A_SEARCH * by_table
-
-
-def steps_in_a_hurry(table: Uniform) -> int:
-    """The upper bounds that `search_cost` covers."""
-    return WITHOUT_A_TABLE if _has_maximal_sets(table) else QUICKEST

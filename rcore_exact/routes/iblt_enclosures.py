@@ -4,30 +4,30 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import TypeAlias
 
 import numpy as np
-from flint import fmpq
+from flint import arb, fmpq
 
 from ..arithmetic.conversions import log2_of
 from ..arithmetic.precision import precision
-from ..arithmetic.rounding import as_range
+from ..arithmetic.spans import Span
 from ..arithmetic.wide import LARGEST_EXPONENT
-from ..definitions.layouts.uniform import Uniform
+from ..definitions.tables import TwoCore
 from ..formulas.cell_series import MOST_LOAD, rough_heavy_terms
-from ..formulas.hashing import chance_of_no_repeat
 from ..kernels import chain_backwards, forests, peeling_chain
 from ..kernels.chain_start import Band, mean_depth
 from ..kernels.chain_window import UNDERFLOW_EXPONENT, items_at_once
 from ..kernels.stopping_sets import working_bits
+from ..models.layouts import Rateless
+from ..models.tables import Table, Uniform, chance_of_no_repeat
 from ..runtime.limits import ASTRONOMICAL
-from . import machine
 from .budget import Job
 from .costs import Cost, clipped
 from .iblt_exact import forest_cost, forest_sum_bits
-
-#: Proved lower and upper bounds on the failure rate.
-Range: TypeAlias = tuple[fmpq, fmpq]
+from .iblt_lower import least_rate
+from .machine import machine
+from .narrowing import Aim, Chance, Offer
+from .ways import bounds
 
 # The mass that the chain drops is about this many times its cutoff, for each item.
 _DROPS_AN_ITEM = 0.3
@@ -43,10 +43,12 @@ _CURVE_POINTS = 400
 # Up to this, the curve's numbers are ordinary doubles.
 _MOST_CURVE_CELLS = 10**60
 _FOREST_SPARE_BITS = 128
-
-
-def intersection(first: Range, second: Range) -> Range:
-    return max(first[0], second[0]), min(first[1], second[1])
+# The chain's rounding errors are about this much for each entry, and it aims to drop no more than they blur.
+_BLUR_AN_ENTRY = fmpq(1, 10**13)
+# The distinct layout's errors are not relative to the rate. They are as large as they would be at this one.
+_DISTINCT_BLUR = fmpq(1, 100)
+# An enclosure that only has to decide is this narrow, as a share of the target or of 1 less the target.
+_DECIDING_WIDTH = fmpq(1, 10**4)
 
 
 def forest_bits(table: Uniform) -> float:
@@ -63,11 +65,11 @@ def forest_bits(table: Uniform) -> float:
     return min(lost, forest_sum_bits(table)) + _FOREST_SPARE_BITS + 8 * v.bit_length()
 
 
-def by_forests(table: Uniform) -> Job[Range]:
+def by_forests(table: Uniform) -> Job[Span]:
     """For k = 2."""
     parts, bits = table.parts, forest_bits(table)
     return Job(
-        forest_cost(table, bits), lambda: as_range(forests.failure(parts, int(bits), distinct=table.is_distinct))
+        forest_cost(table, bits), lambda: Span.of_chance(forests.failure(parts, int(bits), distinct=table.is_distinct))
     )
 
 
@@ -104,7 +106,7 @@ def log_cutoff_for(log_dropped: float, items: int) -> float:
     return max(_LEAST_LOG_CUTOFF, log_dropped - math.log(1 + _DROPS_AN_ITEM * clipped(items)))
 
 
-def by_chain(table: Uniform, width: fmpq) -> Job[Range]:
+def by_chain(table: Uniform, width: fmpq) -> Job[Span]:
     """For the distinct and independent layouts. It aims at an enclosure that wide, as far as rounding allows."""
     m, v, k, distinct = table.items, table.cells, table.k, table.is_distinct
     log2_cutoff = min(-1.0, log2_of(width))
@@ -112,10 +114,10 @@ def by_chain(table: Uniform, width: fmpq) -> Job[Range]:
         log2_cutoff = max(log2_cutoff, _LOG2_FINEST_DISTINCT) + clipped(m) * log2_of(chance_of_no_repeat(v, k))
     log_cutoff = log_cutoff_for(log2_cutoff * math.log(2), m)
 
-    def run() -> Range:
+    def run() -> Span:
         around = band(k * m, v, 2, log_cutoff, items_at_once(k) * (k - 1))
         ends = peeling_chain.failure(m, v, k, 2, distinct=distinct, band=around, cutoff=math.exp(log_cutoff))
-        return as_range(ends[0])[0], as_range(ends[1])[1]
+        return Span.of_chance(*ends)
 
     return Job(chain_cost(table, log_cutoff), run)
 
@@ -142,7 +144,7 @@ def chain_cost(table: Uniform, log_cutoff: float) -> Cost:
     return Cost(chain + partitions + machine.CHAIN_ENTRY_SECONDS * entries, memory)
 
 
-def all_at_once(tables: Sequence[Uniform]) -> Job[list[Range]]:
+def all_at_once(tables: Sequence[Uniform]) -> Job[list[Span]]:
     """For distinct or independent tables that differ only in their cells, in rising order."""
     largest = tables[-1]
     entries, distinct = clipped(largest.k * largest.items), largest.is_distinct
@@ -154,8 +156,24 @@ def all_at_once(tables: Sequence[Uniform]) -> Job[list[Range]]:
     seconds = clipped(largest.items) * _passes(largest) * a_pass + machine.CHAIN_READING_SECONDS * most * len(tables)
     seconds += entries * (machine.CHAIN_ROW_SECONDS + machine.CHAIN_PARTITION_SECONDS * columns)
 
-    def run() -> list[Range]:
+    def run() -> list[Span]:
         failure = chain_backwards.failures(largest.items, largest.cells, largest.k, distinct=distinct)
-        return [as_range(failure(table.cells)) for table in tables]
+        return [Span.of_chance(failure(table.cells)) for table in tables]
 
     return Job(Cost(seconds, 8 * columns * (2 * entries + (5 * largest.k + 12) * most)), run)
+
+
+def has_enclosure(table: Table) -> bool:
+    return (not table.is_partitioned or table.k == 2) if isinstance(table, Uniform) else isinstance(table, Rateless)
+
+
+@bounds.method("enclosure", TwoCore, Uniform)
+def enclosure(chance: Chance[TwoCore, Uniform], aim: Aim) -> Offer | None:
+    table = chance.model
+    if not has_enclosure(table):
+        return None
+    if aim.target is not None:
+        width = min(aim.target, 1 - aim.target) * _DECIDING_WIDTH
+    else:
+        width = (_DISTINCT_BLUR if table.is_distinct else least_rate(table)) * _BLUR_AN_ENTRY * table.k * table.items
+    return Offer(by_forests(table) if table.k == 2 else by_chain(table, width), arb(width))

@@ -5,17 +5,22 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 from functools import lru_cache
+from typing import NamedTuple
 
 from flint import fmpq
 
-from ..definitions.layouts.uniform import Uniform
+from ..arithmetic.spans import Span
+from ..definitions.tables import TwoCore
 from ..kernels import decodable, forests, partitioned
 from ..kernels.partitioned import most_blocked
+from ..models.tables import Uniform
 from ..runtime.limits import ASTRONOMICAL
-from . import machine
 from .budget import Job
 from .costs import Cost, clipped, product_seconds, rough_binomial
+from .machine import machine
+from .narrowing import Aim, Chance, Offer
 from .two_core import truncated_cost
+from .ways import bounds
 
 # A partitioned table with more states than this is not even priced.
 _MOST_STATES = 1e13
@@ -26,7 +31,9 @@ def by_recurrence(table: Uniform) -> Job[fmpq]:
     """For any k."""
     m, v, k = table.items, table.cells, table.k
     if table.is_partitioned:
-        count = Job(_partitioned_cost(m, v // k, k), lambda: partitioned.decodable(m, v // k, k)[m])
+        count = Job(
+            _partitioned_cost(m, v // k, k, _TensorPrices.in_force()), lambda: partitioned.decodable(m, v // k, k)[m]
+        )
     else:
         cost = truncated_cost(decodable.cells_used(m, v, k), k, m + 1, top_only=True)
         count = Job(cost, lambda: decodable.decodable(m, v, k, distinct=table.is_distinct))
@@ -78,8 +85,23 @@ def forest_cost(table: Uniform, bits: float) -> Cost:
     return Cost(machine.FOREST_TERM_SECONDS * terms + products * product_seconds(bits), machine.FOREST_BIT_BYTES * bits)
 
 
+class _TensorPrices(NamedTuple):
+    """They are part of the cache's key, since the tariff may take their place."""
+
+    entry: float
+    product: float
+    axis: float
+    slicing: float
+    indexing: float
+
+    @classmethod
+    def in_force(cls) -> _TensorPrices:
+        moving = machine.TENSOR_ENTRY_SECONDS, machine.TENSOR_PRODUCT_SECONDS
+        return cls(*moving, machine.TENSOR_AXIS_SECONDS, machine.TENSOR_SLICE_SECONDS, machine.TENSOR_INDEX_SECONDS)
+
+
 @lru_cache(maxsize=4096)
-def _partitioned_cost(items: int, c: int, k: int) -> Cost:
+def _partitioned_cost(items: int, c: int, k: int, prices: _TensorPrices) -> Cost:
     largest = most_blocked(items, c, 0)
     if rough_binomial(largest + k, k) * clipped(items) > _MOST_STATES:
         return Cost(ASTRONOMICAL, ASTRONOMICAL)
@@ -92,7 +114,7 @@ def _partitioned_cost(items: int, c: int, k: int) -> Cost:
         ]
 
     def seconds_a_prime(source: int, target: int) -> float:
-        return sum(entries(source, target)) * (machine.TENSOR_ENTRY_SECONDS + machine.TENSOR_PRODUCT_SECONDS * target)
+        return sum(entries(source, target)) * (prices.entry + prices.product * target)
 
     # The recurrence runs over all pairs of item counts. A grid of them gives the mean.
     stride, pairs = 1 + items // 8, items * (items + 1) / 2
@@ -102,10 +124,15 @@ def _partitioned_cost(items: int, c: int, k: int) -> Cost:
         for later in range(m + 1 + stride // 2, items + 1, stride)
     ] or [(largest, largest)]
     mean = sum(seconds_a_prime(*pair) for pair in samples) / len(samples)
-    overhead = k * (machine.TENSOR_AXIS_SECONDS + machine.TENSOR_SLICE_SECONDS * largest)
+    overhead = k * (prices.axis + prices.slicing * largest)
     unpacked = entries(largest, 0)[0]
-    seconds = pairs * (overhead + (primes + 1) * mean) + machine.TENSOR_INDEX_SECONDS * k * unpacked
+    seconds = pairs * (overhead + (primes + 1) * mean) + prices.indexing * k * unpacked
 
     stored = sum(rough_binomial(most_blocked(items, c, m) + k, k) for m in range(items + 1))
     for_each_prime = stored + 2 * unpacked + items * (largest + 1) ** 2
     return Cost(seconds, 8 * (primes * for_each_prime + (6 + k) * max(entries(largest, largest))))
+
+
+@bounds.method("exact", TwoCore, Uniform)
+def exact(chance: Chance[TwoCore, Uniform], aim: Aim) -> Offer:
+    return Offer(rate(chance.model).then(Span.exactly))

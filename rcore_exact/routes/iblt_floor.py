@@ -11,9 +11,9 @@ from dataclasses import replace
 from flint import fmpq, fmpq_poly
 
 from ..arithmetic.polynomials import X
-from ..definitions.layouts.uniform import Uniform
 from ..formulas.at_infinity import in_inverse_powers
 from ..formulas.newton import binomial_polynomials, forward_differences
+from ..models.tables import Uniform
 from ..runtime.progress import steps
 from . import iblt_exact
 from .budget import Job, affordable

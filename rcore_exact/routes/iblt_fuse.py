@@ -1,45 +1,34 @@
-"""Bounds on the failure rate of a fuse table with several starts. The upper ones say nothing unless it is roomy."""
+"""The upper bounds on the failure rate of a fuse table with several starts. They say nothing unless it is roomy."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from functools import reduce
-
 from flint import fmpq
 
-from ..arithmetic.precision import precision
-from ..arithmetic.rounding import as_range
-from ..definitions.layouts.fuse import Fuse
+from ..arithmetic.spans import Span
+from ..definitions.tables import TwoCore
 from ..kernels import fuse, sure_failures
-from ..kernels.stopping_sets import working_bits
-from . import iblt_bounds, machine
+from ..models.layouts import Fuse
 from .budget import Job
-from .costs import Cost
-from .iblt_enclosures import Range, intersection
-from .iblt_lower import is_overloaded
+from .iblt_bounds import bounds_cost
+from .iblt_lower import failure_chance, is_overloaded, least_rate
+from .narrowing import Aim, Chance, Offer, bounded
+from .ways import Side, Tier, bounds
 
 
-def union_bound(table: Fuse) -> fmpq:
-    with precision(working_bits(table.items, table.cells)):
+@bounds.method("the union bound", TwoCore, Fuse, tier=Tier.QUICK, side=Side.UPPER)
+def fuse_union_bound(chance: Chance[TwoCore, Fuse], aim: Aim) -> Offer:
+    table = chance.model
+
+    def run() -> Span:
         pairs = sure_failures.collision_chance(table.items, table.places)
-        return as_range(pairs + fuse.beyond_pairs(table.items, table.starts, table.k, table.segment))[1]
+        return Span.at_most(pairs + fuse.beyond_pairs(table.items, table.starts, table.k, table.segment))
+
+    return Offer(chance.job(run))
 
 
-def _can_fold(table: Fuse) -> bool:
-    return table.folded.plain_answer is None and not is_overloaded(table.folded)
-
-
-def narrowing(table: Fuse) -> Iterator[Range]:
-    """Ever slower bounds."""
-    yield table.least_rate(), fmpq(1)
-    yield fmpq(0), (union := union_bound(table))
-    if _can_fold(table) and table.folded.least_rate() < union:
-        yield fmpq(0), iblt_bounds.failure_range(table.folded)[1]
-
-
-def bounds(table: Fuse) -> Job[Range]:
-    folding = iblt_bounds.cost(table.folded) if _can_fold(table) else Cost()
-    return Job(folding.then(Cost(machine.FUSE_BOUND_SECONDS)), lambda: reduce(intersection, narrowing(table)))
-
-
-METHODS = {"bounds": bounds}
+@bounds.method("the folded table", TwoCore, Fuse, tier=Tier.SLOW, side=Side.UPPER)
+def folded_table(chance: Chance[TwoCore, Fuse], aim: Aim) -> Offer | None:
+    folded = chance.model.folded
+    if folded.plain_answer is not None or is_overloaded(folded) or least_rate(folded) >= chance.known.upper:
+        return None
+    return Offer(Job(bounds_cost(folded), lambda: Span(fmpq(0), bounded(failure_chance(folded), Aim()).upper)))

@@ -1,26 +1,46 @@
-"""Lower bounds on an IBLT's failure rate that need no exact answer. They rule tables out, many at a time."""
+"""Lower bounds on a table's failure rate that need no exact answer. They rule tables out, many at a time."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
+from functools import partial
 
-from flint import fmpq
+from flint import arb, fmpq
 
-from ..arithmetic.precision import precision
-from ..arithmetic.rounding import as_range
-from ..definitions.layouts.uniform import Uniform
+from ..arithmetic.spans import Span
+from ..definitions.tables import TWO_CORE, R, TwoCore, TwoCoreInEach
+from ..kernels import crowding, sure_failures
 from ..kernels.stopping_sets import StoppingSets, working_bits
+from ..models.layouts import Fuse, Independent, Rateless
+from ..models.tables import Hashed, Table, Uniform
 from . import waterfall, waterfall_guesses
+from .budget import Job
+from .costs import Cost
+from .narrowing import INVISIBLE, Aim, Chance, Offer, bound_bits, bounded
+from .ways import Side, Tier, bounds
 
-#: An IBLT fails by a 2-core.
-R = 2
 #: Below this many items, the martingale has nothing to add.
 FEWEST_ITEMS_FOR_A_WATERFALL = 12
-#: A share that no printed digit shows.
-INVISIBLE = fmpq(1, 10**18)
+
+
+@bound_bits.register(TwoCoreInEach)
+def _table_bits(event: TwoCoreInEach, table: Table) -> int:
+    return working_bits(table.items, table.cells)
+
+
+def failure_chance(table: Table, smallest: int | None = None) -> Chance[TwoCoreInEach, Table]:
+    """That it fails; or the least such chance among the tables from `smallest` cells to its own."""
+    event = TWO_CORE if smallest in (None, table.cells) else TwoCoreInEach(smallest)
+    chance = Chance(event, table.simplest)
+    if (answer := table.plain_answer) is not None:
+        chance.learn("counting cells", Span.exactly(answer))
+    return chance
+
+
+def least_rate(table: Table) -> fmpq:
+    """By the quick lower bounds."""
+    return bounded(failure_chance(table), Aim(), Tier.QUICK, Side.LOWER).lower
 
 
 def stopping_sets(table: Uniform) -> StoppingSets:
@@ -32,29 +52,66 @@ def is_overloaded(table: Uniform) -> bool:
     return has_waterfall and waterfall_guesses.overload(table.parts, R) > 1
 
 
-def lower_bounds(table: Uniform, smallest: int, *, sharp: bool = False) -> Iterator[fmpq]:
-    """Ever slower lower bounds. Unless `sharp`, they also hold for each smaller table down to `smallest` cells."""
-    yield table.least_rate(smallest)
+def _fails_unless(success: arb) -> Span:
+    return Span.at_most(success).complement()
+
+
+@bounds.method("a few items that block each other", TwoCoreInEach, Hashed, tier=Tier.QUICK)
+def blocking_items(chance: Chance[TwoCoreInEach, Hashed], aim: Aim) -> Offer:
+    """It is run for either end's sake, since the upper bounds stop once they are near it."""
+    table, smallest = chance.model, chance.event.smallest
+
+    def run() -> Span:
+        if isinstance(table, Independent):
+            return sure_failures.cancelling(table.parts, table.places, smallest or table.cells)
+        return sure_failures.colliding(table.items, table.places)
+
+    return Offer(Job(Cost(), run))
+
+
+@bounds.method("no cell with one entry", TwoCoreInEach, Uniform, tier=Tier.QUICK)
+def stuck_at_once(chance: Chance[TwoCoreInEach, Uniform], aim: Aim) -> Offer:
+    table, is_alone = chance.model, chance.event.smallest is None
+    return Offer(
+        Job(Cost(), partial(sure_failures.stuck_at_once, table.parts, distinct=table.is_distinct, alone=is_alone))
+    )
+
+
+@bounds.method("too many empty cells", TwoCoreInEach, (Uniform, Fuse, Rateless), tier=Tier.SHARP, side=Side.LOWER)
+def empty_cells(chance: Chance[TwoCoreInEach, Uniform | Fuse | Rateless], aim: Aim) -> Offer:
+    return Offer(chance.job(lambda: _fails_unless(crowding.enough_in_use(chance.model))))
+
+
+@bounds.method("empty cells at the ends", TwoCore, Fuse, tier=Tier.SHARP, side=Side.LOWER)
+def empty_cells_at_the_ends(chance: Chance[TwoCore, Fuse], aim: Aim) -> Offer:
+    return Offer(chance.job(lambda: _fails_unless(crowding.enough_in_use_with_thin_ends(chance.model))))
+
+
+@bounds.method("the martingale", TwoCoreInEach, Uniform, tier=Tier.SHARP, side=Side.LOWER)
+def by_the_clock(chance: Chance[TwoCoreInEach, Uniform], aim: Aim) -> Offer | None:
+    """The sharp form is slower, and holds for one table only."""
+    table, smallest = chance.model, chance.event.smallest
     if not is_overloaded(table):
-        return
-    bits, least = working_bits(table.items, table.cells), replace(table, cells=smallest)
-    with precision(bits):
-        by_clock = as_range(
-            stopping_sets(least).whole_inflation * waterfall.success_by_clock(table.parts, R, sharp=sharp)
-        )[1]
-    yield 1 - by_clock
-    if smallest == table.cells and by_clock > INVISIBLE:
-        # About the logarithm of the inflation, but the same for any number of cells.
-        handicap = math.comb(table.k, 2) * waterfall_guesses.threshold(table.k, R).load * table.is_distinct
-        with precision(bits):
-            success = waterfall.success_by_table(table.parts, R, None if sharp else handicap)
-            by_table = as_range(stopping_sets(table).whole_inflation * success)[1]
-        yield 1 - by_table
+        return None
+
+    def run() -> Span:
+        inflation = stopping_sets(replace(table, cells=smallest or table.cells)).whole_inflation
+        is_sharp = aim.target is None and smallest is None
+        return _fails_unless(inflation * waterfall.success_by_clock(table.parts, R, sharp=is_sharp))
+
+    return Offer(chance.job(run))
 
 
-def misses(table: Uniform, target: fmpq, smallest: int | None = None, steps: int | None = None) -> bool:
-    """Whether bounds prove that it fails too often, and each smaller one down to `smallest` cells too.
+@bounds.method("the potential's table, from below", TwoCore, Uniform, tier=Tier.SLOW, side=Side.LOWER)
+def by_the_potential(chance: Chance[TwoCore, Uniform], aim: Aim) -> Offer | None:
+    table = chance.model
+    if not (is_overloaded(table) and 1 - chance.known.lower > INVISIBLE and waterfall.has_table(table.parts, R)):
+        return None
+    # About the logarithm of the inflation, but the same for any number of cells, so that a search shares the potential.
+    handicap = math.comb(table.k, 2) * waterfall_guesses.threshold(table.k, R).load * table.is_distinct
 
-    `steps` limits them to the quickest few.
-    """
-    return any(bound > target for bound in islice(lower_bounds(table, smallest or table.cells), steps))
+    def run() -> Span:
+        success = waterfall.success_by_table(table.parts, R, None if aim.target is None else handicap)
+        return _fails_unless(stopping_sets(table).whole_inflation * success)
+
+    return Offer(chance.job(run, waterfall.table_cost(table.parts, R)))

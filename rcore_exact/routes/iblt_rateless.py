@@ -3,22 +3,23 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from functools import partial
+from itertools import pairwise
 
 from flint import arb
 
 from ..arithmetic.precision import precision
-from ..arithmetic.rounding import as_range
-from ..definitions.layouts.rateless import Rateless
+from ..arithmetic.spans import Span
+from ..definitions.tables import TwoCore, TwoCoreInEach
 from ..formulas.rateless import SMALLEST_SET
 from ..kernels import rateless
 from ..kernels.blocks import sum_in_blocks
-from . import machine
+from ..models.layouts import Rateless
 from .budget import Job
 from .costs import Cost, clipped
-from .iblt_enclosures import Range, intersection
-from .iblt_lower import INVISIBLE
+from .machine import machine
+from .narrowing import INVISIBLE, Aim, Chance, Offer
+from .ways import Side, Tier, bounds
 
 #: The bounds take Newton's series up to each of these numbers of items in turn.
 _ORDERS = (2, 3, 4, 6, 8, 10)
@@ -34,68 +35,83 @@ def _chains(items: int) -> float:
     return clipped(2.0 ** (min(items, _MOST_PRICED_ITEMS) - 1))
 
 
-def exact(table: Rateless) -> Job[Range]:
-    symbols = clipped(table.cells)
+@bounds.method("exact", TwoCore, Rateless)
+def every_chain_exactly(chance: Chance[TwoCore, Rateless], aim: Aim) -> Offer:
+    table, symbols = chance.model, clipped(chance.model.cells)
     limbs = 2 * clipped(table.items) * math.log2(table.cells + 3) / machine.LIMB_BITS + 1
     a_symbol = machine.RATELESS_FACTOR_SECONDS + machine.LONG_BY_SHORT_SECONDS * limbs * limbs * symbols / 2
     memory = clipped(table.items) ** 2 * symbols * (machine.OBJECT_BYTES + 8 * limbs)
     cost = Cost(_chains(table.items) * symbols * a_symbol, memory)
-    return Job(cost, lambda: rateless.exact_failure(table.items, table.cells)).then(lambda rate: (rate, rate))
+    return Offer(Job(cost, lambda: Span.exactly(rateless.exact_failure(table.items, table.cells))))
 
 
-def _is_settled(found: Range) -> bool:
-    return found[1] - found[0] <= INVISIBLE * found[0]
+@bounds.method("enclosure", TwoCore, Rateless)
+def every_chain_in_balls(chance: Chance[TwoCore, Rateless], aim: Aim) -> Offer:
+    """Its price includes the bounds, which come first, since they are often as close."""
+    items, symbols = chance.model.items, chance.model.cells
+    early = rateless.early_symbols(symbols, items)
+    a_chain = machine.RATELESS_FACTOR_SECONDS * clipped(early) + machine.RATELESS_SERIES_SECONDS * (early < symbols)
+    seconds = _chains(items) * a_chain + machine.RATELESS_BOUNDS_SECONDS
+    cost = Cost(seconds, clipped(items) ** 2 * clipped(early) * machine.BALL_BYTES)
+
+    def run() -> Span:
+        with precision(rateless.working_bits(items, symbols, items)):
+            return Span.of_chance(rateless.SmallSets(items, symbols, items).newton_sum(items))
+
+    return Offer(Job(cost, run))
 
 
-def narrowing(table: Rateless) -> Iterator[Range]:
-    """Ever tighter bounds: the quickest; then Newton's series to ever more items, with the union bound beyond."""
-    items, symbols = table.items, table.cells
-    counted = min(items, _COUNTED_ITEMS)
-    bits = rateless.working_bits(items, symbols, counted)
-    with precision(bits):
-        sets = rateless.SmallSets(items, symbols, counted)
-        expected = {size: sets.expected(size) for size in range(SMALLEST_SET, counted + 1)}
-        between = partial(rateless.large_sets, items, symbols)
-        uncounted = sum_in_blocks(between, counted + 1, items, expected[SMALLEST_SET] * INVISIBLE)
-        found = as_range(sets.identical_pair())[0], as_range(sum(expected.values(), uncounted))[1]
-    yield found
-    for small in sorted({min(order, items) for order in _ORDERS}):
-        with precision(bits):
-            error = sets.newton_error(small)
-            chance = sets.newton_sum(small) + arb(0, error.upper())
-            larger = sum((number for size, number in expected.items() if size > small), arb(0))
-            found = intersection(found, (as_range(chance)[0], as_range(chance + larger + uncounted)[1]))
-            stays_unknown = uncounted if uncounted < chance else chance
-            is_futile = error > _HOPELESS_ERROR or error + larger < _WORTH_A_STEP * stays_unknown
-        yield found
-        if is_futile or _is_settled(found):
-            return
+@bounds.method("two items that are alike", TwoCoreInEach, Rateless, tier=Tier.QUICK)
+def identical_pair(chance: Chance[TwoCoreInEach, Rateless], aim: Aim) -> Offer:
+    """Fewer symbols are the start of these, so it holds for them too."""
+    items, symbols = chance.model.items, chance.model.cells
+
+    def run() -> Span:
+        return Span.at_least(rateless.SmallSets(items, symbols, min(items, 3)).identical_pair())
+
+    return Offer(chance.job(run, bits=rateless.working_bits(items, symbols, 3)))
 
 
-def _bounds(table: Rateless) -> Range:
-    return list(narrowing(table))[-1]
+class _Series:
+    """What the bounds on one rateless table share."""
+
+    def __init__(self, event: TwoCore, table: Rateless) -> None:
+        items, symbols, counted = table.items, table.cells, min(table.items, _COUNTED_ITEMS)
+        self.bits = rateless.working_bits(items, symbols, counted)
+        #: Whether a longer series would gain nothing.
+        self.is_futile = False
+        with precision(self.bits):
+            self._sets = rateless.SmallSets(items, symbols, counted)
+            self._expected = {size: self._sets.expected(size) for size in range(SMALLEST_SET, counted + 1)}
+            between = partial(rateless.large_sets, items, symbols)
+            self._uncounted = sum_in_blocks(between, counted + 1, items, self._expected[SMALLEST_SET] * INVISIBLE)
+
+    def union_bound(self) -> Span:
+        return Span.at_most(sum(self._expected.values(), self._uncounted))
+
+    def up_to(self, small: int) -> Span:
+        """Newton's series to that many items, with the union bound beyond."""
+        error = self._sets.newton_error(small)
+        chance = self._sets.newton_sum(small) + arb(0, error.upper())
+        larger = sum((number for size, number in self._expected.items() if size > small), arb(0))
+        stays_unknown = self._uncounted if self._uncounted < chance else chance
+        self.is_futile = bool(error > _HOPELESS_ERROR or error + larger < _WORTH_A_STEP * stays_unknown)
+        return Span.of_chance(chance, chance + larger + self._uncounted)
 
 
-def bounds(table: Rateless) -> Job[Range]:
-    return Job(Cost(machine.RATELESS_BOUNDS_SECONDS), lambda: _bounds(table))
+@bounds.method("the union bound", TwoCore, Rateless, tier=Tier.QUICK, side=Side.UPPER)
+def rateless_union_bound(chance: Chance[TwoCore, Rateless], aim: Aim) -> Offer:
+    series = chance.workings(_Series)
+    return Offer(chance.job(series.union_bound, bits=series.bits))
 
 
-def _every_chain(table: Rateless) -> Range:
-    with precision(rateless.working_bits(table.items, table.cells, table.items)):
-        return as_range(rateless.SmallSets(table.items, table.cells, table.items).newton_sum(table.items))
+def _newtons_series(before: int, order: int, chance: Chance[TwoCore, Rateless], aim: Aim) -> Offer | None:
+    series, items = chance.workings(_Series), chance.model.items
+    if series.is_futile or items <= before:
+        return None
+    return Offer(chance.job(partial(series.up_to, min(order, items)), bits=series.bits))
 
 
-def enclosure(table: Rateless) -> Job[Range]:
-    """The whole sum in balls, unless the bounds are as close already."""
-    early = rateless.early_symbols(table.cells, table.items)
-    a_chain = machine.RATELESS_FACTOR_SECONDS * clipped(early) + machine.RATELESS_SERIES_SECONDS * (early < table.cells)
-    cost = Cost(_chains(table.items) * a_chain, clipped(table.items) ** 2 * clipped(early) * machine.BALL_BYTES)
-
-    def run() -> Range:
-        found = _bounds(table)
-        return found if _is_settled(found) else intersection(found, _every_chain(table))
-
-    return Job(cost.then(bounds(table).cost), run)
-
-
-METHODS = {"exact": exact, "enclosure": enclosure, "bounds": bounds}
+for _before, _order in pairwise((0, *_ORDERS)):
+    _register = bounds.method(f"Newton's series to {_order} items", TwoCore, Rateless, tier=Tier.SHARP)
+    _register(partial(_newtons_series, _before, _order))

@@ -7,25 +7,26 @@ from collections import Counter
 from collections.abc import Hashable
 from functools import singledispatch
 
+from ..arithmetic.arrays import Array
 from ..arithmetic.compiling import can_compile
-from ..definitions.layouts.own_hashing import OwnHashing
-from ..definitions.layouts.rateless import Rateless
-from ..definitions.layouts.table import Hashed, Table
-from ..definitions.layouts.uniform import Uniform
+from ..definitions.tables import TWO_CORE
+from ..models import compiled_sampling
+from ..models.batches import Batch
+from ..models.layouts import OwnHashing, Rateless
+from ..models.own_hashing import Observed
+from ..models.tables import Hashed, Table, Uniform
 from ..runtime.cache import recall, remember
-from ..simulation import chm, compiled_hashing, hashing, rateless
+from ..simulation import chm
+from ..simulation.compiled_peeling import core_in_place
 from ..simulation.counting import sum_over_batches
-from ..simulation.own_hashing import Observed, OwnTables
-from . import machine
-from .budget import Job, affordable
+from . import policy
+from .budget import Job
 from .costs import Cost, clipped
-from .simulation import COMPILER, Trials
+from .machine import machine
+from .planning import choose
+from .policy import by_the_tariff
+from .simulation import Trials, compiler_cost
 
-#: The estimated seconds of a default simulation. The short one is too short to wait for a compiler.
-SHORT_SECONDS, LONG_SECONDS = machine.COMPILER_SECONDS, 45.0
-#: For a layout whose bounds seldom say much. Nearly every call waits for its run, so that is shorter than the long one.
-ROUTINE_SECONDS = LONG_SECONDS / 4
-_FEWEST_TRIALS, _MOST_TRIALS = 5, 100_000
 # A function that may give any number of cells is priced as if it gave this many.
 _USUAL_K = 4
 _INSTALL_NUMBA = "Install Numba, which cannot be imported, use fewer trials"
@@ -40,23 +41,24 @@ def _table_trials(table: Hashed, trials: int) -> Trials:
     return Trials(trials, table.k, 2 * clipped(table.k * table.items) + 1)
 
 
-def _draw(table: Hashed) -> hashing.Draw:
-    return hashing.checked(table.draw, table.items, table.cells, table.k)
-
-
 def _failures_in_numpy(table: Hashed, trials: int, seed: int) -> Job[int]:
-    work, sample = _table_trials(table, trials), hashing.hashed_tables(_draw(table), table.cells)
+    work, sample = _table_trials(table, trials), table.sampler()
     cost = work.in_numpy
     if not isinstance(table, Uniform):
         # Peeling may have to travel from one end of the table to the other, a round for each step.
         cost = cost.repeated(1 + math.sqrt(clipped(table.items) / machine.ITEMS_A_TRAVELLING_ROUND))
-    return Job(cost, lambda: work.hits(sample, hashing.fails_to_decode, seed, work.threads(cost.memory, 0)))
+    return Job(cost, lambda: work.hits(sample, TWO_CORE.holds, seed, work.threads(cost.memory, 0)))
 
 
-def _compiled_tables(table: Hashed) -> compiled_hashing.HashedTables:
+def _compiled_tables(table: Hashed) -> compiled_sampling.HashedTables:
     if isinstance(table, Uniform):
-        return compiled_hashing.UniformTables(table.parts, distinct=table.is_distinct)
-    return compiled_hashing.DrawnTables(table.items, table.cells, table.k, _draw(table))
+        return compiled_sampling.UniformTables(table.parts, distinct=table.is_distinct)
+    return compiled_sampling.DrawnTables(table.items, table.cells, table.k, table.checked_draw)
+
+
+def fails_in_place(batch: Batch) -> Array:
+    """What `TWO_CORE.holds` gives, by compiled loops. This uses the batch up."""
+    return core_in_place(batch, 2).has_edges()
 
 
 def _failures_compiled(table: Hashed, trials: int, seed: int) -> Job[int] | None:
@@ -75,8 +77,8 @@ def _failures_compiled(table: Hashed, trials: int, seed: int) -> Job[int] | None
     def run() -> int:
         if not can_compile():
             return _failures_in_numpy(table, trials, seed).start("simulating without Numba", _INSTALL_NUMBA)
-        threads = work.threads(cost.memory, COMPILER.memory)
-        hits = work.hits(tables.sample, compiled_hashing.fails_to_decode, seed, threads)
+        threads = work.threads(cost.memory, machine.COMPILER_BYTES)
+        hits = work.hits(tables.sample, fails_in_place, seed, threads)
         if table.plain_answer is None:  # an overfull table may not have run every loop
             _compiled_variants.add(tables.variant)
         return hits
@@ -107,7 +109,7 @@ def _rateless(table: Rateless, trials: int, seed: int, compiler: Cost) -> list[J
 
     def run() -> int:
         if (needed := recall(key := ("symbols needed", table.items, trials, seed))) is None:
-            sample, threads = rateless.symbols_needed(table.items), work.threads(cost.memory, COMPILER.memory)
+            sample, threads = table.sampler(), work.threads(cost.memory, machine.COMPILER_BYTES)
             needed = sum_over_batches(sample, Counter[int](), trials, seed, at_once=work.at_once, threads=threads)
             remember(key, needed, machine.OBJECT_BYTES * len(needed))
         return sum(count for symbols, count in needed.items() if symbols > table.cells)
@@ -117,10 +119,10 @@ def _rateless(table: Rateless, trials: int, seed: int, compiler: Cost) -> list[J
 
 def observing(table: OwnHashing, trials: int, seed: int) -> Job[Observed]:
     """On one thread, since the function may not be safe on more. The price is that of a quick function."""
-    k, tables = table.k or _USUAL_K, OwnTables(table.items, table.cells, table.function, table.k)
-    work = Trials(trials, k, machine.CALL_ENTRIES * clipped(table.items) + 1)
+    k, sample = table.k or _USUAL_K, table.sampler()
+    work = Trials(trials, k, policy.ENTRIES_PER_KEY * clipped(table.items) + 1)
     cost = Cost(clipped(trials) * clipped(table.items) * k * machine.CALL_SECONDS, work.in_numpy.memory)
-    return Job(cost, lambda: sum_over_batches(tables.sample, Observed(), trials, seed, at_once=work.at_once, threads=1))
+    return Job(cost, lambda: sum_over_batches(sample, Observed(), trials, seed, at_once=work.at_once, threads=1))
 
 
 @_ways.register
@@ -130,8 +132,8 @@ def _own(table: OwnHashing, trials: int, seed: int, compiler: Cost) -> list[Job[
 
 def table_failures(table: Table, trials: int, seed: int, *, among: float = 1) -> Job[int]:
     """By the quicker way that is within the limits. The compiler's time is shared `among` that many runs."""
-    ways = _ways(table, trials, seed, Cost(COMPILER.seconds / among, COMPILER.memory))
-    best = min(ways, key=lambda job: (not affordable(job.cost), job.cost.seconds))
+    ways = _ways(table, trials, seed, Cost(machine.COMPILER_SECONDS / among, machine.COMPILER_BYTES))
+    best = choose(ways, lambda job: job.cost)
     is_compiled = isinstance(table, Hashed) and _compiled_tables(table).variant in _compiled_variants
     return Job(best.cost, ways[-1].run) if is_compiled else best
 
@@ -148,16 +150,17 @@ def usual_seconds(table: Hashed, trials: int) -> float:
     return clipped(trials) * _table_trials(table, trials).entries * machine.COMPILED_ENTRY_SECONDS
 
 
-def default_trials(table: Table, seconds: float, most: int = _MOST_TRIALS) -> int:
-    """The most, to one significant digit, that fit in that time by the estimate. No machine or limit changes it."""
+@by_the_tariff()
+def default_trials(table: Table, seconds: float, most: int = policy.MOST_TABLE_TRIALS) -> int:
+    """The most, to one significant digit, that fit in that time by the estimate. No price or limit changes it."""
 
     def too_many(trials: int) -> bool:
-        ways = _ways(table, trials, 0, COMPILER)
+        ways = _ways(table, trials, 0, compiler_cost())
         # Where every way needs the compiler, its time is no reason to run fewer.
-        waiting = COMPILER.seconds if isinstance(table, Rateless) else 0
+        waiting = machine.COMPILER_SECONDS if isinstance(table, Rateless) else 0
         return all(job.cost.seconds > seconds + waiting for job in ways)
 
-    trials = _FEWEST_TRIALS
+    trials = policy.FEWEST_TABLE_TRIALS
     while trials < most and not too_many(more := trials + 10 ** (len(str(trials)) - 1)):
         trials = more
     return trials

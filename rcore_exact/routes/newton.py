@@ -15,10 +15,10 @@ from ..definitions.growth import Growth
 from ..definitions.varying import on_vertices
 from ..formulas.newton import forward_differences, newton_sum, one_step_earlier
 from ..runtime.progress import steps
-from . import machine
 from .budget import Job
 from .costs import Cost, Work, clipped
-from .guesses import shape
+from .guesses import extent
+from .machine import machine
 from .planning import finite_plan, plan
 from .ring_costs import ring_cost
 from .ways import Route, every_size, value
@@ -46,11 +46,11 @@ def _at_each_size(on: Callable[[int], Definition], sizes: range, ring: Truncated
         job = plan(every_size.of(largest, ring)).then(lambda every: every[sizes.start :])
     else:
         job = _one_by_one(on, sizes, ring)
-    differences = ring_cost(ring, Work(count * count / 2, stored=3 * count), shape(largest))
+    differences = ring_cost(ring, Work(count * count / 2, stored=3 * count), extent(largest))
     return job.then(lambda found: [each.terms for each in found], differences)
 
 
-@value.way("Newton's series in v", Named, TruncatedSeries)
+@value.method("Newton's series in v", Named, TruncatedSeries)
 def newtons_series(f: Named, ring: TruncatedSeries) -> Route | None:
     if f.growth is None or f.v < (sizes := f.growth.sizes(ring.order)).stop:
         return None

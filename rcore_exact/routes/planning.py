@@ -12,11 +12,12 @@ from ..arithmetic.rings import E, ExpandedRing, Infinity, Ring
 from ..definitions.base import Definition
 from ..definitions.graph import parts_first
 from ..runtime import progress
+from ..runtime.limits import check_clock
 from ..symbolic.equations import Equations
-from . import machine
 from .budget import Job, affordable, require
 from .costs import Cost
-from .guesses import shape, shape_in
+from .guesses import extent, extent_in
+from .machine import machine
 from .ring_costs import dimensions, element_bytes
 from .threads import threads_for
 from .ways import SHARED_ALONG, Route, Task, every_size, value
@@ -72,6 +73,7 @@ class Plan(Job[Result]):
         is_spread = 4 * max(step.route.cost.seconds for step in self.steps) < self.cost.seconds
         answers: dict[Task, Any] = {}
         for step in progress.steps(self.steps) if is_spread else self.steps:
+            check_clock()
             with (step.route.ring or step.task.ring).working(), threads_for(step.route.cost, _terms(step.task)):
                 answers[step.task] = step.route.run(*[answers[need] for need in step.route.needs])
             for task in self._spent_after[step.task]:
@@ -83,14 +85,14 @@ class Plan(Job[Result]):
 def _terms(task: Task) -> float:
     """Of its answer, if that is a polynomial."""
     _, definition, ring = task
-    return dimensions(ring, shape(definition))[0] if isinstance(ring, ExpandedRing) else 1
+    return dimensions(ring, extent(definition))[0] if isinstance(ring, ExpandedRing) else 1
 
 
 def _answer_bytes(step: Step) -> float:
     question, definition, ring = step.task
     if question is every_size:
         return step.price.memory
-    return min(step.price.memory, element_bytes(step.route.ring or ring, shape_in(ring, definition)))
+    return min(step.price.memory, element_bytes(step.route.ring or ring, extent_in(ring, definition)))
 
 
 class _Planner:

@@ -20,9 +20,10 @@ from ..arithmetic.rings import (
     Residues,
     Ring,
 )
+from ..models.hypergraphs import GivenEdges, RandomHypergraph
 from ..symbolic.equations import Equations
-from . import machine
-from .costs import Cost, Shape, Work, clipped, product_seconds
+from .costs import Cost, Extent, Work, clipped, product_seconds
+from .machine import machine
 
 # Temporary elements, which a formula's count of stored ones leaves out.
 _SPARE_BALLS, _SPARE_MPMATH_NUMBERS, _SPARE_FRACTIONS = 30, 20, 12
@@ -30,25 +31,25 @@ _PRODUCTS_PER_RATIO = 3
 
 
 def elements_grow(ring: Ring[Any]) -> bool:
-    """Whether prices in this ring depend on the shape of the result."""
+    """Whether prices in this ring depend on the extent of the result."""
     if type(ring) is Jets:
         return elements_grow(ring.inner)
     return type(ring) not in (Balls, Intervals, NearWholes, Residues, Doubles, MultiPrecision, Equations)
 
 
-def ring_cost(ring: Ring[Any], work: Work, shape: Shape) -> Cost:
-    """Of that work, when its result as a polynomial has that shape."""
+def ring_cost(ring: Ring[Any], work: Work, extent: Extent) -> Cost:
+    """Of that work, when its result as a polynomial has that extent."""
     match ring:
         case Intervals():
             return ball_cost(ring, work)
         case ExpandedRing():
-            return _expanded_cost(ring, work, shape)
+            return _expanded_cost(ring, work, extent)
         case Rationals():
-            return _fraction_cost(ring, work, shape)
+            return _fraction_cost(ring, work, extent)
         case RationalFunctions():
-            return _expanded_cost(ring.polynomials, work, shape).repeated(_PRODUCTS_PER_RATIO)
+            return _expanded_cost(ring.polynomials, work, extent).repeated(_PRODUCTS_PER_RATIO)
         case Jets():
-            return _jet_cost(ring, work, shape)
+            return _jet_cost(ring, work, extent)
         case NearWholes():
             return ball_cost(ring.balls, work).repeated(machine.NEAR_WHOLE_SLOWDOWN)
         case MultiPrecision():
@@ -59,20 +60,20 @@ def ring_cost(ring: Ring[Any], work: Work, shape: Shape) -> Cost:
     return Cost(machine.OPERATION_SECONDS * work.products, each * work.stored)
 
 
-def element_bytes(ring: Ring[Any], shape: Shape) -> float:
-    """What keeping one result of that shape takes."""
+def element_bytes(ring: Ring[Any], extent: Extent) -> float:
+    """What keeping one result of that extent takes."""
     match ring:
         case Intervals():
             return ball_bytes(ring)
         case ExpandedRing():
-            terms, bits = dimensions(ring, shape)
+            terms, bits = dimensions(ring, extent)
             return terms * (bits + machine.COEFFICIENT_BITS) / 8
         case Rationals():
-            return machine.FRACTION_BYTES + fraction_bits(ring, shape) / 4
+            return machine.FRACTION_BYTES + fraction_bits(ring, extent) / 4
         case RationalFunctions():
-            return 2 * element_bytes(ring.polynomials, shape)
+            return 2 * element_bytes(ring.polynomials, extent)
         case Jets():
-            return clipped(ring.order + 1) * element_bytes(ring.inner, shape)
+            return clipped(ring.order + 1) * element_bytes(ring.inner, extent)
         case NearWholes():
             return ball_bytes(ring.balls)
     return machine.OBJECT_BYTES
@@ -99,13 +100,13 @@ def _mpmath_cost(ring: MultiPrecision, work: Work) -> Cost:
     return Cost(work.products * product, (work.stored + _SPARE_MPMATH_NUMBERS) * (machine.OBJECT_BYTES + bits / 7))
 
 
-def fraction_bits(ring: Rationals, shape: Shape) -> float:
+def fraction_bits(ring: Rationals, extent: Extent) -> float:
     """Of the denominator of a value."""
-    return shape.degree * math.log2(int(ring.point.q)) + shape.denominator_bits
+    return extent.degree * math.log2(int(ring.point.q)) + extent.denominator_bits
 
 
-def _fraction_cost(ring: Rationals, work: Work, shape: Shape) -> Cost:
-    bits = fraction_bits(ring, shape)
+def _fraction_cost(ring: Rationals, work: Work, extent: Extent) -> Cost:
+    bits = fraction_bits(ring, extent)
     reduction = machine.PRODUCTS_PER_GCD * product_seconds(bits)
     return Cost(
         machine.FRACTION_OPERATION_SECONDS * work.products + work.full_products * reduction,
@@ -113,27 +114,27 @@ def _fraction_cost(ring: Rationals, work: Work, shape: Shape) -> Cost:
     )
 
 
-def _jet_cost(ring: Jets[Any], work: Work, shape: Shape) -> Cost:
-    once, terms = ring_cost(ring.inner, work, shape), clipped(ring.order + 1)
+def _jet_cost(ring: Jets[Any], work: Work, extent: Extent) -> Cost:
+    once, terms = ring_cost(ring.inner, work, extent), clipped(ring.order + 1)
     pairs_of_terms = terms * (terms + 1) / 2
     return Cost((pairs_of_terms + 1) * once.seconds + machine.OPERATION_SECONDS * work.products, terms * once.memory)
 
 
-def dimensions(ring: ExpandedRing[Any], shape: Shape) -> tuple[float, float]:
-    """The number of terms of an element of that shape, and the bits of each."""
+def dimensions(ring: ExpandedRing[Any], extent: Extent) -> tuple[float, float]:
+    """The number of terms of an element of that extent, and the bits of each."""
     rescaling_bits = 0.0 if ring.line is X else math.log2(int(ring.line.denom()))
     if isinstance(ring, Polynomials):
-        return shape.degree + 1, shape.q_bits if ring.is_q_basis else shape.bits + shape.degree * rescaling_bits
-    terms = min(clipped(ring.order), shape.degree + 1)
+        return extent.degree + 1, extent.q_bits if ring.is_q_basis else extent.bits + extent.degree * rescaling_bits
+    terms = min(clipped(ring.order), extent.degree + 1)
     # A coefficient grows as C(degree, terms) does.
-    per_term = math.log2(3 * shape.degree / terms + 2) + shape.denominator_bits / (shape.degree + 1)
-    return terms, min(shape.bits, terms * per_term) + terms * rescaling_bits
+    per_term = math.log2(3 * extent.degree / terms + 2) + extent.denominator_bits / (extent.degree + 1)
+    return terms, min(extent.bits, terms * per_term) + terms * rescaling_bits
 
 
-def _expanded_cost(ring: ExpandedRing[Any], work: Work, shape: Shape) -> Cost:
-    terms, bits = dimensions(ring, shape)
+def _expanded_cost(ring: ExpandedRing[Any], work: Work, extent: Extent) -> Cost:
+    terms, bits = dimensions(ring, extent)
     size = terms * (bits + machine.COEFFICIENT_BITS)
-    cut_short = ring.order <= shape.degree / 4  # then nearly every element has the full length
+    cut_short = ring.order <= extent.degree / 4  # then nearly every element has the full length
     products = max(work.products / 3, work.full_products) if cut_short else work.full_products
     stored = max(work.stored / 2, work.full_stored) if cut_short else work.full_stored
     seconds = machine.OPERATION_SECONDS * work.products + products * product_seconds(size)
@@ -147,16 +148,22 @@ def shift_cost(terms: float, bits: float) -> Cost:
     return Cost(machine.PRODUCTS_PER_SHIFT * product_seconds(size), machine.SHIFT_SCRATCH * size / 8)
 
 
-def from_odds_cost(ring: ExpandedRing[Any], counts: Shape, result: Shape) -> Cost:
+def from_odds_cost(ring: ExpandedRing[Any], counts: Extent, result: Extent) -> Cost:
     """Turning an edge polynomial into a probability: a shift, another if p is not the variable, and a product."""
     terms = min(counts.degree + 1, ring.order)
     shifts = shift_cost(terms, counts.bits + terms).repeated(1 if ring.line == X else 2)
     return shifts.then(_expanded_cost(ring, Work(products=1, stored=2, full_products=1.5, full_stored=2), result))
 
 
-def blocked_cost(ring: Polynomials, work: Work, shape: Shape) -> Cost:
+def blocked_cost(ring: Polynomials, work: Work, extent: Extent) -> Cost:
     """Where every large product is made in blocks: half as slow again, in little over twice the result's memory."""
-    terms, bits = dimensions(ring, shape)
-    whole, size = _expanded_cost(ring, work, shape), terms * bits
+    terms, bits = dimensions(ring, extent)
+    whole, size = _expanded_cost(ring, work, extent), terms * bits
     in_blocks = max(2.3 * size, 1.4 * size + 7 * BLOCK_BITS) / 8
     return Cost(1.5 * whole.seconds, min(whole.memory, in_blocks))
+
+
+def absent_cost(model: RandomHypergraph, bits: float, times: float) -> Cost:
+    """Of finding the chance that some edges are absent, that many times."""
+    each = machine.PRODUCTS_PER_EXPONENTIAL * (machine.EXPONENTIALS_GIVEN_EDGES if isinstance(model, GivenEdges) else 1)
+    return ball_cost(Balls(model.p, bits + model.possible.bit_length()), Work(times * each, stored=1))

@@ -16,13 +16,13 @@ from .ways import Route, first_terms, value
 _LEAST_SHARE = 8
 
 
-@first_terms.way("truncated arithmetic", Definition)
+@first_terms.method("truncated arithmetic", Definition)
 def truncated_arithmetic(definition: Definition, ring: TruncatedSeries) -> Route | None:
     is_whole = definition.is_polynomial and ring.order > definition.degrees.top
     return None if is_whole else Route(Cost(), lambda f: f, (value.of(definition, ring),))
 
 
-@first_terms.way("whole polynomial", Definition)
+@first_terms.method("whole polynomial", Definition)
 def whole_polynomial(definition: Definition, ring: TruncatedSeries) -> Route | None:
     if not definition.is_polynomial or _LEAST_SHARE * ring.order <= definition.degrees.top:
         return None

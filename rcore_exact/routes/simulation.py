@@ -8,25 +8,28 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from flint import fmpq
-
 from ..arithmetic.arrays import Array
 from ..arithmetic.compiling import can_compile
 from ..arithmetic.rounding import to_double
 from ..definitions.event import Event
+from ..models import sampling
+from ..models.batches import MOST_VERTICES, Batch
+from ..models.hypergraphs import Complete, Point
 from ..runtime.limits import current_limits
 from ..runtime.thread_count import thread_count
-from ..simulation import compiled_peeling, sampling
-from ..simulation.batches import Batch
+from ..simulation import compiled_peeling
 from ..simulation.counting import count_hits
-from . import machine
+from . import policy
 from .budget import Job, affordable
 from .costs import Cost, clipped, log2_binomial
-from .large.narrowing import EdgeCount, Point
+from .machine import machine
+from .policy import by_the_tariff
 
-COMPILER = Cost(machine.COMPILER_SECONDS, machine.COMPILER_BYTES)
-_DEFAULT_TRIALS, _DEFAULT_SECONDS = (100_000, 10_000, 1000, 100, 10), 10.0
 _MOST_PRICED_BITS = 10**5
+
+
+def compiler_cost() -> Cost:
+    return Cost(machine.COMPILER_SECONDS, machine.COMPILER_BYTES)
 
 
 @dataclass(frozen=True)
@@ -39,19 +42,19 @@ class Trials:
 
     @property
     def at_once(self) -> int:
-        return max(1, int(machine.ENTRIES_PER_BATCH / self.entries))
+        return max(1, int(policy.ENTRIES_PER_BATCH / self.entries))
 
     def cost(self, entry_seconds: float, entry_bytes: float) -> Cost:
-        slowdown = 1 if self.entries < machine.ENTRIES_PER_BATCH else machine.UNCACHED_SLOWDOWN
+        slowdown = 1 if self.entries < policy.ENTRIES_PER_BATCH else machine.UNCACHED_SLOWDOWN
         seconds = clipped(self.count) * self.entries * (entry_seconds * slowdown)
-        return Cost(seconds, entry_bytes * max(self.entries, machine.ENTRIES_PER_BATCH))
+        return Cost(seconds, entry_bytes * max(self.entries, policy.ENTRIES_PER_BATCH))
 
     @property
     def in_numpy(self) -> Cost:
         return self.cost(machine.ENTRY_SECONDS + machine.ENTRY_SORTING_SECONDS * clipped(self.k), machine.ENTRY_BYTES)
 
     def can_be_compiled(self, vertices: int) -> bool:
-        return self.k <= compiled_peeling.LARGEST_K and self.at_once * vertices <= compiled_peeling.MOST_VERTICES
+        return self.k <= compiled_peeling.MOST_UNROLLED_K and self.at_once * vertices <= MOST_VERTICES
 
     def threads(self, batch_bytes: float, other_bytes: float) -> int:
         """Each holds a batch. The price counts one, so the others must fit in what the limit leaves."""
@@ -66,9 +69,9 @@ class Trials:
 
 
 def event_hits(event: Event, point: Point, trials: int, seed: int) -> Job[int]:
-    expected = fmpq(point.m) if isinstance(point, EdgeCount) else event.edges * point
-    drawn = clipped(to_double(min(fmpq(event.edges), expected * 3 / 2)))  # repeats are drawn too
-    work = Trials(trials, event.k, clipped(event.v) + clipped(event.k) * drawn + 1)
+    model = event.model
+    drawn = clipped(to_double(model.edges_drawn(point)))
+    work = Trials(trials, model.k, clipped(model.v) + clipped(model.k) * drawn + 1)
     cost = work.in_numpy
 
     def holds_compiled(batch: Batch) -> Array:
@@ -76,31 +79,28 @@ def event_hits(event: Event, point: Point, trials: int, seed: int) -> Job[int]:
 
     def run() -> int:
         compiles = (
-            cost.seconds * machine.PEELING_SHARE > COMPILER.seconds
-            and cost.memory + COMPILER.memory <= current_limits().memory
-            and work.can_be_compiled(event.v)
+            cost.seconds * machine.PEELING_SHARE > machine.COMPILER_SECONDS
+            and cost.memory + machine.COMPILER_BYTES <= current_limits().memory
+            and work.can_be_compiled(model.v)
             and can_compile()
         )
-        holds, other_bytes = (holds_compiled, COMPILER.memory) if compiles else (event.holds, 0)
-        if isinstance(point, EdgeCount):
-            sample = sampling.uniform_hypergraphs(event.v, event.k, point.m)
-        else:
-            sample = sampling.binomial_hypergraphs(event.v, event.k, point)
-        return work.hits(sample, holds, seed, work.threads(cost.memory, other_bytes))
+        holds, other_bytes = (holds_compiled, machine.COMPILER_BYTES) if compiles else (event.holds, 0)
+        return work.hits(model.sampler(point), holds, seed, work.threads(cost.memory, other_bytes))
 
     return Job(cost, run)
 
 
+@by_the_tariff()
 def default_event_trials(event: Event, point: Point) -> int:
     """The most that are quick. It does not depend on the limits, so that a seed gives one result."""
-    for trials in _DEFAULT_TRIALS:
-        if event_hits(event, point, trials, 0).cost.seconds <= _DEFAULT_SECONDS:
+    for trials in policy.EVENT_TRIALS:
+        if event_hits(event, point, trials, 0).cost.seconds <= policy.EVENT_SECONDS:
             break
     return trials
 
 
 def can_simulate(event: Event, point: Point) -> bool:
     """With the default trials, within the limits. It does not wait for a long C(v,k) to find out."""
-    if log2_binomial(event.v, event.k) > _MOST_PRICED_BITS:
+    if isinstance(event.model, Complete) and log2_binomial(event.v, event.k) > _MOST_PRICED_BITS:
         return False
     return affordable(event_hits(event, point, default_event_trials(event, point), 0).cost)

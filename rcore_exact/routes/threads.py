@@ -6,8 +6,8 @@ import math
 from contextlib import AbstractContextManager, nullcontext
 
 from ..arithmetic.precision import several_threads
-from . import machine
 from .costs import Cost
+from .machine import machine
 
 
 def _stalls_threads(terms: float) -> bool:

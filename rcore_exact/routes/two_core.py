@@ -9,13 +9,13 @@ from flint import fmpq, fmpq_poly, fmpz
 
 from ..arithmetic.rings import ExpandedRing, Intervals, Rationals, TruncatedSeries
 from ..definitions.cores import Core
-from ..definitions.layouts.distinct import Distinct
 from ..kernels import two_core as kernels
-from . import machine
+from ..models.layouts import Distinct
 from .core_guesses import conversion_cost, smallness
 from .cores import kept
 from .costs import Cost, clipped, log2_binomial, product_seconds
 from .guesses import finer, sparseness
+from .machine import machine
 from .ways import Route, edge_polynomial, share_given_edges, value
 
 
@@ -40,7 +40,7 @@ def _merged_loss(event: Core, p: fmpq) -> float:
     return clipped(event.v) * per_vertex + smallness(event, p) + 20
 
 
-@value.way("merged recurrence", Core, Intervals)
+@value.method("merged recurrence", Core, Intervals)
 def merged_in_balls(event: Core, ring: Intervals) -> Route | None:
     if event.r != 2:
         return None
@@ -54,7 +54,7 @@ def merged_in_balls(event: Core, ring: Intervals) -> Route | None:
     return Route(cost, lambda: event.probability(ring, kernels.in_balls(ring, v, k, x)), ring=ring)
 
 
-@value.way("merged recurrence in integers", Core, Rationals)
+@value.method("merged recurrence in integers", Core, Rationals)
 def merged_in_integers(event: Core, ring: Rationals) -> Route | None:
     if event.r != 2:
         return None
@@ -64,7 +64,7 @@ def merged_in_integers(event: Core, ring: Rationals) -> Route | None:
     return Route(cost.then(conversion_cost(event, ring)), lambda: event.probability(ring, kernels.at_rational(x, v, k)))
 
 
-@edge_polynomial.way("merged recurrence, packed", Core)
+@edge_polynomial.method("merged recurrence, packed", Core)
 def packed(event: Core, odds: ExpandedRing[Any]) -> Route | None:
     if event.r != 2:
         return None
@@ -86,7 +86,7 @@ def truncated_cost(v: int, k: int, order: int, *, top_only: bool = False) -> Cos
     return _merged_cost(v, k, kept_terms * (bits + machine.TWO_CORE_TERM_BITS), 0).repeated(passes)
 
 
-@edge_polynomial.way("merged recurrence, truncated", Core)
+@edge_polynomial.method("merged recurrence, truncated", Core)
 def truncated(event: Core, odds: ExpandedRing[Any]) -> Route | None:
     if event.r != 2:
         return None
@@ -94,7 +94,7 @@ def truncated(event: Core, odds: ExpandedRing[Any]) -> Route | None:
     return Route(truncated_cost(v, k, order), lambda: kept(event, odds, fmpq_poly(kernels.truncated(v, k, order))))
 
 
-@share_given_edges.way("Renyi's formula", Core)
+@share_given_edges.method("Renyi's formula", Core)
 def forests(event: Core, ring: TruncatedSeries) -> Route | None:
     """Edges that are drawn with replacement form a forest only if they all differ."""
     if (event.k, event.r) != (2, 2):

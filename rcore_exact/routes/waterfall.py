@@ -12,17 +12,17 @@ from typing import NamedTuple
 from flint import arb
 
 from ..arithmetic.binomials import poisson_tail
-from ..formulas.hashing import Parts
 from ..kernels import martingale, poisson_clock
 from ..kernels.martingale import Tilt
 from ..kernels.stopping_sets import StoppingSets
-from . import machine, waterfall_guesses as guesses
+from ..models.tables import Parts
+from ..runtime.limits import check_clock
+from . import policy, waterfall_guesses as guesses
 from .costs import Cost, clipped
+from .machine import machine
 
-# Past these sizes doubles no longer find a saddle point.
-_MOST_ENTRIES, _MOST_CELLS = 10**14, 10**40
-#: The potential is built as a table if that is estimated to take no longer than this.
-_TABLE_SECONDS = 12.0
+#: Past this many entries or cells, the loads near a small core leave the range that the saddle points are sought in.
+LARGEST_SIZE = 10**40
 # Up to so many entries, a table is built for each of these shares of the bottleneck's size, and of its gamma.
 _SHARES_TRIED = (
     (600, (0.5, 0.6, 0.7, 0.8, 0.9, 1.0), (0.88, 1.0)),
@@ -55,12 +55,13 @@ class Block(NamedTuple):
 
 
 def applies(parts: Parts) -> bool:
-    return parts.entries <= _MOST_ENTRIES and parts.cells <= _MOST_CELLS
+    return max(parts.entries, parts.cells) <= LARGEST_SIZE
 
 
 def clock_bound(parts: Parts, r: int, first: int, last: int) -> arb:
     """For a core of `first` to `last` items, at any size."""
-    gamma = min(guesses.saddle(parts, r, (first + last) // 2).gamma, parts.each * first - 0.5)
+    heavy = parts.each * first
+    gamma = min(guesses.saddle(parts, r, (first + last) // 2).gamma, heavy - max(0.5, heavy / guesses.RESOLUTION))
     if gamma <= 0:
         return arb(1)
     return poisson_clock.core_between(parts, r, first, last, gamma, guesses.grid(parts, r, first, last, gamma))
@@ -82,6 +83,7 @@ def clock_blocks(sets: StoppingSets, first: int, negligible: arb, fineness: floa
     blocks: list[Block] = []
     width, so_far = 1, peak.min(arb(1)) if worst >= first else arb(0)
     for _ in range(_MOST_BLOCKS):
+        check_clock()
         if first > parts.items:
             return blocks
         last, enough = min(parts.items, first + width - 1), negligible + so_far * _BLOCK_SHARE
@@ -132,7 +134,7 @@ def table_cost(parts: Parts, r: int) -> Cost:
 
 
 def has_table(parts: Parts, r: int) -> bool:
-    return applies(parts) and table_cost(parts, r).seconds <= _TABLE_SECONDS
+    return applies(parts) and table_cost(parts, r).seconds <= policy.POTENTIAL_SECONDS
 
 
 def table_blocks(sets: StoppingSets) -> list[Block]:

@@ -12,8 +12,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ..formulas.cell_series import MOST_LOAD, rough_heavy_terms, rough_light_terms, rough_term
-from ..formulas.hashing import Parts
 from ..kernels.poisson_clock import Grid
+from ..models.tables import Parts
 
 # Loads are kept where their powers are ordinary doubles.
 _LEAST_LOAD = 1e-60
@@ -23,6 +23,9 @@ _LEAST_MEAN, _MEAN_TOLERANCE = 1e-3, 1e-6
 _NEWTON_STEPS, _LAST_STEP = 60, 1e-5
 # A load is found to this share of the width of the peak that it locates.
 _PEAK_SHARE = 0.05
+#: Doubles resolve the peaks of a table with this many entries. A larger one gets the same loads, which only costs it
+#: a tiny share of an exponent that grows with its size.
+RESOLUTION = 10**14
 # A grid has this many even pieces on each side of the peak, and then pieces that grow by this factor.
 _EVEN_PIECES, _GROWTH = 3, 1.5
 # A piece that loses too much is halved, until a side has this many.
@@ -97,7 +100,7 @@ def _cell_where(parts: Parts, r: int, n: float, excess: Callable[[_Cell], float]
     high, stride = math.log(min(MOST_LOAD, 4 * (r + parts.entries / parts.cells))), 2.0
     while (low := high - stride) > math.log(_LEAST_LOAD) and excess(at(low)) > 0:
         high, stride = low, 2 * stride
-    while high - low > _PEAK_SHARE / math.sqrt(parts.entries):
+    while high - low > _PEAK_SHARE / math.sqrt(min(parts.entries, RESOLUTION)):
         middle = (low + high) / 2
         low, high = (middle, high) if excess(at(middle)) < 0 else (low, middle)
     return at((low + high) / 2)
@@ -173,7 +176,7 @@ def grid(parts: Parts, r: int, first: int, last: int, gamma: float) -> Grid:
 
     peaks = [peak(n) for n in sorted({first, last})]
     centre, spread = math.log(peaks[0].x * peaks[-1].x) / 2, abs(math.log(peaks[-1].x / peaks[0].x))
-    width = max(1 / math.sqrt(1 + c * math.exp(centre)), spread / (2 * _EVEN_PIECES))
+    width = max(1 / math.sqrt(min(1 + c * math.exp(centre), RESOLUTION)), spread / (2 * _EVEN_PIECES))
 
     def exponent(log_x: float, y: float) -> float:
         """Of the integrand, with its factor exp(-cx) left out."""

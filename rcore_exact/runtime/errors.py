@@ -47,7 +47,7 @@ class InputError(RcoreError, ValueError):
 
 @public
 class TooLargeError(RcoreError):
-    """The work is estimated to pass the limit on memory or time, so it was not started.
+    """The work is estimated to pass the limit on memory or time, or has run for three times as long as is allowed.
 
     The message gives the estimate, and suggests a cheaper request. To allow more, use `limits`.
 
@@ -100,6 +100,19 @@ class MissingExtraError(RcoreError, ImportError):
 
 class ContradictionError(RcoreError):
     """Two proofs disagree, so one of them has a fault. Nothing catches this, and no result is given."""
+
+
+class LimitReached(Exception):
+    """Work that has begun must stop. An enclosure catches this; for any other request it becomes a TooLargeError."""
+
+    def __init__(self, cause: str, remedy: str) -> None:
+        super().__init__(cause, remedy)
+        self.cause, self.remedy = cause, remedy
+
+    @property
+    def advice(self) -> str:
+        """For an enclosure."""
+        return f"The work was stopped {self.cause}. These bounds are those proved by then; to go on, {self.remedy}."
 
 
 class Undecided(Exception):

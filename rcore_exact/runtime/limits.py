@@ -5,12 +5,13 @@ from __future__ import annotations
 import math
 import numbers
 import re
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 
-from .errors import InputError, TooLargeError, shown
+from .errors import InputError, LimitReached, TooLargeError, shown
 from .public import public
 from .wording import worded
 
@@ -49,6 +50,8 @@ _LARGEST_MACHINE = Limits(memory=2.0**40, seconds=1e6)
 # A request that is admitted may need a second try, with more bits.
 _MARGIN = 2
 _current = ContextVar("limits", default=_DEFAULT)
+# Prices are rough, so work that has begun may take this many times the limit; and always long enough to load NumPy.
+_OVERRUN, _LEAST_SECONDS = 3, 2.0
 
 _BYTES = {"": 1.0, "b": 1.0}
 for _power, _prefix in enumerate("kmgt", start=1):
@@ -79,8 +82,12 @@ def limits(memory: float | str | None = None, seconds: float | str | None = None
     """Change the limits on memory and time inside a ``with`` block.
 
     The cost of each request is estimated before its work starts, and the request raises `TooLargeError` if the
-    estimate is past a limit. The limits do not stop work that has begun. Outside any block they are 4 GiB and 10
-    minutes. A block applies to the current thread, and to work that `Quantity.evaluate_many` sends to an executor.
+    estimate is past a limit. Work that has begun is stopped once it has taken three times the limit on time, or two
+    seconds if that is longer. An enclosure then returns the bounds that it has, and says so in its advice. Any other
+    request raises `TooLargeError`.
+
+    Outside any block the limits are 4 GiB and 10 minutes. A block applies to the current thread, and to work that
+    `Quantity.evaluate_many` sends to an executor.
 
     Parameters
     ----------
@@ -207,3 +214,49 @@ def require_quick_preparation(seconds: float, what: str, instead: str) -> None:
     if seconds > preparation_allowed():
         slow = f"{what} needs about {time_text(seconds)} before anything can be priced, which is too long to wait"
         raise TooLargeError(f"{slow}. {instead}{_raising(0, seconds * _DEFAULT.seconds)}")
+
+
+@dataclass
+class _Clock:
+    """Of one request. Its helper threads share it."""
+
+    allowed: float
+    started: float
+
+
+_clock: ContextVar[_Clock | None] = ContextVar("clock", default=None)
+
+
+@contextmanager
+def timed(what: str) -> Iterator[None]:
+    """Start the clock for a request, unless it is part of a larger one."""
+    if _clock.get() is not None:
+        yield
+        return
+    token = _clock.set(_Clock(max(_LEAST_SECONDS, _OVERRUN * _current.get().seconds), time.monotonic()))
+    try:
+        yield
+    except LimitReached as stop:
+        raise TooLargeError(f"{what} was stopped {stop.cause}. Ask for less, or {stop.remedy}.") from None
+    finally:
+        _clock.reset(token)
+
+
+def check_clock() -> None:
+    """Every long loop calls this. One call into FLINT or a compiled loop cannot be stopped."""
+    if (clock := _clock.get()) is not None and (taken := time.monotonic() - clock.started) > clock.allowed:
+        cause = f"after {time_text(taken)}, past the limit of {time_text(_current.get().seconds)}"
+        raise LimitReached(cause, f"raise the limit, as with {limits_for(0, taken)}")
+
+
+def check_memory(held: float) -> None:
+    """For work that piles up results whose sizes no price foresees."""
+    if held > (limit := _current.get().memory):
+        cause = f"when its parts filled the limit of {memory_text(limit)}"
+        raise LimitReached(cause, f"raise the limit, as with {limits_for(held, 0)}")
+
+
+def excuse(seconds: float) -> None:
+    """Take time that was spent on compiling off the clock, since a later request does not spend it."""
+    if (clock := _clock.get()) is not None:
+        clock.started += seconds

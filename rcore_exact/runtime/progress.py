@@ -11,6 +11,8 @@ from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from typing import Any, TypeVar
 
+from .limits import check_clock, timed
+
 Item = TypeVar("Item")
 
 QUIET_SECONDS = 2.0
@@ -65,7 +67,14 @@ _activity: ContextVar[_Activity | None] = ContextVar("activity", default=None)
 
 @contextmanager
 def activity(label: str, expected_seconds: float = 0.0) -> Iterator[None]:
-    """Mark a request, so that it gets a bar if it takes long, which the loops inside it move."""
+    """Mark a request. It is held to the time limit, and gets a bar if it takes long."""
+    with timed(label), progress_bar(label, expected_seconds):
+        yield
+
+
+@contextmanager
+def progress_bar(label: str, expected_seconds: float = 0.0) -> Iterator[None]:
+    """The loops inside it move it. On its own it suits a batch, each of whose requests has the limits to itself."""
     if not _watched():
         yield
         return
@@ -84,16 +93,19 @@ def activity(label: str, expected_seconds: float = 0.0) -> Iterator[None]:
 
 
 def steps(items: Iterable[Item], total: int | None = None) -> Iterator[Item]:
-    """Iterate, moving the bar if this is the outermost loop of a watched request."""
+    """Iterate, checking the clock, and moving the bar if this is the outermost loop of a watched request."""
     current = _activity.get()
     if current is None or current.in_loop:
-        yield from items
+        for item in items:
+            check_clock()
+            yield item
         return
     if total is None:
         total = len(items) if isinstance(items, Sized) else 1
     current.in_loop = total > 1
     try:
         for done, item in enumerate(items):
+            check_clock()
             current.done, current.total = done, total
             if time.monotonic() - current.started > QUIET_SECONDS:
                 current.draw()

@@ -7,13 +7,13 @@ from collections.abc import Callable
 import numpy as np
 
 from ..arithmetic.arrays import Array, indices
-from .hashing import batch_of, fails_to_decode
+from ..models.sampling import batch_of
 
 
 def attempts_fail(first: Array, second: Array, cells: int) -> Array:
     """Each argument has a row for each attempt, with the cell that one of its two seeds gives each key."""
     moved = np.where(first == second, (second + 1) % cells, second)
-    return fails_to_decode(batch_of(np.stack([first.ravel(), moved.ravel()]), len(first), cells))
+    return batch_of(np.stack([first.ravel(), moved.ravel()]), len(first), cells).core(2).has_edges()
 
 
 def failed_builds(keys: int, cells: int, attempts: int) -> Callable[[np.random.Generator, int], Callable[[], int]]:

@@ -14,13 +14,11 @@ import numpy as np
 
 from ..arithmetic.arrays import Array
 from ..arithmetic.compiling import compiled
-from .batches import Batch
+from ..models.batches import Batch
 from .counting import stop_if_abandoned
 
-#: Of a whole batch, since they are numbered in 32 bits.
-MOST_VERTICES = 2**32 - 1
 #: The loops are unrolled for each k.
-LARGEST_K = 64
+MOST_UNROLLED_K = 64
 _DEGREE_LIMIT = 2**8
 # Sweeps have stalled once one keeps this share of the edges, if there is an edge left for so many vertices.
 _STALLED_SHARE, _VERTICES_AN_EDGE = 0.93, 32

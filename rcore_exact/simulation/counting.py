@@ -12,9 +12,9 @@ from typing import Any, Protocol, TypeVar
 import numpy as np
 
 from ..arithmetic.arrays import Array
+from ..models.batches import Batch
+from ..models.sampling import Sampler
 from ..runtime.progress import steps
-from .batches import Batch
-from .sampling import Sampler
 
 _WARMING_BYTES = 8 * 2**20
 

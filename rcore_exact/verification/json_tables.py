@@ -8,7 +8,7 @@ from typing import IO, Any
 
 from ..runtime.errors import InputError, TooLargeError
 from ..runtime.limits import memory_text
-from .table import LONGEST_LINE, Required, Row, Table, column_name, lines_of
+from .table import LONGEST_LINE, Required, Row, TextTable, column_name, lines_of
 
 #: A single JSON document is held in memory whole.
 LONGEST_DOCUMENT = 16 * 2**20
@@ -93,7 +93,7 @@ def _entries(document: Any, required: Required, unnamed: Sequence[str]) -> list[
     return [shared | entry for entry in document]
 
 
-def _table(entries: Callable[[], Iterator[tuple[str, Entry]]], required: Required) -> Table:
+def _table(entries: Callable[[], Iterator[tuple[str, Entry]]], required: Required) -> TextTable:
     empty: dict[str, str] = {}
     length = 0
     for _, entry in entries():
@@ -107,10 +107,10 @@ def _table(entries: Callable[[], Iterator[tuple[str, Entry]]], required: Require
         for where, entry in entries():
             yield where, empty | {column_name(key): "" if x is None else str(x) for key, x in entry.items()}
 
-    return Table(list(empty), rows, length)
+    return TextTable(list(empty), rows, length)
 
 
-def read(text: IO[str], required: Required, unnamed: Sequence[str]) -> Table:
+def read(text: IO[str], required: Required, unnamed: Sequence[str]) -> TextTable:
     if _is_json_lines(text):
         return _table(lambda: _line_entries(text), required)
     text.seek(0)

@@ -17,14 +17,14 @@ from ..definitions.base import Definition
 from ..quantities.evaluation import point
 from ..quantities.quantity import Quantity, definition_of
 from ..runtime.errors import InputError, TooLargeError, shown
-from ..runtime.progress import activity, steps
+from ..runtime.progress import progress_bar, steps
 from . import printed, tabular, vectors
 from .decoding import decoded
 from .formats import Format, format_named
 from .judge import Tolerance, judge, precision_name, worst_checks
 from .report import Check, Report
 from .stored_checks import StoredChecks
-from .table import Table
+from .table import TextTable
 from .workload import Workload
 
 MOST_QUANTITIES = 100_000
@@ -61,7 +61,7 @@ def _at(where: str) -> Iterator[None]:
         raise InputError(f"{where}: {error}") from None
 
 
-def _parameter_columns(table: Table, arguments: Mapping[str, str]) -> dict[str, str]:
+def _parameter_columns(table: TextTable, arguments: Mapping[str, str]) -> dict[str, str]:
     """The column of each parameter that has one. The vertices may go by either letter."""
     columns = {}
     for key, argument in arguments.items():
@@ -124,7 +124,7 @@ class Examiner:
     def report_on(self, source: IO[bytes]) -> Iterator[Report]:
         """Its checks are on disk, and last as long as the block."""
         with decoded(source) as text, TemporaryFile() as store:
-            with activity("verifying"):
+            with progress_bar("verifying"):
                 table = tabular.read(text, [["p", "edges"], ["value"]], unnamed=["p", "value"])
                 found = self._report(_Results(self, table), StoredChecks(store))
             yield found
@@ -177,7 +177,7 @@ class Examiner:
 class _Results:
     """A table, read as results for a quantity."""
 
-    def __init__(self, examiner: Examiner, table: Table) -> None:
+    def __init__(self, examiner: Examiner, table: TextTable) -> None:
         if not table.length:
             raise InputError("the file has a header but no rows, and checking nothing is never a pass")
         self.examiner, self.table = examiner, table

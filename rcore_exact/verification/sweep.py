@@ -12,7 +12,7 @@ from ..plots import axes
 from ..quantities.evaluation import point
 from ..quantities.quantity import Quantity, definition_of
 from ..runtime.errors import InputError, shown
-from ..runtime.progress import activity, steps
+from ..runtime.progress import progress_bar, steps
 from ..runtime.public import public
 from ..symbolic.tables import html_table, text_table
 from .formats import DOUBLE
@@ -224,7 +224,7 @@ def sweep(
     if not chosen:
         raise InputError("sizes must hold at least one size, such as range(10, 201, 10)")
     rows = []
-    with activity("sweeping over size"):
+    with progress_bar("sweeping over size"):
         for size in steps(chosen):
             quantity = family(size)
             definition = definition_of(quantity, f"family({size})")

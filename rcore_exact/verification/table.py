@@ -18,7 +18,7 @@ Row: TypeAlias = tuple[str, dict[str, str]]
 
 
 @dataclass
-class Table:
+class TextTable:
     columns: list[str]
     #: Each call reads the rows from the file again. Finish one reading before starting another.
     rows: Callable[[], Iterator[Row]]

@@ -10,7 +10,7 @@ from typing import IO
 
 from ..runtime.errors import InputError, shown
 from . import json_tables
-from .table import LONGEST_LINE, Required, Row, Table, column_name, lines_of
+from .table import LONGEST_LINE, Required, Row, TextTable, column_name, lines_of
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _NUMBERS_ONLY = re.compile(r"[\s\"']*([-+]?\.?\d[\w.+-]*[\s\"',;|]+)+[-+]?\.?\d[\w.+-]*[\s\"',;|]*")
@@ -93,7 +93,7 @@ def _swallows_rows(cells: list[str], delimiter: str) -> bool:
     return any(sum(bool(re.match(r"\s*[-+.]?\d", x)) for x in line.split(delimiter)) > 1 for line in quoted_lines)
 
 
-def _delimited(text: IO[str], required: Required, unnamed: Sequence[str]) -> Table:
+def _delimited(text: IO[str], required: Required, unnamed: Sequence[str]) -> TextTable:
     head = list(islice(lines_of(text), _HEAD))
     top, delimiter, columns = _header(head, required, unnamed)
 
@@ -114,7 +114,7 @@ def _delimited(text: IO[str], required: Required, unnamed: Sequence[str]) -> Tab
         except csv.Error as error:
             raise InputError(f"the row after line {number} cannot be read: {error}") from None
 
-    table = Table(columns, lambda: (row for row in rows_or_skips() if not isinstance(row, int)), 0)
+    table = TextTable(columns, lambda: (row for row in rows_or_skips() if not isinstance(row, int)), 0)
     skipped, first_skipped = 0, []
     for row in rows_or_skips():
         if not isinstance(row, int):
@@ -129,7 +129,7 @@ def _delimited(text: IO[str], required: Required, unnamed: Sequence[str]) -> Tab
     return table
 
 
-def read(text: IO[str], required: Required, unnamed: Sequence[str] = ()) -> Table:
+def read(text: IO[str], required: Required, unnamed: Sequence[str] = ()) -> TextTable:
     """`unnamed` are the columns of a table without a header, if that is allowed."""
     text.seek(0)
     is_json = re.match(r'\s*(\[\s*[{\[\]]|\{\s*")', text.read(LONGEST_LINE))

@@ -14,7 +14,7 @@ from ..runtime.errors import InputError, choice, shown
 from .formats import NAMED
 from .judge import rounded_truth
 from .points import default_points
-from .table import Table
+from .table import TextTable
 from .verify import wherever_possible
 
 VERSION = 1
@@ -49,7 +49,7 @@ def vectors(
     return [found[p] for p in chosen if p in found], notes
 
 
-def stated_precision(table: Table) -> str:
+def stated_precision(table: TextTable) -> str:
     """That of a file of vectors, once its version is checked; float64 for any other file."""
     if VERSION_COLUMN not in table.columns:
         return "float64"

@@ -14,7 +14,7 @@ from ..quantities.evaluation import at_each
 from ..quantities.quantity import Quantity, definition_of
 from ..routes.precision_loop import Answer
 from ..runtime.errors import InputError, RcoreError, shown
-from ..runtime.progress import activity, steps
+from ..runtime.progress import progress_bar, steps
 from ..runtime.public import public
 from .formats import DOUBLE, Format, read
 from .judge import Tolerance, judge, precision_name, truth_at, worst_checks
@@ -158,7 +158,7 @@ def verify(
         chosen = default_points(definition, seed, common_format(call(function, p) for p in (0.5, 2**-5, 2**-10)))
     else:
         chosen = [rational("p", to_double(probability("points", p))) for p in listed("points", points)]
-    with activity(f"verifying {quantity.label}"):
+    with progress_bar(f"verifying {quantity.label}"):
         outcomes = [call(function, to_double(p)) for p in steps(chosen)]
         form = common_format(outcomes) if bits is None else Format("mpf", bits)
         found, notes = wherever_possible(

@@ -9,7 +9,7 @@ import threading
 import pytest
 
 import rcore_exact as rc
-from rcore_exact.definitions.layouts.uniform import Uniform
+from rcore_exact.routes.narrowing import Chance
 from rcore_exact.runtime import cache, progress
 from tests.oracles import assert_certifies
 
@@ -37,7 +37,7 @@ PAST_THE_LIMITS = [
     "rc.covering(1000, 3, 2).polynomial()",
     "rc.covering(1000, 3, 2).exact(edges=5)",
     "rc.core(10**6, 3, 2).evaluate(edges=818_469)",
-    "rc.core(10**6, 3, 2).given_edges(10**6)",
+    "rc.core(10**6, 3, 2).given_edges(900_000)",
     "rc.core(300, 3, 8).evaluate(edges=1100)",
     "rc.core(1000, 3, 1).polynomial()",
     "rc.core(10**5, 3, 2).solve(0.5)",
@@ -110,7 +110,7 @@ def test_a_search_for_a_size_is_priced(monkeypatch):
     with rc.limits(seconds=3):
         hurried = rc.iblt.size(10**6, "1/240", k=4)
         assert hurried.proved_sufficient and "sharper bounds would run with rc.limits(seconds=" in hurried.to_narrow
-        monkeypatch.setattr(Uniform, "least_rate", None)  # so that any work would fail
+        monkeypatch.setattr(Chance, "learn", None)  # so that any work would fail
         with pytest.raises(rc.TooLargeError, match="sizing a table"):
             rc.iblt.size(10**9, "1e-100")
 

@@ -12,8 +12,8 @@ from flint import ctx
 import rcore_exact as rc
 from rcore_exact.arithmetic import precision
 from rcore_exact.kernels import connectivity as kernels
-from rcore_exact.routes import machine
 from rcore_exact.routes.costs import Cost
+from rcore_exact.routes.machine import machine
 from rcore_exact.routes.threads import threads_for
 from tests import oracles
 

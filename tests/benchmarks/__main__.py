@@ -190,7 +190,7 @@ def routes(smoke):
         )
         for index, job in enumerate(JOBS)
     ]
-    jobs += [(name, f"`{call.partition('.')[2]}`", f"other({call!r})") for name, call in OTHERS]
+    jobs += [(name, f"`{call}`", f"other({call!r})") for name, call in OTHERS]
     for name, description, expression in jobs[2:4] if smoke else jobs:
         run = measuring.measure_route(expression)
         estimated_seconds, estimated_bytes = run.price

@@ -35,29 +35,23 @@ METHODS = [
 
 
 def forced(method, quantity, where, n):
-    """The priced job of that method alone, aiming at 18 digits. The quick bounds of a family run together."""
-    from flint import arb
-
+    """The priced job of that method alone, aiming at 18 digits."""
     import rcore_exact as rc
     from rcore_exact.arithmetic.precision import precision
-    from rcore_exact.arithmetic.spans import ANY_CHANCE
     from rcore_exact.quantities import given_edges
     from rcore_exact.quantities.quantity import definition_of
-    from rcore_exact.routes import machine
-    from rcore_exact.routes.costs import Cost
-    from rcore_exact.routes.large.narrowing import bounds_for
+    from rcore_exact.routes.large.narrowing import rough_value
+    from rcore_exact.routes.narrowing import Aim, Chance, bounded
+    from rcore_exact.routes.ways import Tier
+    from tests.forcing import aim_at
 
     names = {"n": n, "math": math, "rc": rc}
     event = definition_of(eval(f"rc.{quantity}", names))
-    bounds = bounds_for(event, given_edges.where(event, **eval(f"dict({where})", names)))
-    with precision(bounds.bits):
-        quick, known = dict(bounds.quick()), ANY_CHANCE
-        if method in quick:
-            return bounds.job(Cost(machine.QUICK_BOUNDS_SECONDS), lambda: dict(bounds.quick())[method])
-        for span in quick.values():
-            known &= span
-        offers = bounds.offers(known, bounds.rough_value(known) * arb(1e-18), 600)
-        return next(offer.job for offer in offers if offer.method == method)
+    chance = Chance(event, event.model.at(given_edges.where(event, **eval(f"dict({where})", names))))
+    bounded(chance, Aim(bits=60), Tier.QUICK)
+    with precision(chance.bits):
+        aim = aim_at(rough_value(event, chance) * 1e-18, 600)
+    return next(chance.offer(each, aim).job for each in chance.registered if each.name == method)
 
 
 def bounds(smoke):

@@ -33,21 +33,23 @@ BANDS = [(1, 30), (31, 49), (50, 199), (200, 499), (500, 1000)]
 
 def by_union_bounds(items):
     """The size that stopping sets alone prove."""
+    from dataclasses import replace
+
     from flint import fmpq
 
-    from rcore_exact.iblt._prover import Prover, hash_counts
-    from rcore_exact.iblt._size_search import search
+    from rcore_exact.iblt._finding import smallest_tables
+    from rcore_exact.iblt._ladders import MoreCells
+    from rcore_exact.iblt._prover import Prover
+    from rcore_exact.iblt._search import search
 
-    target = fmpq(1, TARGET)
-    from rcore_exact.definitions.layouts.partitioned import Partitioned
-
-    return search(items, hash_counts(None, items, target), Partitioned, Prover(target, 0, 0)).table.cells
+    _, smallest = smallest_tables("partitioned", None, None, items, target := fmpq(1, TARGET))
+    return search([MoreCells(replace(table, items=items)) for table in smallest], Prover(target, 0, 0)).best.cells
 
 
 def by_simulation(items, k, too_few, enough, work):
     """The fewest cells whose simulated rate meets the target, to within a ten-thousandth."""
     from rcore_exact.arithmetic.roots import first_where
-    from rcore_exact.definitions.layouts import checked_table
+    from rcore_exact.models.layouts import checked_table
     from rcore_exact.routes.iblt_simulation import table_failures
 
     trials = max(FEWEST_TRIALS, work // items)

@@ -115,7 +115,7 @@ def rateless(smoke):
 
 def simulated(items, symbols, trials):
     import rcore_exact as rc
-    from rcore_exact.definitions.layouts.rateless import Rateless
+    from rcore_exact.models.layouts import Rateless
     from rcore_exact.routes.iblt_simulation import table_failures
 
     rc.clear_caches()

@@ -1,6 +1,5 @@
 """A job for every route, to force it: at a size for the tests, and at one for the benchmark."""
 
-from importlib import import_module
 from math import comb
 from typing import NamedTuple
 
@@ -18,14 +17,24 @@ from rcore_exact.arithmetic.rings import (
     Rationals,
     TruncatedSeries,
 )
-from rcore_exact.routes import ways
+from rcore_exact.definitions.cores import Core
+from rcore_exact.models.layouts import named_layouts
+from rcore_exact.models.tables import Uniform
+from rcore_exact.routes import budget, ways
+from rcore_exact.routes.iblt import method_cost, prove
+from rcore_exact.routes.iblt_bounds import bounds_cost
+from rcore_exact.routes.iblt_enclosures import all_at_once
+from rcore_exact.routes.iblt_floor import floor_series
+from rcore_exact.routes.iblt_lower import failure_chance
+from rcore_exact.routes.iblt_simulation import table_failures
 from rcore_exact.routes.planning import plan
+from rcore_exact.routes.simulation import event_hits
 from rcore_exact.symbolic.equations import Equations
 
 from .large import forced as forced  # for `measure_route`
 
 BITS = 80
-QUESTIONS = {question.name: question for question in ways.QUESTIONS}
+ROUTE_QUESTIONS = {question.name: question for question in ways.ROUTE_QUESTIONS}
 
 
 def busy(n):
@@ -64,7 +73,7 @@ class Job(NamedTuple):
         definition = eval(self.quantity, names)._definition
         if self.route.startswith("stored"):
             plan(ways.edge_polynomial.of(definition, Polynomials())).run()
-        return QUESTIONS[self.question].of(definition, RINGS[self.ring](n))
+        return ROUTE_QUESTIONS[self.question].of(definition, RINGS[self.ring](n))
 
     def priced(self, n):
         return plan(self.task(n), forced=self.route)
@@ -101,6 +110,7 @@ JOBS = [
     Job("value", "from the edge polynomial", "core(n, 3, 2)", "polynomials", 45),
     Job("value", "from the edge polynomial", "core(n, 3, 2)", "6 terms", 500),
     Job("value", "Newton's series in v", "one_core(3 * n, 3, 2)", "n terms", 40),
+    Job("value", "binomial tail", "min_degree(n, n - 1, n // 2)", "balls", 10**6),
     Job("value", "term by term", "min_degree(n, 3, 2)", "slopes at p = 1", 30),
     Job("value", "formula", "sum(i * component(n, i, 3) for i in range(1, n + 1))", "balls", 1000),
     Job("value", "formula, in named pieces", "sum(connectivity(4, 3) ** i for i in range(n))", "equations", 1000),
@@ -136,36 +146,38 @@ JOBS = [
     Job("share given edges", "from the first counts", "connectivity(n, 3)", "n terms", 150),
     Job("share given edges", "known value", "core(n, 3, 2)", "2n terms", 1000),
     Job("share given edges", "Renyi's formula", "core(n + n // 4, 2, 2)", "n terms", 30_000),
-    Job("share given edges", "from all counts", "core(n, 3, 2)", "n terms", 200),
-    Job("share given edges", "from the first counts", "core(n, 3, 2)", "n terms", 100),
+    Job("share given edges", "from all counts", "core(n + 1, 3, 2)", "n terms", 200),
+    Job("share given edges", "from the first counts", "core(n + 1, 3, 2)", "n terms", 100),
 ]
 
 #: Routes with a choice of their own: a name, and the priced job.
 OTHERS = [
-    ("IBLT, exact", "iblt_uniform.exact(Partitioned(50, 75, 3))"),
-    ("IBLT, exact", "iblt_uniform.exact(Distinct(100, 150, 3))"),
-    ("IBLT, enclosure", "iblt_uniform.enclosure(Independent(500, 750, 3))"),
-    ("IBLT, enclosure", "iblt_uniform.enclosure(Distinct(3000, 3970, 4))"),
-    ("IBLT, enclosure", "iblt_uniform.enclosure(Partitioned(500_000, 1_045_000, 2))"),
-    ("IBLT, every smaller table", "iblt_enclosures.all_at_once([Distinct(500, 670, 3)])"),
-    ("IBLT, bounds", "iblt_uniform.bounds(Partitioned(10_000, 12_450, 3))"),
-    ("IBLT, bounds", "iblt_uniform.bounds(Partitioned(10**6, 1_226_001, 3))"),
-    ("IBLT, simulation", "iblt_simulation.table_failures(Partitioned(1000, 1500, 3), 5000, 0)"),
-    ("IBLT, formula", "iblt_floor.floor_series(Partitioned(0, 3, 3), 22)"),
-    ("rateless IBLT, exact", "iblt_rateless.exact(Rateless(16, 30))"),
-    ("rateless IBLT, enclosure", "iblt_rateless.enclosure(Rateless(16, 100))"),
-    ("rateless IBLT, bounds", "iblt_rateless.bounds(Rateless(1000, 2400))"),
-    ("rateless IBLT, simulation", "iblt_simulation.table_failures(Rateless(1000, 1400), 5000, 0)"),
-    ("fuse table, bounds", "iblt_fuse.bounds(Fuse(4000, 14_336, 3, 1024))"),
-    ("fuse table, simulation", "iblt_simulation.table_failures(Fuse(11_521, 14_336, 3, 1024), 5000, 0)"),
-    ("simulation", "simulation.event_hits(Core(100, 3, 2), busy(100), 50_000, 0)"),
+    ("IBLT, exact", "by_method(Partitioned(50, 75, 3), 'exact')"),
+    ("IBLT, exact", "by_method(Distinct(100, 150, 3), 'exact')"),
+    ("IBLT, enclosure", "by_method(Independent(500, 750, 3), 'enclosure')"),
+    ("IBLT, enclosure", "by_method(Distinct(3000, 3970, 4), 'enclosure')"),
+    ("IBLT, enclosure", "by_method(Partitioned(500_000, 1_045_000, 2), 'enclosure')"),
+    ("IBLT, every smaller table", "all_at_once([Distinct(500, 670, 3)])"),
+    ("IBLT, bounds", "by_method(Partitioned(10_000, 12_450, 3), 'bounds')"),
+    ("IBLT, bounds", "by_method(Partitioned(10**6, 1_226_001, 3), 'bounds')"),
+    ("IBLT, simulation", "table_failures(Partitioned(1000, 1500, 3), 5000, 0)"),
+    ("IBLT, formula", "floor_series(Partitioned(0, 3, 3), 22)"),
+    ("rateless IBLT, exact", "by_method(Rateless(16, 30), 'exact')"),
+    ("rateless IBLT, enclosure", "by_method(Rateless(16, 100), 'enclosure')"),
+    ("rateless IBLT, bounds", "by_method(Rateless(1000, 2400), 'bounds')"),
+    ("rateless IBLT, simulation", "table_failures(Rateless(1000, 1400), 5000, 0)"),
+    ("fuse table, bounds", "by_method(Fuse(4000, 14_336, 3, 1024), 'bounds')"),
+    ("fuse table, simulation", "table_failures(Fuse(11_521, 14_336, 3, 1024), 5000, 0)"),
+    ("simulation", "event_hits(Core(100, 3, 2), busy(100), 50_000, 0)"),
 ]
 
 
-def other(expression):
-    from rcore_exact.definitions.cores import Core
-    from rcore_exact.definitions.layouts import named_layouts
+def by_method(table, method):
+    """The bounds are priced at their worst, which is near the threshold of a uniform table."""
+    cost = bounds_cost(table) if method == "bounds" and isinstance(table, Uniform) else method_cost(table, method)
+    return budget.Job(cost, lambda: prove(failure_chance(table), method))
 
-    module = expression.partition(".")[0]
-    names = {kind.__name__: kind for kind in (Core, *named_layouts().values())}
-    return eval(expression, names | {module: import_module(f"rcore_exact.routes.{module}"), "busy": busy})
+
+def other(expression):
+    jobs = by_method, all_at_once, table_failures, floor_series, event_hits
+    return eval(expression, {each.__name__: each for each in (*jobs, busy, Core, *named_layouts().values())})

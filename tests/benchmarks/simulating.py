@@ -2,6 +2,8 @@
 
 import sys
 
+from rcore_exact.definitions.tables import TWO_CORE
+
 from . import measuring
 from .tables import figure, row, table, used
 
@@ -23,19 +25,18 @@ SEED = 1
 
 
 def ours(shape, trials):
-    from rcore_exact.definitions.layouts import checked_table
+    from rcore_exact.models.layouts import checked_table
     from rcore_exact.routes.iblt_simulation import table_failures
 
     return table_failures(checked_table(*shape), trials, SEED).run()
 
 
 def in_numpy(shape, trials):
-    from rcore_exact.definitions.layouts import checked_table
+    from rcore_exact.models.layouts import checked_table
     from rcore_exact.routes.iblt_simulation import _table_trials
-    from rcore_exact.simulation.hashing import fails_to_decode, hashed_tables
 
     table = checked_table(*shape)
-    return _table_trials(table, trials).hits(hashed_tables(table.draw, table.cells), fails_to_decode, SEED, threads=1)
+    return _table_trials(table, trials).hits(table.sampler(), TWO_CORE.holds, SEED, threads=1)
 
 
 def timed(way, shape, trials):

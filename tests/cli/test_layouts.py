@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import rcore_exact as rc
-from rcore_exact.definitions.layouts import named_layouts
+from rcore_exact.models.layouts import named_layouts
 
 HASHING = """
 from neighbour import CELLS

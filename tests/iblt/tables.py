@@ -5,9 +5,9 @@ from functools import cache
 from flint import fmpq
 from hypothesis import strategies as st
 
-from rcore_exact.arithmetic.rounding import as_range
-from rcore_exact.definitions.layouts import checked_table
+from rcore_exact.arithmetic.spans import Span
 from rcore_exact.kernels.stopping_sets import StoppingSets
+from rcore_exact.models.layouts import checked_table
 from rcore_exact.routes import iblt_exact
 from tests import oracles
 
@@ -40,7 +40,7 @@ def exact_rate(table):
 
 
 def upper_end(ball) -> fmpq:
-    return as_range(ball)[1]
+    return Span.at_most(ball).upper
 
 
 def sets_of(table, r=2):

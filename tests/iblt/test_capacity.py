@@ -9,8 +9,8 @@ from flint import fmpq
 from hypothesis import given, strategies as st
 
 import rcore_exact as rc
-from rcore_exact.definitions.layouts import checked_table
 from rcore_exact.iblt import capacity, size
+from rcore_exact.models.layouts import checked_table
 
 from .tables import LAYOUTS, exact_rate
 

@@ -10,13 +10,14 @@ from flint import fmpq
 from hypothesis import given, strategies as st
 
 from rcore_exact.arithmetic.precision import precision
-from rcore_exact.arithmetic.rounding import as_range
-from rcore_exact.definitions.layouts import checked_table
+from rcore_exact.arithmetic.spans import Span
 from rcore_exact.iblt import failure
 from rcore_exact.kernels import chain_backwards, chain_start, chain_window, forests, peeling_chain
 from rcore_exact.kernels.chain_start import Band, Shares
+from rcore_exact.models.layouts import checked_table
 from rcore_exact.routes import iblt_enclosures
 from tests import oracles
+from tests.forcing import ends
 
 from . import tables
 from .tables import exact_rate
@@ -29,7 +30,7 @@ def forwards(table, r=2, cutoff=1e-30, band=None):
     band = band or iblt_enclosures.band(table.k * table.items, table.cells, r, math.log(cutoff), moves)
     distinct = table.layout == "distinct"
     low, high = peeling_chain.failure(table.items, table.cells, table.k, r, distinct=distinct, band=band, cutoff=cutoff)
-    return as_range(low)[0], as_range(high)[1]
+    return Span.at_least(low).lower, Span.at_most(high).upper
 
 
 @given(tables.tiny(UNPARTITIONED), st.sampled_from([2, 3, 4]))
@@ -77,14 +78,14 @@ def test_the_start_has_all_its_mass_and_the_stated_mean_depth(entries, cells, r)
 @given(tables.exactly_known(UNPARTITIONED), st.floats(0, 1))
 def test_one_run_backwards_encloses_every_smaller_table(table, share):
     smaller = replace(table, cells=table.k + int(share * (table.cells - table.k)))
-    for one, (low, high) in zip((smaller, table), iblt_enclosures.all_at_once([smaller, table]).run()):
+    for one, (low, high) in zip((smaller, table), map(ends, iblt_enclosures.all_at_once([smaller, table]).run())):
         assert low <= exact_rate(one) <= high < low + fmpq(1, 10**11)
 
 
 @pytest.mark.parametrize("layout", UNPARTITIONED)
 def test_forwards_and_backwards_agree_past_exact_reach(layout):
     low, high = forwards(table := checked_table(400, 530, 3, layout), cutoff=1e-16)
-    [(lower, upper)] = iblt_enclosures.all_at_once([table]).run()
+    [(lower, upper)] = map(ends, iblt_enclosures.all_at_once([table]).run())
     assert max(low, lower) <= min(high, upper) and max(high, upper) - min(low, lower) < fmpq(1, 10**10)
 
 
@@ -113,7 +114,7 @@ def test_underflow_loses_no_more_than_is_allowed(items, k, layout, direction):
 @pytest.mark.parametrize("layout", UNPARTITIONED)
 @pytest.mark.parametrize("cells", [66, 70, 100, 10**4])
 def test_the_chain_alone_encloses_the_rate_at_the_largest_k(layout, cells):
-    low, high = iblt_enclosures.by_chain(checked_table(3, cells, 64, layout), fmpq(1, 10**12)).run()
+    low, high = ends(iblt_enclosures.by_chain(checked_table(3, cells, 64, layout), fmpq(1, 10**12)).run())
     if layout == "distinct":  # three items are stuck if two are equal, or if each cell in use has two or three
         assert low <= three_distinct_items(cells, 64) <= high
     else:
@@ -133,14 +134,14 @@ def three_distinct_items(cells, k):
 def test_the_closed_forms_for_two_hashes_equal_the_recurrences(items, spare, layout):
     table = checked_table(items, (items + spare + 1) // 2 * 2, 2, layout)
     assert forests.exact_failure(table.parts, distinct=table.is_distinct) == exact_rate(table)
-    low, high = iblt_enclosures.by_forests(table).run()
+    low, high = ends(iblt_enclosures.by_forests(table).run())
     assert low <= exact_rate(table) <= high < low + fmpq(1, 10**18)
 
 
 @pytest.mark.parametrize("layout", tables.LAYOUTS)
 @pytest.mark.parametrize("load", [1.01, 1.5, 2, 2.5, 1000])
 def test_the_closed_forms_get_enough_precision(layout, load):
-    low, high = iblt_enclosures.by_forests(checked_table(20_000, int(10_000 * load) * 2, 2, layout)).run()
+    low, high = ends(iblt_enclosures.by_forests(checked_table(20_000, int(10_000 * load) * 2, 2, layout)).run())
     assert high - low < high / 10**16
 
 

@@ -10,13 +10,13 @@ from scipy.stats import binomtest
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import rcore_exact as rc
-from rcore_exact.definitions.layouts import checked_table
-from rcore_exact.formulas.hashing import Parts
 from rcore_exact.iblt import failure
 from rcore_exact.kernels import maximal_sets, partitioned
 from rcore_exact.kernels.stopping_sets import StoppingSets
+from rcore_exact.models.layouts import checked_table
+from rcore_exact.models.tables import Parts
 from rcore_exact.routes import iblt_bounds
-from rcore_exact.routes.iblt import best_method
+from rcore_exact.routes.iblt import default_method
 from tests import oracles
 from tests.balls import assert_at_most
 
@@ -75,7 +75,7 @@ def test_a_large_enclosure():
     ],
 )
 def test_the_promised_reach_picks_its_method(arguments, layout, method):
-    assert best_method(checked_table(*arguments, layout)) == method
+    assert default_method(checked_table(*arguments, layout)) == method
 
 
 @given(

@@ -9,9 +9,9 @@ from flint import arb, fmpq
 from hypothesis import given, strategies as st
 
 import rcore_exact as rc
-from rcore_exact.definitions.layouts import checked_table
 from rcore_exact.formulas.newton import newton_sum
 from rcore_exact.kernels import floor
+from rcore_exact.models.layouts import checked_table
 from rcore_exact.routes import iblt_exact
 from tests import oracles
 from tests.balls import assert_agree, assert_at_most

@@ -11,7 +11,7 @@ from hypothesis import given, strategies as st
 from scipy.stats import binom
 
 import rcore_exact as rc
-from rcore_exact.iblt import _trial_sizing, failure, size
+from rcore_exact.iblt import _trials, failure, size
 from rcore_exact.routes.budget import Job
 from rcore_exact.routes.costs import Cost
 
@@ -82,10 +82,10 @@ def test_the_runs_that_confirm_a_size_share_its_confidence(monkeypatch):
         tested.append(seed)
         return Job(Cost(), lambda: 0 if seed == 0 else count)
 
-    monkeypatch.setattr(_trial_sizing, "table_failures", simulated)
+    monkeypatch.setattr(_trials, "table_failures", simulated)
     assert size(10**5, target, k=3, effort=0, trials=trials).proved_sufficient
     runs = len(set(tested) - {0})
-    assert 1 < runs <= len(_trial_sizing.RUNGS)
+    assert 1 < runs <= len(_trials.RUNGS)
 
     # The chance that one run wrongly passes a table that is just at the target, from the binomial distribution.
     monkeypatch.undo()

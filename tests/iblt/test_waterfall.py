@@ -12,15 +12,20 @@ from hypothesis import example, given, settings, strategies as st
 from scipy.stats import poisson
 
 import rcore_exact as rc
-from rcore_exact.definitions.layouts import checked_table
+from rcore_exact.definitions.tables import TwoCoreInEach
 from rcore_exact.formulas.cell_series import light_terms
 from rcore_exact.formulas.drift import drifts, log_drift
-from rcore_exact.formulas.hashing import Parts
 from rcore_exact.kernels import martingale, poisson_clock
 from rcore_exact.kernels.martingale import Tilt
 from rcore_exact.kernels.poisson_clock import Grid
-from rcore_exact.routes import iblt_bounds, iblt_enclosures, iblt_lower, waterfall, waterfall_guesses
+from rcore_exact.models.layouts import checked_table
+from rcore_exact.models.tables import Parts
+from rcore_exact.routes import iblt_enclosures, waterfall, waterfall_guesses
+from rcore_exact.routes.iblt import prove
+from rcore_exact.routes.iblt_lower import failure_chance
+from rcore_exact.routes.narrowing import Aim
 from tests.balls import assert_agree, assert_at_most
+from tests.forcing import each_alone, ends
 
 from . import tables
 from .tables import core_sizes, exact_rate, sets_of, upper_end
@@ -171,7 +176,8 @@ def test_the_likeliest_total_is_near_the_normal_density():
 def test_a_lower_bound_holds_for_every_smaller_table(items, k, layout, load, share):
     largest = checked_table(items, int(load * items) + k, k, layout)
     smaller = replace(largest, cells=items + k + int(share * (largest.cells - items - k)))
-    assert max(iblt_lower.lower_bounds(largest, smaller.cells)) <= min(exact_rate(largest), exact_rate(smaller))
+    for _, span in each_alone(TwoCoreInEach(smaller.cells), largest, Aim()):
+        assert span.lower <= min(exact_rate(largest), exact_rate(smaller))
 
 
 @given(st.integers(50, 2000), st.floats(0.5, 1), st.floats(0.1, 1))
@@ -247,7 +253,7 @@ def test_distinct_cells_divide_the_bounds_by_the_chance_of_no_repeat():
 def test_all_the_bounds_together_hold_the_chain_across_the_waterfall(items, k, roominess, layout):
     table = checked_table(items, int(items * roominess / waterfall_guesses.threshold(k, 2).load), k, layout)
     (low, high), (lower, upper) = (
-        iblt_enclosures.by_chain(table, fmpq(1, 10**12)).run(),
-        iblt_bounds.failure_range(table),
+        ends(iblt_enclosures.by_chain(table, fmpq(1, 10**12)).run()),
+        ends(prove(failure_chance(table), "bounds")),
     )
     assert lower <= high and low <= upper

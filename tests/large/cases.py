@@ -7,9 +7,10 @@ from flint import fmpq
 from hypothesis import strategies as st
 
 from rcore_exact.arithmetic.spans import Span
-from rcore_exact.formulas.models import GivenEdges, RandomEdges
+from rcore_exact.models.hypergraphs import EdgeCount, GivenEdges, RandomEdges
 from rcore_exact.quantities.quantity import definition_of
-from rcore_exact.routes.large.narrowing import EdgeCount, bounds_for
+from rcore_exact.routes.large.cores import SmallCores
+from tests.forcing import aim_at, each_alone, offer_of
 
 BITS = 300
 EXTREMES = [Fraction(1, 10**40), Fraction(1, 10**6), Fraction(1, 2), Fraction(9, 10), 1 - Fraction(1, 10**12)]
@@ -49,5 +50,15 @@ def holds(span, x):
     return span.lower <= x.upper and x.lower <= span.upper
 
 
-def bounds_of(quantity, model):
-    return bounds_for(definition_of(quantity), point(model))
+def small_cores(quantity, model):
+    return SmallCores(definition_of(quantity), model)
+
+
+def forced(name, quantity, model, width):
+    return offer_of(name, definition_of(quantity), model, aim_at(width)).job.run()
+
+
+def assert_every_bound_holds(quantity, model):
+    expected = exact(quantity, model)
+    for method, span in each_alone(definition_of(quantity), model, aim_at(1e-12)):
+        assert holds(span, expected), method

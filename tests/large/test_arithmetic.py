@@ -13,8 +13,8 @@ import rcore_exact as rc
 from rcore_exact.arithmetic import binomials
 from rcore_exact.arithmetic.precision import precision
 from rcore_exact.arithmetic.spans import Span
-from rcore_exact.formulas.models import GivenEdges, RandomEdges
 from rcore_exact.kernels.blocks import over_vertex_sets, sum_in_blocks
+from rcore_exact.models.hypergraphs import GivenEdges, RandomEdges
 from rcore_exact.runtime.errors import Undecided
 from tests import oracles
 from tests.balls import assert_agree, assert_at_most

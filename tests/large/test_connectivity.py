@@ -9,14 +9,14 @@ from hypothesis import given, strategies as st
 
 import rcore_exact as rc
 from rcore_exact.arithmetic.precision import precision
-from rcore_exact.arithmetic.spans import ANY_CHANCE, Span
-from rcore_exact.formulas.models import GivenEdges, RandomEdges
+from rcore_exact.arithmetic.spans import Span
 from rcore_exact.kernels import circle, cuts, degrees
 from rcore_exact.kernels.transfer import transferred
+from rcore_exact.models.hypergraphs import GivenEdges, RandomEdges
 from rcore_exact.routes.large.connectivity import by_isolated_vertices
 from tests import oracles
 from tests.balls import assert_at_most
-from tests.large.cases import at, bounds_of, exact, holds, models, truth
+from tests.large.cases import assert_every_bound_holds, at, exact, holds, models, truth
 
 
 @st.composite
@@ -39,12 +39,7 @@ pytestmark = pytest.mark.usefixtures("working_precision")
 
 @given(degree_cases().map(lambda case: case[:2]) | hypergraphs().map(lambda x: (rc.connectivity(x.v, x.k), x)))
 def test_every_quick_bound_and_offer_holds_the_exact_value(case):
-    quantity, model = case
-    bounds, expected = bounds_of(quantity, model), exact(quantity, model)
-    for method, span in bounds.quick():
-        assert holds(span, expected), method
-    for offer in bounds.offers(ANY_CHANCE, arb(1e-12), 0.3):
-        assert holds(offer.job.run(), expected), offer.method
+    assert_every_bound_holds(*case)
 
 
 @given(degree_cases(given=False))

@@ -9,19 +9,19 @@ from hypothesis import assume, given, settings, strategies as st
 
 import rcore_exact as rc
 from rcore_exact.arithmetic.precision import precision
-from rcore_exact.arithmetic.spans import ANY_CHANCE, Span
-from rcore_exact.formulas.hashing import Parts
-from rcore_exact.formulas.models import GivenEdges
+from rcore_exact.arithmetic.spans import Span
 from rcore_exact.formulas.newton import newton_sum
 from rcore_exact.kernels import forest_integral, peeling_chain, poisson_clock
 from rcore_exact.kernels.chain_arrivals import Arrivals
 from rcore_exact.kernels.stable_sets import StableSets
 from rcore_exact.kernels.stopping_sets import StoppingSets
+from rcore_exact.models.hypergraphs import GivenEdges
+from rcore_exact.models.tables import Parts
 from rcore_exact.routes import iblt_enclosures, waterfall, waterfall_guesses
 from rcore_exact.routes.large import large_cores, two_cores
 from tests import oracles
 from tests.balls import assert_at_most
-from tests.large.cases import at, bounds_of, exact, holds, models, truth
+from tests.large.cases import assert_every_bound_holds, at, exact, forced, holds, models, small_cores, truth
 
 #: For each r, the most vertices at which the exact value is quick.
 MOST = {2: 30, 3: 13, 4: 9, 5: 7}
@@ -41,20 +41,14 @@ pytestmark = pytest.mark.usefixtures("working_precision")
 
 @given(cores())
 def test_every_quick_bound_and_offer_holds_the_exact_value(case):
-    quantity, model, _ = case
-    bounds, expected = bounds_of(quantity, model), exact(quantity, model)
-    for method, span in bounds.quick():
-        assert holds(span, expected), method
-    for offer in bounds.offers(ANY_CHANCE, arb(1e-12), 0.3):
-        if not (offer.method == "Renyi's formula" and model.m >= model.v):
-            assert holds(offer.job.run(), expected), offer.method
+    assert_every_bound_holds(*case[:2])
 
 
 @given(cores(), st.data())
 def test_newtons_series_of_any_length(case, data):
     quantity, model, _ = case
     small = data.draw(st.integers(0, model.v))
-    span = bounds_of(quantity, model).by_newton(small, arb(1e-30))
+    span = small_cores(quantity, model).by_newton(small, arb(1e-30))
     assert holds(span, exact(quantity, model))
     assert small < model.v or span.width < fmpq(1, 10**30)
 
@@ -71,7 +65,7 @@ def test_newtons_series_of_any_length(case, data):
 )
 def test_newtons_series_is_tight_and_both_its_errors_are_needed(v, k, r, edges, small, digits):
     quantity, model = rc.core(v, k, r), at(v, k, edges)
-    bounds, expected = bounds_of(quantity, model), truth(quantity, model)
+    bounds, expected = small_cores(quantity, model), truth(quantity, model)
     span = bounds.by_newton(small, arb(1e-60))
     assert holds(span, expected) and span.width < expected.lower / 10**digits
     # The sum alone misses by a visible share of the width, so the errors are no idle padding.
@@ -82,7 +76,7 @@ def test_newtons_series_is_tight_and_both_its_errors_are_needed(v, k, r, edges, 
 
 def test_newtons_series_with_given_edges_is_tight():
     quantity, model = rc.core(200, 3, 2), GivenEdges(200, 3, 20)
-    span, expected = bounds_of(quantity, model).by_newton(24, arb(1e-60)), exact(quantity, model)
+    span, expected = small_cores(quantity, model).by_newton(24, arb(1e-60)), exact(quantity, model)
     assert holds(span, expected) and span.width < expected / 10**9
 
 
@@ -133,13 +127,13 @@ def test_a_core_of_more_than_some_size(case, data):
     larger = sum(exact(rc.core_size(model.v, model.k, r, s), model) for s in range(size + 1, model.v + 1))
     cover = large_cores.Cover(model, r, arb(1e-20))
     assert_at_most(larger, cover.at_least(-(-r * (size + 1) // model.k)))
-    assert_at_most(larger, bounds_of(rc.core(model.v, model.k, r), model).larger_than(size, arb(1e-20)))
+    assert_at_most(larger, small_cores(rc.core(model.v, model.k, r), model).larger_than(size, arb(1e-20)))
 
 
 @pytest.mark.parametrize("v, k, r, edges", [(600, 3, 2, 330), (600, 4, 2, 300), (600, 2, 2, 150)])
 def test_the_martingale_from_above_is_within_reach_of_the_truth(v, k, r, edges):
     model = at(v, k, edges)
-    span, expected = bounds_of(rc.core(v, k, r), model).by_newton(20, arb(1e-20)), truth(rc.core(v, k, r), model)
+    span, expected = small_cores(rc.core(v, k, r), model).by_newton(20, arb(1e-20)), truth(rc.core(v, k, r), model)
     assert holds(span, expected) and span.upper < 300 * expected.upper
 
 
@@ -271,14 +265,14 @@ def test_a_box_misses_no_more_than_it_says(cutoff):
 @pytest.mark.parametrize("model", [at(700, 3, 570), at(500, 4, 380), at(400, 7, 225), GivenEdges(150, 3, 118)])
 def test_the_chain_is_tight_at_the_threshold(model):
     quantity = rc.core(model.v, model.k, 2)
-    span = two_cores.by_chain(bounds_of(quantity, model), arb(0)).job.run()
+    span = forced("the peeling chain", quantity, model, 0)
     assert holds(span, truth(quantity, model)) and span.width < fmpq(1, 10**8)
 
 
 @given(cores(ks=(2,), rs=(2,), given=False), st.sampled_from([5, 30, 150]))
 def test_the_integral_for_forests_is_as_tight_as_asked(case, digits):
     quantity, model, _ = case
-    span = two_cores.by_integral(bounds_of(quantity, model), arb(10) ** -digits).job.run()
+    span = forced("an integral for forests", quantity, model, arb(10) ** -digits)
     assert holds(span, exact(quantity, model)) and span.width < fmpq(1, 10**digits)
 
 
@@ -302,5 +296,5 @@ def test_renyis_formula_counts_the_forests(v, m):
     expected = fmpq(oracles.event_counts(v, 2)("core", 2)[m], math.comb(math.comb(v, 2), m))
     assert rc.core(v, 2, 2).given_edges(m) == expected
     if m < v:
-        span = two_cores.by_forests(bounds_of(rc.core(v, 2, 2), model := GivenEdges(v, 2, m)), model, arb(1e-50))
-        assert holds(span := span.job.run(), expected) and span.width < fmpq(1, 10**50)
+        span = forced("Renyi's formula", rc.core(v, 2, 2), GivenEdges(v, 2, m), 1e-50)
+        assert holds(span, expected) and span.width < fmpq(1, 10**50)

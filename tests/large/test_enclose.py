@@ -14,7 +14,7 @@ from flint import fmpq
 from hypothesis import given, settings, strategies as st
 
 import rcore_exact as rc
-from rcore_exact.routes.large import narrowing
+from rcore_exact.routes import policy
 from tests import oracles
 from tests.benchmarks.large import METHODS, forced
 from tests.compatibility.samples import printed
@@ -24,7 +24,7 @@ from tests.strategies import events, polynomial_quantities, probabilities
 @pytest.fixture
 def by_bounds(monkeypatch):
     """No exact route counts as quick, so small quantities go the way of large ones."""
-    monkeypatch.setattr(narrowing, "_QUICK_SECONDS", 0.0)
+    monkeypatch.setattr(policy, "QUICK_ROUTE_SECONDS", 0.0)
 
 
 @pytest.mark.parametrize(
@@ -216,9 +216,9 @@ def test_other_quantities_get_what_evaluate_can():
     assert "0.1052666527766442129959447" in rc.algorithm1(96, 3, 2).enclose(edges=60) * (
         1 + rc.Enclosure("-1e-24", "1e-24", "")
     )
-    unknown = rc.one_core(10**6, 3, 2).enclose(edges=10**5)
+    unknown = rc.one_core(10**6, 3, 2).enclose(edges=10**6)
     assert (unknown.lower, unknown.upper) == (0, 1) and "simulate" in unknown.advice
-    assert (1 - rc.one_core(10**6, 3, 2) / 2).enclose(edges=10**5).lower == fmpq(1, 2)
+    assert (1 - rc.one_core(10**6, 3, 2) / 2).enclose(edges=10**6).lower == fmpq(1, 2)
     with pytest.raises(rc.TooLargeError):
         (rc.algorithm1(10**6, 3, 2) + rc.core(10**6, 3, 2)).enclose(edges=10**5)
     with pytest.raises(rc.InputError, match="infinite"):
@@ -302,7 +302,7 @@ def test_roots_by_bounds_equal_the_exact_ones(v, target):
     f = rc.connectivity(v, 3)
     expected = f.solve(target, digits=40), f.solve(target, in_edges=True)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(narrowing, "_QUICK_SECONDS", 0.0)
+        patch.setattr(policy, "QUICK_ROUTE_SECONDS", 0.0)
         assert (f.solve(target, digits=40), f.solve(target, in_edges=True)) == expected
         for effort in (0, 5):
             root = f.enclose_root(target, effort=effort)

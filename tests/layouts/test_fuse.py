@@ -12,10 +12,14 @@ from scipy.stats import chisquare, fisher_exact
 
 import rcore_exact as rc
 from rcore_exact.arithmetic.precision import precision
-from rcore_exact.definitions.layouts.fuse import Fuse
+from rcore_exact.definitions.tables import TWO_CORE
 from rcore_exact.kernels import fuse
-from rcore_exact.routes import iblt_fuse, iblt_simulation
+from rcore_exact.models.layouts import Fuse
+from rcore_exact.routes import iblt_simulation
+from rcore_exact.routes.iblt_lower import least_rate
+from rcore_exact.routes.narrowing import Aim
 from tests.balls import assert_agree, assert_at_most
+from tests.forcing import offer_of
 
 from . import plainly
 
@@ -48,9 +52,11 @@ def test_the_bounds_and_the_simulation_against_enumeration(sizes):
 @pytest.mark.parametrize("sizes", TINY)
 def test_each_bound_on_its_own(sizes, working_precision):
     table, truth, beyond = table_of(*sizes), plainly.fuse_failure(*sizes), plainly.fuse_failure_without_a_pair(*sizes)
-    assert 0 <= truth - beyond - table.least_rate() < fmpq(1, 10**18)
+    assert 0 <= truth - beyond - least_rate(table) < fmpq(1, 10**18)
     assert truth <= rc.iblt.failure(table.items, table.folded.cells, table.k).exact
-    assert truth <= iblt_fuse.union_bound(table) and beyond < fuse.beyond_pairs(*sizes)
+    assert truth <= offer_of("the union bound", TWO_CORE, table, Aim()).job.run().upper and beyond < fuse.beyond_pairs(
+        *sizes
+    )
 
 
 def expected_sets(items, starts, k, segment, largest):

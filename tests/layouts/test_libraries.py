@@ -193,7 +193,7 @@ def test_an_audit_finds_just_the_counts_over_the_limit(name, last, limit):
 
 
 def test_an_audit_by_simulation_alone_says_so(monkeypatch):
-    monkeypatch.setattr("rcore_exact.routes.iblt.method_within", lambda *_: "bounds")
+    monkeypatch.setattr("rcore_exact.routes.iblt.best_within", lambda *_: "bounds")
     audit = library("cmph-bdz").audit((13, 22), above="0.45")
     assert counts_in(audit) == [keys for keys in range(13, 23) if exact_rate("cmph-bdz", keys) > fmpq(45, 100)]
     for finding in audit:
@@ -205,7 +205,7 @@ def test_an_audit_by_simulation_alone_says_so(monkeypatch):
 @pytest.mark.parametrize("seed", range(8))
 def test_a_rate_at_the_limit_is_too_close_to_call(seed, monkeypatch):
     limit = exact_rate("cmph-bdz", 22)
-    monkeypatch.setattr("rcore_exact.routes.iblt.method_within", lambda *_: "bounds")
+    monkeypatch.setattr("rcore_exact.routes.iblt.best_within", lambda *_: "bounds")
     monkeypatch.setattr(_judging, "_ON_THE_FLOOR", 100)
     audit = library("cmph-bdz").audit([22], above=limit, trials=2000, seed=seed)
     assert audit.verdicts[0].basis == "unclear" and not audit and "Tables too close to call: 1, at 22" in repr(audit)

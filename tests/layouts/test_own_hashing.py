@@ -10,7 +10,7 @@ from hypothesis import given, strategies as st
 
 import rcore_exact as rc
 from rcore_exact.iblt import failure
-from rcore_exact.simulation.own_hashing import OwnTables
+from rcore_exact.models.own_hashing import OwnTables
 from tests.oracles import core_of
 
 from . import plainly

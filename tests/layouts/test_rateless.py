@@ -9,11 +9,14 @@ from hypothesis import given, strategies as st
 
 import rcore_exact as rc
 from rcore_exact.arithmetic.precision import precision
-from rcore_exact.arithmetic.rounding import as_range
-from rcore_exact.definitions.layouts.rateless import Rateless
+from rcore_exact.arithmetic.spans import Span
+from rcore_exact.definitions.tables import TWO_CORE
 from rcore_exact.kernels import rateless
+from rcore_exact.models.layouts import Rateless
 from rcore_exact.routes import iblt_rateless, simulation
+from rcore_exact.routes.narrowing import Aim
 from tests.balls import assert_at_most
+from tests.forcing import each_alone, ends, offer_of
 
 from . import plainly
 
@@ -26,7 +29,7 @@ def failure(items, symbols, **options):
 
 
 def holds(ball, truth):
-    low, high = as_range(ball)
+    low, high = ends(Span.of_chance(ball))
     return low <= truth <= high
 
 
@@ -53,18 +56,19 @@ def test_sixteen_items_are_exact_or_enclosed(symbols, method):
 def test_every_method_holds_the_exact_rate(items, spare):
     table = Rateless(items, items + spare)
     truth = exact_rate(items, table.cells)
-    assert all(low <= truth <= high for low, high in iblt_rateless.narrowing(table))
-    low, high = iblt_rateless._every_chain(table)
+    spans = dict(each_alone(TWO_CORE, table, Aim()))
+    assert all(span.lower <= truth <= span.upper for span in spans.values())
+    low, high = ends(spans["enclosure"])
     assert low <= truth <= high <= low * (1 + fmpq(1, 10**18))
 
 
 @given(st.integers(6, 11), st.integers(0, 25))
 def test_the_bounds_allow_for_the_sets_that_they_do_not_count(items, spare):
+    names = "the union bound", "Newton's series to 2 items"
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(iblt_rateless, "_ORDERS", (2,))
         patch.setattr(iblt_rateless, "_COUNTED_ITEMS", 4)
-        found = list(iblt_rateless.narrowing(Rateless(items, items + spare)))
-    assert all(low <= exact_rate(items, items + spare) <= high for low, high in found)
+        found = [offer_of(name, TWO_CORE, Rateless(items, items + spare), Aim()).job.run() for name in names]
+    assert all(low <= exact_rate(items, items + spare) <= high for low, high in map(ends, found))
 
 
 def test_a_table_that_fails_by_a_large_core_has_no_upper_bound():
@@ -104,7 +108,7 @@ def test_newtons_series_on_its_own(items, spare, small):
         sets = rateless.SmallSets(items, symbols, items)
         chance = sets.newton_sum(small) + arb(0, sets.newton_error(small).upper())
         larger = sum((sets.expected(size) for size in range(small + 1, items + 1)), arb(0))
-        assert as_range(chance)[0] <= exact_rate(items, symbols) <= as_range(chance + larger)[1]
+        assert Span.at_least(chance).lower <= exact_rate(items, symbols) <= Span.at_most(chance + larger).upper
 
 
 @given(st.integers(2, 60), st.integers(0, 5), st.integers(0, 60), st.integers(2, 150) | st.just(10**7))

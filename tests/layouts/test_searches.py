@@ -8,10 +8,9 @@ from flint import fmpq
 from hypothesis import given, strategies as st
 
 import rcore_exact as rc
-from rcore_exact.definitions.layouts import named_layouts, smallest_table
-from rcore_exact.definitions.layouts.fuse import Fuse
 from rcore_exact.iblt import capacity, failure, size
 from rcore_exact.kernels.rateless import exact_failure
+from rcore_exact.models.layouts import Fuse, named_layouts, smallest_table
 
 from . import plainly
 from .test_own_hashing import partitioned

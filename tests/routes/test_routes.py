@@ -15,7 +15,7 @@ from rcore_exact.arithmetic.rings.jets import Jet
 from rcore_exact.definitions.base import Named
 from rcore_exact.quantities.quantity import definition_of
 from rcore_exact.routes import guesses, planning, ways
-from rcore_exact.routes.costs import Cost, Shape
+from rcore_exact.routes.costs import Cost, Extent
 from rcore_exact.routes.planning import choose, plan
 from rcore_exact.symbolic.equations import Equations
 from tests import oracles
@@ -91,8 +91,13 @@ def test_every_route_has_a_job():
     tasks = [(job, job.task(SMALL)) for job in JOBS]
     covered = set()
     for job, (question, definition, ring) in tasks:
-        covered |= {id(way) for way in question.ways_for(type(definition), type(ring)) if way.name == job.route}
-    ours = [way for question in ways.QUESTIONS for way in question.ways if way.family.__module__.startswith("rcore")]
+        covered |= {id(way) for way in question.methods_for(type(definition), type(ring)) if way.name == job.route}
+    ours = [
+        way
+        for question in ways.ROUTE_QUESTIONS
+        for way in question.methods
+        if way.family.__module__.startswith("rcore")
+    ]
     assert [(way.name, way.family) for way in ours if id(way) not in covered] == []
 
 
@@ -131,8 +136,8 @@ def test_no_guess_changes_an_answer(quantity, p, random):
     expected = answers()
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(planning, "choose", lambda options, price: random.choice(options))
-        patch.setattr(guesses, "_shapes", {})
-        patch.setattr(guesses, "own_shape", lambda definition: Shape(0, 0))
+        patch.setattr(guesses, "_extents", {})
+        patch.setattr(guesses, "own_extent", lambda definition: Extent(0, 0))
         patch.setattr(guesses, "clipped", lambda size: min(size, 1.0))  # so no route adds more than a bit
         assert answers() == expected
 

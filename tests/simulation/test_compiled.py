@@ -13,11 +13,13 @@ from hypothesis import given, strategies as st
 
 import rcore_exact as rc
 from rcore_exact.arithmetic.compiling import compiled
-from rcore_exact.definitions.layouts import checked_table
-from rcore_exact.routes import iblt_simulation, machine, simulation
-from rcore_exact.routes.costs import Cost
-from rcore_exact.simulation import compiled_hashing, compiled_peeling, hashing
-from rcore_exact.simulation.compiled_integers import fill_below
+from rcore_exact.definitions.tables import TWO_CORE
+from rcore_exact.models import sampling
+from rcore_exact.models.compiled_sampling import fill_below
+from rcore_exact.models.layouts import checked_table
+from rcore_exact.routes import iblt_simulation, simulation
+from rcore_exact.routes.machine import machine
+from rcore_exact.simulation import compiled_peeling
 from rcore_exact.simulation.compiled_peeling import CompiledBatch
 from tests import oracles
 
@@ -47,8 +49,7 @@ RECORDED_EVENTS = [
 @pytest.fixture(params=[("numpy", 1), ("numpy", 2), ("compiled", 1), ("compiled", 2)], ids=str)
 def every_way(request, monkeypatch):
     peeler, threads = request.param
-    for module in (simulation, iblt_simulation):
-        monkeypatch.setattr(module, "COMPILER", Cost(0 if peeler == "compiled" else 1e9))
+    monkeypatch.setattr(machine, "COMPILER_SECONDS", 0 if peeler == "compiled" else 1e9)
     monkeypatch.setattr(iblt_simulation, "_compiled_variants", set())
     monkeypatch.setattr(simulation, "thread_count", lambda: threads)
     monkeypatch.setattr(machine, "THREADED_SIMULATION_SECONDS", 0)
@@ -127,9 +128,9 @@ def first_seen_order(batch):
 def test_the_tables_are_those_of_the_numpy_path(items, part, k, layout, seed):
     table = checked_table(items, part * k, k, layout)
     ours = iblt_simulation._compiled_tables(table).sample(np.random.default_rng(seed), 51)()
-    theirs = hashing.hashed_tables(table.draw, table.cells)(np.random.default_rng(seed), 51)()
+    theirs = sampling.hashed_tables(table.draw, table.cells)(np.random.default_rng(seed), 51)()
     assert first_seen_order(ours) == first_seen_order(theirs)
-    assert np.array_equal(compiled_hashing.fails_to_decode(ours), hashing.fails_to_decode(theirs))
+    assert np.array_equal(iblt_simulation.fails_in_place(ours), TWO_CORE.holds(theirs))
 
 
 @given(st.integers(0, 10**7), st.integers(1, 10**9), st.integers(2, 64), LAYOUTS, st.integers(1, 10**7))
@@ -187,7 +188,7 @@ def test_a_full_disk_does_not_stop_a_loop(monkeypatch):
 SIMULATIONS = """
 import rcore_exact as rc
 from rcore_exact.routes import simulation, iblt_simulation
-simulation.COMPILER.seconds = 0  # so that short runs are compiled too
+simulation.machine.COMPILER_SECONDS = 0  # so that short runs are compiled too
 table, event = rc.iblt.failure(60, 84, 3, trials=3000).simulation, rc.simulate(rc.core(50, 3, 2), edges=35, trials=900)
 print(table.hits, event.hits)
 """

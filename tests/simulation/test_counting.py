@@ -7,10 +7,11 @@ import time
 import pytest
 
 import rcore_exact as rc
-from rcore_exact.definitions.layouts import checked_table
+from rcore_exact.definitions.tables import TWO_CORE
+from rcore_exact.models import sampling
+from rcore_exact.models.layouts import checked_table
 from rcore_exact.routes import iblt_simulation, simulation
 from rcore_exact.runtime import progress
-from rcore_exact.simulation import hashing
 from rcore_exact.simulation.counting import count_hits, stop_if_abandoned
 
 PATIENCE = 60
@@ -23,9 +24,9 @@ def no_thread_is_left():
     assert set(threading.enumerate()) <= before
 
 
-def hits(holds=hashing.fails_to_decode, threads=2):
+def hits(holds=TWO_CORE.holds, threads=2):
     return count_hits(
-        hashing.hashed_tables(checked_table(20, 30, 3, "distinct").draw, 30),
+        sampling.hashed_tables(checked_table(20, 30, 3, "distinct").draw, 30),
         holds,
         1005,
         0,
@@ -73,7 +74,7 @@ def test_a_helpers_error_reaches_the_caller():
             helping.set()
             raise MemoryError
         helping.wait(PATIENCE)
-        return hashing.fails_to_decode(batch)
+        return TWO_CORE.holds(batch)
 
     with pytest.raises(MemoryError):
         hits(holds)

@@ -11,8 +11,8 @@ from hypothesis import given, strategies as st
 from scipy.stats import binomtest
 
 import rcore_exact as rc
+from rcore_exact.models.batches import Batch
 from rcore_exact.quantities.quantity import definition_of
-from rcore_exact.simulation.batches import Batch
 from tests import oracles
 
 

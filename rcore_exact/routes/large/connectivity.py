@@ -3,21 +3,22 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from functools import cached_property
+from functools import partial
 
 from flint import arb, fmpq
 
 from ...arithmetic.rings import Balls
 from ...arithmetic.spans import Span
 from ...definitions.connectivity import Connectivity
-from ...formulas.models import GivenEdges, RandomEdges
-from ...kernels import circle, cuts
-from .. import machine
+from ...kernels import circle, cuts, degrees
+from ...kernels.transfer import in_either_model
+from ...models.hypergraphs import GivenEdges, RandomEdges, RandomHypergraph
 from ..connectivity import logarithm_cost
 from ..costs import Cost, clipped, rough_binomial
-from .degrees import MOST_TERMS, absent_cost, nearly_independent
-from .offers import Bounds, Found, Offer, best_length, bits_below, log2_size
+from ..machine import machine
+from ..narrowing import MOST_TERMS, Aim, Chance, Offer, best_length, bits_below, log2_size
+from ..ring_costs import absent_cost
+from ..ways import Tier, bounds
 
 # A block of cuts is negligible if it is this share of what is unknown.
 _NEGLIGIBLE = 1e-4
@@ -31,7 +32,7 @@ _MOST_CIRCLE_VERTICES = 10**5
 
 def by_isolated_vertices(model: RandomEdges) -> Span:
     """It is connected unless a vertex is isolated, or else it splits."""
-    none_isolated = nearly_independent(model, 1)
+    none_isolated = degrees.nearly_independent(model, 1)
     if 2 * model.k <= model.v and not cuts.splits(model, model.k, model.k) < none_isolated.lower:
         return Span(fmpq(0), none_isolated.upper)
     split = Span.at_most(cuts.split_chance(model, 1, arb(none_isolated.width) * _NEGLIGIBLE))
@@ -44,58 +45,49 @@ def _sizes_of_closed_sets(small: int, k: int) -> float:
     return min(1 + rough_binomial(small, k), partitions)
 
 
-class ConnectivityBounds(Bounds[Connectivity]):
-    def quick(self) -> Iterator[Found]:
-        yield Found("isolated vertices", self.in_either_model(by_isolated_vertices))
+@bounds.method("isolated vertices", Connectivity, (RandomEdges, GivenEdges), tier=Tier.QUICK)
+def isolated_vertices(chance: Chance[Connectivity, RandomHypergraph], aim: Aim) -> Offer:
+    return Offer(chance.job(lambda: in_either_model(chance.model, by_isolated_vertices)))
 
-    def offers(self, known: Span, wanted: arb, seconds: float) -> Iterator[Offer]:
-        model, half = self.model, self.model.v // 2
-        halves = cuts.splits(model, half, half) * self._any_factor * model.v if model.k <= half else arb(0)
-        most = min((model.v - 1) // 2, MOST_TERMS)
-        # A longer series does nothing for the chance of a cut down the middle.
-        aim = wanted.max(2 * halves).upper()
-        yield from best_length(lambda small: self.small_components(small, aim, halves), most, aim, seconds)
-        if isinstance(model, GivenEdges) and model.v <= _MOST_CIRCLE_VERTICES:
-            yield self.on_a_circle(model, wanted)
 
-    @cached_property
-    def _isolated(self) -> arb:
-        return cuts.closed_sets(self.model, 1, 1)
+@bounds.method("small components", Connectivity, (RandomEdges, GivenEdges))
+def small_components(chance: Chance[Connectivity, RandomHypergraph], aim: Aim) -> Offer | None:
+    model, half = chance.model, chance.model.v // 2
+    any_factor, isolated = model.any_factor(), cuts.closed_sets(model, 1, 1)
+    halves = cuts.splits(model, half, half) * any_factor * model.v if model.k <= half else arb(0)
+    # A longer series does nothing for the chance of a cut down the middle.
+    wanted = aim.width.max(2 * halves).upper()
 
-    @cached_property
-    def _any_factor(self) -> arb:
-        return self.model.any_factor()
-
-    def small_components(self, small: int, wanted: arb, halves: arb) -> Offer:
-        model, terms = self.model, clipped(small)
-        bits = bits_below(wanted) + terms * log2_size(2 + 4 * self._isolated) + 2 * model.v.bit_length()
+    def up_to(small: int) -> Offer:
+        left_out = sum((cuts.closed_sets(model, size, size) for size in (small + 1, 2 * small)), arb(0))
+        if small + 1 >= model.k:
+            left_out += any_factor * cuts.splits(model, small + 1, small + 1)
+        terms, width = clipped(small), _ERROR_IN_TERMS * left_out + halves
+        bits = bits_below(wanted, width) + terms * log2_size(2 + 4 * isolated) + 2 * model.v.bit_length()
         if isinstance(model, GivenEdges):
             powers = terms * _sizes_of_closed_sets(small, model.k) / 3
             inverse = Cost(machine.SPARSE_TERM_SECONDS * terms * powers, powers * (machine.OBJECT_BYTES + terms))
             cost = inverse.then(absent_cost(model, bits, powers))
         else:
             cost = logarithm_cost(Balls(model.p, bits), terms, is_dense=True).then(absent_cost(model, bits, 2 * terms))
-        first, last = (cuts.closed_sets(model, size, size) for size in (small + 1, 2 * small))
-        left_out = first + last
-        if small + 1 >= model.k:
-            left_out += self._any_factor * cuts.splits(model, small + 1, small + 1)
-        job = self.job(
-            cost.then(Cost(machine.CUT_BLOCKS_SECONDS)),
-            lambda: cuts.connectivity(model, small, wanted * _NEGLIGIBLE, self.bits),
-            bits,
-        )
-        return Offer("small components", _ERROR_IN_TERMS * left_out + halves, job)
+        work = partial(cuts.connectivity, model, small, wanted * _NEGLIGIBLE, chance.bits)
+        return Offer(chance.job(work, cost.then(Cost(machine.CUT_BLOCKS_SECONDS)), bits), width)
 
-    def on_a_circle(self, model: GivenEdges, wanted: arb) -> Offer:
-        """By Bernstein's inequality, the edges stray from their mean by `reach` with less than the wanted chance."""
-        unlikeliness = math.log(2) * (bits_below(wanted) + log2_size(self._any_factor))
-        variance = clipped(min(model.m, model.possible - model.m))
-        reach = unlikeliness / 3 + math.sqrt(unlikeliness**2 / 9 + 2 * unlikeliness * variance)
-        points = int(min(reach, max(model.m, model.possible - model.m))) // 2 * 2 + 3
-        v, bits = clipped(model.v), bits_below(wanted) + _CIRCLE_LOSS * model.v + model.possible.bit_length()
-        each = logarithm_cost(Balls(model.p, bits), v, is_dense=True)
-        each = each.then(absent_cost(RandomEdges(model.v, model.k, model.p), bits, v))
-        cost = Cost(each.seconds * machine.COMPLEX_SLOWDOWN * points / 2, 2 * each.memory)
-        return Offer(
-            "a mean over a circle", wanted / 2, self.job(cost, lambda: circle.connectivity(model, points), bits)
-        )
+    return best_length(up_to, min((model.v - 1) // 2, MOST_TERMS), aim._replace(width=wanted))
+
+
+@bounds.method("a mean over a circle", Connectivity, GivenEdges)
+def mean_over_a_circle(chance: Chance[Connectivity, GivenEdges], aim: Aim) -> Offer | None:
+    """By Bernstein's inequality, the edges stray from their mean by `reach` with less than the wanted chance."""
+    model, accuracy = chance.model, bits_below(aim.width)
+    if model.v > _MOST_CIRCLE_VERTICES:
+        return None
+    unlikeliness = math.log(2) * (accuracy + log2_size(model.any_factor()))
+    variance = clipped(min(model.m, model.possible - model.m))
+    reach = unlikeliness / 3 + math.sqrt(unlikeliness**2 / 9 + 2 * unlikeliness * variance)
+    points = int(min(reach, max(model.m, model.possible - model.m))) // 2 * 2 + 3
+    v, bits = clipped(model.v), accuracy + _CIRCLE_LOSS * model.v + model.possible.bit_length()
+    each = logarithm_cost(Balls(model.p, bits), v, is_dense=True)
+    each = each.then(absent_cost(RandomEdges(model.v, model.k, model.p), bits, v))
+    cost = Cost(each.seconds * machine.COMPLEX_SLOWDOWN * points / 2, 2 * each.memory)
+    return Offer(chance.job(lambda: circle.connectivity(model, points), cost, bits), aim.width / 2)

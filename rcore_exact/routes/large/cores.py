@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from functools import cache, cached_property
 
 from flint import arb, fmpq
@@ -13,18 +12,20 @@ from ...arithmetic.precision import precision
 from ...arithmetic.rings import Polynomials
 from ...arithmetic.spans import Span
 from ...definitions.cores import Core
-from ...formulas.models import Model, RandomEdges
 from ...formulas.newton import newton_sum
 from ...kernels import degrees, floor
 from ...kernels.stable_sets import StableSets
-from .. import machine
+from ...kernels.transfer import enough_edges, in_either_model
+from ...models.hypergraphs import GivenEdges, RandomEdges, RandomHypergraph
 from ..budget import affordable
 from ..costs import Cost, clipped
+from ..machine import machine
+from ..narrowing import Aim, Chance, Offer, bits_below, bound_bits
 from ..planning import plan
-from ..ways import edge_polynomial
-from . import large_cores, two_cores
+from ..ways import Side, Tier, bounds, edge_polynomial
+from . import large_cores, two_cores  # noqa: F401
 from .large_cores import Cover
-from .offers import Bounds, Found, Offer, bits_below, enough_edges
+from .narrowing import rough_value
 
 #: Newton's series uses the exact chances on at most this many vertices, and this many ends of edges.
 _MOST_SMALL, _MOST_ENDS = 160, 600
@@ -43,8 +44,9 @@ _FINEST_UPPER_BOUND = 1e-300
 def _first_price(event: Core) -> Cost:
     """Of its edge polynomial, if that is not yet stored. So a series is as long whatever the cache holds."""
     ring = Polynomials()
-    routes = (way.offer(event, ring) for way in edge_polynomial.ways_for(Core, Polynomials) if not way.only)
-    return min((route.cost for route in routes if route is not None), key=lambda cost: cost.seconds)
+    routes = (each.offer(event, ring) for each in edge_polynomial.methods_for(Core, Polynomials) if not each.only)
+    costs: list[Cost] = [route.cost for route in routes if route is not None]
+    return min(costs, key=lambda cost: cost.seconds)
 
 
 def is_near_the_floor(event: Core, chance: fmpq) -> bool:
@@ -54,44 +56,19 @@ def is_near_the_floor(event: Core, chance: fmpq) -> bool:
         return True
     if (edges := math.ceil(large_cores.threshold_edges(v, k, r))) >= event.edges:
         return True
-    bounds = CoreBounds(event, RandomEdges(v, k, fmpq(edges, event.edges)))
-    with precision(bounds.bits):
-        return not bounds.rough_floor * _ERROR_IN_TERMS < chance
+    model = RandomEdges(v, k, fmpq(edges, event.edges))
+    with precision(bound_bits(event, model)):
+        return not SmallCores(event, model).rough_floor * _ERROR_IN_TERMS < chance
 
 
-class CoreBounds(Bounds[Core]):
-    """For r >= 2."""
+class SmallCores:
+    """Newton's series in the vertices, with bounds on the larger cores. It is for r >= 2, at the precision in force."""
 
-    def __init__(self, event: Core, model: Model) -> None:
-        super().__init__(event, model)
-        self.bits += min(event.r, large_cores.LARGEST_R)  # a cell's heavy terms are found by subtraction
+    def __init__(self, event: Core, model: RandomHypergraph) -> None:
+        self.event, self.model = event, model
         self.stable = StableSets(model.v, model.k, event.r, model.p)
         self._of_size = cache(lambda size: model.monotone_factor * self.stable.of_size(size))
         self._most_small = min(model.v, _MOST_SMALL, _MOST_ENDS // event.r)
-
-    def quick(self) -> Iterator[Found]:
-        yield Found("counting edges", self.in_either_model(self.by_counting))
-        yield Found("the martingale", Span.at_most(large_cores.no_core(self.model, self.event.r)).complement())
-
-    def by_counting(self, model: RandomEdges) -> Span:
-        """A core needs many edges on few vertices. It exists if the edges are many, or if no degree is small."""
-        event = self.event
-        stable = StableSets(model.v, model.k, event.r, model.p).larger_than(0, arb(0))
-        few_edges = tails(model.possible, model.p, event.most_edges_without + 1, 1).below
-        no_light_vertex = Span(degrees.as_if_independent(model, event.r).lower, fmpq(1))
-        from_above = Span.at_most(stable) & enough_edges(model, event)
-        return from_above & Span.at_most(few_edges).complement() & no_light_vertex
-
-    def rough_value(self, known: Span) -> arb:
-        if known.lower >= _LIKELY:
-            return arb(known.upper)
-        return (self.rough_floor + Cover(self.model, self.event.r, arb(1)).rough_chance).min(arb(known.upper))
-
-    def offers(self, known: Span, wanted: arb, seconds: float) -> Iterator[Offer]:
-        if known.lower < _LIKELY:
-            yield self.floor_and_waterfall(wanted, seconds)
-        if self.event.r == 2:
-            yield from two_cores.offers(self, known, wanted)
 
     @cached_property
     def rough_floor(self) -> arb:
@@ -103,7 +80,7 @@ class CoreBounds(Bounds[Core]):
         sizes = range(small + 1, min(self.model.v, small + min(self.model.k, _MOST_SMALL)) + 1)
         return sum(map(self._of_size, sizes), arb(0))
 
-    def floor_and_waterfall(self, wanted: arb, seconds: float) -> Offer:
+    def offer(self, chance: Chance[Core, RandomHypergraph], wanted: arb, seconds: float) -> Offer:
         """With as few vertices in Newton's series as leave about the least unknown that the time allows."""
         coarse = wanted.max(arb(_FINEST_UPPER_BOUND))
         cover = Cover(self.model, self.event.r, coarse * _NEGLIGIBLE)
@@ -118,9 +95,9 @@ class CoreBounds(Bounds[Core]):
             if (width := _ERROR_IN_TERMS * self._left_out(small)) < best_width:
                 best, best_width, best_cost = small, width, cost
         unknown = wanted.min(self.rough_floor * _ROUGH_FLOOR).max(best_width) if best else coarse
-        job = self.job(best_cost, lambda: self.by_newton(best, unknown * _NEGLIGIBLE))
+        job = chance.job(lambda: self.by_newton(best, unknown * _NEGLIGIBLE), best_cost)
         width = (best_width + large).min(arb(_MOST_EXPECTED_WIDTH))
-        return Offer("Newton's series and the martingale" if best else "the martingale", width, job)
+        return Offer(job, width, "" if best else "the martingale")
 
     def _chains_cost(self, small: int) -> Cost:
         size, r = clipped(small), clipped(self.event.r)
@@ -156,3 +133,46 @@ class CoreBounds(Bounds[Core]):
             return arb(0)
         event = Core(vertices, self.model.k, self.event.r)
         return 1 - self.model.chance(plan(edge_polynomial.of(event, Polynomials())).run(), event.edges)
+
+
+@bound_bits.register(Core)
+def _core_bits(event: Core, model: RandomHypergraph) -> int:
+    """A cell's heavy terms are found by subtraction."""
+    return bound_bits.dispatch(object)(event, model) + min(event.r, large_cores.LARGEST_R)
+
+
+@rough_value.register(Core)
+def _rough_core(event: Core, chance: Chance[Core, RandomHypergraph]) -> arb:
+    ceiling = arb(chance.known.upper)
+    if event.r == 1 or chance.known.lower >= _LIKELY:
+        return ceiling
+    return (chance.workings(SmallCores).rough_floor + Cover(chance.model, event.r, arb(1)).rough_chance).min(ceiling)
+
+
+@bounds.method("counting edges", Core, (RandomEdges, GivenEdges), tier=Tier.QUICK)
+def counting_edges(chance: Chance[Core, RandomHypergraph], aim: Aim) -> Offer | None:
+    """A core needs many edges on few vertices. It exists if the edges are many, or if no degree is small."""
+    event = chance.event
+
+    def in_random_edges(model: RandomEdges) -> Span:
+        stable = StableSets(model.v, model.k, event.r, model.p).larger_than(0, arb(0))
+        few_edges = tails(model.possible, model.p, event.most_edges_without + 1, 1).below
+        no_light_vertex = Span(degrees.as_if_independent(model, event.r).lower, fmpq(1))
+        from_above = Span.at_most(stable) & enough_edges(model, event.valuation)
+        return from_above & Span.at_most(few_edges).complement() & no_light_vertex
+
+    return Offer(chance.job(lambda: in_either_model(chance.model, in_random_edges))) if event.r > 1 else None
+
+
+@bounds.method("the martingale", Core, (RandomEdges, GivenEdges), tier=Tier.QUICK, side=Side.LOWER)
+def past_the_threshold(chance: Chance[Core, RandomHypergraph], aim: Aim) -> Offer | None:
+    if (r := chance.event.r) == 1:
+        return None
+    return Offer(chance.job(lambda: Span.at_most(large_cores.no_core(chance.model, r)).complement()))
+
+
+@bounds.method("Newton's series and the martingale", Core, (RandomEdges, GivenEdges))
+def floor_and_waterfall(chance: Chance[Core, RandomHypergraph], aim: Aim) -> Offer | None:
+    if chance.event.r == 1 or chance.known.lower >= _LIKELY:
+        return None
+    return chance.workings(SmallCores).offer(chance, aim.width, aim.effort.seconds)

@@ -2,38 +2,37 @@
 
 from __future__ import annotations
 
+from functools import singledispatch
+from typing import Any
+
 from ...arithmetic.conversions import require_a_short_binomial
 from ...definitions.base import Definition, Named
-from ...definitions.combinations import Binary
-from ...definitions.connectivity import Connectivity, Interleaved
-from ...definitions.cores import Core, MinDegree
+from ...definitions.event import Event
 from ...definitions.graph import parts_first
-from ...definitions.transforms import Geometric, Power, Rescaled
-from ...kernels.blocks import MOST_BLOCKS
 from ...runtime.errors import TooLargeError
 from ...runtime.limits import preparation_allowed, require_quick_preparation
 from ...runtime.wording import worded
-from .. import machine
 from ..budget import affordable, require
 from ..costs import Cost, log2_binomial
+from ..machine import machine
+from ..ways import bounds
 
-#: Their formulas only combine the values of their parts.
-_COMBINATIONS = (Binary, Power, Rescaled, Geometric, Interleaved)
-# A sum over the sizes of sets takes about this many blocks for each bit of v, and for each vertex of an edge.
-_BLOCKS_A_BIT, _BLOCKS_A_MEMBER = 2, 40
-# The bounds on degrees have no such sum, and cost as much as this many blocks.
-_BLOCKS_FOR_DEGREES = 400
+# A sum over the sizes of sets takes about this many blocks for each bit of v, and for each vertex of an edge;
+# but no more than that in all.
+_BLOCKS_A_BIT, _BLOCKS_A_MEMBER, _MOST_BLOCKS = 2, 40, 3000
 
 
 def has_own_bounds(definition: Definition) -> bool:
-    """A subclass, such as spanning_core's, is another event."""
-    is_core = type(definition) is Core and definition.r > 1
-    return (is_core or type(definition) in (Connectivity, MinDegree)) and definition.constant is None
+    """Bounds that are registered for it, or those of an event that is related to it."""
+    if not isinstance(definition, Event) or definition.constant is not None:
+        return False
+    has_relatives = bool(definition.same_as or definition.floors or definition.ceilings)
+    return has_relatives or bounds.has_methods_of_its_own(type(definition))
 
 
 def joined_parts(definition: Definition) -> tuple[Definition, ...]:
     """Those from whose enclosures its own follows, if there are any."""
-    return definition.parts if isinstance(definition, _COMBINATIONS) and definition.constant is None else ()
+    return definition.parts if definition.only_joins_parts and definition.constant is None else ()
 
 
 def with_bounds(definition: Definition) -> set[Definition]:
@@ -53,15 +52,19 @@ def _bounded_events(definition: Definition) -> list[Named]:
     return [part for part in with_bounds(definition) if isinstance(part, Named) and has_own_bounds(part)]
 
 
+@singledispatch
+def quick_blocks(event: Any) -> float:
+    """The work of its quick bounds at the worst p, in blocks of a sum over the sizes of sets."""
+    bits, members = event.v.bit_length(), min(event.k, event.v - event.k)
+    return float(min(_MOST_BLOCKS, _BLOCKS_A_BIT * bits + _BLOCKS_A_MEMBER * members))
+
+
 def quick_bounds_cost(definition: Definition) -> Cost:
-    """Of its slowest part, at the worst p. They are not quick where v or C(v,k) has very many digits."""
+    """Of its slowest part. They are not quick where v or C(v,k) has very many digits."""
 
     def seconds(event: Named) -> float:
-        bits = event.v.bit_length()
-        blocks = min(MOST_BLOCKS, _BLOCKS_A_BIT * bits + _BLOCKS_A_MEMBER * min(event.k, event.v - event.k))
-        blocks = _BLOCKS_FOR_DEGREES if isinstance(event, MinDegree) else blocks
-        each = machine.QUICK_BLOCK_SECONDS * (1 + (bits / machine.BITS_THAT_DOUBLE_A_BLOCK) ** 2)
-        return blocks * each + machine.POSSIBLE_EDGES_BIT_SECONDS * log2_binomial(event.v, event.k)
+        each = machine.QUICK_BLOCK_SECONDS * (1 + (event.v.bit_length() / machine.BITS_THAT_DOUBLE_A_BLOCK) ** 2)
+        return quick_blocks(event) * each + machine.POSSIBLE_EDGES_BIT_SECONDS * log2_binomial(event.v, event.k)
 
     return Cost(max(map(seconds, _bounded_events(definition)), default=0.0))
 

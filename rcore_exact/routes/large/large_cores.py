@@ -12,12 +12,12 @@ from flint import arb, fmpq
 
 from ...arithmetic.binomials import log_complement, poisson_tail
 from ...arithmetic.conversions import dyadic
-from ...formulas.hashing import Parts
-from ...formulas.models import GivenEdges, Model, RandomEdges
 from ...kernels.stopping_sets import StoppingSets
+from ...models.hypergraphs import GivenEdges, RandomEdges, RandomHypergraph
+from ...models.tables import Parts
 from .. import waterfall, waterfall_guesses as guesses
 from ..costs import Cost
-from .offers import log2_size
+from ..narrowing import log2_size
 
 #: Past these, a cell's series leave the range of doubles, and no saddle point is found.
 LARGEST_R, _LARGEST_K = 200, 10_000
@@ -41,13 +41,13 @@ def threshold_edges(v: int, k: int, r: int) -> float:
     return guesses.threshold(k, r).load * v
 
 
-def _applies(model: Model, r: int) -> bool:
+def _applies(model: RandomHypergraph, r: int) -> bool:
     if not has_a_saddle_point(model.k, r):
         return False
     return waterfall.applies(Parts(2 * _MOST_OVERLOAD * r * model.v // model.k, 1, model.k, model.v))
 
 
-def _thinned(model: Model, r: int) -> Model:
+def _thinned(model: RandomHypergraph, r: int) -> RandomHypergraph:
     """One that is no likelier to have a core."""
     most = math.ceil(_MOST_OVERLOAD * threshold_edges(model.v, model.k, r))
     if model.p * model.possible <= most:
@@ -57,7 +57,7 @@ def _thinned(model: Model, r: int) -> Model:
     return RandomEdges(model.v, model.k, fmpq(most, model.possible))
 
 
-def no_core(model: Model, r: int) -> arb:
+def no_core(model: RandomHypergraph, r: int) -> arb:
     """At least the chance of that. The model is some independent tuples, given that none repeats anything."""
     if not _applies(model, r):
         return arb(1)
@@ -74,7 +74,7 @@ def no_core(model: Model, r: int) -> arb:
 class Cover:
     """Independent tuples among whose edges are those of the model. So their core holds the model's."""
 
-    def __init__(self, model: Model, r: int, negligible: arb) -> None:
+    def __init__(self, model: RandomHypergraph, r: int, negligible: arb) -> None:
         self._negligible = negligible
         #: A chance in the model is at most `factor` times that among the tuples, plus `overflow`.
         self._factor, self._overflow = arb(1), arb(0)
@@ -83,7 +83,7 @@ class Cover:
         if self._sets and not (waterfall.applies(self._sets.parts) and guesses.overload(self._sets.parts, r) < 1):
             self._sets = None
 
-    def _tuples(self, model: Model, r: int) -> StoppingSets:
+    def _tuples(self, model: RandomHypergraph, r: int) -> StoppingSets:
         v, k = model.v, model.k
         if isinstance(model, GivenEdges):
             spare = int((2 * model.wasted_tuples).floor())

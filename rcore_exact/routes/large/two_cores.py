@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from functools import cache
 
-from flint import arb
+from flint import arb, fmpq
 
 from ...arithmetic.binomials import tails
 from ...arithmetic.conversions import dyadic
@@ -13,18 +13,24 @@ from ...arithmetic.rings import Balls
 from ...arithmetic.roots import first_where, last_where
 from ...arithmetic.spans import Span
 from ...definitions.cores import Core
-from ...definitions.layouts import LARGEST_K
-from ...definitions.layouts.distinct import Distinct
-from ...formulas.models import GivenEdges, RandomEdges
 from ...kernels import forest_integral, forests, peeling_chain
 from ...kernels.chain_arrivals import Arrivals
 from ...kernels.chain_window import items_at_once
-from .. import iblt_enclosures, iblt_exact, machine
+from ...kernels.sure_failures import collision_chance
+from ...kernels.transfer import in_either_model
+from ...models.hypergraphs import GivenEdges, RandomEdges, RandomHypergraph
+from ...models.layouts import LARGEST_K, Distinct
+from .. import iblt_enclosures, iblt_exact, waterfall, waterfall_guesses
 from ..budget import Job
 from ..costs import Cost, Work, clipped
+from ..iblt import prove
+from ..iblt_bounds import bounds_cost
+from ..iblt_lower import failure_chance, is_overloaded, stopping_sets
+from ..machine import machine
+from ..narrowing import Aim, Chance, Offer, bits_below, log2_size
 from ..ring_costs import ball_cost
+from ..ways import bounds
 from . import large_cores
-from .offers import Bounds, Offer, bits_below, log2_size
 
 # The chain aims at no narrower enclosure. Rounding would allow a tenth of it, in more time.
 _CHAIN_WIDTH = 4e-9
@@ -40,21 +46,10 @@ _PRECISION_OF_THE_CUT = 32
 _GAIN_BY_TRANSFER = 16
 # The trapezoid rule needs about this many points for each bit.
 _POINTS_A_BIT = 2
-
-
-def offers(bounds: Bounds[Core], known: Span, wanted: arb) -> Iterator[Offer]:
-    model = bounds.model
-    if model.k == 2:
-        integral = by_integral(bounds, wanted)
-        if isinstance(model, RandomEdges):
-            yield integral
-            return
-        # With given edges it is only known between its values at more and at fewer expected edges.
-        yield integral._replace(width=arb(known.width) / _GAIN_BY_TRANSFER)
-        if model.m < model.v:
-            yield by_forests(bounds, model, wanted)
-    elif model.k <= LARGEST_K and model.v <= _MOST_CHAIN_VERTICES and model.log_no_repeat() > _LEAST_LOG_NO_REPEAT:
-        yield by_chain(bounds, wanted)
+# A table's bound is about this many times the saddle point's figure. It is of no use where a core is likely.
+_TABLE_LOSS, _LIKELY = 300, fmpq(1, 2)
+# H(v,p) is compared with about this many tables.
+_TABLES_TRIED = 4
 
 
 def trapezoid_rule(model: RandomEdges, bits: float) -> forest_integral.Rule:
@@ -72,19 +67,24 @@ def trapezoid_rule(model: RandomEdges, bits: float) -> forest_integral.Rule:
     return forest_integral.Rule(line, half_strip.mid(), step, math.ceil(float(reach / step)))
 
 
-def by_integral(bounds: Bounds[Core], wanted: arb) -> Offer:
-    model = bounds.model
+@bounds.method("an integral for forests", Core, (RandomEdges, GivenEdges))
+def by_integral(chance: Chance[Core, RandomHypergraph], aim: Aim) -> Offer | None:
+    model, wanted = chance.model, aim.width
+    if (model.k, chance.event.r) != (2, 2):
+        return None
     accuracy = bits_below(wanted) + model.v.bit_length()
     # The integrand's exponent is a difference of terms as large as C(v,2) x, and magnifies errors by 1/x.
     bits = 2 * accuracy + abs(log2_size(arb(model.p / (1 - model.p)))) + 3 * model.v.bit_length()
 
-    def chance(model: RandomEdges) -> Span:
+    def in_random_edges(model: RandomEdges) -> Span:
         forest = forest_integral.forest_chance(model, trapezoid_rule(model, accuracy))
-        return Span.of_chance(forest, forest).complement()
+        return Span.of_chance(forest).complement()
 
     products = _POINTS_A_BIT * accuracy * 2 * machine.COMPLEX_SLOWDOWN * machine.PRODUCTS_PER_EXPONENTIAL
     cost = ball_cost(Balls(model.p, bits), Work(products, stored=1)).repeated(3 if isinstance(model, GivenEdges) else 1)
-    return Offer("an integral for forests", wanted / 2, bounds.job(cost, lambda: bounds.in_either_model(chance), bits))
+    # With given edges it is only known between its values at more and at fewer expected edges.
+    width = wanted / 2 if isinstance(model, RandomEdges) else arb(chance.known.width) / _GAIN_BY_TRANSFER
+    return Offer(chance.job(lambda: in_either_model(model, in_random_edges), cost, bits), width)
 
 
 def _given_that_all_differ(model: GivenEdges, low: arb, high: arb) -> Span:
@@ -93,7 +93,11 @@ def _given_that_all_differ(model: GivenEdges, low: arb, high: arb) -> Span:
     return Span.of_chance(low / all_differ, high / all_differ).complement()
 
 
-def by_forests(bounds: Bounds[Core], model: GivenEdges, wanted: arb) -> Offer:
+@bounds.method("Renyi's formula", Core, GivenEdges)
+def by_renyi(chance: Chance[Core, GivenEdges], aim: Aim) -> Offer | None:
+    model, wanted = chance.model, aim.width
+    if (model.k, chance.event.r) != (2, 2) or model.m >= model.v:
+        return None
     table, accuracy = Distinct(model.m, model.v, 2), bits_below(wanted) + 2 * model.v.bit_length()
     bits = iblt_enclosures.forest_bits(table) + accuracy
 
@@ -101,7 +105,7 @@ def by_forests(bounds: Bounds[Core], model: GivenEdges, wanted: arb) -> Offer:
         decodes = forests.success(table.parts, math.ceil(bits), math.ceil(accuracy), distinct=True)
         return _given_that_all_differ(model, decodes, decodes)
 
-    return Offer("Renyi's formula", wanted / 2, bounds.job(iblt_exact.forest_cost(table, bits), run, accuracy))
+    return Offer(chance.job(run, iblt_exact.forest_cost(table, bits), accuracy), wanted / 2)
 
 
 def likely_edges(model: RandomEdges, unlikely: arb) -> range:
@@ -141,31 +145,91 @@ def mixed_chain(model: RandomEdges, edges: range, log_cutoff: float) -> Span:
     return Span.of_chance(low + model.absent(model.possible), high + fewer + more).complement()
 
 
-def _chain_given_edges(bounds: Bounds[Core], model: GivenEdges, width: arb) -> Job[Span]:
+def _chain_given_edges(chance: Chance[Core, RandomHypergraph], model: GivenEdges, width: arb) -> Job[Span]:
     dropped = width * _DROPPED_SHARE * model.log_all_differ().exp()
     failure = iblt_enclosures.by_chain(Distinct(model.m, model.v, model.k), dyadic(dropped.mid()))
 
     def run() -> Span:
-        decodes = Span(*failure.run()).complement()
+        decodes = failure.run().complement()
         return _given_that_all_differ(model, arb(decodes.lower), arb(decodes.upper))
 
-    return bounds.job(failure.cost, run)
+    return chance.job(run, failure.cost)
 
 
-def _chain_over_all_edges(bounds: Bounds[Core], model: RandomEdges, width: arb) -> Job[Span]:
+def _chain_over_all_edges(chance: Chance[Core, RandomHypergraph], model: RandomEdges, width: arb) -> Job[Span]:
     edges = likely_edges(model, unlikely := width * _TAIL_SHARE)
     log_dropped = float((width * _DROPPED_SHARE).log() + model.log_no_repeat())
     log_cutoff = iblt_enclosures.log_cutoff_for(log_dropped, edges[-1])
     largest = iblt_enclosures.chain_cost(Distinct(edges[-1], model.v, model.k), log_cutoff)
     starts = Cost(machine.ARRIVAL_SECONDS * len(edges), machine.ARRIVAL_BYTES * clipped(model.v) * -log_cutoff)
     cost = Cost(machine.MIXED_CHAIN_GROWTH * largest.seconds, machine.MIXED_CHAIN_GROWTH * largest.memory) + starts
-    return bounds.job(cost, lambda: mixed_chain(model, _without_the_doomed(model, edges, unlikely), log_cutoff))
+    return chance.job(lambda: mixed_chain(model, _without_the_doomed(model, edges, unlikely), log_cutoff), cost)
 
 
-def by_chain(bounds: Bounds[Core], wanted: arb) -> Offer:
-    model, width = bounds.model, wanted if wanted > _CHAIN_WIDTH else arb(_CHAIN_WIDTH)
+@bounds.method("the peeling chain", Core, (RandomEdges, GivenEdges))
+def by_the_chain(chance: Chance[Core, RandomHypergraph], aim: Aim) -> Offer | None:
+    model, width = chance.model, aim.width if aim.width > _CHAIN_WIDTH else arb(_CHAIN_WIDTH)
+    is_in_reach = 2 < model.k <= LARGEST_K and model.v <= _MOST_CHAIN_VERTICES
+    if not (chance.event.r == 2 and is_in_reach and model.log_no_repeat() > _LEAST_LOG_NO_REPEAT):
+        return None
     if isinstance(model, GivenEdges):
-        job = _chain_given_edges(bounds, model, width)
+        job = _chain_given_edges(chance, model, width)
     else:
-        job = _chain_over_all_edges(bounds, model, width)
-    return Offer("the peeling chain", width, job, is_for_the_threshold=True)
+        job = _chain_over_all_edges(chance, model, width)
+    return Offer(job, width, is_for_the_threshold=True)
+
+
+def _through_a_table(model: GivenEdges) -> Span:
+    """A table of m items in distinct cells is G(v,m), given that no two items are alike; and it fails if two are."""
+    decodes = prove(failure_chance(Distinct(model.m, model.v, model.k)), "bounds").complement()
+    by_ratio = _given_that_all_differ(model, arb(decodes.lower), arb(decodes.upper))
+    return by_ratio & Span(fmpq(0), 1 - decodes.lower)
+
+
+def _rough_failure(table: Distinct) -> arb:
+    """A guess at the upper bound on its failure rate."""
+    if table.plain_answer is not None or not waterfall.applies(table.parts) or is_overloaded(table):
+        return arb(1)
+    large = arb(waterfall_guesses.true_bottleneck(table.parts, 2).exponent).exp()
+    return _TABLE_LOSS * large * stopping_sets(table).whole_inflation + collision_chance(table.items, table.places)
+
+
+@bounds.method("the bounds on a table", Core, (RandomEdges, GivenEdges))
+def as_a_table(chance: Chance[Core, RandomHypergraph], aim: Aim) -> Offer | None:
+    """Where a tuple of vertices often repeats one, a table's bounds allow for that better than `Cover` does.
+
+    H(v,p) is no likelier to have a core than G(v,m), unless it has more than m edges.
+    """
+    model = chance.model
+    if not (chance.event.r == 2 and 2 < model.k <= LARGEST_K and chance.known.lower < _LIKELY):
+        return None
+
+    def more_edges_than(m: int) -> arb:
+        return tails(model.possible, model.p, m + 1, 1).at_least if isinstance(model, RandomEdges) else arb(0)
+
+    def rough_bound(m: int) -> arb:
+        return _rough_failure(Distinct(m, model.v, model.k))
+
+    fewest = max(2, int(model.expected_edges(model.point).ceil()))
+    by_cover = large_cores.Cover(model, 2, arb(1)).rough_chance
+    if fewest >= min(model.v, model.possible) or not _TABLE_LOSS * rough_bound(fewest) < by_cover:
+        return None
+    # In H(v,p) the number of edges strays by its square root anyway, so fewer wasted tuples than that cost little.
+    if isinstance(model, RandomEdges) and GivenEdges(model.v, model.k, fewest).wasted_tuples ** 2 < fewest:
+        return None
+    most = fewest if isinstance(model, GivenEdges) else min(model.v, model.possible) - 1
+    m = first_where(lambda m: bool(more_edges_than(m) < rough_bound(m)), fewest - 1, most)
+    width = rough_bound(m) + more_edges_than(m)
+
+    given = cache(lambda m: _through_a_table(GivenEdges(model.v, model.k, m)))
+
+    def run() -> Span:
+        if isinstance(model, GivenEdges):
+            return given(m)
+        # The guess errs on the low side, so the best number of edges is a little smaller.
+        near_enough = 1 + (m - fewest) // 2**_TABLES_TRIED
+        best = last_where(lambda edges: bool(more_edges_than(edges) > given(edges).upper), fewest, m + 1, near_enough)
+        return Span.at_most(given(best).upper + more_edges_than(best))
+
+    tables = 1 if isinstance(model, GivenEdges) else _TABLES_TRIED + 1
+    return Offer(chance.job(run, bounds_cost(Distinct(m, model.v, model.k)).repeated(tables)), width)

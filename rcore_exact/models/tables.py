@@ -1,22 +1,61 @@
-"""What every layout tells about its tables."""
+"""Random IBLTs: what every layout tells about its tables."""
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, ClassVar
+from math import perm
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 from flint import fmpq
 
-from ...kernels import sure_failures
-from ...runtime.errors import shown
-from ...runtime.public import public_in
+from ..runtime.errors import shown
+from ..runtime.public import public_in
+from . import Model
 
 if TYPE_CHECKING:
     from numpy.random import Generator
     from typing_extensions import Self
 
-    from ...arithmetic.arrays import Array
+    from ..arithmetic.arrays import Array
+    from .sampling import Sampler
+
+
+def chance_of_no_repeat(cells: int, k: int) -> fmpq:
+    """That k independent cells all differ."""
+    return fmpq(perm(cells, k), cells**k)
+
+
+class Parts(NamedTuple):
+    """`number` parts of `cells` cells, with `each` independent, uniform entries in each part for each of the items.
+
+    Distinct cells are one such part, given that no item repeats a cell.
+    If there is a `mean`, the number of items is Poisson, and `items` is only the largest core that is asked about.
+    """
+
+    items: int
+    number: int
+    each: int
+    cells: int
+    mean: fmpq | None = None
+
+    @property
+    def k(self) -> int:
+        return self.number * self.each
+
+    @property
+    def all_cells(self) -> int:
+        return self.number * self.cells
+
+    @property
+    def expected_items(self) -> float:
+        return self.items if self.mean is None else float(self.mean)
+
+    @property
+    def entries(self) -> int:
+        """In one part."""
+        return self.each * self.items
+
 
 #: A class that sets `layout` enters itself here.
 BY_NAME: dict[str, type[Table]] = {}
@@ -61,7 +100,7 @@ class Shape:
 
 
 @dataclass(frozen=True)
-class Table(ABC):
+class Table(Model):
     """`items` in `cells`, placed independently of each other. A layout adds `k` and `segment` if it has them."""
 
     layout: ClassVar[str]
@@ -96,6 +135,10 @@ class Table(ABC):
         return Shape(self.cells, getattr(self, "k", None), self.layout, getattr(self, "segment", None))
 
     @property
+    def label(self) -> str:
+        return f"{shown(self.items)} items in {shown(self.cells)} {self.unit}s"
+
+    @property
     def simplest(self) -> Table:
         """The same table in the layout about which most can be proved."""
         return self
@@ -104,10 +147,6 @@ class Table(ABC):
     def plain_answer(self) -> fmpq | None:
         """The failure rate where it needs no computing. Each item that is peeled has a cell of its own."""
         return fmpq(0) if not self.items else fmpq(1) if self.items > self.cells else None
-
-    def least_rate(self) -> fmpq:
-        """A quick lower bound on the failure rate."""
-        return fmpq(0)
 
 
 @dataclass(frozen=True)
@@ -125,12 +164,43 @@ class Hashed(Table):
     def places(self) -> int:
         """At least the number of different sets of cells that an item may take. It never falls as cells are added."""
 
-    def least_rate(self) -> fmpq:
-        """Two items share all their cells."""
-        return sure_failures.colliding(self.items, self.places)
+    def sampler(self) -> Sampler:
+        from .sampling import hashed_tables
+
+        return hashed_tables(self.checked_draw, self.cells)
+
+    def checked_draw(self, rng: Generator, trials: int) -> Array:
+        """The compiled loops check no index, so a fault in a layout must not reach them."""
+        cells, columns = self.draw(rng, trials), trials * self.items
+        if cells.shape != (self.k, columns) or (columns and not 0 <= cells.min() <= cells.max() < self.cells):
+            raise RuntimeError(f"a layout must draw {self.k} rows of {columns} cells, each from 0 to {self.cells - 1}")
+        return cells
 
     def _plain_without_repeats(self) -> fmpq | None:
         """Where an item's cells all differ. The last item that is peeled then has k cells of its own."""
         if self.items <= 1:
             return fmpq(0)
         return fmpq(1) if self.items + self.k - 1 > self.cells else None
+
+
+@dataclass(frozen=True)
+class Uniform(Hashed):
+    """The layouts whose entries are uniform within equal parts. Most of the proofs are about these."""
+
+    #: Whether each of an item's entries has a part of its own. Otherwise the table is one part.
+    is_partitioned: ClassVar[bool] = False
+    #: Whether an item is drawn again until it repeats no cell.
+    is_distinct: ClassVar[bool] = False
+
+    @property
+    def parts(self) -> Parts:
+        return Parts(self.items, 1, self.k, self.cells)
+
+    @property
+    def hash_values(self) -> int:
+        """The equally likely ways to place one item."""
+        return self.places
+
+    def failure_rate(self, decodable: int) -> fmpq:
+        """From the number of placements of the items that decode."""
+        return 1 - fmpq(decodable, self.hash_values**self.items)

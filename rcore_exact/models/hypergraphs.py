@@ -1,30 +1,123 @@
-"""The two models of a random hypergraph on v vertices: H(v,p), and G(v,m), which has exactly m different edges.
+"""Random hypergraphs: which edges are possible, and the models H(v,p) and G(v,m), in which any k vertices may be one.
 
-Both give a chance to "these edges are present and those are absent", and every series at large v is a sum of such
-chances. They use the precision in force. docs/mathematics/models.md has the proofs of the comparisons between them.
+The methods that give balls use the precision in force. docs/mathematics/models.md has the proofs of the comparisons.
 """
 
 from __future__ import annotations
 
+from abc import abstractmethod
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations
 from math import factorial
-from typing import ClassVar, TypeAlias
+from typing import TYPE_CHECKING, ClassVar, NamedTuple, TypeAlias
 
 from flint import arb, arb_poly, fmpq, fmpq_poly
 
 from ..arithmetic.binomials import log_all_differ, log_binomial, log_complement, mass
 from ..arithmetic.conversions import possible_edges
+from ..arithmetic.rings.degrees import binomial_bound
+from . import Model
+
+if TYPE_CHECKING:
+    from .sampling import Sampler
+
+
+class EdgeCount(NamedTuple):
+    m: int
+
+
+#: An edge probability, or an exact number of edges.
+Point: TypeAlias = fmpq | EdgeCount
 
 
 @dataclass(frozen=True)
-class _Hypergraph:
+class EdgeModel(Model):
+    """Some possible edges, of k vertices each, among the vertices 0 to v - 1. A point says how they are drawn.
+
+    At a probability p, each is present with that chance, independently. At an `EdgeCount`, just m of them are.
+    """
+
     v: int
     k: int
+
+    @abstractmethod
+    def edges(self) -> Iterable[tuple[int, ...]]:
+        """The possible ones."""
+
+    @cached_property
+    def possible(self) -> int:
+        return sum(1 for _ in self.edges())
+
+    @property
+    def possible_at_most(self) -> float:
+        """It is quick at any size, and so may be infinite."""
+        return self.possible
+
+    @property
+    def has_edges(self) -> bool:
+        return self.possible > 0
+
+    def p_for(self, expected_edges: fmpq) -> fmpq:
+        """The meaning of `edges=`."""
+        return expected_edges / self.possible if self.possible else fmpq(0)
+
+    def expected_edges(self, point: Point) -> fmpq:
+        return fmpq(point.m) if isinstance(point, EdgeCount) else self.possible * point
+
+    def edges_drawn(self, point: Point) -> fmpq:
+        """At most how many edges its sampler handles in a typical trial."""
+        return fmpq(self.possible)
+
+    def sampler(self, point: Point) -> Sampler:
+        from . import sampling
+
+        if isinstance(point, EdgeCount):
+            return sampling.some_of(self.edges(), self.v, self.k, point.m)
+        return sampling.each_of(self.edges(), self.v, self.k, point)
+
+
+@dataclass(frozen=True)
+class Complete(EdgeModel):
+    """Any k of the vertices may be an edge."""
+
+    @property
+    def label(self) -> str:
+        return "H(v,p)"
+
+    def edges(self) -> Iterable[tuple[int, ...]]:
+        return combinations(range(self.v), self.k)
 
     @cached_property
     def possible(self) -> int:
         return possible_edges(self.v, self.k)
+
+    @property
+    def possible_at_most(self) -> float:
+        return binomial_bound(self.v, self.k)
+
+    @property
+    def has_edges(self) -> bool:
+        return self.v >= self.k
+
+    def edges_drawn(self, point: Point) -> fmpq:
+        return min(fmpq(self.possible), self.expected_edges(point) * 3 / 2)  # repeats are drawn too
+
+    def sampler(self, point: Point) -> Sampler:
+        """The possible edges are listed only where at least half of them are expected."""
+        from . import sampling
+
+        if 2 * self.expected_edges(point) >= self.possible:
+            return super().sampler(point)
+        if isinstance(point, EdgeCount):
+            return sampling.few_subsets(self.v, self.k, point.m)
+        return sampling.rare_subsets(self.v, self.k, point, self.expected_edges(point))
+
+    def at(self, point: Point) -> RandomEdges | GivenEdges:
+        return (
+            GivenEdges(self.v, self.k, point.m) if isinstance(point, EdgeCount) else RandomEdges(self.v, self.k, point)
+        )
 
     @cached_property
     def tuples_an_edge(self) -> fmpq:
@@ -37,11 +130,15 @@ class _Hypergraph:
 
 
 @dataclass(frozen=True)
-class RandomEdges(_Hypergraph):
+class RandomEdges(Complete):
     """H(v,p), for 0 < p < 1. It has the factors of `GivenEdges` too, which for it are 1."""
 
     p: fmpq
     monotone_factor: ClassVar[int] = 1
+
+    @property
+    def point(self) -> Point:
+        return self.p
 
     def any_factor(self) -> arb:
         return arb(1)
@@ -65,12 +162,20 @@ class RandomEdges(_Hypergraph):
 
 
 @dataclass(frozen=True)
-class GivenEdges(_Hypergraph):
+class GivenEdges(Complete):
     """G(v,m), for 0 < m < C(v,k)."""
 
     m: int
     #: If added edges only raise a count, or only lower it, then its mean is at most this times that in H(v,p).
     monotone_factor: ClassVar[int] = 2
+
+    @property
+    def label(self) -> str:
+        return "G(v,m)"
+
+    @property
+    def point(self) -> Point:
+        return EdgeCount(self.m)
 
     @cached_property
     def p(self) -> fmpq:
@@ -116,4 +221,5 @@ class GivenEdges(_Hypergraph):
         return edge_draws * self.tuples_an_edge / self.possible - self.m
 
 
-Model: TypeAlias = RandomEdges | GivenEdges
+#: Both give a chance to "these edges are present and those are absent", of which every series at large v is a sum.
+RandomHypergraph: TypeAlias = RandomEdges | GivenEdges

@@ -1,10 +1,9 @@
-"""Drawing random hypergraphs in batches of bounded size."""
+"""Drawing random hypergraphs and tables in NumPy, in batches of bounded size."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from itertools import combinations
+from collections.abc import Callable, Iterable
 
 import numpy as np
 from flint import fmpq
@@ -73,13 +72,14 @@ def _without_repeats(edges: Array, v: int, trials: int) -> Array:
     return edges.take(firsts, axis=1)
 
 
-def _from_all_edges(v: int, k: int, choose: Callable[[np.random.Generator, tuple[int, int]], Array]) -> Sampler:
+def _from_a_list(
+    edges: Iterable[tuple[int, ...]], v: int, k: int, choose: Callable[[np.random.Generator, tuple[int, int]], Array]
+) -> Sampler:
     """`choose` says, for each trial and each possible edge, whether it is present."""
-    possible = math.comb(v, k)
-    everything = np.array(list(combinations(range(v), k)), dtype=np.int64).reshape(possible, k).T
+    everything = np.array(list(edges), dtype=np.int64).reshape(-1, k).T
 
-    def dense(rng: np.random.Generator, trials: int) -> Drawn:
-        present = choose(rng, (trials, possible))
+    def sample(rng: np.random.Generator, trials: int) -> Drawn:
+        present = choose(rng, (trials, everything.shape[1]))
 
         def batch() -> Batch:
             trial, edge = np.nonzero(present)
@@ -87,15 +87,23 @@ def _from_all_edges(v: int, k: int, choose: Callable[[np.random.Generator, tuple
 
         return batch
 
-    return dense
+    return sample
 
 
-def uniform_hypergraphs(v: int, k: int, m: int) -> Sampler:
-    """G(v,m). Unless half of the possible edges are wanted, each repeated edge is drawn again."""
-    if 2 * m >= (possible := math.comb(v, k)):
-        return _from_all_edges(
-            v, k, lambda rng, shape: rng.permuted(np.broadcast_to(indices(possible) < m, shape), axis=1)
-        )
+def some_of(edges: Iterable[tuple[int, ...]], v: int, k: int, m: int) -> Sampler:
+    """Just m of those edges."""
+    return _from_a_list(
+        edges, v, k, lambda rng, shape: rng.permuted(np.broadcast_to(indices(shape[1]) < m, shape), axis=1)
+    )
+
+
+def each_of(edges: Iterable[tuple[int, ...]], v: int, k: int, p: fmpq) -> Sampler:
+    """Each of those edges with chance p."""
+    return _from_a_list(edges, v, k, lambda rng, shape: rng.random(shape) < to_double(p))
+
+
+def few_subsets(v: int, k: int, m: int) -> Sampler:
+    """G(v,m), without listing its possible edges. Each repeated edge is drawn again."""
 
     def sparse(rng: np.random.Generator, trials: int) -> Drawn:
         edges = np.empty((k, 0), dtype=np.int64)
@@ -107,14 +115,11 @@ def uniform_hypergraphs(v: int, k: int, m: int) -> Sampler:
     return sparse
 
 
-def binomial_hypergraphs(v: int, k: int, p: fmpq) -> Sampler:
-    """H(v,p). The possible edges are listed only where at least half of them are expected."""
-    possible, chance = math.comb(v, k), to_double(p)
-    if 2 * p >= 1:
-        return _from_all_edges(v, k, lambda rng, shape: rng.random(shape) < chance)
-
+def rare_subsets(v: int, k: int, p: fmpq, expected_edges: fmpq) -> Sampler:
+    """H(v,p), without listing its possible edges."""
+    chance = to_double(p)
     # Drawing each edge Poisson(-log q) times, and dropping repeats, keeps it with chance exactly p.
-    draws = to_double(possible * p) * (-math.log1p(-chance) / chance if chance else 1.0)
+    draws = to_double(expected_edges) * (-math.log1p(-chance) / chance if chance else 1.0)
 
     def sparse(rng: np.random.Generator, trials: int) -> Drawn:
         offsets = np.repeat(indices(trials) * v, rng.poisson(draws, size=trials))
@@ -124,3 +129,31 @@ def binomial_hypergraphs(v: int, k: int, p: fmpq) -> Sampler:
         return lambda: Batch(trials, v, _without_repeats(subsets(ranks) + offsets, v, trials))
 
     return sparse
+
+
+#: The cells of that many tables in turn: k rows, with a column for each item.
+Draw = Callable[[np.random.Generator, int], Array]
+
+LARGEST_TABLE = 2**40
+# With more cells than this for each entry, the empty ones are left out.
+_SPARSE = 8
+
+
+def batch_of(cells: Array, trials: int, v: int) -> Batch:
+    """From what a `Draw` gives, for tables of v cells."""
+    k, m = len(cells), cells.shape[1] // trials
+    trial = indices(trials).repeat(m)
+    if v <= _SPARSE * k * m:
+        return Batch(trials, v, cells + trial * v)
+    # Most cells are empty: number each trial's occupied ones from 0.
+    occupied, renamed = np.unique(cells + trial * v, return_inverse=True)
+    firsts = np.searchsorted(occupied, indices(trials) * v)
+    return Batch(trials, k * m, renamed.reshape(cells.shape) - firsts[trial] + trial * k * m)
+
+
+def hashed_tables(draw: Draw, v: int) -> Sampler:
+    def sample(rng: np.random.Generator, trials: int) -> Drawn:
+        cells = draw(rng, trials)
+        return lambda: batch_of(cells, trials, v)
+
+    return sample

@@ -8,6 +8,9 @@ import numpy as np
 
 from ..arithmetic.arrays import Array, indices
 
+#: Of a whole batch that compiled loops work on, since they number them in 32 bits.
+MOST_VERTICES = 2**32 - 1
+
 
 @dataclass(frozen=True)
 class Batch:

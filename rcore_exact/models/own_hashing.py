@@ -15,7 +15,7 @@ from ..arithmetic.arrays import Array, indices
 from ..arithmetic.conversions import Whole
 from ..runtime.errors import InputError, shown
 from ..runtime.wording import worded
-from .hashing import batch_of
+from .sampling import batch_of
 
 #: For one key. It stops a function that yields cells without end.
 MOST_CELLS = 256

@@ -1,0 +1,28 @@
+"""Running one registered bound alone, whether or not the loop would choose it."""
+
+from flint import arb
+
+from rcore_exact.routes.narrowing import Aim, Chance, Effort
+from rcore_exact.routes.ways import Tier
+
+
+def aim_at(width, seconds=0.3):
+    return Aim(width=arb(width), bits=60, effort=Effort(seconds))
+
+
+def offer_of(name, event, model, aim):
+    """Nothing is known beforehand. None if the bound does not apply."""
+    chance = Chance(event, model)
+    (method,) = (method for method in chance.registered if method.name == name)
+    return chance.offer(method, aim)
+
+
+def each_alone(event, model, aim, slowest=Tier.PRICED):
+    """The name and the span of every bound that applies."""
+    for method in Chance(event, model).registered:
+        if method.tier <= slowest and (offer := offer_of(method.name, event, model, aim)) is not None:
+            yield method.name, offer.job.run()
+
+
+def ends(span):
+    return span.lower, span.upper
