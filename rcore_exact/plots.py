@@ -12,14 +12,14 @@ from flint import fmpq
 
 from .arithmetic.conversions import Number, Whole, flag, listed, rational, whole
 from .arithmetic.rounding import to_double
-from .definitions.base import Definition, Named
+from .engine import policy
+from .engine.coverage import has_bounds
+from .engine.definitions import Definition, Named
+from .engine.narrowing import Effort
 from .models.hypergraphs import EdgeCount, Point
-from .quantities import enclosing, evaluation, given_edges as with_given_edges
+from .quantities import enclosing, evaluation
 from .quantities.quantity import Quantity, definition_of
 from .quantities.simulating import simulate
-from .routes import policy
-from .routes.large.coverage import has_bounds
-from .routes.narrowing import Effort
 from .runtime.errors import InputError, PrecisionError, TooLargeError, import_extra, shown
 from .runtime.progress import progress_bar, steps
 from .runtime.public import public
@@ -79,7 +79,7 @@ def _spread(name: str, given: Any, count: int, log: bool) -> list[fmpq]:
 
 def _heights(definition: Definition, points: Sequence[Point]) -> list[float]:
     if counts := [(definition, point) for point in points if isinstance(point, EdgeCount)]:
-        return list(map(float, with_given_edges.evaluate_many(counts, _DIGITS, needs_a_float=True)))
+        return list(map(float, evaluation.evaluate_many_given(counts, _DIGITS, needs_a_float=True)))
 
     def height(p: fmpq) -> float:
         try:
@@ -209,7 +209,7 @@ def plot(
         xs = list(dict.fromkeys(x.floor() if x.q == 1 or isinstance(asked, tuple) else x for x in xs))
     if trials is not None and all(quantity.kind != "probability" for _, quantity, _ in curves):
         raise InputError("trials needs a true event among the quantities; an estimate cannot be simulated")
-    grids = [[with_given_edges.where(definition, **{axis: x}) for x in xs] for _, _, definition in curves]
+    grids = [[evaluation.where(definition, **{axis: x}) for x in xs] for _, _, definition in curves]
     ax, positions, log = axes(ax), [to_double(fmpq(x)) for x in xs], flag("log", log)
     chances: list[float] = []
     colored_heights = []

@@ -2,8 +2,8 @@
 
 from flint import arb
 
-from rcore_exact.routes.narrowing import Aim, Chance, Effort
-from rcore_exact.routes.ways import Tier
+from rcore_exact.engine.narrowing import Aim, Chance, Effort
+from rcore_exact.engine.registry import Tier
 
 
 def aim_at(width, seconds=0.3):

@@ -8,6 +8,7 @@ from flint import ctx
 from hypothesis import HealthCheck, settings
 
 import rcore_exact as rc
+from rcore_exact.arithmetic.precision import precision
 
 os.environ["MPLBACKEND"] = "Agg"
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -28,3 +29,10 @@ def clean_state(doctest_namespace):
     assert (ctx.prec, ctx.cap, ctx.threads) == before, "FLINT's settings leaked"
     if "matplotlib.pyplot" in sys.modules:
         sys.modules["matplotlib.pyplot"].close("all")
+
+
+@pytest.fixture
+def working_precision(clean_state):
+    """For the kernels that use the precision in force."""
+    with precision(300):
+        yield

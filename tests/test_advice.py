@@ -9,8 +9,9 @@ import sympy
 import rcore_exact as rc
 from rcore_exact import iblt
 from rcore_exact.arithmetic import conversions
-from rcore_exact.definitions.base import Definition
-from rcore_exact.routes.large import narrowing
+from rcore_exact.engine import enclosures
+from rcore_exact.engine.definitions import Definition
+from rcore_exact.iblt._search.prover import Prover
 from tests.cli.conftest import rcore as rcore
 
 
@@ -108,7 +109,7 @@ def test_a_point_that_bounds_do_not_settle_is_named():
     ],
 )
 def test_bounds_say_how_many_digits_they_settle(monkeypatch, lower, upper, settled):
-    monkeypatch.setattr(narrowing.ByValue, "run", lambda _: rc.Enclosure(lower, upper, "")._span())
+    monkeypatch.setattr(enclosures.Part, "run", lambda _: rc.Enclosure(lower, upper, "")._span())
     assert f"These bounds settle {settled}" in rc.one_core(9, 3, 2).enclose(0.1).advice
 
 
@@ -158,7 +159,7 @@ def test_work_that_has_been_tried_is_not_advised_again(monkeypatch):
     def out_of_memory(*_):
         raise rc.TooLargeError
 
-    monkeypatch.setattr("rcore_exact.routes.large.two_cores.mixed_chain", out_of_memory)
+    monkeypatch.setattr("rcore_exact.subjects.cores.large_methods.mixed_chain", out_of_memory)
     with rc.limits(seconds=100):
         assert "effort" not in rc.core(10_000, 3, 2).enclose(edges=8150).advice
 
@@ -223,8 +224,8 @@ def test_a_refusal_comes_before_any_long_work(monkeypatch, call):
         monkeypatch.setattr(owner, name, lambda *given, **named: work.append(weight) or original(*given, **named))
 
     count(conversions, "_long_binomial", 1000)
-    count(iblt._prover.Prover, "by_bounds", 1000)
-    count(narrowing, "ByBounds", 100)
+    count(Prover, "by_bounds", 1000)
+    count(enclosures, "BoundedPart", 100)
     count(Definition, "settle_facts", 1)
     refusal(call)
     assert sum(work) < 300

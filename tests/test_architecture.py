@@ -3,6 +3,7 @@
 import ast
 import importlib.metadata
 import re
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -11,6 +12,8 @@ import rcore_exact as rc
 from rcore_exact.quantities import constructors
 
 PACKAGE = Path(rc.__file__).parent
+
+PRICED = "engine/*.py", "subjects/*/*methods.py", "quantities/*.py", "iblt/**/*.py"
 
 FORMULAS = """
 from rcore_exact.arithmetic.rings import E, Ring
@@ -29,17 +32,14 @@ def test_mypy_rejects_a_formula_that_assumes_too_much(tmp_path, monkeypatch):
     assert set(re.findall(r"^<string>:(\d+): error", report, re.MULTILINE)) == {"4", "5"}
 
 
-def test_type_checkers_see_the_names_that_load_lazily():
-    tree = ast.parse((PACKAGE / "__init__.py").read_text("utf-8"))
-    imports = [node for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)]
-    exported = {alias.name for node in imports for alias in node.names if alias.asname == alias.name}
-    assert exported | set(constructors.__all__) == set(rc.__all__)
+def test_every_constructor_is_exported():
+    assert set(constructors.__all__) < set(rc.__all__) and all(map(partial(hasattr, rc), rc.__all__))
 
 
 def test_timings_stand_in_one_file():
     """A time in seconds for one operation is a tiny float. Elsewhere such a number must have a name of its own."""
     bare = []
-    for path in [*PACKAGE.glob("routes/*.py"), *PACKAGE.glob("quantities/*.py"), *PACKAGE.glob("iblt/*.py")]:
+    for path in [path for place in PRICED for path in PACKAGE.glob(place)]:
         for function in ast.walk(ast.parse(path.read_text("utf-8"))):
             numbers = ast.walk(function) if isinstance(function, ast.FunctionDef) else ()
             floats = [n for n in numbers if isinstance(n, ast.Constant) and isinstance(n.value, float)]

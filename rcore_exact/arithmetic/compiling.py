@@ -10,7 +10,7 @@ from typing import Any, ParamSpec, TypeVar
 
 from ..runtime.errors import MissingExtraError
 from ..runtime.limits import excuse
-from ..runtime.locks import ForkSafeLock
+from ..runtime.threads import ForkSafeLock
 
 Given = ParamSpec("Given")
 Result = TypeVar("Result")

@@ -14,9 +14,8 @@ from typing import Any, SupportsIndex, TypeAlias
 from flint import arb, fmpq, fmpz
 
 from ..runtime.cache import recall, remember
-from ..runtime.errors import InputError, shown
+from ..runtime.errors import InputError, shown, worded
 from ..runtime.limits import require_quick_preparation, require_room
-from ..runtime.wording import worded
 
 # An int, Fraction, Decimal, fmpq, SymPy rational, mpf, string, or a Python or NumPy float.
 Number: TypeAlias = Any

@@ -8,8 +8,7 @@ from contextlib import contextmanager
 
 from flint import ctx
 
-from ..runtime.locks import ForkSafeLock
-from ..runtime.thread_count import thread_count
+from ..runtime.threads import ForkSafeLock, thread_count
 
 _lock = ForkSafeLock()
 

@@ -13,12 +13,12 @@ from pathlib import Path
 from flint import fmpq
 
 from ..arithmetic.rounding import round_decimal
-from ..definitions.base import Definition, outermost
-from ..quantities.enclosure import Enclosure
+from ..engine.definitions import Definition, outermost
 from ..quantities.family import Family
 from ..quantities.quantity import Quantity
+from ..results.enclosure import Enclosure
 from ..runtime.errors import InputError, choice
-from ..symbolic.long_integers import long_integers
+from ..symbolic.text import long_integers
 
 _SIGNED_NUMBER = re.compile(r"[-+](inf|[\d./]+(e[-+]?\d+)?|0x[\da-f.]+p[-+]?\d+)")
 # File endings that promise a format which no command writes.

@@ -11,21 +11,145 @@ import stat
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from filelock import FileLock, Timeout
+from flint import fmpq
 
-from ..arithmetic.conversions import try_rational
-from ..iblt import Size
-from ..iblt._tables import Request
+from ..arithmetic.conversions import rational, try_rational
+from ..engine.costs import require
+from ..iblt import Failure, Size
+from ..iblt._result import proved
+from ..iblt._sizing import Request
+from ..models.layouts import LARGEST_K, checked_table, layout_named
+from ..models.tables import Hashed, Table
 from ..runtime.errors import InputError, shown
 from ..runtime.limits import Limits
 from ..runtime.progress import progress_bar, steps
-from ..verification import tabular
-from ..verification.decoding import MOST_BYTES, decoded
-from ..verification.table import TextTable
-from . import size_rows
-from .output import cell_text, csv_line, note
-from .size_rows import COLUMNS, VERSION, BadCell, Row, row_of
+from ..subjects.tables import proving
+from ..subjects.tables.lower_methods import least_rate
+from ..verification import formats, tables
+from ..verification.tables import MOST_BYTES, TextTable, decoded
+from .output import cell_text, csv_line, exact_text, note
+
+# A row of a size table: its columns, and the checks that it must pass when it is read back.
+
+VERSION = 1
+# For a layout that has no k. An empty cell would be lost in a table of text.
+_NO_K = 0
+
+Row = dict[str, Any]
+#: The type of each column, and its width as text. The version is last, so a row that has it is whole.
+COLUMNS: dict[str, tuple[type, int]] = {
+    "items": (int, 7),
+    "cells": (int, 7),
+    "k": (int, 2),
+    "proved_sufficient": (bool, 0),
+    "proved_minimal": (bool, 0),
+    "at_least": (int, 0),
+    "failure_lower": (str, 21),
+    "failure_upper": (str, 21),
+    "method": (str, 9),
+    "layout": (str, 11),
+    "target": (str, 7),
+    "best_k": (bool, 0),
+    "version": (int, 0),
+}
+
+
+class BadCell(Exception):
+    def __init__(self, column: str, problem: str) -> None:
+        super().__init__(f"column {column} {problem}")
+
+
+def layout_text(layout: str, segment: int | None) -> str:
+    """The layout's column holds its segment too, as in fuse:1024."""
+    return layout if segment is None else f"{layout}:{segment}"
+
+
+def row_of(size: Size) -> Row:
+    failure = size.failure.as_dict()
+    others = {
+        "k": size.k or _NO_K,
+        "layout": layout_text(size.layout, size.failure.segment),
+        "failure_lower": failure["lower"],
+        "failure_upper": failure["upper"],
+        "method": size.failure.method,
+        "target": exact_text(size.target),
+        "best_k": len(size.ks) > 1,
+        "version": VERSION,
+    }
+    return {name: others[name] if name in others else getattr(size, name) for name in COLUMNS}
+
+
+def _typed(name: str, text: str) -> Any:
+    kind = COLUMNS[name][0]
+    if kind is bool:
+        if text.lower() not in ("true", "false"):
+            raise BadCell(name, f"is {shown(text)}, not true or false")
+        return text.lower() == "true"
+    if kind is int:
+        if not (digits := text.removesuffix(".0")).isdecimal() or len(digits) > 1000:
+            raise BadCell(name, f"is {shown(text)}, not a whole number")
+        return int(digits)
+    if name not in ("failure_lower", "failure_upper", "target"):
+        return text
+    if try_rational(name, number := text.replace(",", ".")) is None:
+        raise BadCell(name, f"is {shown(text)}, not a number")
+    return number
+
+
+def typed(cells: dict[str, str]) -> Row:
+    return {name: _typed(name, cells[name]) for name in COLUMNS}
+
+
+def _table_of(row: Row) -> Table:
+    layout, _, segment = row["layout"].partition(":")
+    if issubclass(layout_named(layout), Hashed) and not 2 <= row["k"] <= LARGEST_K:
+        raise BadCell("k", f"is {shown(row['k'])}, not from 2 to {LARGEST_K}")
+    try:
+        return checked_table(row["items"], row["cells"], row["k"] or None, layout, int(segment) if segment else None)
+    except InputError as error:
+        raise BadCell("cells", f"is impossible: {error}") from None
+
+
+def _proved_again(row: Row, table: Table, target: fmpq) -> Failure:
+    methods = proving.methods_for(table)
+    if row["method"] not in methods:
+        raise BadCell("method", f"is {shown(row['method'])}, not one of {', '.join(methods)}")
+    if row["method"] == "bounds" or least_rate(table) > target:
+        return proved(table, "bounds")
+    cost = proving.method_cost(table, row["method"])
+    require(cost, f"checking the row for {shown(table.items)} items", "Delete that row")
+    return proved(table, row["method"])
+
+
+def checked(row: Row) -> Row:
+    """Prove its failure rate again, and hold its other columns to that. Smaller tables are not tried again.
+
+    A bound that a spreadsheet has rounded inwards comes back as it was proved.
+    """
+    table, target = _table_of(row), rational("target", row["target"])
+    failure, mended = _proved_again(row, table, target), dict(row)
+    truth = f"{shown(table.items)} items in {table.shape}, fail with chance {failure}"
+    if (failure.upper if row["proved_sufficient"] else failure.lower) > target:
+        raise BadCell("cells", f"is not proved to meet the target: {truth}")
+    for end, side in (("lower", -1), ("upper", 1)):
+        stated = formats.parse(column := f"failure_{end}", row[column])
+        excess = side * (getattr(failure, end) - stated.value)
+        # Enclosures from other releases differ in their last digits.
+        if excess > stated.unit + (failure.upper - failure.lower) * (failure.method == "enclosure"):
+            raise BadCell(column, f"is too {'high' if end == 'lower' else 'low'}: {truth}")
+        if excess > 0:
+            mended[column] = failure.as_dict()[end]
+    if row["at_least"] > row["cells"]:
+        raise BadCell("at_least", "is more than the cells")
+    if row["proved_minimal"] != (row["proved_sufficient"] and row["at_least"] == row["cells"]):
+        raise BadCell("proved_minimal", "contradicts at_least and proved_sufficient")
+    return mended
+
+
+# Tables of IBLT sizes as text, CSV or JSON, streamed or kept in a file that can be resumed.
 
 _RECORD_VERSION = 1
 _UNRECORDED = {"efforts": 0.0, "trials": 0.0, "seconds": Limits().seconds}
@@ -178,7 +302,7 @@ class TableFile:
     def _rows_in(self, content: str) -> list[Row]:
         if not content.strip() or _opening(self.form).startswith(content):
             return []
-        table = tabular.read(io.StringIO(_without_torn_row(content)), [["items"], ["cells"], ["version"]])
+        table = tables.read(io.StringIO(_without_torn_row(content)), [["items"], ["cells"], ["version"]])
         if not _holds_only_rows(table):
             raise InputError("its lines or columns differ from those of a size table, and would be lost")
         rows: dict[int, Row] = {}
@@ -195,18 +319,18 @@ class TableFile:
     def _trusted(self, where: str, cells: dict[str, str]) -> Row:
         if cells["version"].removesuffix(".0") not in ("", str(VERSION)):
             raise InputError(f"{where} has version {shown(cells['version'])}, and this release reads {VERSION}")
-        row = size_rows.typed(cells)
+        row = typed(cells)
         asked, k = self.request, None if row["best_k"] else row["k"] or None
         stored_and_asked = {
             "target": (try_rational("target", row["target"]), asked.target),
-            "layout": (row["layout"], size_rows.layout_text(asked.layout, asked.segment)),
+            "layout": (row["layout"], layout_text(asked.layout, asked.segment)),
             "k": (k, asked.k),
         }
         for column, (stored, wanted) in stored_and_asked.items():
             if stored != wanted:
                 raise InputError(f"{where} was made for another {column}")
         if _key(row) not in self._had["efforts"]:
-            row = size_rows.checked(row)
+            row = checked(row)
             self._had["efforts"].setdefault(_key(row), 0.0)
         return row
 

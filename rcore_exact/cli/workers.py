@@ -8,15 +8,17 @@ import signal
 import sys
 import threading
 from collections.abc import Iterator
-from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import contextmanager
 from typing import Any
+
+import loky
 
 from ..runtime.errors import InputError, TooLargeError, import_extra, shown
 
 _CONNECT_SECONDS = 5
 # Python cannot wait on more processes there.
-_MOST_ON_WINDOWS = 61
+_MOST_ON_WINDOWS = 60
 
 
 def _end_with_parent() -> None:
@@ -41,14 +43,15 @@ def _interrupts_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-class _QuietPool(ProcessPoolExecutor):
-    """Its workers never see Ctrl-C, even as they start, so they print no traceback."""
+class _QuietPool(loky.ProcessPoolExecutor):  # type: ignore[misc]
+    """Its workers never see Ctrl-C, even as they start, so they print no traceback.
+
+    Before Python 3.12, Python's pool prints one if it loses a worker after a future was cancelled; loky's doesn't.
+    """
 
     def submit(self, function: Any, /, *arguments: Any, **keywords: Any) -> Future[Any]:
         with _interrupts_held():
-            future = super().submit(function, *arguments, **keywords)
-        # Before Python 3.12, a pool that loses a worker prints a traceback if any of its futures was cancelled.
-        future.cancel = lambda: False  # type: ignore[method-assign]
+            future: Future[Any] = super().submit(function, *arguments, **keywords)
         return future
 
 
@@ -66,7 +69,7 @@ def local_processes(jobs: int) -> Iterator[Executor]:
     if sys.platform == "win32":
         jobs = min(jobs, _MOST_ON_WINDOWS)
     # A forked child hangs if FLINT has started threads.
-    pool = _QuietPool(jobs, multiprocessing.get_context("spawn"), _end_with_parent)
+    pool = _QuietPool(jobs, context=multiprocessing.get_context("spawn"), initializer=_end_with_parent)
     with _cleaning_up_on_interrupt():
         try:
             yield pool

@@ -5,16 +5,14 @@ A table of `cells` holds `items`, each hashed to some of the cells. It decodes e
 """
 
 from ..models.tables import Shape
-from ._audit import Audit, Finding, Verdict
-from ._building import BuildFailure
 from ._capacity import Capacity, capacity
-from ._failure import failure
-from ._floor import floor
-from ._library import Library, libraries, library
+from ._failure import failure, floor
+from ._libraries.builds import BuildFailure
+from ._libraries.findings import Audit, Finding, Verdict
+from ._libraries.library import Library, libraries, library
 from ._own_hashing import HashingFailure
 from ._result import Failure
-from ._sizing import Size, size
-from ._tables import table
+from ._sizing import Size, size, table
 
 __all__ = [
     "Audit",

@@ -7,15 +7,14 @@ from dataclasses import dataclass, field, replace
 from flint import fmpq
 
 from ..arithmetic.conversions import Number, Whole, whole
+from ..engine import policy
 from ..models.layouts import Layout
-from ..quantities.exact_value import ExactFields
-from ..routes import policy
+from ..results.exact import ExactFields
 from ..runtime.public import public_in
-from ..symbolic.tables import html_table
-from . import _advice
-from ._finding import MOST_ITEMS, checked_target, find, smallest_tables
-from ._ladders import FewerItems
+from ..symbolic.text import html_table
 from ._result import Failure
+from ._search.ladders import FewerItems
+from ._search.request import MOST_ITEMS, checked_target, find, search_report, smallest_tables
 
 
 @public_in("rcore_exact.iblt")
@@ -128,7 +127,7 @@ class Capacity(ExactFields):
         items = "1 item" if self.items == 1 else f"{self.items} items"
         fits = "proved to fit" if self.proved_sufficient else "fit in a simulation only"
         heading = f"{items} in {self.failure.shape}: {fits}, {maximal}"
-        return _advice.report(heading, self.ks, self.failure, self.to_narrow)
+        return search_report(heading, self.ks, self.failure, self.to_narrow)
 
     def _repr_html_(self) -> str:
         return html_table([f"Capacity, {self.layout}:", *repr(self).splitlines()], [], [])

@@ -1,26 +1,28 @@
-"""The chance that a table does not decode."""
+"""The chance that a table does not decode: as a number, and as a formula in its items and cells."""
 
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
-from ..arithmetic.conversions import Whole, is_symbolic, whole
-from ..models.layouts import Layout, OwnHashing, checked_table
+from ..arithmetic.conversions import Whole, is_symbol, is_symbolic, whole
+from ..engine import policy
+from ..engine.costs import Cost, affordable, require
+from ..models.layouts import Layout, OwnHashing, checked_table, smallest_table, uniform_layout
 from ..models.tables import Table, Uniform
-from ..routes import iblt as routes, policy
-from ..routes.budget import affordable, require
-from ..routes.costs import Cost
-from ..routes.iblt_lower import failure_chance
-from ..runtime.errors import InputError, LimitReached, choice
+from ..runtime.errors import InputError, LimitReached, choice, shown, worded
 from ..runtime.limits import Limits
 from ..runtime.progress import activity
 from ..runtime.public import public_in
-from ..runtime.wording import worded
+from ..subjects.tables import proving
+from ..subjects.tables.lower_methods import failure_chance
 from ._own_hashing import own_failure
-from ._result import Failure, failure_of  # pickles of version 1 look for Failure here
-from ._simulating import by_default, simulation_job
+from ._result import Failure, by_default, failure_of, simulation_job
 
-METHODS = ("auto", *routes.METHODS)
+if TYPE_CHECKING:
+    from ..results.expansion import Expansion
+
+METHODS = ("auto", *proving.METHODS)
 _COVERED = {
     "exact": "the partitioned, distinct, independent and rateless layouts, and a fuse table of just k segments",
     "enclosure": "the distinct and independent layouts, and k = 2; and the rateless layout",
@@ -35,13 +37,13 @@ def _has_default_simulation(table: Table, asked: str, chosen: str) -> bool:
     is_modest = not table.is_partitioned and table.items <= policy.UNSIMULATED_ITEMS and table.k <= policy.UNSIMULATED_K
     # A program that lowers the limits cannot count on an enclosure, so it may count on a simulation.
     has_room = affordable(Cost(Limits().seconds, Limits().memory))
-    return not ((is_modest and has_room) or routes.is_small(table))
+    return not ((is_modest and has_room) or proving.is_small(table))
 
 
 def _chosen_method(table: Table, asked: str) -> str:
     if asked == "auto":
-        return routes.default_method(table)
-    if asked not in (methods := routes.methods_for(table)):
+        return proving.default_method(table)
+    if asked not in (methods := proving.methods_for(table)):
         raise InputError(f"method {asked!r} covers {_COVERED[asked]}; use {' or '.join(map(repr, methods))}")
     return asked if table.plain_answer is None else "exact"
 
@@ -175,7 +177,7 @@ def failure(
     if ideal is not None:
         raise InputError(f"{worded('ideal', '--ideal')} is for a layout that is a function; {layout} is ideal already")
     what, chosen = f"the failure rate of {table.label}", _chosen_method(table, method)
-    cost = routes.method_cost(table, chosen)
+    cost = proving.method_cost(table, chosen)
     if is_demanded := method in ("exact", "enclosure"):
         auto = worded("method='auto'", "--method auto")
         require(cost, what, f"Use {auto} for proved bounds and a simulation")
@@ -185,7 +187,7 @@ def failure(
     chance = failure_chance(table)
     with activity(what, cost.seconds):
         try:
-            rate = routes.prove(chance, chosen)
+            rate = proving.prove(chance, chosen)
         except LimitReached as stop:
             if is_demanded or simulating:
                 raise
@@ -194,3 +196,79 @@ def failure(
     if trials is None and _has_default_simulation(table.simplest, method, chosen):
         simulation = by_default(table, rate.lower, rate.upper, seed)
     return failure_of(table, chosen, rate, simulation)
+
+
+# By default the formula reaches the stopping sets of this many items.
+_DEFAULT_ITEMS = 4
+
+
+@public_in("rcore_exact.iblt")
+def floor(items: Any, cells: Any, k: Whole, *, layout: str = "partitioned", order: Whole | None = None) -> Expansion:
+    """Return a formula for the failure rate of an IBLT that has plenty of cells.
+
+    A roomy table fails only when a few items block each other, as two items do if they share all their cells. The
+    chance of that is called the *floor* of the failure rate, and this function gives it as a series in ``1/cells``
+    for a fixed number of items. The series ignores the large sets of items that make a crowded table fail, so size a
+    table with `size` and not with this formula.
+
+    Parameters
+    ----------
+    items : int or SymPy expression
+        The number of items, usually as a symbol. It must not contain the symbol `cells`.
+    cells : sympy.Symbol
+        The symbol for the number of cells. In the partitioned layout it stands for a multiple of `k`.
+    k : int
+        The number of cells that each item is hashed into, from 2 to 64.
+    layout : str, default "partitioned"
+        How an item's cells are chosen: ``"partitioned"``, ``"distinct"`` or ``"independent"``. See `failure`.
+    order : int, optional
+        Where the series stops: its remainder is ``O(cells**-order)``. It must be at least 1. The default is
+        ``2*k + 1``, which reaches the first term that comes from four items.
+
+    Returns
+    -------
+    Expansion
+        A SymPy series whose coefficients are exact polynomials in `items`, written in binomials. A term in
+        ``binomial(items, u)`` comes from the sets of u items that block each other.
+
+    Raises
+    ------
+    InputError
+        If `cells` is not a symbol, if `items` depends on it, if the layout is not one of the three above, or if a
+        number is out of range.
+    TooLargeError
+        If `order` is so high that the series would exceed the time or memory allowed by `rc.limits`.
+
+    Examples
+    --------
+    >>> import sympy
+    >>> m, n = sympy.symbols("m n")
+    >>> series = rc.iblt.floor(m, n, 3, order=6)
+    >>> series
+    27*binomial(m, 2)/n**3 + O(n**(-6), (n, oo))
+
+    Drop the remainder before you put numbers in. For 10 items in 300 cells, one term is already close to the truth.
+
+    >>> float(series.removeO().subs({m: 10, n: 300}))
+    4.5e-05
+    >>> rc.iblt.failure(10, 300, 3)
+    4.50040577685676e-5 (exact)
+    """
+    from ..results.expansion import expansion
+    from ..subjects.tables.methods import floor_series
+    from ..symbolic.expressions import in_binomials
+
+    instead = worded("failure()", "rcore iblt failure")
+    if not is_symbol(cells):
+        raise InputError(f"cells must be a symbol; got {shown(cells)}. For a table of one size, use {instead}")
+    if is_symbolic(items) and items.has(cells):
+        raise InputError(f"items may not depend on {cells}; use a symbol of its own, and substitute after removeO()")
+    items = items if is_symbolic(items) else whole("items", items)
+    if uniform_layout(layout, None) is None:
+        raise InputError(f"only the partitioned, distinct and independent layouts have a formula; use {instead}")
+    table = smallest_table(layout, k, None)
+    assert isinstance(table, Uniform)
+    order = table.k * _DEFAULT_ITEMS // 2 + 1 if order is None else whole("order", order, 1)
+    differences = floor_series(table, order).start(f"the floor of the {layout} layout", "Ask for a lower order")
+    coefficients = [in_binomials((each[power] for each in differences), items) for power in range(order)]
+    return expansion(coefficients, cells, order)

@@ -10,17 +10,15 @@ from flint import fmpq
 
 from ..arithmetic.conversions import Whole, rational
 from ..arithmetic.rounding import round_decimal, to_double
+from ..engine import policy
 from ..models.layouts import LARGEST_K, Distinct, Independent, OwnHashing, Partitioned, checked_table, layout_named
 from ..models.own_hashing import Observed
 from ..models.tables import Hashed, Table
-from ..routes import policy
-from ..routes.iblt_simulation import default_trials, observing
-from ..runtime.errors import InputError
+from ..results.simulation import Simulation
+from ..runtime.errors import InputError, worded
 from ..runtime.public import public_in
-from ..runtime.wording import worded
-from ..simulation.result import Simulation
-from ._result import Failure, Summary, quickly
-from ._simulating import CONFIDENCE, check_cells_to_simulate
+from ..subjects.tables.simulation import default_trials, observing
+from ._result import CONFIDENCE, Failure, Summary, check_cells_to_simulate, quickly
 
 #: Of each interval in the comparison. Only one end of each can mislead, so a false alarm has chance 0.1% at most.
 _COMPARING_CONFIDENCE = 0.999

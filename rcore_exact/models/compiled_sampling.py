@@ -9,8 +9,7 @@ import numpy as np
 
 from ..arithmetic.arrays import Array
 from ..arithmetic.compiling import compiled
-from .batches import MOST_VERTICES, Batch
-from .sampling import Draw, Drawn
+from .sampling import MOST_VERTICES, Batch, Draw, Drawn
 from .tables import Parts
 
 # The numbers that `Generator.integers` gives, in little more than half its time. Only one thread can draw at a time, so
@@ -57,7 +56,7 @@ def fill_below(rng: np.random.Generator, bound: int, out: Array) -> None:
             filled += _scale(halves, np.uint32(bound), out[filled:])
 
 
-# The random IBLTs of `hashing`, from the same random numbers, by compiled loops.
+# The tables.
 
 # With more cells than this for each entry, the occupied ones are renamed to their slots in a hash table.
 _SPARSE = 16

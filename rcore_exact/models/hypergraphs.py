@@ -5,8 +5,9 @@ The methods that give balls use the precision in force. docs/mathematics/models.
 
 from __future__ import annotations
 
+import math
 from abc import abstractmethod
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
@@ -15,9 +16,10 @@ from typing import TYPE_CHECKING, ClassVar, NamedTuple, TypeAlias
 
 from flint import arb, arb_poly, fmpq, fmpq_poly
 
-from ..arithmetic.binomials import log_all_differ, log_binomial, log_complement, mass
+from ..arithmetic.binomials import log_all_differ, log_binomial, log_complement, mass, tails
 from ..arithmetic.conversions import possible_edges
-from ..arithmetic.rings.degrees import binomial_bound
+from ..arithmetic.rings.base import binomial_bound
+from ..arithmetic.spans import ANY_CHANCE, Span
 from . import Model
 
 if TYPE_CHECKING:
@@ -223,3 +225,38 @@ class GivenEdges(Complete):
 
 #: Both give a chance to "these edges are present and those are absent", of which every series at large v is a sum.
 RandomHypergraph: TypeAlias = RandomEdges | GivenEdges
+
+
+# From bounds in H(v,p) to bounds in G(v,m), for an event that no added edge destroys. docs/mathematics/models.md has
+# the proof.
+
+
+def _over(chance: fmpq, share: arb) -> Span:
+    return Span.at_most(chance / share) if share > 0 else ANY_CHANCE
+
+
+def transferred(model: GivenEdges, bounds: Callable[[RandomEdges], Span], shift: int) -> Span:
+    """From the bounds at m expected edges, and at `shift` more and fewer. It uses the precision in force."""
+    v, k, m, possible = model.v, model.k, model.m, model.possible
+    alike, half = bounds(RandomEdges(v, k, model.p)), 1 / arb(model.monotone_factor)
+    span = _over(alike.upper, half) & _over(1 - alike.lower, half).complement()
+    if m + shift < possible:
+        denser = RandomEdges(v, k, fmpq(m + shift, possible))
+        span &= _over(bounds(denser).upper, tails(possible, denser.p, m, 1).at_least)
+    if shift < m:
+        sparser = RandomEdges(v, k, fmpq(m - shift, possible))
+        span &= _over(1 - bounds(sparser).lower, tails(possible, sparser.p, m + 1, 1).below).complement()
+    return span
+
+
+def in_either_model(model: RandomHypergraph, bounds: Callable[[RandomEdges], Span]) -> Span:
+    """From bounds for H(v,p)."""
+    if isinstance(model, RandomEdges):
+        return bounds(model)
+    # So far from its mean, a count of edges strays with a chance of about 1/sqrt(m).
+    return transferred(model, bounds, 1 + math.isqrt(model.m * math.ceil(1 + math.log(model.m))))
+
+
+def enough_edges(model: RandomEdges, fewest: int) -> Span:
+    """For an event that needs so many."""
+    return Span.at_most(tails(model.possible, model.p, fewest).at_least)

@@ -11,8 +11,7 @@ from typing import TYPE_CHECKING, TypeAlias
 from flint import fmpq
 
 from ..arithmetic.conversions import Whole, whole
-from ..runtime.errors import InputError, choice, shown
-from ..runtime.wording import worded
+from ..runtime.errors import InputError, choice, shown, worded
 from .hypergraphs import Complete
 from .tables import BY_NAME, Hashed, Parts, Table, Uniform
 
@@ -159,7 +158,7 @@ class Fuse(Hashed):
 class Rateless(Table):
     """The rateless IBLT: an endless row of coded symbols, of which the first `cells` have been sent.
 
-    An item joins each symbol independently, with the chance in `formulas.rateless`.
+    An item joins each symbol independently, with a chance that falls along the row.
     """
 
     layout, unit, is_nested = "rateless", "symbol", True

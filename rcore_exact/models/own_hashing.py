@@ -13,8 +13,7 @@ import numpy as np
 
 from ..arithmetic.arrays import Array, indices
 from ..arithmetic.conversions import Whole
-from ..runtime.errors import InputError, shown
-from ..runtime.wording import worded
+from ..runtime.errors import InputError, shown, worded
 from .sampling import batch_of
 
 #: For one key. It stops a function that yields cells without end.

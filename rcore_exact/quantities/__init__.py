@@ -1,1 +1,3 @@
-"""Quantity, Value and the named constructors. Import them from `rcore_exact`, not from here."""
+"""The public face: Quantity, Family and the constructors. Import them from `rcore_exact`, not from here."""
+
+from .. import subjects as subjects  # which registers every method

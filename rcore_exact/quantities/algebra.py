@@ -6,16 +6,14 @@ from flint import fmpq, fmpq_poly
 
 from ..arithmetic.polynomials import X
 from ..arithmetic.rings import Infinity, Polynomials, Ratio, RationalFunctions, Rationals
-from ..definitions.base import Definition
-from ..definitions.event import Event
-from ..routes import finishing, ways
-from ..routes.costs import Cost
-from ..routes.exact import with_borderlines
-from ..routes.large.narrowing import share_plan
-from ..routes.planning import finite_plan, plan, value_plan
-from ..routes.series import series
-from ..runtime.errors import InputError, choice, shown
-from ..runtime.wording import worded
+from ..engine import output_costs, registry
+from ..engine.costs import Cost
+from ..engine.definitions import Definition, Event
+from ..engine.enclosures import share_plan
+from ..engine.methods import series
+from ..engine.planning import finite_plan, plan, value_plan
+from ..engine.precision_loop import with_borderlines
+from ..runtime.errors import InputError, choice, shown, worded
 from ..symbolic.text import terms_of
 
 
@@ -46,7 +44,7 @@ def ratio(definition: Definition, variable: str, afterwards: Cost | None = None)
     if definition.is_polynomial:
         job = finite_plan(definition, ring.polynomials).then(ring.lift)
     else:
-        job = finite_plan(definition, ring).then(Ratio.reduced, finishing.reduction_cost(definition, ring))
+        job = finite_plan(definition, ring).then(Ratio.reduced, output_costs.reduction_cost(definition, ring))
     if afterwards is not None and definition.constant is None:
         job = job.then(lambda f: f, afterwards)
     form = "polynomial" if definition.is_polynomial else "rational function"
@@ -88,7 +86,7 @@ def event(definition: Definition, asked: str) -> Event:
 
 def counts(definition: Definition) -> list[int]:
     chosen = event(definition, "counts()")
-    job = plan(ways.counts.of(chosen, Polynomials())).then(fmpq_poly.numer, finishing.listing_cost(chosen))
+    job = plan(registry.counts.of(chosen, Polynomials())).then(fmpq_poly.numer, output_costs.listing_cost(chosen))
     f = job.start(f"counting {chosen.label()}", "Use given_edges(m) for one number of edges")
     return [int(f[m]) for m in range(chosen.edges + 1)]
 

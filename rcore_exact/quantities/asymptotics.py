@@ -9,23 +9,21 @@ import sympy
 from flint import arb, fmpq, fmpq_poly
 
 from ..arithmetic.conversions import rational
-from ..arithmetic.polynomials import X
+from ..arithmetic.polynomials import X, binomial_polynomials
 from ..arithmetic.precision import precision
+from ..arithmetic.rings.expanded import in_inverse_powers
 from ..arithmetic.rounding import round_decimal
 from ..arithmetic.spans import Span
-from ..definitions.algorithm1 import Algorithm1
-from ..definitions.base import Definition
-from ..definitions.connectivity import Component
-from ..definitions.core_event import CoreEvent
-from ..definitions.growth import Growth
-from ..definitions.varying import Varying, varying_parts
-from ..formulas.at_infinity import in_inverse_powers
-from ..formulas.newton import binomial_polynomials
-from ..routes.finishing import expansion_cost
-from ..routes.newton import SeriesInV, series_in_v
+from ..engine.combinations import Varying, varying_parts
+from ..engine.definitions import Definition, Growth
+from ..engine.methods import SeriesInV, series_in_v
+from ..engine.output_costs import expansion_cost
+from ..results.expansion import Expansion, expansion
 from ..runtime.errors import InputError, shown
+from ..subjects.connectivity.events import Component
+from ..subjects.cores.events import CoreEvent
+from ..subjects.paper.estimates import Algorithm1
 from ..symbolic import expressions
-from .expansion import Expansion, expansion
 from .threshold import threshold
 
 _LIMIT_DIGITS = 10

@@ -10,19 +10,18 @@ from typing import NamedTuple
 from flint import fmpq
 
 from ..arithmetic.conversions import Number, Whole, listed, probability, whole
-from ..definitions.base import Definition
-from ..definitions.combinations import difference
-from ..routes.budget import affordable
-from ..routes.certifying import sign_at
-from ..routes.precision_loop import first_try
-from ..runtime.errors import InputError
+from ..engine.certifying import sign_at
+from ..engine.combinations import difference
+from ..engine.costs import affordable
+from ..engine.definitions import Definition
+from ..engine.precision_loop import first_try
+from ..results.value import Value, bits_for, checked_digits, exact_value, root_value
+from ..runtime.errors import InputError, worded
 from ..runtime.public import public
-from ..runtime.wording import worded
-from ..symbolic.tables import html_table
+from ..symbolic.text import html_table
 from .evaluation import at_each
 from .quantity import Quantity, definition_of, operand
 from .signs import State, sign_chart
-from .value import Value, bits_for, checked_digits, exact_value, root_value
 
 _RELATIONS = {1: "a > b", -1: "a < b", 0: "a = b", None: "undefined"}
 _ADVISED_GRID = 100

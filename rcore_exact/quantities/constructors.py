@@ -8,23 +8,21 @@ from typing import Any, NamedTuple, TypeVar
 from flint import fmpq
 
 from ..arithmetic.conversions import Whole, flag, whole
-from ..definitions.algorithm1 import LOCALS, Algorithm1
-from ..definitions.base import Definition
-from ..definitions.connectivity import Component, Connectivity, Interleaved
-from ..definitions.cores import Core, CoreSize, MinDegree, OneCore, SpanningCore
-from ..definitions.covering import Covering, PrintedCovering
-from ..definitions.transforms import Geometric, LowerBound
-from ..formulas import connectivity as formulas
-from ..routes.budget import require
-from ..routes.finishing import callback_cost
+from ..engine.combinations import Geometric, LowerBound
+from ..engine.costs import require
+from ..engine.definitions import Definition
+from ..engine.output_costs import callback_cost
 from ..runtime.errors import choice
 from ..runtime.public import public
+from ..subjects.connectivity import formulas
+from ..subjects.connectivity.events import Component, Connectivity
+from ..subjects.cores.events import Core, CoreSize, MinDegree, OneCore, SpanningCore
+from ..subjects.paper.estimates import LOCALS, Algorithm1, Covering, Interleaved, PrintedCovering
 from .distribution import core_size_distribution
-from .family import Family
+from .family import Family, either_letter, number_or_symbol
 from .quantity import Quantity, definition_of, operand
-from .sizes import either_letter, number_or_symbol
 
-#: The one list. The package exports these names, the command accepts them, and pickles are written in them.
+#: The command accepts these names, and pickles are written in them.
 __all__ = [
     "algorithm1",
     "component",

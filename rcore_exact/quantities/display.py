@@ -8,13 +8,12 @@ from flint import fmpq_poly
 
 from ..arithmetic.polynomials import homogenised
 from ..arithmetic.rings import Polynomials
-from ..definitions.base import Definition
-from ..definitions.event import Event
-from ..routes import policy
-from ..routes.budget import affordable
-from ..routes.finishing import sympy_cost
-from ..routes.planning import finite_plan
-from ..routes.policy import by_the_tariff
+from ..engine import policy
+from ..engine.costs import affordable
+from ..engine.definitions import Definition, Event
+from ..engine.output_costs import sympy_cost
+from ..engine.planning import finite_plan
+from ..engine.policy import by_the_tariff
 from ..runtime.errors import RcoreError, choice
 from ..symbolic import text
 from ..symbolic.equations import Equations, System
@@ -86,9 +85,7 @@ def typeset(definition: Definition) -> str:
 
 
 def typeset_formula(definition: Definition) -> str:
-    from ..symbolic.notation import defining_formula
-
-    if formula := defining_formula(definition):
+    if formula := definition.typeset_formula:
         return _equation(definition, *formula)
     return _aligned([label(definition, latex=True)])  # a combination's label is its formula
 

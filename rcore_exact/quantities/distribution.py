@@ -7,21 +7,19 @@ from typing import TYPE_CHECKING, Any, overload
 
 from ..arithmetic.conversions import Number, Whole, listed, whole
 from ..arithmetic.rings import Balls, E, Rationals, Ring
-from ..definitions.core_moments import CoreSizeMoment
-from ..definitions.cores import CoreSize
-from ..routes.budget import require
-from ..routes.finishing import sum_cost
-from ..routes.guesses import loss
-from ..routes.planning import Plan, plan
-from ..routes.precision_loop import GUARD_BITS, normalised
-from ..routes.ways import every_size
+from ..engine.costs import require
+from ..engine.guesses import loss
+from ..engine.output_costs import sum_cost
+from ..engine.planning import Plan, plan
+from ..engine.precision_loop import GUARD_BITS, normalised
+from ..engine.registry import every_size
+from ..results.exact import ExactValue, Polynomial
+from ..results.value import Value, bits_for, checked_digits, settled
 from ..runtime.public import public
+from ..subjects.cores.events import CoreSize, CoreSizeMoment
 from . import algebra, evaluation
-from .exact_value import ExactValue
-from .polynomial import Polynomial
+from .family import either_letter
 from .quantity import Quantity
-from .sizes import either_letter
-from .value import Value, bits_for, checked_digits, settled
 
 if TYPE_CHECKING:
     from .explanation import Explanation

@@ -2,22 +2,27 @@
 
 from __future__ import annotations
 
-from ..arithmetic.conversions import Number, try_rational
+import math
+
+from flint import fmpq
+
+from ..arithmetic.conversions import Number, rational, try_rational
 from ..arithmetic.rings import Infinity
-from ..arithmetic.rounding import BITS_PER_DIGIT, to_double
+from ..arithmetic.rounding import BITS_PER_DIGIT, round_decimal, to_double
 from ..arithmetic.spans import Span
-from ..definitions.base import Definition
-from ..models.hypergraphs import Point
-from ..routes.large.combining import Attempt, attempts
-from ..routes.large.coverage import require_quick_bounds
-from ..routes.large.narrowing import DEFAULT_EFFORT
-from ..routes.narrowing import Effort
-from ..routes.policy import by_the_tariff
-from ..runtime.errors import InputError, PrecisionError, shown
+from ..engine.costs import affordable
+from ..engine.coverage import require_quick_bounds
+from ..engine.definitions import Definition, Event
+from ..engine.enclosures import DEFAULT_EFFORT, Attempt, Node, attempts, exact_route
+from ..engine.narrowing import Effort
+from ..engine.policy import by_the_tariff
+from ..models.hypergraphs import EdgeCount, Point
+from ..results.enclosure import Enclosure
+from ..results.simulation import expected_width
+from ..results.value import bits_to_agree
+from ..runtime.errors import InputError, PrecisionError, is_for_the_command, shown, worded
+from ..runtime.limits import is_practical, limits_for, needs_text
 from ..runtime.progress import activity
-from . import advice
-from .enclosure import Enclosure
-from .value import bits_to_agree
 
 # Bounds that share fewer bits than this come with advice.
 _INFORMATIVE_BITS = 7
@@ -68,5 +73,131 @@ def enclose(definition: Definition, point: Point, digits: int, effort: Effort) -
     if attempt.stopped and span.accuracy < bits_to_agree(digits):
         remedy = attempt.stopped.advice
     else:
-        remedy = None if is_informative else advice.for_bounds(definition, point, span, attempt, effort)
+        remedy = None if is_informative else for_bounds(definition, point, span, attempt, effort)
     return Enclosure(span.lower, span.upper, " and ".join(attempt.methods), remedy, digits)
+
+
+# What to do about bounds that are far apart. A remedy is named only if it is within reach, and expected to help.
+
+# A remedy must be expected to narrow the bounds by this factor.
+_WORTHWHILE = 2
+# The effort that is suggested is this much more than the estimate.
+_EFFORT_MARGIN = 1.1
+# Bounds that come with advice never settle more digits than this.
+_MOST_DIGITS = 3
+# More trials than the default are advised up to this many times as many.
+_MULTIPLES_OF_THE_DEFAULT = (1, 10, 100, 1000)
+# If no simulation helps with a chance below this, its rarity is the reason.
+_RARE = fmpq(1, 1000)
+_VALUE_BITS = 64
+
+
+def _simulate(trials: int | None = None) -> str:
+    if trials is None:
+        return worded("rc.simulate()", "rcore simulate")
+    return worded(f"rc.simulate(trials={trials})", f"rcore simulate --trials {trials}")
+
+
+def _simulated(chance: fmpq, trials: int) -> Span:
+    """About the interval that they give."""
+    reach = rational("a width", expected_width(to_double(chance * (1 - chance)), trials)) / 2
+    return Span(chance - reach, chance + reach)
+
+
+def _trials_in_reach(events: list[Node]) -> list[int]:
+    """In rising order, for all of them within the limits."""
+    from ..engine.simulation import can_simulate, default_event_trials, event_hits
+
+    places = [(event, point) for event, point in events if isinstance(event, Event)]
+    if not (places and all(can_simulate(*place) for place in places)):
+        return []
+    default = min(default_event_trials(*place) for place in places)
+    choices = (multiple * default for multiple in _MULTIPLES_OF_THE_DEFAULT)
+    return [trials for trials in choices if all(affordable(event_hits(*place, trials, 0).cost) for place in places)]
+
+
+def _by_simulation(subject: str, helpful: list[int], in_reach: list[int]) -> str:
+    """The command's default is not Python's, so it is always given the trials."""
+    is_default = helpful[0] == in_reach[0] and not is_for_the_command()
+    return f"{_simulate(None if is_default else helpful[0])} can estimate {subject} without proof"
+
+
+def _no_simulation(event: Definition, *, is_rare: bool) -> str:
+    if not isinstance(event, Event):
+        return "no simulation would say more"
+    if is_rare:
+        return f"the event is too rare for {_simulate()} to see"
+    return f"{_simulate()} is not expected to say more within the limits"
+
+
+def _would_narrow(attempt: Attempt, span: Span, parts: dict[Node, Span]) -> bool:
+    """If those parts were known so well."""
+    whole = attempt.joined(attempt.values | parts)
+    return isinstance(whole, Span) and _WORTHWHILE * whole.width <= span.width
+
+
+def _open_parts(attempt: Attempt) -> dict[Node, Span]:
+    return {node: span for node, span in attempt.values.items() if isinstance(span, Span) and span.width}
+
+
+def _about_simulating(definition: Definition, span: Span, attempt: Attempt) -> str:
+    events = {node: known for node, known in _open_parts(attempt).items() if isinstance(node.definition, Event)}
+    ceilings = {node: attempt.leaves[node].rough_ceiling(known) for node, known in events.items()}
+
+    def helps(trials: int) -> bool:
+        seen = (node for node in events if trials * ceilings[node] > 1)
+        return _would_narrow(
+            attempt, span, {node: events[node] & _simulated(events[node].middle, trials) for node in seen}
+        )
+
+    in_reach = _trials_in_reach(list(events))
+    if helpful := list(filter(helps, in_reach)):
+        return _by_simulation("it" if isinstance(definition, Event) else "its parts", helpful, in_reach)
+    return _no_simulation(definition, is_rare=span.upper < _RARE)
+
+
+def _more_effort(span: Span, attempt: Attempt, effort: Effort) -> str | None:
+    """The least that would narrow the whole. Narrowing one part does nothing if another is the obstacle."""
+    known = _open_parts(attempt)
+    needs = {node: attempt.shares * need for node in known if (need := attempt.leaves[node].effort_to_narrow())}
+    for seconds in sorted(need for need in needs.values() if need > effort.seconds):
+        narrowed = {node: Span.exactly(known[node].middle) for node, need in needs.items() if need <= seconds}
+        if _would_narrow(attempt, span, narrowed):
+            enough = round_decimal(fmpq(math.ceil(_EFFORT_MARGIN * seconds)), 2, 1).as_rational()
+            return f"With {worded('effort=', '--effort ')}{enough} they would be narrower."
+    return None
+
+
+def _higher_limits(definition: Definition, point: Point) -> str | None:
+    if isinstance(point, EdgeCount) and not isinstance(definition, Event):
+        return None
+    cost = exact_route(definition, point, _VALUE_BITS).cost
+    if affordable(cost) or not is_practical(cost.memory, cost.seconds):
+        return None
+    needs, limits = needs_text(cost.memory, cost.seconds), limits_for(cost.memory, cost.seconds)
+    return f"Its digits need about {needs}; {worded('evaluate()', 'rcore eval')} gives them with {limits}."
+
+
+def _digits_settled(span: Span) -> str:
+    alike = (d for d in range(_MOST_DIGITS, 0, -1) if round_decimal(span.lower, d) == round_decimal(span.upper, d))
+    return {0: "no digit", 1: "only 1 digit"}.get(digits := next(alike, 0), f"only {digits} digits")
+
+
+def for_bounds(definition: Definition, point: Point, span: Span, attempt: Attempt, effort: Effort) -> str:
+    """The attempt has run, and gave that span."""
+    verdict = f"These bounds settle {_digits_settled(span)}; {_about_simulating(definition, span, attempt)}."
+    remedy = _more_effort(span, attempt, effort) or _higher_limits(definition, point)
+    return f"{verdict} {remedy}" if remedy else verdict
+
+
+def for_a_root(definition: Definition, target: fmpq, p: fmpq) -> str:
+    """It lies near that p."""
+    advice = "In between, the quantity is not proved to be above or below the target"
+    if not isinstance(definition, Event):
+        return f"{advice}."
+    in_reach, chance = _trials_in_reach([Node(definition, p)]), min(target, 1 - target)
+    # The interval must be narrower than the distance from the target to 0, and to 1.
+    helpful = [trials for trials in in_reach if _simulated(target, trials).width < chance]
+    if helpful:
+        return f"{advice}; {_by_simulation('it', helpful, in_reach)}."
+    return f"{advice}; {_no_simulation(definition, is_rare=target < _RARE)}."

@@ -1,44 +1,56 @@
-"""Certified values of a quantity: at one point, at many, and on an executor."""
+"""Certified values of a quantity: at one point or at many, as values or as floats, and on an executor."""
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, cast
 
-from flint import fmpq
+from flint import arb, fmpq
 
-from ..arithmetic.conversions import (
-    Number,
-    described,
-    is_several,
-    is_symbolic,
-    probability,
-    try_rational,
+from ..arithmetic.conversions import Number, Whole, described, is_several, is_symbolic, probability, try_rational, whole
+from ..arithmetic.precision import precision
+from ..arithmetic.rings import Infinity, Rationals
+from ..arithmetic.rings.numbers import middle_as_mpf
+from ..arithmetic.rounding import ball_to_double, to_double
+from ..engine import certifying, output_costs, policy
+from ..engine.certifying import Fallback, accurate, certified, promising, settled_by_bounds, sign_at
+from ..engine.combinations import Binary, Power, difference
+from ..engine.costs import Job, affordable, in_turn, require
+from ..engine.coverage import bounds_instead
+from ..engine.definitions import Definition, Event, models, parts_first
+from ..engine.enclosures import share_plan
+from ..engine.planning import Plan
+from ..engine.policy import by_the_tariff
+from ..engine.precision_loop import GUARD_BITS, Answer, Result, first_try
+from ..models.hypergraphs import Complete, EdgeCount, EdgeModel, Point
+from ..results.value import (
+    Origin,
+    Value,
+    bits_for,
+    bits_to_agree,
+    exact_value,
+    settled,
+    to_digits_alone,
+    with_flag,
+    with_origin,
+    with_tie_broken,
 )
-from ..definitions.base import Definition, models
-from ..definitions.combinations import difference
-from ..models.hypergraphs import Complete, EdgeModel
-from ..routes import many_points, policy
-from ..routes.certifying import accurate, certified, sign_at
-from ..routes.large.coverage import bounds_instead
-from ..routes.policy import by_the_tariff
-from ..routes.precision_loop import Answer, Result, first_try
-from ..runtime.errors import InputError, PrecisionError, TooLargeError, shown
-from ..runtime.limits import current_limits, limits, timed
+from ..runtime.errors import InputError, PrecisionError, TooLargeError, shown, worded
+from ..runtime.limits import Settings, current_limits, limits, timed
 from ..runtime.progress import activity, progress_bar, steps
-from ..runtime.settings import Settings
-from ..runtime.wording import worded
+from ..subjects.cores.events import CoreSizeMoment
 from . import algebra
-from .origin import Origin
-from .value import Value, bits_for, bits_to_agree, settled, to_digits_alone, with_flag, with_origin, with_tie_broken
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-    from .quantity import Quantity
+# Certified values of a quantity: at one point, at many, and on an executor.
+
+# Certified values of a quantity: at one point, at many, and on an executor.
 
 
 def common_model(definition: Definition) -> EdgeModel:
@@ -141,7 +153,7 @@ def at_each(
         if len(inside) > 1:
             what, instead = f"finding {len(points)} values of {definition.label()}", "fewer points or vertices"
             instead = f"Use {bounds_instead(definition)}{instead}"
-            many_points.prepare(definition, inside, bits_for(digits), len(inside), what, instead, fewest_bits)
+            certifying.prepare(definition, inside, bits_for(digits), len(inside), what, instead, fewest_bits)
         return [task(p) for p in steps(points)]
 
 
@@ -149,26 +161,190 @@ def evaluate_many(definition: Definition, points: Sequence[fmpq], digits: int) -
     return at_each(definition, points, digits, lambda p: evaluate(definition, p, digits), bits_to_agree(digits))
 
 
-def _evaluate_chunk(quantity: Quantity, points: Sequence[fmpq], digits: int, settings: Settings) -> list[Value]:
+def _evaluate_chunk(
+    evaluate_many: Callable[[Sequence[fmpq]], list[Value]], points: Sequence[fmpq], settings: Settings
+) -> list[Value]:
     with settings.in_force():
-        return quantity.evaluate_many(points, digits=digits)
+        return evaluate_many(points)
 
 
-def checked_executor(executor: object) -> None:
-    if executor is not None and not callable(getattr(executor, "submit", None)):
-        raise InputError(f"executor must be a concurrent.futures executor; got {shown(executor)}")
-
-
-def evaluate_on(executor: Executor, quantity: Quantity, points: Sequence[fmpq], digits: int) -> list[Value]:
+def evaluate_on(
+    executor: Executor,
+    definition: Definition,
+    evaluate_many: Callable[[Sequence[fmpq]], list[Value]],
+    points: Sequence[fmpq],
+) -> list[Value]:
+    """`evaluate_many` is that of a public quantity, which can be pickled."""
     length = max(1, len(points) // max(32, 4 * (os.cpu_count() or 1)))
     futures = [
-        executor.submit(_evaluate_chunk, quantity, points[start : start + length], digits, Settings.current())
+        executor.submit(_evaluate_chunk, evaluate_many, points[start : start + length], Settings.current())
         for start in range(0, len(points), length)
     ]
     try:
-        with progress_bar(quantity.label):
+        with progress_bar(definition.label()):
             values = [value for future in steps(futures) for value in future.result()]
-        return [_from_point(quantity._definition, p, value) for p, value in zip(points, values)]
+        return [_from_point(definition, p, value) for p, value in zip(points, values)]
     finally:
         for future in futures:
             future.cancel()
+
+
+# Certified values in G(v,m), the model with exactly m different edges.
+
+# Of many values, about this many are priced.
+_SAMPLE = 16
+
+
+def _operands(definition: Definition) -> tuple[Definition, ...]:
+    return definition.operands if isinstance(definition, Binary | Power) and definition.constant is None else ()
+
+
+def where(definition: Definition, p: Number = None, edges: Number = None, given_edges: Whole | None = None) -> Point:
+    if (given := sum(x is not None for x in (p, edges, given_edges))) != 1:
+        raise InputError(
+            "give exactly one of p (the edge probability) and edges (the expected number), or else given_edges (the "
+            f"exact number); got {'both' if given else 'neither'}"
+        )
+    require_one_number("given_edges", given_edges)
+    return point(definition, p, edges) if given_edges is None else checked_count(definition, given_edges)
+
+
+def checked_count(definition: Definition, given_edges: Whole) -> EdgeCount:
+    """Only true events have a chance in this model. Arithmetic on them is arithmetic on those chances."""
+    asked = worded("given_edges", "--given-edges")
+    for part in parts_first(definition, _operands):
+        if not (_operands(part) or isinstance(part, CoreSizeMoment)) and part.constant is None:
+            algebra.event(part, asked)
+    try:
+        possible = common_model(definition).possible
+    except InputError:
+        raise InputError(f"{asked} needs all the operands to have the same number of possible edges") from None
+    return EdgeCount(whole(asked, given_edges, 0, possible))
+
+
+def share_plans(definition: Definition, m: int) -> dict[Definition, Plan[fmpq]]:
+    """The exact route to each event and moment in it."""
+    means = (node for node in parts_first(definition, _operands) if isinstance(node, Event | CoreSizeMoment))
+    return {node: share_plan(node, m) for node in means}
+
+
+def _exactly(definition: Definition, m: int) -> Job[fmpq]:
+    shares = share_plans(definition, m)
+
+    def run() -> fmpq:
+        ring, found = Rationals(fmpq(0)), {event: share.run() for event, share in shares.items()}  # no p is asked for
+        for node in parts_first(definition, _operands):
+            if node.constant is not None:
+                found[node] = node.constant
+            elif node not in found:
+                found[node] = cast(fmpq, node.formula(ring, *(found[operand] for operand in node.operands)))
+        return found[definition]
+
+    return Job(in_turn(share.cost for share in shares.values()), run)
+
+
+def evaluate_given(definition: Definition, count: EdgeCount, digits: int, *, needs_a_float: bool = False) -> Value:
+    exact, bits = _exactly(definition, count.m), bits_for(digits)
+    what = f"{definition.label()} given {shown(count.m)} edges"
+    fallback = Fallback[Value](bits, lambda _: None) if needs_a_float else to_digits_alone(digits)
+    with timed(what):
+        last_resort = None if affordable(exact.cost) else fallback
+        value = settled_by_bounds(definition, count, bits, lambda x: settled(x, digits), exact.cost, last_resort)
+        if value is None:
+            instead = f"Use {bounds_instead(definition)}fewer vertices, or {worded('edges=', '--edges')} for H(v,p)"
+            value = exact_value(exact.start(what, instead), digits)
+    outside = False if definition.in_unit_interval else value.out_of_range
+    origin = Origin(
+        (definition, count), as_double=lambda: float(evaluate_given(definition, count, 1, needs_a_float=True))
+    )
+    return with_origin(with_flag(value, outside, is_chance=definition.is_chance), origin)
+
+
+def evaluate_many_given(
+    asked: Sequence[tuple[Definition, EdgeCount]], digits: int, *, needs_a_float: bool = False
+) -> list[Value]:
+    """They are refused if they take too long together."""
+    if not asked:
+        return []
+    sample, costs, first = asked[:: 1 + len(asked) // _SAMPLE], [], asked[0][0]
+    for definition, count in sample if len(asked) > 1 else ():
+        exact = _exactly(definition, count.m)
+        fewest_bits = None if needs_a_float else bits_to_agree(digits)
+        costs.append((promising(definition, count, bits_for(digits), exact.cost, fewest_bits) or exact).cost)
+    what, instead = f"finding {len(asked):,} values of {first.label()}", "fewer points or vertices"
+    require(in_turn(costs).repeated(len(asked) / len(sample)), what, f"Use {bounds_instead(first)}{instead}")
+    with activity(first.label()):
+        return [
+            evaluate_given(definition, count, digits, needs_a_float=needs_a_float) for definition, count in steps(asked)
+        ]
+
+
+# A quantity called as a function of floats, one or an array of them.
+
+_DIGITS = 15
+
+
+def _settled_double(x: Result) -> float | None:
+    if isinstance(x, Infinity):
+        return x.sign * math.inf
+    double = to_double(x) if isinstance(x, fmpq) else ball_to_double(x)
+    return None if double is None else double + 0.0  # a ball around zero leaves the sign unknown
+
+
+def as_mpf(x: Result, bits: int) -> Any:
+    """With guard bits, for the caller to round."""
+    import mpmath
+
+    if isinstance(x, Infinity):
+        return x.sign * mpmath.inf
+    with precision(bits + GUARD_BITS):
+        return middle_as_mpf(arb(x))
+
+
+def mpf_at(definition: Definition, p: fmpq, bits: int) -> Any:
+    return as_mpf(accurate(definition, p, bits + GUARD_BITS), bits)
+
+
+def real_part(x: Any) -> Any:
+    """Where that is all of it. SymPy's plots hand over complex numbers."""
+    return x.real if isinstance(x, complex) and x.imag == 0 else x
+
+
+def doubles(definition: Definition, points: list[Point]) -> list[float]:
+    """Correctly rounded. The points share their work, and one that is repeated is computed once."""
+    different = list(dict.fromkeys(points))
+    if counts := [(definition, point) for point in different if isinstance(point, EdgeCount)]:
+        found = list(map(float, evaluate_many_given(counts, _DIGITS, needs_a_float=True)))
+    else:
+        ps = [p for p in different if isinstance(p, fmpq)]
+        found = at_each(definition, ps, _DIGITS, lambda p: certified(definition, p, bits_for(_DIGITS), _settled_double))
+    double_at = dict(zip(different, found))
+    return [double_at[point] for point in points]
+
+
+def in_the_shape_of(given: Any, function: Callable[[list[Any]], list[float]]) -> Any:
+    """A float for one number, and otherwise an array of floats."""
+    if not (is_several(given) or getattr(given, "shape", None) == ()):
+        return function([given])[0]
+    import numpy as np
+
+    count = math.prod(given.shape) if hasattr(given, "shape") else len(given)
+    require(output_costs.points_cost(count), f"finding {count:,} values", "Use fewer points")
+    array = np.asarray(given) if hasattr(given, "shape") else np.array(given, dtype=object)
+    results = np.array(function(list(array.flat)), dtype=float).reshape(array.shape)
+    return results if array.ndim else float(results)
+
+
+def call(definition: Definition, **places: Any) -> Any:
+    """They are p, edges and given_edges, of which one is not None."""
+    given = {name: x for name, x in places.items() if x is not None}
+    if len(given) != 1:
+        where(definition, **places)  # which words the error
+    [(axis, xs)] = given.items()
+
+    def point(x: Any) -> Point:
+        return where(definition, **{axis: real_part(x)})
+
+    if type(xs).__name__ == "mpf" and isinstance(p := point(xs), fmpq):  # mpmath's methods count on their precision
+        return +mpf_at(definition, p, xs.context.prec)
+    return in_the_shape_of(xs, lambda flat: doubles(definition, list(map(point, flat))))

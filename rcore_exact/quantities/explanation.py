@@ -9,20 +9,19 @@ from typing import Any, NamedTuple
 from flint import fmpq
 
 from ..arithmetic.rings import Balls, Jets, Polynomials, Rationals, Ring
-from ..definitions.base import Definition
+from ..engine.certifying import promising
+from ..engine.costs import Cost, affordable, in_turn
+from ..engine.definitions import Definition
+from ..engine.enclosures import Attempt
+from ..engine.planning import Plan, Step, value_plan
+from ..engine.precision_loop import predict_precision
+from ..engine.registry import value
 from ..models.hypergraphs import EdgeCount
-from ..routes.budget import affordable
-from ..routes.certifying import promising
-from ..routes.costs import Cost, in_turn
-from ..routes.large.combining import Attempt
-from ..routes.planning import Plan, Step, value_plan
-from ..routes.precision_loop import predict_precision
-from ..routes.ways import value
+from ..results.value import bits_for, bits_to_agree
 from ..runtime.limits import current_limits, memory_text, time_text
 from ..runtime.public import public
-from ..symbolic.tables import html_table, text_table
-from .given_edges import share_plans
-from .value import bits_for, bits_to_agree
+from ..symbolic.text import html_table, text_table
+from .evaluation import share_plans
 
 _ROWS_SHOWN = 24
 

@@ -2,25 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+import inspect
+from collections.abc import Callable, Mapping
+from functools import wraps
+from typing import TYPE_CHECKING, Any, ParamSpec, Protocol, TypeVar, cast, overload
 
-from ..arithmetic.conversions import Whole, is_symbol, whole
-from ..definitions.base import Definition
-from ..definitions.combinations import Constant, Quotient
-from ..definitions.growth import Growth
-from ..definitions.varying import Varying, joint_growth, on_vertices, varying_parts, with_each_varying
-from ..routes.finishing import formula_in_v_cost
-from ..routes.newton import series_in_v
-from ..runtime.errors import InputError, shown
+from ..arithmetic.conversions import Whole, is_symbol, is_symbolic, whole
+from ..engine.combinations import (
+    Constant,
+    Quotient,
+    Varying,
+    joint_growth,
+    on_vertices,
+    varying_parts,
+    with_each_varying,
+)
+from ..engine.definitions import Definition, Growth, Recurrent
+from ..engine.methods import series_in_v
+from ..engine.output_costs import formula_in_v_cost
+from ..runtime.errors import InputError, shown, worded
 from ..runtime.public import public
-from ..runtime.wording import worded
-from . import display, near_misses
+from . import display, operators
 from .operators import Combinable
-from .quantity import Quantity
+from .pickling import from_state, state_of
+from .quantity import Quantity, definition_of
 
 if TYPE_CHECKING:
-    from .expansion import Expansion
+    from ..results.expansion import Expansion
 
 
 @public
@@ -133,14 +141,14 @@ class Family(Combinable):
         >>> rc.core(sympy.Symbol("v"), 3, 2).series(5)
         4*p**3*binomial(v, 4) + p**4*(-3*binomial(v, 4) + 85*binomial(v, 5) + 75*binomial(v, 6)) + O(p**5)
         """
-        from ..symbolic import series
+        from ..symbolic import expressions
 
         p, order, growth = self._variable(symbol), whole("order", order), self._growth("series in p")
         if not p.is_Symbol:
             raise InputError(f"a series needs a SymPy symbol or a name for the edge probability; got {shown(p)}")
         terms = max(order, 1)
         job = series_in_v(self._definition, growth, terms).then(
-            lambda found: series.in_v(found.differences, found.exceptions, self.symbol, found.fewest, p, order),
+            lambda found: expressions.in_v(found.differences, found.exceptions, self.symbol, found.fewest, p, order),
             formula_in_v_cost(terms, growth.sizes(terms)),
         )
         return job.start(f"the series of {self.label}", "Ask for a lower order")
@@ -264,17 +272,72 @@ class Family(Combinable):
 
         def __getattr__(self, name):
             is_of_a_quantity = not name.startswith("_") and hasattr(Quantity, name)
-            raise near_misses.missing(self, name, {name: self._advice} if is_of_a_quantity else {})
+            raise operators.missing(self, name, {name: self._advice} if is_of_a_quantity else {})
 
     def __getstate__(self) -> Any:
-        from .pickling import state_of
-
         return state_of(self._definition)
 
     def __setstate__(self, state: Any) -> None:
-        from .pickling import from_state
-
         self._definition = from_state(state)._definition
 
     def _repr_latex_(self) -> str:
         return display.typeset_formula(self._definition)
+
+
+# What a constructor accepts for its number of vertices: either letter, and a symbol.
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+# A constructor checks its other arguments on this many vertices, which leaves room for any size or i.
+_AMPLE = 10**18
+
+
+class _Symbol(Protocol):
+    is_Symbol: bool
+
+
+class Constructor(Protocol[Arguments]):
+    @overload
+    def __call__(self, *given: Arguments.args, **named: Arguments.kwargs) -> Quantity: ...  # type: ignore[overload-overlap]
+    @overload
+    def __call__(self, symbol: _Symbol, /, *given: Any, **named: Any) -> Family: ...
+
+
+def _letter_of(constructor: Callable[..., Any]) -> str:
+    return next(iter(inspect.signature(constructor).parameters))
+
+
+def either_letter(constructor: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """The paper calls the number of vertices u in some formulas and v in others. Accept both."""
+    letter = _letter_of(constructor)
+    other = "u" if letter == "v" else "v"
+
+    @wraps(constructor)
+    def with_either(*arguments: Any, **options: Any) -> Result:
+        if other in options:
+            if arguments or letter in options:
+                raise InputError("u and v both name the number of vertices; give it once")
+            options[letter] = options.pop(other)
+        return constructor(*arguments, **options)
+
+    return with_either
+
+
+def number_or_symbol(constructor: Callable[Arguments, Quantity]) -> Constructor[Arguments]:
+    """With a SymPy symbol for the number of vertices, it gives a Family."""
+    letter, build = _letter_of(constructor), cast(Callable[..., Quantity], constructor)
+
+    @wraps(constructor)
+    def with_a_symbol(*arguments: Any, **options: Any) -> Quantity | Family:
+        size = arguments[0] if arguments else options.get(letter)
+        if not is_symbolic(size):
+            return build(*arguments, **options)
+        if not is_symbol(size):
+            raise InputError(f"{letter} must be a whole number or one SymPy symbol; got {shown(size)}")
+        if callable(options.get("local")):
+            raise InputError(f"with a symbol for {letter}, local must be a name; a function needs every size")
+        example = build(_AMPLE, *arguments[1:], **options) if arguments else build(**options | {letter: _AMPLE})
+        return Family(Varying(cast(Recurrent, definition_of(example)), size))
+
+    return cast(Constructor[Arguments], either_letter(with_a_symbol))

@@ -11,12 +11,12 @@ from ..arithmetic.precision import precision
 from ..arithmetic.rings import Doubles, Infinity, MultiPrecision, Ring
 from ..arithmetic.roots import first_where
 from ..arithmetic.rounding import BITS_PER_DIGIT, to_double
-from ..definitions.base import Definition
-from ..routes.certifying import accurate
-from ..routes.planning import value_plan
-from ..routes.precision_loop import Result
+from ..engine.certifying import accurate
+from ..engine.definitions import Definition
+from ..engine.planning import value_plan
+from ..engine.precision_loop import Result
+from ..results.value import bits_for
 from ..runtime.errors import InputError
-from .value import bits_for
 
 
 def naive(definition: Definition, p: fmpq, bits: int | None) -> Any:

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING
 
 from flint import fmpq
 
 from ..arithmetic.conversions import Number, Whole, is_symbolic, try_constant, whole_exponent
-from ..definitions import combinations, transforms
-from ..definitions.base import Definition
-from ..definitions.combinations import Constant
+from ..engine import combinations
+from ..engine.combinations import Constant
+from ..engine.definitions import Definition
 from ..runtime.errors import InputError
 
 if TYPE_CHECKING:
@@ -98,7 +98,7 @@ class Combinable:
     def __pow__(self, exponent: Whole) -> Self:
         if (power := whole_exponent(exponent)) < 0:
             return 1 / self**-power
-        return type(self)(transforms.Power(self._definition, power) if power else Constant(fmpq(1)))
+        return type(self)(combinations.Power(self._definition, power) if power else Constant(fmpq(1)))
 
     def __eq__(self, other: object) -> bool:
         """Whether both were built alike. `compare` proves equality as functions."""
@@ -109,3 +109,23 @@ class Combinable:
 
     def __repr__(self) -> str:
         return self.label
+
+
+# The call that a user wants, for each method that SymPy or another of our classes would have.
+
+_AS_SYMPY = "apply it to to_sympy(), the SymPy expression"
+_VALUES = "use evaluate(p) for proved digits, exact(p) for a fraction, or call it, as in f(0.1), for a float"
+
+OF_A_QUANTITY = {
+    "diff": "use derivative()",
+    **dict.fromkeys(("subs", "eval", "evalf", "n"), _VALUES),
+    **dict.fromkeys(("coeff", "coeffs", "degree", "as_poly"), "apply it to polynomial() or series(order)"),
+    **dict.fromkeys(("expand", "factor", "simplify", "integrate", "limit", "as_expr", "removeO"), _AS_SYMPY),
+    "asymptotic": "give its constructor a SymPy symbol for the number of vertices, as in rc.core(v, 3, 2)",
+    **dict.fromkeys(("mean", "var", "variance"), "for the size of the core, use core_size_distribution(v, k, r)"),
+}
+
+
+def missing(thing: object, name: str, advice: Mapping[str, str]) -> AttributeError:
+    problem = f"{type(thing).__name__!r} object has no attribute {name!r}"
+    return AttributeError(f"{problem}; {advice[name]}" if name in advice else problem)

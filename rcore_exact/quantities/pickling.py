@@ -8,14 +8,14 @@ from typing import Any, TypeAlias
 
 from flint import fmpq
 
-from ..definitions.algorithm1 import GIVEN_LOCAL
-from ..definitions.base import Definition
-from ..definitions.core_moments import CoreSizeMoment
-from ..definitions.graph import parts_first
-from ..definitions.transforms import LowerBound
+import rcore_exact as rc
+
+from ..arithmetic import conversions
+from ..engine.combinations import Constant, LowerBound
+from ..engine.definitions import Definition, parts_first
 from ..runtime.errors import InputError, shown
-from .constructors import CONSTRUCTORS
-from .quantity import Quantity, operand
+from ..subjects.cores.events import CoreSizeMoment
+from ..subjects.paper.estimates import GIVEN_LOCAL
 
 VERSION = 2
 
@@ -23,24 +23,31 @@ VERSION = 2
 Step: TypeAlias = tuple[str, tuple[int, ...], dict[str, Any]]
 
 _LOWER_BOUND = "interleaving_bounds.lower"
+
+
+def _constructor(name: str) -> Any:
+    """By its public name, as the quantities that import this file are what the constructors build. None if unknown."""
+    return getattr(rc, name) if name in dir(rc) else None
+
+
 _OPERATIONS: dict[str, Callable[..., Any]] = {
     "+": operator.add,
     "-": operator.sub,
     "*": operator.mul,
     "/": operator.truediv,
     "**": lambda base, exponent: base**exponent,
-    "constant": lambda value: operand("a constant", value),
-    CoreSizeMoment.name: lambda **arguments: Quantity(CoreSizeMoment(**arguments)),
-    "derivative": Quantity.derivative,
-    "rescale": Quantity.rescale,
-    _LOWER_BOUND: lambda **arguments: CONSTRUCTORS["interleaving_bounds"](**arguments).lower,
+    "constant": lambda value: rc.Quantity(Constant(conversions.rational("a constant", value))),
+    CoreSizeMoment.name: lambda **arguments: rc.Quantity(CoreSizeMoment(**arguments)),
+    "derivative": lambda f, **arguments: f.derivative(**arguments),
+    "rescale": lambda f, **arguments: f.rescale(**arguments),
+    _LOWER_BOUND: lambda **arguments: _constructor("interleaving_bounds")(**arguments).lower,
 }
 
 
 def _call(definition: Definition) -> tuple[str, tuple[Definition, ...], dict[str, Any]]:
     if isinstance(definition, LowerBound):
         return _LOWER_BOUND, definition.inner.operands, definition.inner.arguments
-    if definition.name not in _OPERATIONS and definition.name not in CONSTRUCTORS:
+    if definition.name not in _OPERATIONS and _constructor(definition.name) is None:
         raise InputError(f"{definition.label()} cannot be pickled, as it has no public constructor")
     return definition.name, definition.operands, definition.arguments
 
@@ -56,20 +63,20 @@ def state_of(definition: Definition) -> tuple[int, list[Step]]:
     return VERSION, steps
 
 
-def built(name: str, operands: Sequence[Quantity], arguments: dict[str, Any]) -> Quantity:
+def built(name: str, operands: Sequence[rc.Quantity], arguments: dict[str, Any]) -> rc.Quantity:
     if arguments.get("local") == GIVEN_LOCAL:  # the operands are its values at k, k+1, ...
         local, k = operands, arguments["k"]
         operands, arguments = (), arguments | {"local": lambda u: local[u - k]}
-    if (build := _OPERATIONS.get(name) or CONSTRUCTORS.get(name)) is None:
+    if (build := _OPERATIONS.get(name) or _constructor(name)) is None:
         raise InputError(f"the pickle uses {shown(name)}, which this release does not have; upgrade rcore-exact")
-    quantity: Quantity = build(*operands, **arguments)
+    quantity: rc.Quantity = build(*operands, **arguments)
     return quantity
 
 
-def from_state(state: tuple[int, list[Step]]) -> Quantity:
+def from_state(state: tuple[int, list[Step]]) -> rc.Quantity:
     if state[0] != VERSION:
         raise InputError(f"the pickle has version {shown(state[0])}, and this release reads 1 and {VERSION}; upgrade")
-    quantities: list[Quantity] = []
+    quantities: list[rc.Quantity] = []
     for name, operands, arguments in state[1]:
         quantities.append(built(name, [quantities[index] for index in operands], arguments))
     return quantities[-1]

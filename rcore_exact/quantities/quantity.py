@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from flint import fmpq
+
+import rcore_exact as rc
 
 from ..arithmetic.conversions import (
     Number,
@@ -18,31 +21,21 @@ from ..arithmetic.conversions import (
     try_rational,
     whole,
 )
-from ..definitions import transforms
-from ..definitions.base import Definition
-from ..definitions.combinations import Constant
+from ..engine import combinations, methods, output_costs
+from ..engine.combinations import Constant
+from ..engine.costs import require
+from ..engine.definitions import Definition
 from ..models.hypergraphs import EdgeCount
-from ..routes import finishing, series
-from ..routes.budget import require
+from ..results.enclosure import Enclosure
+from ..results.exact import ExactValue, Polynomial
+from ..results.value import Value, checked_digits
 from ..runtime.errors import InputError, shown
+from ..runtime.executors import checked_executor
 from ..runtime.public import public
 from ..symbolic import text
-from . import (
-    algebra,
-    calling,
-    display,
-    enclosing,
-    evaluation,
-    given_edges as with_given_edges,
-    naive,
-    near_misses,
-    solving,
-)
-from .enclosure import Enclosure
-from .exact_value import ExactValue
+from . import algebra, display, enclosing, evaluation, naive, operators, solving
 from .operators import Combinable
-from .polynomial import Polynomial
-from .value import Value, checked_digits
+from .pickling import from_state, state_of
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -171,7 +164,7 @@ class Quantity(Combinable):
         """
         if given_edges is None and (p is None) != (edges is None) and is_symbolic(edges if p is None else p):
             return self.to_sympy(edges / self.possible_edges if p is None else p)
-        return calling.call(self._definition, p=p, edges=edges, given_edges=given_edges)
+        return evaluation.call(self._definition, p=p, edges=edges, given_edges=given_edges)
 
     def evaluate(
         self, p: Number = None, *, edges: Number = None, given_edges: Whole | None = None, digits: Whole = 15
@@ -230,7 +223,7 @@ class Quantity(Combinable):
         """
         where, digits = self._where(p, edges, given_edges), checked_digits(digits)
         if isinstance(where, EdgeCount):
-            return with_given_edges.evaluate(self._definition, where, digits)
+            return evaluation.evaluate_given(self._definition, where, digits)
         return evaluation.evaluate(self._definition, where, digits)
 
     def enclose(
@@ -336,17 +329,19 @@ class Quantity(Combinable):
         if given_edges is not None:
             if not (ps is None and edges is None and executor is None):
                 raise InputError("given_edges goes with none of ps, edges and executor")
-            counts = [with_given_edges.checked(self._definition, m) for m in listed("given_edges", given_edges)]
-            return with_given_edges.evaluate_many([(self._definition, m) for m in counts], checked_digits(digits))
+            counts = [evaluation.checked_count(self._definition, m) for m in listed("given_edges", given_edges)]
+            return evaluation.evaluate_many_given([(self._definition, m) for m in counts], checked_digits(digits))
         if (ps is None) == (edges is None):
             raise InputError("give exactly one of ps (edge probabilities) and edges (expected numbers)")
         given = listed("ps", ps) if edges is None else listed("edges", edges)
-        require(finishing.points_cost(len(given)), f"finding {len(given):,} values", "Use fewer points")
+        require(output_costs.points_cost(len(given)), f"finding {len(given):,} values", "Use fewer points")
         points = [probability("p", x) if edges is None else self._point(None, x) for x in given]
-        evaluation.checked_executor(executor)
+        checked_executor(executor)
         if executor is None:
             return evaluation.evaluate_many(self._definition, points, checked_digits(digits))
-        return evaluation.evaluate_on(executor, self, points, checked_digits(digits))
+        return evaluation.evaluate_on(
+            executor, self._definition, partial(self.evaluate_many, digits=checked_digits(digits)), points
+        )
 
     def explain(
         self, p: Number = None, *, edges: Number = None, given_edges: Whole | None = None, digits: Whole = 15
@@ -537,7 +532,7 @@ class Quantity(Combinable):
         9880*x^2
         """
         order = whole("order", order)
-        return Polynomial(series.series(self._definition, order), order=order)
+        return Polynomial(methods.series(self._definition, order), order=order)
 
     def lowest_terms(self, count: Whole) -> Polynomial:
         """Return the first non-zero terms of the power series about p = 0.
@@ -924,7 +919,7 @@ class Quantity(Combinable):
         >>> rc.connectivity(4, 3).latex()
         '6 p^{2} - 8 p^{3} + 3 p^{4}'
         """
-        printing = finishing.printing_cost(self._definition, algebra.basis(variable), copies=3)
+        printing = output_costs.printing_cost(self._definition, algebra.basis(variable), copies=3)
         f = algebra.ratio(self._definition, variable, printing)
         return text.quotient(f.top, f.bottom, variable, latex=True)
 
@@ -961,9 +956,7 @@ class Quantity(Combinable):
         >>> ax.get_xlabel()
         'expected edges'
         """
-        from ..plots import plot
-
-        return plot(self, p=p, **options)
+        return rc.plot(self, p=p, **options)
 
     def derivative(self, order: Whole = 1) -> Quantity:
         """Return the derivative with respect to p, as a new quantity.
@@ -995,7 +988,7 @@ class Quantity(Combinable):
         >>> f.derivative(3).to_sympy()
         24 - 72*p
         """
-        return Quantity(transforms.derivative(self._definition, whole("order", order)))
+        return Quantity(combinations.derivative(self._definition, whole("order", order)))
 
     def rescale(self, factor: Number) -> Quantity:
         """Return the quantity whose value at p is this quantity's value at ``factor * p``.
@@ -1026,13 +1019,13 @@ class Quantity(Combinable):
         scale = try_rational("factor", factor)
         if scale is None or not 0 < scale <= 1:
             raise InputError(f"factor must be above 0 and at most 1, to keep p a probability; got {shown(factor)}")
-        return Quantity(transforms.Rescaled(self._definition, scale))
+        return Quantity(combinations.Rescaled(self._definition, scale))
 
     def _point(self, p: Number, edges: Number) -> fmpq:
         return evaluation.point(self._definition, p, edges)
 
     def _where(self, p: Number, edges: Number, given_edges: Whole | None) -> fmpq | EdgeCount:
-        return with_given_edges.where(self._definition, p, edges, given_edges)
+        return evaluation.where(self._definition, p, edges, given_edges)
 
     def _unit(self, in_edges: bool) -> int:
         return self.possible_edges if flag("in_edges", in_edges) else 1
@@ -1040,16 +1033,12 @@ class Quantity(Combinable):
     if not TYPE_CHECKING:
 
         def __getattr__(self, name):
-            raise near_misses.missing(self, name, near_misses.OF_A_QUANTITY)
+            raise operators.missing(self, name, operators.OF_A_QUANTITY)
 
     def __getstate__(self) -> Any:
-        from .pickling import state_of
-
         return state_of(self._definition)
 
     def __setstate__(self, state: Any) -> None:
-        from .pickling import from_state
-
         self._definition = definition_of(from_state(state))
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:

@@ -13,15 +13,12 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_poly, fmpz_poly
 
-from ..arithmetic.places import AT, RIGHT, Landmark, Landmarks
 from ..arithmetic.rings import Infinity, LocalFunctions, Polynomials
-from ..arithmetic.roots import Bracket, descartes_bound, isolate, points_between
-from ..definitions.base import Definition
-from ..routes.budget import require
-from ..routes.costs import Cost
-from ..routes.finishing import bisection_cost, least_sign_chart_cost, separation_cost
-from ..routes.planning import value_plan
-from ..routes.threads import threads_for
+from ..arithmetic.roots import AT, RIGHT, Bracket, Landmark, Landmarks, descartes_bound, isolate, points_between
+from ..engine.costs import Cost, require, threads_for
+from ..engine.definitions import Definition
+from ..engine.output_costs import bisection_cost, least_sign_chart_cost, separation_cost
+from ..engine.planning import value_plan
 from ..runtime.errors import InputError
 from ..runtime.progress import activity
 

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from ..arithmetic.conversions import Number, Whole, whole
+from ..results.simulation import Simulation, confidence_level
+from ..runtime.errors import worded
 from ..runtime.public import public
-from ..runtime.wording import worded
-from ..simulation.result import Simulation, confidence_level
 from . import algebra
-from .given_edges import where
+from .evaluation import where
 from .quantity import Quantity, definition_of
 
 
@@ -73,7 +73,7 @@ def simulate(
     >>> low < 0.31803 < high
     True
     """
-    from ..routes.simulation import default_event_trials, event_hits
+    from ..engine.simulation import default_event_trials, event_hits
 
     event = algebra.event(definition_of(quantity), worded("simulate()", "a simulation"))
     point, seed = where(event, p, edges, given_edges), whole("seed", seed)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -12,28 +13,92 @@ from ..arithmetic.conversions import listed, probability, try_rational
 from ..arithmetic.precision import precision
 from ..arithmetic.rings import Infinity
 from ..arithmetic.roots import Bracket, Function, points_between
-from ..definitions.base import Definition
-from ..definitions.combinations import difference
-from ..routes import many_points, policy
-from ..routes.budget import require
-from ..routes.certifying import accurate, are_worth_trying, may_locate_a_root, sign_at
-from ..routes.continuity import is_continuous_near
-from ..routes.costs import Cost
-from ..routes.large.coverage import has_bounds_in_reach, require_quick_bounds
-from ..routes.large.narrowing import DEFAULT_EFFORT
-from ..routes.narrowing import Effort
-from ..routes.policy import by_the_tariff
-from ..routes.precision_loop import first_try
-from ..runtime.errors import InputError, LimitReached, PrecisionError, TooLargeError, shown
+from ..arithmetic.spans import Span
+from ..engine import certifying, policy
+from ..engine.certifying import accurate, are_worth_trying, may_locate_a_root, sign_at
+from ..engine.combinations import difference
+from ..engine.costs import Cost, require
+from ..engine.coverage import has_bounds_in_reach, require_quick_bounds
+from ..engine.definitions import Definition
+from ..engine.enclosures import DEFAULT_EFFORT, Attempt, attempts
+from ..engine.narrowing import Effort
+from ..engine.policy import by_the_tariff
+from ..engine.precision_loop import first_try, is_continuous_near
+from ..results.enclosure import Enclosure
+from ..results.value import Value, bits_for, bits_to_agree, exact_value, root_value, with_flag
+from ..runtime.errors import InputError, LimitReached, PrecisionError, TooLargeError, shown, worded
 from ..runtime.progress import activity
-from ..runtime.wording import worded
 from ..symbolic.text import number
-from . import advice
-from .enclosure import Enclosure
+from . import enclosing
 from .evaluation import point
-from .root_bounds import SignsByBounds, UnknownSign, close_in
 from .signs import sign_chart
-from .value import Value, bits_for, bits_to_agree, exact_value, root_value, with_flag
+
+# Closing in on a root with enclosures, at sizes where exact values are too slow.
+
+# A bracket asks for this many bits when it only needs a sign.
+_SIGN_BITS = 8
+# The ends of a root's enclosure are found to this share of the stretch on which the sign is unknown.
+_END_SHARE = fmpq(1, 20)
+
+
+class UnknownSign(Exception):
+    """The bounds at `p` hold zero."""
+
+    def __init__(self, p: fmpq) -> None:
+        self.p = p
+
+
+class SignsByBounds:
+    """A function for a `Bracket`. Its sign is proved; its size, which only guides the search, may be rough."""
+
+    def __init__(self, gap: Definition, effort: Effort) -> None:
+        self._gap, self._effort = gap, effort
+        self._known: dict[fmpq, Span] = {}
+        #: For each p, the most bits that have been tried for.
+        self._tried: dict[fmpq, int] = {}
+
+    def _attempts(self, p: fmpq, bits: int, lost: int) -> Iterator[Attempt]:
+        if p not in self._tried:
+            yield next(attempts(self._gap, p, bits, Effort(0.0), lost))
+        if self._tried.get(p, 0) < bits:
+            self._tried[p] = bits
+            yield from attempts(self._gap, p, bits, self._effort, lost)
+
+    def __call__(self, p: fmpq, bits: int, lost: int) -> arb:
+        def is_enough() -> bool:
+            return p in self._known and (bits <= _SIGN_BITS or self._known[p].accuracy >= bits)
+
+        for attempt in () if is_enough() else self._attempts(p, bits, lost):
+            span = attempt.run()
+            if isinstance(span, Span) and (span.lower > 0 or span.upper < 0 or not span.width):
+                self._known[p] = span & self._known.get(p, span)
+            if is_enough():
+                break
+            if attempt.stopped:
+                raise attempt.stopped
+        if p not in self._known:
+            raise UnknownSign(p)
+        with precision(bits + _SIGN_BITS):
+            return arb((self._known[p].lower + self._known[p].upper) / 2)
+
+
+def close_in(root: Bracket, bits: int) -> None:
+    """To that many bits, or else to the edges of the stretch on which the bounds leave the sign unknown."""
+    unknown: list[fmpq] = []
+    while root.high - root.low > root.high / fmpq(2) ** bits:
+        try:
+            if not (inside := [p for p in unknown if root.low < p < root.high]):
+                return root.narrow(bits)
+            first, last = min(inside), max(inside)
+            if max(first - root.low, root.high - last) <= (last - first) * _END_SHARE:
+                return None
+            root.cut((root.low + first) / 2 if first - root.low > root.high - last else (last + root.high) / 2)
+        except UnknownSign as error:
+            unknown.append(error.p)
+    return None
+
+
+# The p at which a quantity takes a given value.
 
 _BISECTION = "bisection on enclosures"
 _TYPICAL_EVALUATIONS = 40
@@ -214,7 +279,7 @@ def _by_bracketing(equation: _Equation) -> Value | None:
             if isinstance(found := _by_bounds(equation, bits, one_value), Value):
                 return found
             low, high = found
-        many_points.prepare(gap, [(low + high) / 2], 2 * bits, _TYPICAL_EVALUATIONS, what, instead)
+        certifying.prepare(gap, [(low + high) / 2], 2 * bits, _TYPICAL_EVALUATIONS, what, instead)
         try:
             root = Bracket(_as_function(gap), low, high)
             return equation.answer(root) if is_continuous_near(gap, root, bits) else None
@@ -248,5 +313,5 @@ def enclose_root(definition: Definition, target: fmpq, digits: int, unit: int, e
         except LimitReached as stop:
             return Enclosure(root.low * unit, root.high * unit, _BISECTION, stop.advice, digits)
     is_wide = root.high - root.low > root.high * max(_INFORMATIVE_WIDTH, fmpq(1, 10**digits))
-    remedy = advice.for_a_root(definition, target, (root.low + root.high) / 2) if is_wide else None
+    remedy = enclosing.for_a_root(definition, target, (root.low + root.high) / 2) if is_wide else None
     return Enclosure(root.low * unit, root.high * unit, _BISECTION, remedy, digits)

@@ -15,23 +15,24 @@ from flint import arb, fmpq
 from sympy.core.evalf import PrecisionExhausted
 from sympy.printing.pretty.stringpict import prettyForm
 
+import rcore_exact as rc
+
 from ..arithmetic.conversions import probability, try_rational
 from ..arithmetic.precision import precision
 from ..arithmetic.rings import Infinity, Intervals, Rationals, TruncatedSeries
 from ..arithmetic.rounding import BITS_PER_DIGIT
-from ..definitions import transforms
-from ..definitions.base import Definition, Named
-from ..routes import policy
-from ..routes.certifying import accurate
-from ..routes.guesses import extent
-from ..routes.planning import finite_plan, value_plan
-from ..routes.policy import by_the_tariff
-from ..routes.precision_loop import GUARD_BITS, first_try, working_bits
-from ..routes.ring_costs import fraction_bits
+from ..engine import combinations, policy
+from ..engine.certifying import accurate
+from ..engine.definitions import Definition, Named
+from ..engine.guesses import extent
+from ..engine.planning import finite_plan, value_plan
+from ..engine.policy import by_the_tariff
+from ..engine.precision_loop import GUARD_BITS, first_try, working_bits
+from ..engine.ring_costs import fraction_bits
 from ..runtime.errors import PrecisionError, Undecided
 from ..symbolic import expressions
 from ..symbolic.labels import label
-from . import calling
+from . import evaluation
 
 # At a rational p, the function gives way to its exact value if that is quick, and this short.
 _SHORT_BITS = 2000
@@ -58,7 +59,7 @@ class _Certified(sympy.Function):  # type: ignore[misc]
         return None if exact is None else expressions.rational(exact)
 
     def fdiff(self, argindex: int = 1) -> Any:
-        return function_of(transforms.derivative(self.definition, 1))(*self.args)
+        return function_of(combinations.derivative(self.definition, 1))(*self.args)
 
     def _eval_evalf(self, bits: int) -> Any:
         (p,) = self.args
@@ -79,9 +80,7 @@ class _Certified(sympy.Function):  # type: ignore[misc]
         return written if exp is None else f"{written}^{{{exp}}}"
 
     def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
-        from .quantity import Quantity
-
-        return methodcaller("to_sympy", *self.args, form="function"), (Quantity(self.definition),)
+        return methodcaller("to_sympy", *self.args, form="function"), (rc.Quantity(self.definition),)
 
 
 def _enclosed(definition: Definition, text: str) -> str:
@@ -90,8 +89,8 @@ def _enclosed(definition: Definition, text: str) -> str:
 
 def _float_at(definition: Definition, p: Any, bits: int) -> Any:
     if p.is_Rational or p.is_Float:
-        return sympy.Float(calling.mpf_at(definition, probability("p", p), bits), precision=bits)
-    return sympy.Float(calling.as_mpf(_at_an_irrational(definition, p, bits + GUARD_BITS), bits), precision=bits)
+        return sympy.Float(evaluation.mpf_at(definition, probability("p", p), bits), precision=bits)
+    return sympy.Float(evaluation.as_mpf(_at_an_irrational(definition, p, bits + GUARD_BITS), bits), precision=bits)
 
 
 @by_the_tariff()
@@ -135,13 +134,13 @@ def _at_an_irrational(definition: Definition, p: Any, bits: int) -> arb | Infini
 
 def _as_point(x: Any) -> fmpq | None:
     """None outside [0,1]."""
-    p = try_rational("p", calling.real_part(x))
+    p = try_rational("p", evaluation.real_part(x))
     return p if p is not None and 0 <= p <= 1 else None
 
 
 def _doubles_or_nan(definition: Definition, xs: list[Any]) -> list[float]:
     points = list(map(_as_point, xs))
-    found = iter(calling.doubles(definition, [p for p in points if p is not None]))
+    found = iter(evaluation.doubles(definition, [p for p in points if p is not None]))
     return [math.nan if p is None else next(found) for p in points]
 
 
@@ -150,8 +149,8 @@ def _numerically(definition: Definition, x: Any) -> Any:
     if isinstance(x, sympy.Basic):
         return function_of(definition)(x)
     if isinstance(x, mpmath.mpf):
-        return calling.call(definition, p=x)
-    return calling.in_the_shape_of(x, partial(_doubles_or_nan, definition))
+        return evaluation.call(definition, p=x)
+    return evaluation.in_the_shape_of(x, partial(_doubles_or_nan, definition))
 
 
 def function_of(definition: Definition) -> Any:

@@ -7,11 +7,10 @@ from flint import arb, fmpq
 from ..arithmetic.conversions import Whole, whole
 from ..arithmetic.precision import precision
 from ..arithmetic.roots import Bracket
-from ..routes.budget import require
-from ..routes.finishing import threshold_cost
+from ..engine.costs import require
+from ..engine.output_costs import threshold_cost
+from ..results.value import Origin, Value, bits_for, checked_digits, exact_value, settled, with_flag, with_origin
 from ..runtime.public import public
-from .origin import Origin
-from .value import Value, bits_for, checked_digits, exact_value, settled, with_flag, with_origin
 
 
 def _tail_over_mass(mean: arb, r: int) -> arb:

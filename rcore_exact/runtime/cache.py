@@ -6,8 +6,8 @@ from collections import OrderedDict
 from collections.abc import Hashable
 from typing import Any
 
-from .locks import ForkSafeLock
 from .public import public
+from .threads import ForkSafeLock
 
 CAPACITY = 128 * 2**20
 _ENTRY_OVERHEAD = 1024

@@ -1,10 +1,12 @@
-"""The errors the package raises, and helpers that word them."""
+"""The errors that the package raises, and helpers that word them in the reader's terms: Python's, or the command's."""
 
 from __future__ import annotations
 
 import difflib
 import importlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from types import ModuleType
 
 from flint import fmpz
@@ -151,3 +153,23 @@ def import_extra(module: str, extra: str) -> ModuleType:
             f"this needs {module.partition('.')[0]}, which is not installed; "
             f'run  pip install ".[{extra}]"  in the rcore-exact folder'
         ) from error
+
+
+_for_the_command = ContextVar("for_the_command", default=False)
+
+
+def worded(in_python: str, for_the_command: str) -> str:
+    return for_the_command if _for_the_command.get() else in_python
+
+
+def is_for_the_command() -> bool:
+    return _for_the_command.get()
+
+
+@contextmanager
+def advising(*, the_command: bool) -> Iterator[None]:
+    token = _for_the_command.set(the_command)
+    try:
+        yield
+    finally:
+        _for_the_command.reset(token)

@@ -1,4 +1,4 @@
-"""The memory and time budget. FLINT aborts the process when memory runs out, so we refuse first."""
+"""The limits on memory and time. FLINT aborts the process when memory runs out, so we refuse first."""
 
 from __future__ import annotations
 
@@ -10,10 +10,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from .errors import InputError, LimitReached, TooLargeError, shown
+from .errors import InputError, LimitReached, TooLargeError, advising, is_for_the_command, shown, worded
 from .public import public
-from .wording import worded
 
 #: More bytes or seconds than any machine has.
 ASTRONOMICAL = 1e30
@@ -260,3 +260,17 @@ def excuse(seconds: float) -> None:
     """Take time that was spent on compiling off the clock, since a later request does not spend it."""
     if (clock := _clock.get()) is not None:
         clock.started += seconds
+
+
+class Settings(NamedTuple):
+    budget: Limits
+    is_for_the_command: bool
+
+    @classmethod
+    def current(cls) -> Settings:
+        return cls(current_limits(), is_for_the_command())
+
+    @contextmanager
+    def in_force(self) -> Iterator[None]:
+        with limits(self.budget.memory, self.budget.seconds), advising(the_command=self.is_for_the_command):
+            yield

@@ -11,7 +11,7 @@ from flint import fmpq
 
 from ..arithmetic.rings import Ring
 from ..arithmetic.rings.base import Exact, Weight, division_by_zero
-from .long_integers import long_integers
+from .text import long_integers
 
 # SymPy slows down on longer expressions, and fails on deeper ones.
 _MOST_NODES = 300
@@ -95,7 +95,7 @@ class Equations(Ring[Any]):
         return name + suffix, is_new
 
     def state(self, left: Any, right: Any) -> None:
-        from .written_order import WrittenEq
+        from .expressions import WrittenEq
 
         self.equations.append((WrittenEq if self.indexed else self.sympy.Eq)(left, right, evaluate=False))
 

@@ -1,17 +1,44 @@
-"""FLINT polynomials as SymPy expressions."""
+"""Polynomials, series and equations as SymPy expressions. Importing this loads SymPy."""
 
 from __future__ import annotations
 
-from functools import cache
+from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
+from functools import cache, partial
 from typing import Any
 
 import sympy
 from flint import fmpq, fmpq_poly
+from sympy.core.add import _unevaluated_Add
 
 from ..runtime.errors import InputError, shown
-from .dressed import Dressed
-from .long_integers import long_integers, printable as public_printable
-from .text import terms_of
+from ..runtime.public import public
+from .text import long_integers, terms_of
+
+# SymPy objects that differ from plain ones only in how they print.
+
+
+class Dressed:
+    """List it before a SymPy class. An instance equals the plain object, and whatever is made from it is plain."""
+
+    __slots__ = ()
+    args: Any
+
+    @property
+    def func(self) -> Any:
+        return type(self).__bases__[-1]
+
+    def _plain(self) -> Any:
+        return self.func._from_args(self.args)
+
+    def __eq__(self, other: object) -> bool:
+        return bool(self._plain() == (other._plain() if isinstance(other, Dressed) else other))
+
+    def __hash__(self) -> int:
+        return hash(self._plain())
+
+
+# FLINT polynomials as SymPy expressions.
 
 _PRINTABLE_BITS = 2000  # under 640 digits, the lowest limit Python accepts
 
@@ -59,7 +86,7 @@ class _PrintsLongIntegers(Dressed):
     _sympystr = _sympyrepr = _latex = _pretty = _printed
 
     def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
-        return public_printable, (self._plain(),)
+        return printable, (self._plain(),)
 
 
 @cache
@@ -67,8 +94,38 @@ def _printable_type(plain: Any) -> type:
     return type(plain.__name__, (_PrintsLongIntegers, plain), {"__slots__": ()})
 
 
+@public
 def printable(expression: Any) -> Any:
-    """The same expression, made to print however long its numbers are."""
+    """Return a SymPy sum or product in a form that prints, however long its numbers are.
+
+    Python normally refuses to print an integer of over 4,300 digits. What `Quantity.to_sympy` returns prints at any
+    length, but an expression that you derive from it, such as its derivative, may not. Pass that expression to this
+    function.
+
+    Parameters
+    ----------
+    expression : SymPy expression
+        The sum or product to print. Anything else is returned unchanged.
+
+    Returns
+    -------
+    SymPy expression
+        An expression that is equal to the given one.
+
+    Raises
+    ------
+    ValueError
+        This comes from printing the result, and not from the call itself. Python raises it if `expression` holds too
+        long an integer but is neither a sum nor a product. Use `long_integers` to print such an expression.
+
+    Examples
+    --------
+    >>> slope = (rc.connectivity(4, 3) * 10**5000).to_sympy().diff()
+    >>> len(str(rc.printable(slope))) > 15_000
+    True
+    >>> rc.printable(slope) == slope
+    True
+    """
     if type(expression) not in (sympy.Add, sympy.Mul):
         return expression
     numbers = expression.atoms(sympy.Rational)
@@ -77,3 +134,90 @@ def printable(expression: Any) -> Any:
     wrapped = sympy.Expr.__new__(_printable_type(expression.func), *expression.args)
     wrapped.is_commutative = True
     return wrapped
+
+
+# Series whose coefficients are polynomials, as SymPy expressions.
+
+
+def in_binomials(coefficients: Iterable[fmpq], n: Any) -> Any:
+    """The sum of coefficients[j] * C(n, j)."""
+    return sympy.Add(*(rational(c) * sympy.binomial(n, j) for j, c in enumerate(coefficients) if c))
+
+
+def with_remainder(terms: Iterable[Any], remainder: Any) -> Any:
+    """Each term is known to outweigh the O-term. SymPy would test that by limits, which is slow."""
+    parts = [part for part in sympy.Add.make_args(sympy.Add(*terms)) if part != 0]
+    return _unevaluated_Add(*parts, remainder)
+
+
+def cut_off(terms: Iterable[Any], p: Any, order: int) -> Any:
+    return printable(with_remainder(terms, sympy.Order(p**order, p)))
+
+
+def in_v(
+    differences: Sequence[fmpq_poly], exceptions: Mapping[int, fmpq_poly], v: Any, fewest: int, p: Any, order: int
+) -> Any:
+    def coefficient(m: int) -> Any:
+        polynomial = in_binomials((difference[m] for difference in differences), v - fewest)
+        return polynomial + sum(rational(excess[m]) * sympy.KroneckerDelta(v, n) for n, excess in exceptions.items())
+
+    return cut_off([coefficient(m) * p**m for m in range(order)], p, order)
+
+
+# Equations that print as a person writes them: T(n - c), where SymPy's alphabetical order gives T(-c + n).
+
+_LONG = (sympy.Sum, sympy.Product, sympy.Piecewise)
+
+
+def _place_of_term(term: Any) -> tuple[bool, bool]:
+    return term.could_extract_minus_sign(), term.has(*_LONG)
+
+
+def _place_of_factor(factor: Any) -> int:
+    """Signs and constants come first, and a sum or product last, so that its range is plain."""
+    is_sign = factor.is_Pow and factor.base == -1
+    in_order = (
+        factor.is_Number,
+        is_sign,
+        factor.as_base_exp()[0].is_Symbol,
+        isinstance(factor, sympy.binomial),
+        factor.is_Function and not factor.has(*_LONG),
+        not factor.has(*_LONG),
+        isinstance(factor, sympy.Piecewise),
+        True,
+    )
+    return next(place for place, applies in enumerate(in_order) if applies)
+
+
+@cache
+def _in_written_order(kind: Any) -> type:
+    """A printer like that one, which sorts each sum and product before it prints it."""
+
+    def print_sum(printer: Any, terms: Any, **settings: Any) -> Any:
+        ordered = sorted(terms.as_ordered_terms(), key=_place_of_term)
+        return kind._print_Add(printer, sympy.Add._from_args(ordered), **settings)
+
+    def print_product(printer: Any, factors: Any, **settings: Any) -> Any:
+        ordered = sorted(sympy.ordered(factors.args), key=_place_of_factor)
+        return kind._print_Mul(printer, sympy.Mul._from_args(ordered), **settings)
+
+    methods: dict[str, Any] = {"_print_Add": print_sum, "_print_Mul": print_product}
+    return type(kind.__name__, (kind,), methods)
+
+
+class WrittenEq(Dressed, sympy.Eq):  # type: ignore[misc]
+    __slots__ = ()
+
+    def _plain(self) -> Any:
+        return sympy.Eq(*self.args, evaluate=False)
+
+    def _printed(self, printer: Any) -> Any:
+        sorting = copy(printer)
+        sorting.__class__ = _in_written_order(printer.__class__)
+        sorting._settings = printer._settings | {"order": "none"}
+        return sorting._print(self._plain())
+
+    _sympystr = _latex = _pretty = _printed
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        return partial(sympy.Eq, evaluate=False), self.args

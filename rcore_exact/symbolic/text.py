@@ -1,12 +1,20 @@
-"""Polynomials as text and LaTeX, lowest power first. FLINT prints the numbers, so any length works."""
+"""Polynomials and tables as text, LaTeX and HTML. FLINT prints the numbers, so any length works."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+import sys
+import threading
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from html import escape
 from itertools import islice
 from typing import NamedTuple
 
 from flint import fmpq, fmpq_poly, fmpz
+
+from ..runtime.public import public
+
+# Polynomials as text and LaTeX, lowest power first. FLINT prints the numbers, so any length works.
 
 Term = tuple[int, fmpq]
 
@@ -87,3 +95,69 @@ def shortened(f: fmpq_poly, variable: str = "p", *, latex: bool, room: Room = LI
     parts.insert(head, r" + \cdots" if latex else " + ...")
     degree = rf"\quad (\text{{degree }} {f.degree()})" if latex else f"  (degree {f.degree()})"
     return "".join(parts) + degree * has_degree
+
+
+# Tables for terminals and notebooks. Every HTML cell is escaped, so text stays text.
+
+#: These classes stop MathJax from typesetting text that happens to hold dollar signs.
+PLAIN_TEXT = "tex2jax_ignore mathjax_ignore"
+
+
+def html_row(tag: str, cells: Sequence[object], *, may_wrap: bool = True) -> str:
+    style = "text-align:left" if may_wrap else "text-align:left;white-space:nowrap"
+    return "<tr>" + "".join(f'<{tag} style="{style}">{escape(str(cell))}</{tag}>' for cell in cells) + "</tr>"
+
+
+def html_table(lines: Iterable[str], header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """Some lines of text, then a table if it has rows."""
+    body = "".join(html_row("td", cells) for cells in rows)
+    table = f"<table><thead>{html_row('th', header)}</thead><tbody>{body}</tbody></table>" if body else ""
+    return f'<div class="{PLAIN_TEXT}"><p>{"<br>".join(map(escape, lines))}</p>{table}</div>'
+
+
+def text_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> list[str]:
+    """Lines with aligned columns; none if there are no rows."""
+    cells = [list(header), *([str(cell) for cell in row] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*cells)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells] if len(cells) > 1 else []
+
+
+# Lifting Python's limit on the digits of a printed int, which stops SymPy's printers.
+
+_lock = threading.RLock()
+
+
+@public
+@contextmanager
+def long_integers() -> Iterator[None]:
+    """Let Python print integers of over 4,300 digits inside a ``with`` block.
+
+    Python normally raises `ValueError` when it is asked to turn so long an integer into text. Use this block to print
+    the result of `Quantity.counts`, or a SymPy expression of your own. What `Quantity.to_sympy` returns prints without
+    it. Python's limit belongs to the whole process, so it is lifted for every thread until the block ends.
+
+    Yields
+    ------
+    None
+        The block needs no ``as``.
+
+    See Also
+    --------
+    printable : Make one SymPy sum or product print without a block.
+
+    Examples
+    --------
+    >>> with rc.long_integers():
+    ...     len(str(10**5000))
+    5001
+    """
+    if not hasattr(sys, "get_int_max_str_digits"):  # Python before 3.10.7 has no limit
+        yield
+        return
+    with _lock:
+        saved = sys.get_int_max_str_digits()
+        try:
+            sys.set_int_max_str_digits(0)
+            yield
+        finally:
+            sys.set_int_max_str_digits(saved)

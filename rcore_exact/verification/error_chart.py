@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from html import escape
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
-if TYPE_CHECKING:
-    from .report import Check, Report
+from .checks import Check
 
 # Across runs log10(p / (1 - p)), which spreads out both ends. It is infinite at p = 0 and 1, so those get a place.
 _AT_ZERO, _AT_ONE = -1000, 60
@@ -67,9 +66,9 @@ def _first_ulp(top: float) -> float:
     return max(1.0, math.log10(top) / 10)
 
 
-def draw(report: Report, ax: Any) -> None:
-    top = _top(report.checks)
-    marks = list(_marks(report.checks, top))
+def draw(checks: Sequence[Check], precision: str, title: str, ax: Any) -> None:
+    top = _top(checks)
+    marks = list(_marks(checks, top))
     for group in _GROUPS:
         if points := [(odds, ulps) for member, odds, ulps in marks if member is group]:
             ax.plot(*zip(*points), group.marker, color=group.color, markersize=4, label=group.label)
@@ -77,7 +76,7 @@ def draw(report: Report, ax: Any) -> None:
     ax.set_xticks(list(_P_TICKS), list(_P_TICKS.values()), fontsize="small")
     ax.set_yscale("symlog", linthresh=1, linscale=_first_ulp(top))
     ax.set_yticks(_error_ticks(top))
-    ax.set(xlabel="p", ylabel=f"error in ulps ({report.precision})", title=report.label, ylim=(-0.3, 3 * top))
+    ax.set(xlabel="p", ylabel=f"error in ulps ({precision})", title=title, ylim=(-0.3, 3 * top))
     ax.grid(True, alpha=0.3)
     if marks:
         ax.legend(fontsize="small")
@@ -124,13 +123,13 @@ def _frame(top: float, precision: str) -> Iterator[str]:
     yield _text(18, (_CEILING + _FLOOR) / 2, f"error in ulps ({precision})", turn=-90)
 
 
-def svg(report: Report) -> str:
+def svg(checks: Sequence[Check], precision: str) -> str:
     """Marks that fall on one pixel are drawn once, so a million results make no huge picture."""
-    top = _top(report.checks)
+    top = _top(checks)
     pixels: dict[_Group, set[tuple[int, int]]] = {group: set() for group in _GROUPS}
-    for group, odds, ulps in _marks(report.checks, top):
+    for group, odds, ulps in _marks(checks, top):
         pixels[group].add((_column(odds), _row(ulps, top)))
-    parts, legend_x = list(_frame(top, report.precision)), _LEFT
+    parts, legend_x = list(_frame(top, precision)), _LEFT
     for group in filter(pixels.get, _GROUPS):
         parts.append(_symbols(group, sorted(pixels[group]), "results"))
         parts += [_symbols(group, [(legend_x, 16)], "legend"), _text(legend_x + 10, 20, group.label, "start")]

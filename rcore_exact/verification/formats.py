@@ -1,12 +1,10 @@
-"""Binary floating-point formats: rounding into one, and counting the steps between two of its numbers.
-
-Numbers here are balls of radius zero, because an mpf's exponent can be too large for a fraction.
-"""
+"""Numbers as programs store and print them."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, field
 from typing import Any
 
 from flint import arb, fmpq
@@ -14,7 +12,10 @@ from flint import arb, fmpq
 from ..arithmetic.conversions import dyadic, try_rational, whole
 from ..arithmetic.precision import precision
 from ..arithmetic.rounding import ends, magnitude, round_binary, to_double
-from ..runtime.errors import choice
+from ..runtime.errors import InputError, choice, shown
+
+# Binary floating-point formats: rounding into one, and counting the steps between two of its numbers. Numbers here are
+# balls of radius zero, because an mpf's exponent can be too large for a fraction.
 
 
 def _exactly(mantissa: int, exponent: int) -> arb:
@@ -121,3 +122,83 @@ def read(result: Any) -> tuple[arb, Format]:
         raise TypeError(f"the function returned a {type(result).__name__}, not a real number")
     exact = try_rational("the result", result)
     return (arb(float(result)) if exact is None else form.nearest(exact)), form
+
+
+# Numbers as programs and spreadsheets print them, and how much of each was lost in the printing.
+
+_NAN = re.compile(r"[-+]?([qs]?nan[qs]?(\(\w*\))?|1[.,]#(qnan|snan|ind)\d*|#num!|#n/a|n/?a|indeterminate)")
+_INFINITY = re.compile(r"([-+]?)(inf|infinity|∞|1[.,]#inf\d*)")
+# Fortran writes D or Q for E, and drops the letter before an exponent of three digits.
+_DECIMAL = re.compile(r"([-+]?)(?=[.,]?\d)(\d*)(?:[.,](\d*))?(?:[edq]([-+]?\d+)|([-+]\d{3}))?\s*(%?)", re.ASCII)
+_LONGEST_EXPONENT = 6
+# Fewer digits than this, beside others that round-trip, are not chance trailing zeros.
+_SUSPICIOUSLY_SHORT = 3
+
+
+@dataclass(frozen=True)
+class Printed:
+    """`value` is a float only for NaN and the infinities. `unit` is the last decimal place; 0 for hex."""
+
+    value: fmpq | float
+    unit: fmpq
+    digits: int = 0
+    has_exponent: bool = False
+
+
+def parse(name: str, cell: str) -> Printed:
+    text = cell.lower().replace("\N{MINUS SIGN}", "-").lstrip("'=").strip('" ')
+    if _NAN.fullmatch(text):
+        return Printed(math.nan, fmpq(0))
+    if infinity := _INFINITY.fullmatch(text):
+        return Printed(-math.inf if infinity[1] == "-" else math.inf, fmpq(0))
+    if re.search(rf"[edqp][-+]?[1-9]\d{{{_LONGEST_EXPONENT},}}$", text) and ("x" not in text or "p" in text):
+        raise InputError(f"{name} has an exponent of over {_LONGEST_EXPONENT} digits: {shown(cell)}")
+    if decimal := _DECIMAL.fullmatch(text):
+        sign, before, after, lettered, bare, percent = decimal.groups("")
+        unit = fmpq(10) ** (int(lettered or bare or 0) - len(after) - 2 * len(percent))
+        mantissa = try_rational(name, sign + before + after)
+        assert mantissa is not None
+        return Printed(mantissa * unit, unit, len((before + after).lstrip("0")), bool(lettered or bare))
+    # A hex number without a point or exponent is more likely a bit pattern than a value.
+    exact = None if re.fullmatch(r"0x[\da-f]{2,}", text) else try_rational(name, text.replace(",", "."))
+    if exact is None:
+        raise InputError(f"{name} is {f'not a number: {shown(cell)}' if cell else 'missing'}")
+    return Printed(exact, fmpq(0))
+
+
+@dataclass
+class Column:
+    """How a column of numbers was printed. Show it every number with `add`, and then ask for a `spread`.
+
+    Shortest forms and %g drop trailing zeros, so a number's own length is not all the evidence.
+    """
+
+    round_trip_digits: int
+    longest: int = 0
+    #: The last decimal places seen; two are as good as many.
+    units: set[fmpq] = field(default_factory=set)
+    has_exponent: bool = False
+    has_exact: bool = False
+
+    def add(self, number: Printed) -> None:
+        if number.unit:
+            self.longest = max(self.longest, number.digits)
+            self.has_exponent |= number.has_exponent
+            if len(self.units) < 2:
+                self.units.add(number.unit)
+        else:
+            self.has_exact |= isinstance(number.value, fmpq)
+
+    def spread(self, number: Printed) -> fmpq:
+        """How far the real result may lie from its printed form; 0 where the print pins it down."""
+        if not number.unit or number.digits >= self.round_trip_digits:
+            return fmpq(0)
+        bare = 10 * number.unit >= 1 and number.value in (0, 1)
+        if number.value == 0:
+            return fmpq(0) if bare or number.has_exponent else number.unit / 2
+        if len(self.units) == 1 and not self.has_exponent:  # a fixed number of places
+            return number.unit / 2
+        round_trips = self.longest >= self.round_trip_digits or self.has_exact
+        if round_trips and (bare or number.digits >= self.round_trip_digits - _SUSPICIOUSLY_SHORT):
+            return fmpq(0)
+        return number.unit / 2 / fmpq(10) ** (max(0, self.longest - number.digits) if bare else 0)

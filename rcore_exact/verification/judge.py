@@ -13,15 +13,13 @@ from ..arithmetic.conversions import Number, try_rational
 from ..arithmetic.precision import precision
 from ..arithmetic.rings import Infinity
 from ..arithmetic.rounding import to_double
-from ..definitions.base import Definition
-from ..definitions.event import Event
-from ..routes.certifying import accurate, certified
-from ..routes.precision_loop import Result, first_try
-from ..runtime.errors import InputError, RcoreError, shown
+from ..engine.certifying import accurate, certified
+from ..engine.definitions import Definition, Event
+from ..engine.precision_loop import Result, first_try
+from ..runtime.errors import InputError, RcoreError, shown, worded
 from ..runtime.limits import current_limits, limits
-from ..runtime.wording import worded
+from .checks import Check
 from .formats import Format
-from .report import Check
 
 DEFAULT_ULPS = 4
 _WORST_SHOWN = 5

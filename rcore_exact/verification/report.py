@@ -1,19 +1,114 @@
-"""What a verification found."""
+"""What a verification found: as data, in words and as HTML."""
 
 from __future__ import annotations
 
 import math
+from base64 import b64encode
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from html import escape
+from itertools import islice
 from statistics import median_high, median_low
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..plots import axes
 from ..runtime.public import public
-from . import error_chart, report_html
-from .report_text import CAVEAT, FAILURES, as_text
+from ..symbolic.text import PLAIN_TEXT, html_row, text_table
+from . import error_chart
+from .checks import Check, finite
+
+if TYPE_CHECKING:
+    from .checks import Check
+
+# A verification report in words. The HTML report shares them.
+
+FAILURES = {
+    "inaccurate": "past the tolerance",
+    "nan": "NaN",
+    "infinite": "infinite",
+    "exception": "raised an exception",
+    "outside": "outside [0, 1]",
+    "too_few_digits": "printed with too few digits to judge",
+}
+CAVEAT = "The largest error in a sample is no bound: other inputs can be worse."
+NOTHING_CHECKED = "Nothing was checked, which is never a pass."
+#: An error of up to this many times the condition number is blamed on the input.
+_EXPLAINED_BY_CONDITION = 4
+#: The roundings of a sound method may add up to this many ulps.
+_ORDINARY_ULPS = 16
+
+
+def ulps_text(ulps: float) -> str:
+    return f"{ulps:.0f}" if ulps < 1e6 else f"{ulps:.2g}"
+
+
+def condition_text(check: Check) -> str:
+    return "-" if check.condition is None else f"{check.condition:.3g}"
+
+
+def statistics(report: Report) -> dict[str, str]:
+    """Each heading with its figures. Those that have nothing to count are left out."""
+    found = {}
+    if failures := [f"{count} {FAILURES[name]}" for name, count in report.failures.items() if count]:
+        found["Failures"] = ", ".join(failures)
+    histogram = report.histogram  # a pass over the checks, which may be on disk
+    if measured := sum(histogram.values()):
+        if measured < len(report.checks):
+            found["Measured"] = f"{measured} of {len(report.checks)} results; the next figures leave out the others"
+        found["Error in ulps"] = f"largest {ulps_text(report.max_ulps)}, median {ulps_text(report.median_ulps)}"
+        found["Correct digits"] = f"fewest {report.min_digits:.1f}, median {report.median_digits:.1f}"
+        found["Histogram of ulps"] = ", ".join(f"[{name}] {count}" for name, count in histogram.items() if count)
+    return found
+
+
+def _cause(worst: Check) -> str | None:
+    """Of a failure. A result that is out of range may be accurate, and one that is accurate may miss the tolerance."""
+    digits = f"{math.floor(worst.digits)} correct digit" + "s" * (math.floor(worst.digits) != 1)
+    if worst.verdict == "outside" and worst.ulps <= _ORDINARY_ULPS:
+        return f"The worst result has {digits}, but is out of range. Clamp a probability to [0, 1]."
+    if worst.verdict not in ("inaccurate", "outside"):
+        return None
+    start = "The worst result is out of range. " * (worst.verdict == "outside")
+    if worst.condition is None:
+        return start.strip() or None
+    if worst.ulps <= _EXPLAINED_BY_CONDITION * worst.condition:
+        return f"{start}The worst input is a hard one: rounding p alone could cost about as much."
+    if worst.ulps <= _ORDINARY_ULPS:
+        return f"The worst result has {digits}. Ordinary rounding can explain its error, but the tolerance is tighter."
+    lost = "the digits" if worst.digits < 1 else f"digits, and keeps {math.floor(worst.digits)}"
+    return f"{start}The worst error is more than its condition number explains: the method loses {lost}."
+
+
+def advice(report: Report) -> list[str]:
+    cause = _cause(report.worst[0]) if report.worst else None
+    return [*report.notes, *filter(None, [cause]), CAVEAT]
+
+
+def _worst_table(report: Report) -> list[str]:
+    located = any(check.where for check in report.worst)
+    header = ["worst p", "hex", "result", "expected", "ulps", "condition"] + ["where"] * located
+    rows = [
+        [repr(c.p), c.p_hex, c.result, c.expected, ulps_text(c.ulps), condition_text(c)] + [c.where] * located
+        for c in report.worst
+        if c.ulps
+    ]
+    return text_table(header, rows)
+
+
+def as_text(report: Report) -> str:
+    verdict = "PASSED" if report.passed else "FAILED"
+    lines = [f"{verdict}: {report.label}, {len(report.checks)} points in {report.precision}, {report.tolerance}"]
+    if report.fault:
+        lines.append(report.fault)
+    if not report.checks:
+        lines.append(NOTHING_CHECKED)
+    lines += [f"{heading}: {figures}" for heading, figures in statistics(report).items()]
+    return "\n".join([*lines, *_worst_table(report), *advice(report)])
+
+
+# What a verification found.
 
 _BINS = {
     "0": 0,
@@ -25,78 +120,6 @@ _BINS = {
     "1e6-1e12": 1e12,
     "over 1e12": math.inf,
 }
-
-
-def finite(x: Any) -> Any:
-    """JSON has no infinity."""
-    return None if isinstance(x, float) and not math.isfinite(x) else x
-
-
-@public
-@dataclass(frozen=True)
-class Check:
-    """One result of your code, beside the correctly rounded value.
-
-    Attributes
-    ----------
-    p : float
-        The edge probability that your code was given.
-    result : str
-        What your code returned, or the exception that it raised.
-    expected : str
-        The true value at that p, rounded to the precision of your code.
-    verdict : str
-        It is "ok", or one of the kinds of failure that `Report.failures` counts.
-    ulps : int or float
-        The error in units in the last place: the number of floating-point numbers that you step through to get
-        from `result` to `expected`. It is infinite for a NaN or an exception.
-    relative_error : float
-        The error as a share of the true value.
-    digits : float
-        The number of correct significant digits.
-    condition : float or None
-        The condition number, ``|p f'(p) / f(p)|``. Merely rounding p costs about that many ulps. Only the checks in
-        `Report.worst` have one, and only where it is defined and quick to find.
-    where : str
-        The place of this result in its file. It is empty for the result of a function.
-
-    Examples
-    --------
-    >>> [check] = rc.verify(lambda p: 1 - (1 - p) ** 10, rc.core(5, 3, 1), [1e-20]).checks
-    >>> check.result, check.expected, check.verdict
-    ('0.0', '1e-19', 'inaccurate')
-    """
-
-    p: float
-    result: str
-    expected: str
-    verdict: str
-    ulps: float
-    relative_error: float
-    digits: float
-    condition: float | None = None
-    where: str = ""
-
-    @property
-    def p_hex(self) -> str:
-        """The input p as a hexadecimal float, which any language reads exactly."""
-        return self.p.hex()
-
-    def as_dict(self) -> dict[str, object]:
-        """Return the check as plain data, ready for JSON.
-
-        Returns
-        -------
-        dict
-            It has `p_hex`, and each attribute under its own name. An infinite error is None.
-
-        Examples
-        --------
-        >>> [check] = rc.verify(lambda p: p, rc.connectivity(2, 2), [0.5]).checks
-        >>> check.as_dict()["p_hex"], check.as_dict()["ulps"]
-        ('0x1.0000000000000p-1', 0)
-        """
-        return {"p_hex": self.p_hex, **{name: finite(x) for name, x in asdict(self).items()}}
 
 
 @public
@@ -225,7 +248,7 @@ class Report:
         >>> "<title>Verification of connectivity(u=2, k=2)</title>" in page
         True
         """
-        return "".join(report_html.page(self))
+        return "".join(page(self))
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the error of each result against p, on a scale that spreads out the p near 0 and near 1.
@@ -253,7 +276,7 @@ class Report:
         'error in ulps (float64)'
         """
         ax = axes(ax)
-        error_chart.draw(self, ax)
+        error_chart.draw(self.checks, self.precision, self.label, ax)
         return ax
 
     def __bool__(self) -> bool:
@@ -263,4 +286,107 @@ class Report:
         return as_text(self)
 
     def _repr_html_(self) -> str:
-        return report_html.notebook_output(self)
+        return notebook_output(self)
+
+
+# A verification report as HTML: a page of its own, or a notebook's output. It comes in pieces, as it can be long.
+
+#: A notebook stores and renders its outputs whole, so it gets no more failures than this.
+FAILURES_IN_A_NOTEBOOK = 1000
+
+_GREEN, _RED = "#1a7f37", "#b42318"
+_STYLE = """
+body { font: 16px/1.5 system-ui, sans-serif; max-width: 72em; margin: 2em auto; padding: 0 1em; color: #1f2328 }
+table { border-collapse: collapse; font-size: 14px; font-variant-numeric: tabular-nums }
+th, td { padding: 0.3em 1.2em 0.3em 0; border-bottom: 1px solid #ddd; vertical-align: top }
+"""
+_TERMS = (
+    "The correct value is the true one, rounded to the precision of the code. An error of n ulps (units in the last "
+    "place) means that the result is n floating-point numbers away from it. The condition number is about how many "
+    "ulps would be lost just by rounding p."
+)
+
+
+def _paragraph(text: str) -> str:
+    return f"<p>{escape(text)}</p>\n"
+
+
+def _title(report: Report) -> str:
+    return escape(f"Verification of {report.label}")
+
+
+def _verdict(report: Report, failed: int) -> str:
+    passed, checked = report.passed, len(report.checks)
+    reasons = [report.fault] if report.fault else []
+    if passed:
+        reasons.append("Every result meets the tolerance.")
+    elif failed:
+        reasons.append(f"{failed:,} of {checked:,} results did not pass.")
+    elif not checked:
+        reasons.append(NOTHING_CHECKED)
+    word, color = ("PASSED", _GREEN) if passed else ("FAILED", _RED)
+    return (
+        f'<p style="background:{color};color:white;padding:0.6em 1em;font-size:1.15em">'
+        f"<strong>{word}.</strong> {escape(' '.join(reasons))}</p>\n"
+    )
+
+
+def _summary(report: Report) -> str:
+    facts = {"Results": f"{len(report.checks):,}, in {report.precision}", "Tolerance": report.tolerance}
+    facts |= statistics(report)
+    facts.pop("Histogram of ulps", None)  # the chart shows it better
+    return "<table>" + "".join(html_row("td", fact) for fact in facts.items()) + "</table>\n"
+
+
+def _chart(report: Report) -> str:
+    # Jupyter removes inline SVG from a notebook that is not trusted, but keeps an image.
+    source = (
+        "data:image/svg+xml;base64," + b64encode(error_chart.svg(report.checks, report.precision).encode()).decode()
+    )
+    return f'<p><img src="{source}" alt="The error of each result, against p" style="max-width:100%"></p>\n'
+
+
+def _table(checks: Iterable[Check], *, with_place: bool, with_condition: bool) -> Iterator[str]:
+    header = ["p", "Result", "Correct value", "Error in ulps", "Correct digits", "Verdict"]
+    header += ["Condition number"] * with_condition + ["Read from"] * with_place
+    yield f'<div style="overflow-x:auto"><table><thead>{html_row("th", header)}</thead><tbody>\n'
+    for check in checks:
+        verdict = FAILURES.get(check.verdict, "within tolerance")
+        cells = [repr(check.p), check.result, check.expected, ulps_text(check.ulps), f"{check.digits:.1f}", verdict]
+        cells += [condition_text(check)] * with_condition + [check.where] * with_place
+        # A browser would break a number after the minus of its exponent. Only an exception's text needs to wrap.
+        yield html_row("td", cells, may_wrap=check.verdict == "exception") + "\n"
+    yield "</tbody></table></div>\n"
+
+
+def _body(report: Report, *, in_a_notebook: bool) -> Iterator[str]:
+    title, heading = ("h3", "h4") if in_a_notebook else ("h1", "h2")
+    failed, with_place = sum(report.failures.values()), any(check.where for check in report.worst)
+    yield f"<{title}>{_title(report)}</{title}>\n{_verdict(report, failed)}{_summary(report)}"
+    yield from map(_paragraph, advice(report))
+    if report.checks:
+        yield _chart(report)
+    if worst := [check for check in report.worst if check.ulps]:
+        yield f"<{heading}>The worst results</{heading}>\n{_paragraph(_TERMS)}"
+        yield from _table(worst, with_place=with_place, with_condition=True)
+    if not failed:
+        return
+    failures = (check for check in report.checks if check.verdict != "ok")
+    shown = min(failed, FAILURES_IN_A_NOTEBOOK) if in_a_notebook else failed
+    caption = f"Every failure ({failed:,})" if shown == failed else f"The first {shown:,} failures; to_html() lists all"
+    yield f"<details><summary>{caption}</summary>\n" if in_a_notebook else f"<{heading}>{caption}</{heading}>\n"
+    yield from _table(islice(failures, shown), with_place=with_place, with_condition=False)
+    if in_a_notebook:
+        yield "</details>\n"
+
+
+def page(report: Report) -> Iterator[str]:
+    yield '<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
+    yield '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
+    yield f"<title>{_title(report)}</title>\n<style>{_STYLE}</style>\n</head>\n<body>\n"
+    yield from _body(report, in_a_notebook=False)
+    yield "</body>\n</html>\n"
+
+
+def notebook_output(report: Report) -> str:
+    return f'<div class="{PLAIN_TEXT}">{"".join(_body(report, in_a_notebook=True))}</div>'

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from tempfile import TemporaryFile
 from typing import IO, Any
 
@@ -13,19 +13,83 @@ from flint import arb, fmpq
 
 from ..arithmetic.conversions import dyadic, rational
 from ..arithmetic.rounding import to_double
-from ..definitions.base import Definition
+from ..engine import certifying
+from ..engine.costs import require
+from ..engine.definitions import Definition
+from ..engine.output_costs import verdicts_cost
 from ..quantities.evaluation import point
 from ..quantities.quantity import Quantity, definition_of
 from ..runtime.errors import InputError, TooLargeError, shown
 from ..runtime.progress import progress_bar, steps
-from . import printed, tabular, vectors
-from .decoding import decoded
+from . import formats, tables, verify
+from .checks import Check, StoredChecks
 from .formats import Format, format_named
-from .judge import Tolerance, judge, precision_name, worst_checks
-from .report import Check, Report
-from .stored_checks import StoredChecks
-from .table import TextTable
-from .workload import Workload
+from .judge import Tolerance, Truth, bits_to_judge, judge, precision_name, truth_at, worst_checks
+from .report import Report
+from .tables import TextTable, decoded
+
+# The true values that a file of results calls for: priced as a whole before any is computed.
+
+# So many different rows are remembered, so that a repeat of one is free.
+_REMEMBERED = 20_000
+_SAMPLE = 64
+_FIRST_LOOK = 1024
+
+
+@dataclass(slots=True)
+class _Points:
+    """How many different p in (0,1) one quantity has, and an even sample of them."""
+
+    count: int = 0
+    stride: int = 1
+    sample: list[fmpq] = field(default_factory=list)
+
+    def add(self, p: fmpq) -> None:
+        if self.count % self.stride == 0:
+            self.sample.append(p)
+        if len(self.sample) > _SAMPLE:
+            self.sample, self.stride = self.sample[::2], 2 * self.stride
+        self.count += 1
+
+
+class Workload:
+    """Announce every row with `expect`, then call `require`, and only then ask for `truth`."""
+
+    def __init__(self, form: Format, rows: int) -> None:
+        self._form, self._rows, self._bits = form, rows, bits_to_judge(form)
+        self._points: dict[Definition, _Points] = {}
+        self._truths: dict[tuple[Definition, fmpq], Truth | None] = {}
+        self._announced, self._next_look = 0, _FIRST_LOOK
+        self.require()
+
+    def expect(self, definition: Definition, p: fmpq) -> None:
+        if 0 < p < 1 and (definition, p) not in self._truths:
+            self._points.setdefault(definition, _Points()).add(p)
+            if len(self._truths) < _REMEMBERED:
+                self._truths[definition, p] = None
+        self._announced += 1
+        if self._announced == self._next_look:  # so that a refusal does not wait for the end of a long file
+            self._next_look *= 2
+            self.require()
+
+    def require(self) -> None:
+        cost = verdicts_cost(self._rows)
+        for definition, points in self._points.items():
+            cost = cost.then(certifying.price(definition, points.sample, self._bits, points.count))
+        part = f"the first {self._announced:,} of " * (0 < self._announced < self._rows)
+        require(cost, f"judging {part}the {self._rows:,} rows of this file", "Use fewer rows or vertices")
+
+    def truth(self, definition: Definition, p: fmpq) -> Truth:
+        if (points := self._points.pop(definition, None)) is not None and points.count > 1:
+            certifying.share(definition, certifying.typical_plan(definition, points.sample, self._bits), points.count)
+        if (truth := self._truths.get((definition, p))) is None:
+            truth = truth_at(definition, p, self._form)
+            if (definition, p) in self._truths:
+                self._truths[definition, p] = truth
+        return truth
+
+
+# Checking a file of results.
 
 MOST_QUANTITIES = 100_000
 # A p with fewer digits than this was probably typed, not rounded.
@@ -50,7 +114,7 @@ class _Row:
     definition: Definition
     p: fmpq
     digits_of_p: int
-    result: printed.Printed
+    result: formats.Printed
 
 
 @contextmanager
@@ -75,7 +139,7 @@ def _finite(name: str, cell: str, decimal_mark: str | None) -> tuple[fmpq, int]:
     """The number, and how many digits it was printed with."""
     if name != "p" and (match := _THOUSANDS.fullmatch(cell)) and match[1] != (decimal_mark or "."):
         raise InputError(f"{name} {shown(cell)} is ambiguous; write it without a thousands separator")
-    number = printed.parse(name, cell)
+    number = formats.parse(name, cell)
     if isinstance(number.value, float):
         raise InputError(f"{name} must be finite; got {shown(cell)}")
     return number.value, number.digits
@@ -125,13 +189,13 @@ class Examiner:
         """Its checks are on disk, and last as long as the block."""
         with decoded(source) as text, TemporaryFile() as store:
             with progress_bar("verifying"):
-                table = tabular.read(text, [["p", "edges"], ["value"]], unnamed=["p", "value"])
+                table = tables.read(text, [["p", "edges"], ["value"]], unnamed=["p", "value"])
                 found = self._report(_Results(self, table), StoredChecks(store))
             yield found
 
     def _report(self, results: _Results, checks: StoredChecks) -> Report:
         form, length = results.form, results.table.length
-        workload, values, longest_p = Workload(form, length), printed.Column(form.round_trip_digits), 0
+        workload, values, longest_p = Workload(form, length), formats.Column(form.round_trip_digits), 0
         for row in results.rows():
             workload.expect(row.definition, row.p)
             values.add(row.result)
@@ -185,7 +249,7 @@ class _Results:
         self.used = ["p", "edges", "value", *self.columns.values()]
         if repeated := [name for name in self.used if table.columns.count(name) > 1]:
             raise InputError(f"the header is ambiguous: it has two columns named {repeated[0]}")
-        self.form = examiner.form(vectors.stated_precision(table))
+        self.form = examiner.form(verify.stated_precision(table))
         self.decimal_mark = "," if any("," in cells["value"] for _, cells in table.rows()) else None
         self._built: dict[tuple[Any, ...], Definition] = {}
 
@@ -208,7 +272,7 @@ class _Results:
                 axis = "p" if "p" in cells and (cells["p"] or not cells.get("edges")) else "edges"
                 x, digits = _finite(axis, cells[axis], self.decimal_mark)
                 p = dyadic(self.form.nearest(point(definition, **{axis: _Shown(x, cells[axis])})))
-                row = _Row(where, definition, p, digits * (axis == "p"), printed.parse("value", cells["value"]))
+                row = _Row(where, definition, p, digits * (axis == "p"), formats.parse("value", cells["value"]))
             yield row
 
     @property
@@ -217,5 +281,5 @@ class _Results:
         return first.label() + f" and {len(others)} more" * bool(others)
 
     def notes(self) -> list[str]:
-        ignored = [shown(name) for name in self.table.columns if name and name not in (*self.used, *vectors.COLUMNS)]
+        ignored = [shown(name) for name in self.table.columns if name and name not in (*self.used, *verify.COLUMNS)]
         return [*self.table.notes, *[f"Ignored columns: {', '.join(ignored)}."] * bool(ignored)]

@@ -14,7 +14,7 @@ from ..quantities.quantity import Quantity, definition_of
 from ..runtime.errors import InputError, shown
 from ..runtime.progress import progress_bar, steps
 from ..runtime.public import public
-from ..symbolic.tables import html_table, text_table
+from ..symbolic.text import html_table, text_table
 from .formats import DOUBLE
 from .judge import Tolerance, judge, truth_at
 from .verify import call, checked_function

@@ -1,25 +1,47 @@
-"""Checking a Python function."""
+"""Checking a Python function, and the test vectors for code in any other language."""
 
 from __future__ import annotations
 
+import math
+import random
 from collections.abc import Callable, Iterable
 from typing import Any
 
 from flint import arb, fmpq
 
-from ..arithmetic.conversions import Number, Whole, listed, probability, rational, whole
+from ..arithmetic.conversions import Number, Whole, dyadic, listed, probability, rational, whole
 from ..arithmetic.rounding import to_double
-from ..definitions.base import Definition
+from ..engine.certifying import certified
+from ..engine.definitions import Definition
+from ..engine.precision_loop import Answer, Result
+from ..plots import busy_range
 from ..quantities.evaluation import at_each
 from ..quantities.quantity import Quantity, definition_of
-from ..routes.precision_loop import Answer
-from ..runtime.errors import InputError, RcoreError, shown
+from ..results.value import bits_for, checked_digits, settled
+from ..runtime.errors import InputError, RcoreError, choice, shown
 from ..runtime.progress import progress_bar, steps
 from ..runtime.public import public
-from .formats import DOUBLE, Format, read
-from .judge import Tolerance, judge, precision_name, truth_at, worst_checks
-from .points import default_points
+from .formats import DOUBLE, NAMED, Format, read
+from .judge import Tolerance, judge, precision_name, rounded_truth, truth_at, worst_checks
 from .report import Report
+from .tables import TextTable
+
+
+def default_points(definition: Definition, seed: int, form: Format = DOUBLE) -> list[fmpq]:
+    """Both ends, the threshold region, tiny p, p near 1, and the rest: doubles that the format holds exactly."""
+    rng, busy = random.Random(seed), max(1e-280, to_double(busy_range(definition)))
+
+    def log_uniform(low: float, high: float, count: int) -> list[float]:
+        return [math.exp(rng.uniform(math.log(low), math.log(high))) for _ in range(count)]
+
+    form = form if form.bits < 53 and form.least is not None else DOUBLE
+    gap = 2.0**-form.bits
+    points = [0.0, 1.0, 0.5, 1 - gap, 1e-300, 1e-150, 1e-75, 1e-30, 1e-17]
+    points += [busy * rng.random() for _ in range(60)]
+    points += log_uniform(busy / 100, busy, 20) + log_uniform(busy * 1e-20, busy / 100, 25)
+    points += [1 - q for q in log_uniform(gap, 0.1, 15)] + [rng.random() for _ in range(15)]
+    return sorted({dyadic(form.nearest(rational("p", p))) for p in points})
+
 
 Outcome = tuple[arb | Exception, Format | None]
 
@@ -175,3 +197,50 @@ def verify(
 
 def in_format(result: arb | Exception, form: Format) -> arb | Exception:
     return form.nearest(result) if isinstance(result, arb) and result.is_finite() else result
+
+
+VERSION = 1
+VERSION_COLUMN = "vectors_version"
+#: What a file of vectors holds besides p, value and the quantity's parameters.
+COLUMNS = ("p_decimal", "value_decimal", "precision", VERSION_COLUMN, "quantity", "kind", "meaning")
+
+
+def _hex(x: arb) -> str:
+    return (to_double(dyadic(x)) if x.is_finite() else float(x)).hex()
+
+
+def vectors(
+    definition: Definition, points: list[fmpq] | None, precision: str, digits: Whole, seed: Whole
+) -> tuple[list[dict[str, object]], list[str]]:
+    """A row for each point, rounded into the format first; and a note on default points that were left out."""
+    form, length = NAMED[choice("precision", precision, NAMED)], checked_digits(digits)
+    given = points if points is not None else default_points(definition, whole("seed", seed), form)
+    chosen = [dyadic(form.nearest(p)) for p in given]
+
+    def row(p: fmpq) -> dict[str, object]:
+        def settle(x: Result) -> dict[str, object] | None:
+            truth, value = rounded_truth(x, form), settled(x, length)
+            if truth is None or value is None:
+                return None
+            exact = {"p": to_double(p).hex(), "value": _hex(truth.rounded)}
+            return {**exact, "p_decimal": repr(to_double(p)), "value_decimal": str(value)}
+
+        return certified(definition, p, bits_for(length) + 32, settle)
+
+    found, notes = wherever_possible(definition, chosen, row, optional=points is None)
+    return [found[p] for p in chosen if p in found], notes
+
+
+def stated_precision(table: TextTable) -> str:
+    """That of a file of vectors, once its version is checked; float64 for any other file."""
+    if VERSION_COLUMN not in table.columns:
+        return "float64"
+    stated = set()
+    for where, cells in table.rows():
+        if cells[VERSION_COLUMN].removesuffix(".0") not in ("", str(VERSION)):
+            version = shown(cells[VERSION_COLUMN])
+            raise InputError(f"{where}: this release reads vectors of version {VERSION}, not {version}; upgrade")
+        stated.add(cells.get("precision") or "float64")
+    if len(stated) > 1:
+        raise InputError("the file mixes vectors of different precisions; verify them apart")
+    return stated.pop().lower()

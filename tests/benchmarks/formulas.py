@@ -6,7 +6,7 @@ import numpy as np
 import sympy
 
 import rcore_exact as rc
-from rcore_exact.definitions.growth import Growth
+from rcore_exact.engine.definitions import Growth
 
 from . import measuring
 from .tables import figure, row, seconds, table

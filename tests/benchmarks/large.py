@@ -38,16 +38,16 @@ def forced(method, quantity, where, n):
     """The priced job of that method alone, aiming at 18 digits."""
     import rcore_exact as rc
     from rcore_exact.arithmetic.precision import precision
-    from rcore_exact.quantities import given_edges
+    from rcore_exact.engine.enclosures import rough_value
+    from rcore_exact.engine.narrowing import Aim, Chance, bounded
+    from rcore_exact.engine.registry import Tier
+    from rcore_exact.quantities import evaluation
     from rcore_exact.quantities.quantity import definition_of
-    from rcore_exact.routes.large.narrowing import rough_value
-    from rcore_exact.routes.narrowing import Aim, Chance, bounded
-    from rcore_exact.routes.ways import Tier
     from tests.forcing import aim_at
 
     names = {"n": n, "math": math, "rc": rc}
     event = definition_of(eval(f"rc.{quantity}", names))
-    chance = Chance(event, event.model.at(given_edges.where(event, **eval(f"dict({where})", names))))
+    chance = Chance(event, event.model.at(evaluation.where(event, **eval(f"dict({where})", names))))
     bounded(chance, Aim(bits=60), Tier.QUICK)
     with precision(chance.bits):
         aim = aim_at(rough_value(event, chance) * 1e-18, 600)

@@ -37,10 +37,10 @@ def by_union_bounds(items):
 
     from flint import fmpq
 
-    from rcore_exact.iblt._finding import smallest_tables
-    from rcore_exact.iblt._ladders import MoreCells
-    from rcore_exact.iblt._prover import Prover
-    from rcore_exact.iblt._search import search
+    from rcore_exact.iblt._search.climbing import search
+    from rcore_exact.iblt._search.ladders import MoreCells
+    from rcore_exact.iblt._search.prover import Prover
+    from rcore_exact.iblt._search.request import smallest_tables
 
     _, smallest = smallest_tables("partitioned", None, None, items, target := fmpq(1, TARGET))
     return search([MoreCells(replace(table, items=items)) for table in smallest], Prover(target, 0, 0)).best.cells
@@ -50,7 +50,7 @@ def by_simulation(items, k, too_few, enough, work):
     """The fewest cells whose simulated rate meets the target, to within a ten-thousandth."""
     from rcore_exact.arithmetic.roots import first_where
     from rcore_exact.models.layouts import checked_table
-    from rcore_exact.routes.iblt_simulation import table_failures
+    from rcore_exact.subjects.tables.simulation import table_failures
 
     trials = max(FEWEST_TRIALS, work // items)
 
@@ -81,7 +81,7 @@ def rates(smoke):
     table("Job", "In a window", "Over all states", "Ratio")
     items, cells = (100, 150) if smoke else (1000, 1500)
     ours = measuring.measure(f"float(rc.iblt.failure({items}, {cells}, 3, layout='independent', method='enclosure'))")
-    kernel = "rcore_exact.kernels.chain_backwards"
+    kernel = "rcore_exact.peeling.chain_backwards"
     whole = measuring.measure(
         f"float(sys.modules[{kernel!r}].failures({items}, {cells}, 3, distinct=False)({cells}))", [kernel]
     )

@@ -17,19 +17,19 @@ FIRST_STATE = 0x726B2B9D438B9D4D
 
 
 def _table(keys):
-    from rcore_exact.iblt._catalogue import CATALOGUE
+    from rcore_exact.iblt._libraries.catalogue import CATALOGUE
 
     return CATALOGUE["binary-fuse-3"].table(keys)
 
 
 def ours(keys, attempts):
-    from rcore_exact.routes.iblt_simulation import table_failures
+    from rcore_exact.subjects.tables.simulation import table_failures
 
     return f"{table_failures(_table(keys), attempts, SEED, among=attempts).run()}/{attempts}"
 
 
 def in_numpy(keys, attempts):
-    from rcore_exact.routes.iblt_simulation import _failures_in_numpy
+    from rcore_exact.subjects.tables.simulation import _failures_in_numpy
 
     return f"{_failures_in_numpy(_table(keys), attempts, SEED).run()}/{attempts}"
 
@@ -116,7 +116,7 @@ def rateless(smoke):
 def simulated(items, symbols, trials):
     import rcore_exact as rc
     from rcore_exact.models.layouts import Rateless
-    from rcore_exact.routes.iblt_simulation import table_failures
+    from rcore_exact.subjects.tables.simulation import table_failures
 
     rc.clear_caches()
     return table_failures(Rateless(items, symbols), trials, SEED).run()

@@ -7,7 +7,6 @@ import sympy
 from flint import fmpq
 
 import rcore_exact as rc
-from rcore_exact.arithmetic.places import AT, RationalPoint
 from rcore_exact.arithmetic.rings import (
     Balls,
     Jets,
@@ -17,24 +16,24 @@ from rcore_exact.arithmetic.rings import (
     Rationals,
     TruncatedSeries,
 )
-from rcore_exact.definitions.cores import Core
+from rcore_exact.arithmetic.roots import AT, RationalPoint
+from rcore_exact.engine import costs, registry
+from rcore_exact.engine.planning import plan
+from rcore_exact.engine.simulation import event_hits
 from rcore_exact.models.layouts import named_layouts
 from rcore_exact.models.tables import Uniform
-from rcore_exact.routes import budget, ways
-from rcore_exact.routes.iblt import method_cost, prove
-from rcore_exact.routes.iblt_bounds import bounds_cost
-from rcore_exact.routes.iblt_enclosures import all_at_once
-from rcore_exact.routes.iblt_floor import floor_series
-from rcore_exact.routes.iblt_lower import failure_chance
-from rcore_exact.routes.iblt_simulation import table_failures
-from rcore_exact.routes.planning import plan
-from rcore_exact.routes.simulation import event_hits
+from rcore_exact.subjects.cores.events import Core
+from rcore_exact.subjects.tables.lower_methods import failure_chance
+from rcore_exact.subjects.tables.methods import all_at_once, floor_series
+from rcore_exact.subjects.tables.proving import method_cost, prove
+from rcore_exact.subjects.tables.simulation import table_failures
+from rcore_exact.subjects.tables.upper_methods import bounds_cost
 from rcore_exact.symbolic.equations import Equations
 
 from .large import forced as forced  # for `measure_route`
 
 BITS = 80
-ROUTE_QUESTIONS = {question.name: question for question in ways.ROUTE_QUESTIONS}
+ROUTE_QUESTIONS = {question.name: question for question in registry.ROUTE_QUESTIONS}
 
 
 def busy(n):
@@ -72,7 +71,7 @@ class Job(NamedTuple):
         names = {name: getattr(rc, name) for name in rc.__all__} | {"n": n, "v": sympy.Symbol("v")}
         definition = eval(self.quantity, names)._definition
         if self.route.startswith("stored"):
-            plan(ways.edge_polynomial.of(definition, Polynomials())).run()
+            plan(registry.edge_polynomial.of(definition, Polynomials())).run()
         return ROUTE_QUESTIONS[self.question].of(definition, RINGS[self.ring](n))
 
     def priced(self, n):
@@ -175,7 +174,7 @@ OTHERS = [
 def by_method(table, method):
     """The bounds are priced at their worst, which is near the threshold of a uniform table."""
     cost = bounds_cost(table) if method == "bounds" and isinstance(table, Uniform) else method_cost(table, method)
-    return budget.Job(cost, lambda: prove(failure_chance(table), method))
+    return costs.Job(cost, lambda: prove(failure_chance(table), method))
 
 
 def other(expression):

@@ -2,7 +2,7 @@
 
 import sys
 
-from rcore_exact.definitions.tables import TWO_CORE
+from rcore_exact.subjects.tables.events import TWO_CORE
 
 from . import measuring
 from .tables import figure, row, table, used
@@ -26,14 +26,14 @@ SEED = 1
 
 def ours(shape, trials):
     from rcore_exact.models.layouts import checked_table
-    from rcore_exact.routes.iblt_simulation import table_failures
+    from rcore_exact.subjects.tables.simulation import table_failures
 
     return table_failures(checked_table(*shape), trials, SEED).run()
 
 
 def in_numpy(shape, trials):
     from rcore_exact.models.layouts import checked_table
-    from rcore_exact.routes.iblt_simulation import _table_trials
+    from rcore_exact.subjects.tables.simulation import _table_trials
 
     table = checked_table(*shape)
     return _table_trials(table, trials).hits(table.sampler(), TWO_CORE.holds, SEED, threads=1)

@@ -107,12 +107,12 @@ def test_a_list_that_may_be_one_number_gets_a_note(rcore):
 
 def test_windows_gets_no_more_jobs_than_it_can_wait_on(monkeypatch):
     asked = []
-    monkeypatch.setattr(workers, "_QuietPool", lambda jobs, *rest: asked.append(jobs) or ThreadPoolExecutor())
+    monkeypatch.setattr(workers, "_QuietPool", lambda jobs, **rest: asked.append(jobs) or ThreadPoolExecutor())
     for platform in ("win32", "linux"):
         monkeypatch.setattr(workers, "sys", SimpleNamespace(platform=platform))
         with workers.local_processes(62):
             pass
-    assert asked == [61, 62]
+    assert asked == [60, 62]
 
 
 @pytest.mark.parametrize(

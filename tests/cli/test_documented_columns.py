@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from rcore_exact.cli.parsing import parser_for
+from rcore_exact.cli.app import parser_for
 
 from .test_help import FUNCTIONS
 

@@ -6,9 +6,8 @@ import shlex
 
 import pytest
 
-from rcore_exact.cli.app import COMMANDS
-from rcore_exact.cli.glossary import QUANTITIES
-from rcore_exact.cli.parsing import parser_for
+from rcore_exact.cli.app import COMMANDS, parser_for
+from rcore_exact.cli.help_pages import QUANTITIES
 from rcore_exact.quantities.constructors import CONSTRUCTORS
 from rcore_exact.runtime.limits import Limits, limits
 

@@ -16,7 +16,7 @@ from types import SimpleNamespace
 import pytest
 from hypothesis import given, strategies as st
 
-from rcore_exact.verification import decoding, tabular, workload
+from rcore_exact.verification import results as workload, tables
 from tests import oracles
 
 A, B = (repr(float(oracles.connectivity(4, 3, Fraction(p)))) for p in (0.1, 0.3))
@@ -188,7 +188,7 @@ def test_overlong_lines_and_documents_are_refused(verify):
 
 
 def test_a_line_ending_may_straddle_two_reads(verify, monkeypatch):
-    monkeypatch.setattr(decoding, "_CHUNK", 8)
+    monkeypatch.setattr(tables, "_CHUNK", 8)
     for text in (PLAIN.replace("\n", "\r\n"), PLAIN.replace("\n", "\r\r\n"), "Résultats é\r" + PLAIN):
         verify(text + "0.5,x").assert_refused(f"line {4 + text.startswith('R')}: value is not a number")
 
@@ -204,7 +204,7 @@ def test_memory_does_not_grow_with_the_rows(rcore, monkeypatch):
         return size
 
     monkeypatch.setattr(workload, "_REMEMBERED", 100)
-    monkeypatch.setattr(tabular, "_HEAD", 100)
+    monkeypatch.setattr(tables, "_HEAD", 100)
     # From version 3.12 on, Python caches 16,384 hashes of fractions, which would look like growth.
     if hasattr(fractions, "_hash_algorithm"):
         monkeypatch.setattr(fractions, "_hash_algorithm", fractions._hash_algorithm.__wrapped__)

@@ -15,7 +15,7 @@ from filelock import FileLock
 
 import rcore_exact as rc
 from rcore_exact.cli import size_tables
-from rcore_exact.iblt._tables import Request
+from rcore_exact.iblt._sizing import Request
 
 TABLE = "iblt table --target 1/20 -k 3 --items"
 

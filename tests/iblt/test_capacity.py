@@ -11,8 +11,7 @@ from hypothesis import given, strategies as st
 import rcore_exact as rc
 from rcore_exact.iblt import capacity, size
 from rcore_exact.models.layouts import checked_table
-
-from .tables import LAYOUTS, exact_rate
+from tests.tables import LAYOUTS, exact_rate
 
 
 def plain_search(cells, target, k, layout):

@@ -11,12 +11,11 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 import rcore_exact as rc
 from rcore_exact.iblt import failure
-from rcore_exact.kernels import maximal_sets, partitioned
-from rcore_exact.kernels.stopping_sets import StoppingSets
 from rcore_exact.models.layouts import checked_table
 from rcore_exact.models.tables import Parts
-from rcore_exact.routes import iblt_bounds
-from rcore_exact.routes.iblt import default_method
+from rcore_exact.peeling.stopping_sets import StoppingSets
+from rcore_exact.subjects.tables import counts, union_bounds, upper_methods
+from rcore_exact.subjects.tables.proving import default_method
 from tests import oracles
 from tests.balls import assert_at_most
 
@@ -93,7 +92,7 @@ def test_bounds_and_enclosures_hold_the_exact_rate(items, part, k, layout):
 @pytest.mark.parametrize("layout", ["distinct", "independent"])
 @pytest.mark.parametrize("cells", [80, 100, 125, 250])
 def test_block_bounds_hold_the_enclosure(layout, cells, monkeypatch):
-    monkeypatch.setattr(iblt_bounds, "_MOST_ENTRIES_TO_COUNT", 0)
+    monkeypatch.setattr(upper_methods, "_MOST_ENTRIES_TO_COUNT", 0)
     bounds = failure(60, cells, 3, layout=layout, method="bounds", trials=0)
     exact = failure(60, cells, 3, layout=layout, method="exact").exact
     assert bounds.lower <= exact <= bounds.upper
@@ -179,7 +178,7 @@ def test_bad_input(call, message):
 )
 def test_the_bound_from_maximal_sets_lies_between_the_truth_and_the_union_bound(items, part, k):
     sets = StoppingSets(Parts(items, k, 1, part))
-    bound = sum(maximal_sets.by_size(items, part, k, sets.saddle))
+    bound = sum(union_bounds.maximal_sets(items, part, k, sets.saddle))
     assert_at_most(failure(items, part * k, k).exact, bound)
     assert bound < sum(sets.by_size(items)) * 1.000001
 
@@ -188,8 +187,8 @@ def test_matrix_products_use_one_thread_and_give_the_rest_back(monkeypatch):
     def threads():
         return {library["num_threads"] for library in threadpool_info() if "numpy" in library["filepath"]}
 
-    seen, primes = [], partitioned._primes
-    monkeypatch.setattr(partitioned, "_primes", lambda *given: seen.append(threads()) or primes(*given))
+    seen, primes = [], counts._primes
+    monkeypatch.setattr(counts, "_primes", lambda *given: seen.append(threads()) or primes(*given))
     with threadpool_limits(2):
         before = threads()
         failure(6, 12, 3)

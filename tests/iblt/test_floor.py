@@ -1,89 +1,59 @@
-"""Stopping sets and Newton's series, each forced on its own."""
-
-from dataclasses import replace
-from itertools import combinations, product
-from math import comb
+"""The failure rate of an IBLT as a formula."""
 
 import pytest
-from flint import arb, fmpq
-from hypothesis import given, strategies as st
+import sympy
+from sympy import binomial as C
 
 import rcore_exact as rc
-from rcore_exact.formulas.newton import newton_sum
-from rcore_exact.kernels import floor
-from rcore_exact.models.layouts import checked_table
-from rcore_exact.routes import iblt_exact
 from tests import oracles
-from tests.balls import assert_agree, assert_at_most
 
-from . import tables
-from .tables import core_sizes, exact_rate, sets_of
-
-pytestmark = pytest.mark.usefixtures("working_precision")
+m, n = sympy.symbols("m n")
+LAYOUTS = ["partitioned", "distinct", "independent"]
 
 
-@given(tables.tiny(), st.sampled_from([2, 3]))
-def test_stopping_sets_are_counted_as_enumeration_counts_them(table, r):
-    sets = sets_of(table, r)
-    for j, number in enumerate(sets.by_size(table.items), start=1):
-        exact = comb(table.items, j) * core_sizes(replace(table, items=j), r)[j]
-        assert_at_most(exact, number)
-        assert_at_most(exact, sets.between(j, j))
-        if table.layout != "distinct" or r == 2:
-            assert_agree(number, exact)
+@pytest.mark.parametrize("k", [2, 3, 5])
+def test_it_starts_with_two_items_in_the_same_cells(k):
+    assert rc.iblt.floor(m, n, k, order=k + 1).removeO() == C(m, 2) * (k / n) ** k
+    two = sympy.series(sympy.factorial(k) / sympy.ff(n, k), n, sympy.oo, k + 4).removeO()
+    assert rc.iblt.floor(2, n, k, layout="distinct", order=k + 4).removeO() == two
 
 
-@given(tables.tiny(), st.sampled_from([2, 3]), st.integers(0, 4))
-def test_newtons_series_holds_the_enumerated_rate(table, r, small):
-    small, sizes = min(small, table.items), core_sizes(table, r)
-    rates = [1 - core_sizes(replace(table, items=u), r)[0] for u in range(small + 1)]
-    chance = floor.small_set_chance(sets_of(table, r), rates) if small else arb(0)
-    assert_at_most(chance.lower(), 1 - sizes[0])
-    assert_at_most(1 - sizes[0], chance.upper() + sum(sizes[small + 1 :]))
+def test_one_item_cancels_itself_under_independent_hashing():
+    """Its four entries are all in one cell, or two each in two."""
+    assert rc.iblt.floor(1, n, 4, layout="independent").removeO() == sympy.expand((n + 3 * n * (n - 1)) / n**4)
 
 
-@pytest.mark.parametrize(("r", "small"), [(2, 2), (2, 3), (3, 3)])
-def test_newtons_series_encloses_the_chance_of_a_small_stopping_set(r, small):
-    table, places = checked_table(5, 6, 2, "partitioned"), oracles.placements(6, 2, "partitioned")
-    subsets = [some for size in range(1, small + 1) for some in combinations(range(5), size)]
-    found = sum(
-        any(len(oracles.core_of([items[i] for i in some], r)) == len(some) for some in subsets)
-        for items in ((places[0], *others) for others in product(places, repeat=4))
-    )
-    rates = [1 - core_sizes(replace(table, items=u), r)[0] for u in range(small + 1)]
-    assert floor.small_set_chance(sets_of(table, r), rates).contains(arb(fmpq(found, len(places) ** 4)))
+@pytest.mark.parametrize(("k", "layout"), [(2, "partitioned"), (3, "partitioned"), (2, "independent")])
+def test_a_finite_series_equals_enumeration(k, layout):
+    whole = rc.iblt.floor(m, n, k, layout=layout, order=3 * k + 1).removeO()
+    assert whole.subs({m: 3, n: 6}) == sympy.sympify(oracles.iblt_failure(3, 6, k, layout))
 
 
-@given(tables.exactly_known(loads=(2, 3, 8, 100)), st.integers(1, 8))
-def test_newtons_series_holds_the_exact_rate(table, small):
-    small, sets = min(small, table.items), sets_of(table)
-    chance = floor.small_set_chance(sets, iblt_exact.rates_up_to(replace(table, items=small)).run())
-    assert_at_most(chance.lower(), exact_rate(table))
-    assert_at_most(exact_rate(table), chance.upper() + sum(sets.by_size(table.items)[small:]))
+@pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.parametrize(("k", "order"), [(2, 6), (3, 6), (3, 9), (4, 8)])
+def test_the_error_is_the_next_term(layout, k, order):
+    items, cells = 11, 12 * 10**6
+    shorter, longer = (rc.iblt.floor(m, n, k, layout=layout, order=each).removeO() for each in (order, order + 1))
+    truth = sympy.sympify(rc.iblt.failure(items, cells, k, layout=layout, method="exact").exact)
+    error = truth - shorter.subs({m: items, n: cells})
+    assert abs(error / (longer - shorter).subs({m: items, n: cells}) - 1) < 1e-3
 
 
-@pytest.mark.parametrize("layout", ["partitioned", "independent"])
-@pytest.mark.parametrize("small", [3, 6, 9])
-def test_its_error_bound_is_within_a_small_factor_of_its_error(layout, small):
-    table = checked_table(40, 240, 3, layout)
-    rates = iblt_exact.rates_up_to(replace(table, items=small)).run()
-    error = abs(newton_sum(rates, table.items) - exact_rate(table))
-    assert error < floor.newton_error(sets_of(table), small) < 5 * error
-
-
-@pytest.mark.parametrize("layout", tables.LAYOUTS)
-@pytest.mark.parametrize("k", [2, 3])
-def test_the_rates_up_to_some_items_are_those_of_each_count(layout, k):
-    rates = iblt_exact.rates_up_to(checked_table(4, 6, k, layout)).run()
-    assert rates == [oracles.iblt_failure(items, 6, k, layout) for items in range(5)]
+def test_it_describes_a_large_roomy_table():
+    formula = rc.iblt.floor(m, n, 3).removeO().subs({m: 10_000, n: 30_000})
+    assert abs(formula / sympy.sympify(rc.iblt.failure(10_000, 30_000, 3)) - 1) < 1e-6
 
 
 @pytest.mark.parametrize(
-    ("cells", "k", "layout"), [(1500, 3, "independent"), (1600, 3, "distinct"), (1900, 4, "independent")]
+    ("call", "error", "advice"),
+    [
+        (lambda: rc.iblt.floor(m, 300, 3), rc.InputError, "failure"),
+        (lambda: rc.iblt.floor(n / 2, n, 3), rc.InputError, "removeO"),
+        (lambda: rc.iblt.floor(m, n, 3, layout="fuse"), rc.InputError, "partitioned"),
+        (lambda: rc.iblt.failure(m, n, 3), rc.InputError, "iblt.floor"),
+        (lambda: rc.iblt.floor(m, n, 3, order=10**9), rc.TooLargeError, "lower order"),
+    ],
 )
-def test_the_floor_agrees_with_the_chain_on_a_thousand_items(cells, k, layout):
-    bounds, chain = (
-        rc.iblt.failure(1000, cells, k, layout=layout, method=method) for method in ("bounds", "enclosure")
-    )
-    assert bounds.lower <= chain.upper and chain.lower <= bounds.upper
-    assert bounds.upper - bounds.lower < bounds.upper / 10**5
+def test_refusals(call, error, advice):
+    with pytest.raises(error, match=advice):
+        call()

@@ -13,7 +13,7 @@ from flint import fmpq
 from scipy.stats import binom
 
 import rcore_exact as rc
-from rcore_exact.iblt import _simulating, failure
+from rcore_exact.iblt import _result, failure
 
 
 def decimal(text):
@@ -65,9 +65,9 @@ def test_the_bounds_allow_what_real_libraries_did(items, cells, k, layout, failu
 @pytest.fixture
 def runs(monkeypatch):
     """The trials of each simulation that is run."""
-    counts, priced = [], _simulating.table_failures
+    counts, priced = [], _result.table_failures
     monkeypatch.setattr(
-        _simulating,
+        _result,
         "table_failures",
         lambda table, trials, seed: priced(table, trials, seed).then(lambda hits: counts.append(trials) or hits),
     )

@@ -11,9 +11,9 @@ from hypothesis import given, strategies as st
 from scipy.stats import binom
 
 import rcore_exact as rc
-from rcore_exact.iblt import _trials, failure, size
-from rcore_exact.routes.budget import Job
-from rcore_exact.routes.costs import Cost
+from rcore_exact.engine.costs import Cost, Job
+from rcore_exact.iblt import failure, size
+from rcore_exact.iblt._search import trials as _trials
 
 
 def plain_search(items, target, k, layout):

@@ -12,7 +12,7 @@ from hypothesis import given, strategies as st
 import rcore_exact as rc
 from rcore_exact.arithmetic.polynomials import product_of_powers
 from rcore_exact.arithmetic.rings import Polynomials, Rationals
-from rcore_exact.formulas import low_degree
+from rcore_exact.peeling import low_degree
 from rcore_exact.quantities.quantity import definition_of
 from tests import strategies
 from tests.balls import assert_agree

@@ -11,7 +11,7 @@ from hypothesis import given, strategies as st
 import rcore_exact as rc
 from rcore_exact.arithmetic.precision import precision
 from rcore_exact.arithmetic.rings import Balls
-from rcore_exact.kernels import slopes
+from rcore_exact.engine import combination_methods
 from tests.oracles import assert_certifies, fraction
 from tests.strategies import polynomial_quantities, probabilities, quotients
 
@@ -91,8 +91,8 @@ def test_the_slope_bound_holds_and_is_tight_for_chebyshevs_polynomial(p):
     """It has the largest second derivative that Markov's inequality allows, at both ends."""
     degree, x = 63, sympy.Symbol("x")
     f, ring = sympy.Poly((1 + sympy.chebyshevt(degree, 2 * x - 1)) / 2), Balls(fmpq(p), 50)
-    here, beside = (each.point for each in slopes.two_points(ring, degree))
+    here, beside = (each.point for each in combination_methods.two_points(ring, degree))
     with precision(1000):
         values = [arb(fmpq(str(f.eval(sympy.Rational(str(point)))))) for point in (here, beside)]
-        slope = slopes.slope(ring, beside - here, *values)
+        slope = combination_methods.slope(ring, beside - here, *values)
         assert slope.contains(degree**2) and abs(slope.mid() - degree**2) > slope.rad() / 10

@@ -11,9 +11,9 @@ from hypothesis import given, settings, strategies as st
 import rcore_exact as rc
 from rcore_exact.arithmetic.precision import precision
 from rcore_exact.arithmetic.rings import Intervals
+from rcore_exact.engine import registry
+from rcore_exact.engine.planning import plan
 from rcore_exact.quantities.quantity import definition_of
-from rcore_exact.routes import ways
-from rcore_exact.routes.planning import plan
 from tests.oracles import assert_certifies, fraction
 from tests.piecewise import GRID, expressions
 from tests.strategies import polynomial_quantities
@@ -141,10 +141,10 @@ def test_every_route_over_an_interval_holds_all_its_values(quantity, low, narrow
     definition, f = definition_of(quantity), quantity.polynomial()
     low = fmpq(*low.as_integer_ratio())
     ring = Intervals(low, low + fmpq(1, 2**narrowness), 400)
-    for route in ways.value.routes(definition, ring):
+    for route in registry.value.routes(definition, ring):
         rc.clear_caches()
-        if route.name in [each.name for each in ways.value.routes(definition, ring)]:
-            ball = plan(ways.value.of(definition, ring), forced=route.name).run()
+        if route.name in [each.name for each in registry.value.routes(definition, ring)]:
+            ball = plan(registry.value.of(definition, ring), forced=route.name).run()
             with precision(2000):
                 assert all(ball.overlaps(arb(f(x))) for x in (ring.low, ring.high, (ring.low + ring.high) / 2))
                 assert narrowness < 200 or ball.rad() < (1 + abs(ball.mid())) / 2**100

@@ -65,7 +65,7 @@ def test_a_polynomial_comes_back_from_another_process():
 
 def test_a_polynomial_from_a_later_release_says_so(monkeypatch):
     with monkeypatch.context() as later:
-        later.setattr("rcore_exact.quantities.polynomial._PICKLE_VERSION", 2)
+        later.setattr("rcore_exact.results.exact._PICKLE_VERSION", 2)
         stored = pickle.dumps(rc.core(4, 3, 2).polynomial())
     with pytest.raises(rc.InputError, match="upgrade"):
         pickle.loads(stored)

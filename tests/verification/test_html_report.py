@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given, strategies as st
 
 import rcore_exact as rc
-from rcore_exact.verification import report_html
+from rcore_exact.verification import report as report_html
 
 P_ITSELF = rc.connectivity(2, 2)
 SVG = "{http://www.w3.org/2000/svg}"

@@ -1,13 +1,11 @@
 """The rings that formulas run over."""
 
 from .balls import Balls, Intervals, NearWholes
-from .base import DifferentialRing, E, Infinity, Ring
-from .degrees import DegreeBounds, Degrees
+from .base import DegreeBounds, Degrees, DifferentialRing, E, Infinity, Ring
 from .expanded import ExpandedRing, Polynomials, Truncated, TruncatedSeries
 from .jets import Jets
-from .local import LocalFunctions
 from .numbers import Doubles, MultiPrecision, Rationals, Residues
-from .ratios import Ratio, RationalFunctions
+from .ratios import LocalFunctions, Ratio, RationalFunctions
 
 __all__ = [
     "Balls",

@@ -9,10 +9,9 @@ from dataclasses import dataclass
 
 from flint import fmpq, fmpq_poly, fmpz
 
-from ...runtime.errors import InputError, Undecided
+from ...runtime.errors import InputError, Undecided, worded
 from ...runtime.progress import steps
-from ...runtime.wording import worded
-from ..polynomials import X, homogenised, product_of_powers, valuation
+from ..polynomials import X, homogenised, product_of_powers, reversed_polynomial, valuation
 from .base import DifferentialRing, E, Exact, Weight
 from .numbers import Rationals
 
@@ -218,3 +217,11 @@ class TruncatedSeries(ExpandedRing[Truncated]):
 
     def derivative(self, f: Truncated, order: int) -> Truncated:
         return _known_below(f.order - order, self._differentiated(f.terms, order))
+
+
+def in_inverse_powers(top: fmpq_poly, bottom: fmpq_poly, order: int) -> fmpq_poly:
+    """The terms of top/bottom below 1/n**order, where the top's degree is at most the bottom's."""
+    assert top.degree() <= bottom.degree()
+    ring = TruncatedSeries(order)
+    above, below = (ring.element(reversed_polynomial(f, bottom.degree())) for f in (top, bottom))
+    return ring.divide(above, below).terms

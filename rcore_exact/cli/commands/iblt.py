@@ -6,11 +6,19 @@ from typing import Annotated, Any
 from ...arithmetic.conversions import whole
 from ...runtime.errors import choice
 from .. import options
-from ..iblt_notes import failure_row, note_a_missing_simulation, note_advice, note_simulated, with_advice
-from ..layouts import layout_from, layout_help, layout_or_function_help
 from ..options import Option, integer
 from ..output import exact_text, format_for, note, print_csv, print_json
 from . import executor_for
+from .iblt_options import (
+    failure_row,
+    layout_from,
+    layout_help,
+    layout_or_function_help,
+    note_a_missing_simulation,
+    note_advice,
+    note_simulated,
+    with_advice,
+)
 
 FORMATS = ("text", "json", "csv")
 
@@ -168,7 +176,7 @@ def size(
       rcore iblt size --items 10 --target 1% --layout rateless
     """
     from ... import iblt
-    from ..size_rows import row_of
+    from ..size_tables import row_of
 
     form = choice("format", form, FORMATS)
     result = iblt.size(integer(items), target, **_search_options(k, layout, segment, effort, trials, seed))
@@ -272,7 +280,7 @@ def table(
       rcore iblt table --items 1:8 --target 1/240 -k 4
       rcore iblt table --items 2:12:2 --target 1e-3 --jobs 2 --output sizes.csv
     """
-    from ...iblt._tables import Request
+    from ...iblt._sizing import Request
     from .. import size_tables
 
     # An earlier release wrote text under any name, and such a table still opens.

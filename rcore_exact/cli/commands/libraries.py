@@ -3,14 +3,14 @@
 from typing import TYPE_CHECKING, Annotated, Any
 
 from ...runtime.errors import InputError, choice, shown
-from ...symbolic.tables import text_table
+from ...symbolic.text import text_table
 from .. import options
-from ..iblt_notes import note_a_missing_simulation
 from ..options import Option, integer
 from ..output import cell_text, note, print_csv, print_json
 from . import executor_for
 from .drawing import blank_figure, save
 from .iblt import FORMATS, Method, Trials
+from .iblt_options import note_a_missing_simulation
 
 if TYPE_CHECKING:
     from ...iblt import BuildFailure, Library

@@ -5,13 +5,13 @@ from itertools import islice, product
 from typing import Annotated, Any
 
 from ...arithmetic.conversions import rational
-from ...quantities import given_edges as with_given_edges, simulating
+from ...quantities import evaluation, simulating
 from ...quantities.distribution import CoreSizeDistribution
 from ...quantities.evaluation import point
 from ...quantities.quantity import Quantity, definition_of
-from ...quantities.value import Value, checked_digits, is_a_stray_chance
+from ...results.value import Value, checked_digits, is_a_stray_chance
 from ...runtime.errors import InputError, choice
-from ...symbolic.tables import text_table
+from ...symbolic.text import text_table
 from .. import names, options
 from ..options import Option, integer
 from ..output import described, exact_text, note, note_advice, note_estimates, print_csv, print_json
@@ -20,7 +20,7 @@ from . import executor_for
 
 def _place(quantity: Quantity, axis: str, x: Any) -> dict[str, object]:
     if axis == "given_edges":
-        with_given_edges.checked(definition_of(quantity), x)  # a bad count is refused before any work
+        evaluation.checked_count(definition_of(quantity), x)  # a bad count is refused before any work
         return {"quantity": quantity.label, "given_edges": exact_text(rational(axis, x))}
     p = point(definition_of(quantity), **{axis: x})
     try:
@@ -109,8 +109,8 @@ def evaluate(
         return
     quantities = names.members(built)
     if axis == "given_edges":
-        asked = [(d, with_given_edges.checked(d, x)) for d in map(definition_of, quantities) for x in xs]
-        found = iter(with_given_edges.evaluate_many(asked, checked_digits(integer(digits))))
+        asked = [(d, evaluation.checked_count(d, x)) for d in map(definition_of, quantities) for x in xs]
+        found = iter(evaluation.evaluate_many_given(asked, checked_digits(integer(digits))))
         columns = [tuple(islice(found, len(xs))) for _ in quantities]
     elif isinstance(built[0], CoreSizeDistribution):
         by_point = [[each.evaluate(**{axis: x}, digits=integer(digits)) for x in xs] for each in built]

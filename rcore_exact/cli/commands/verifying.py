@@ -30,7 +30,7 @@ _WITHHELD = {"value": "nan", "value_decimal": "nan"}
 def _vector_rows(
     quantity: Quantity, ps: list[str] | None, edges: list[str] | None, precision: str, digits: str, seed: str
 ) -> list[dict[str, object]]:
-    from ...verification.vectors import vectors
+    from ...verification.verify import vectors
 
     definition = definition_of(quantity)
     chosen: list[fmpq] | None = None
@@ -44,7 +44,7 @@ def _vector_rows(
 
 
 def _shared_fields(parameters: names.Parameters, precision: str) -> dict[str, object]:
-    from ...verification.vectors import VERSION, VERSION_COLUMN
+    from ...verification.verify import VERSION, VERSION_COLUMN
 
     arguments = {parameters.wanted[key]: value for key, value in parameters.given.items()}
     return {**arguments, "precision": precision, VERSION_COLUMN: VERSION}
@@ -131,7 +131,7 @@ def _print_report(report: "Report", form: str) -> None:
         for text in filter(None, [report.fault, *report.notes]):
             note(text)
     elif form == "html":
-        from ...verification.report_html import page
+        from ...verification.report import page
 
         sys.stdout.writelines(page(report))  # piece by piece, since a long file's checks stay on disk
     else:
@@ -253,7 +253,7 @@ def verify(
     """
     from ...verification.judge import Tolerance
     from ...verification.results import Examiner
-    from ..overwriting import require_no_input_at
+    from ..programs import require_no_input_at
 
     form, tolerance = format_for(output, form, ("text", "json", "csv", "html")), Tolerance.of(max_ulps, rtol, atol)
     if (file is None) == (command is None):

@@ -1,0 +1,113 @@
+"""What the commands for IBLTs share."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+from ...models.layouts import Layout, named_layouts
+from ...runtime.errors import InputError, choice, shown
+from ..output import note
+
+if TYPE_CHECKING:
+    from ...iblt import Failure, Size
+
+# What --layout accepts: the name of a layout, or a function in one of the user's files.
+
+_MEANINGS = {
+    "partitioned": "one cell in each of k equal parts of the table",
+    "distinct": "k different cells",
+    "independent": "k cells that may repeat",
+    "fuse": "one cell in each of k segments in a row",
+    "rateless": "a stream of cells, called symbols, with no fixed k",
+}
+
+
+def layout_help() -> str:
+    *others, last = (f"{name} ({_MEANINGS[name]})" if name in _MEANINGS else name for name in named_layouts())
+    return f"Choose how an item's cells are picked. The layouts are {', '.join(others)} and {last}."
+
+
+def layout_or_function_help() -> str:
+    return (
+        f"{layout_help()} To simulate your own hashing, give FILE.py:FUNCTION. That file is run, and the function "
+        "must map a 64-bit key to its cells, numbered from 0."
+    )
+
+
+def _run(path: Path) -> ModuleType:
+    """As Python runs a script, so that it can import its neighbours; but not as __main__."""
+    source, module = path.read_bytes(), ModuleType("rcore_layout")
+    module.__file__, sys.modules[module.__name__] = str(path), module
+    sys.path.insert(0, folder := str(path.resolve().parent))
+    try:
+        exec(compile(source, path, "exec"), vars(module))
+    except (Exception, SystemExit) as error:
+        raise InputError(f"running {path} raised {error!r}") from error
+    finally:
+        sys.path.remove(folder)
+    return module
+
+
+def layout_from(text: str) -> Layout:
+    file, _, name = text.rpartition(":")
+    if text.endswith(".py"):
+        raise InputError(f"--layout needs the function's name too, as in {text}:cells")
+    if not file.endswith(".py"):
+        return text
+    names = vars(_run(Path(file)))
+    functions = [key for key, thing in names.items() if callable(thing) and not key.startswith("__")]
+    if not functions:
+        raise InputError(f"{file} defines no function, so it has no {shown(name)}")
+    function: Layout = names[choice(f"the function in {file}", name, functions)]
+    return function
+
+
+# An IBLT's failure rate as a row, and the notes that say what a row has no column for.
+
+
+def failure_row(result: Failure) -> dict[str, object]:
+    data, run = result.as_dict(), result.simulation
+    row = {key: data[key] for key in ("items", "cells", "k", "layout", "method", "value", "lower", "upper")}
+    simulated = [run.estimate, *run.interval, run.trials, run.seed] if run else [None] * 5
+    row |= zip((f"simulation_{key}" for key in ("estimate", "low", "high", "trials", "seed")), simulated)
+    row |= {key: data[key] for key in ("segment", "significantly_worse", "ratio") if data.get(key) is not None}
+    if isinstance(ideal := data.get("ideal"), dict):
+        row |= {f"ideal_{key}": ideal[key] for key in ("layout", "lower", "upper")}
+    return row
+
+
+def note_a_missing_simulation(result: Failure, trials: str | None) -> None:
+    """Where the bounds say little, and the user did not choose the trials."""
+    if trials is None and result.upper == 1 and 2 * result.lower < 1 and result.simulation is None:
+        note("A simulation would say more, but is past the limits, or needs Numba. Give --trials to see what it needs.")
+
+
+def note_advice(to_narrow: str | None) -> None:
+    if to_narrow:
+        note(f"To narrow it: {to_narrow}.")
+
+
+def note_simulated(results: Sequence[Size]) -> None:
+    """A row has no column for its simulation."""
+    if simulated := [result for result in results if not result.proved_sufficient]:
+        last = max(simulated, key=lambda result: result.items)
+        count = f"Rows that meet the target in a simulation only: {len(simulated)}."
+        note(f"{count} For {last.items} items, {last.failure.simulation}.")
+
+
+def with_advice(results: Iterable[Size]) -> Iterator[Size]:
+    """A row has no column for it, so a note follows the rows. A simulated row is not searched again, and gets none."""
+    done = []
+    for result in results:
+        done.append(result)
+        yield result
+    note_simulated(done)
+    unproved = [result for result in done if result.proved_sufficient and not result.proved_minimal]
+    if unproved:
+        last = max(unproved, key=lambda result: result.items)
+        count = f"Rows that are not proved minimal: {len(unproved)}."
+        note(f"{count} To narrow that for {last.items} items: {last.to_narrow}.")

@@ -1,0 +1,1 @@
+"""How quantities are defined, priced, planned and bounded, whatever their subject. Internal."""

@@ -1,0 +1,1 @@
+"""Real libraries: their tables, their whole builds, and audits of them."""

@@ -1,1 +1,0 @@
-"""Faster routes to the results of the formulas. Tests hold each to its formula. Internal."""

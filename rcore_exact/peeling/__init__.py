@@ -1,0 +1,1 @@
+"""What several subjects share: the table W, stopping sets, the peeling chain and the martingale. Internal."""

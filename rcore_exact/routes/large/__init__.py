@@ -1,1 +1,0 @@
-"""Proved bounds at sizes where the exact routes are too slow. docs/reference/large.md describes them."""

@@ -1,0 +1,11 @@
+"""One folder for each subject: its formulas, its events, its kernels and its methods. Internal.
+
+Importing a module of methods registers them. Those of tables load NumPy, so whoever uses a table imports them.
+"""
+
+from ..engine import combination_methods, enclosures, methods
+from .connectivity import methods as connectivity_methods
+from .cores import methods as core_methods
+from .paper import methods as paper_methods
+
+__all__ = ["combination_methods", "connectivity_methods", "core_methods", "enclosures", "methods", "paper_methods"]

@@ -1,0 +1,216 @@
+"""The routes to connectivity and component, and the bounds at large sizes, with their prices."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import partial
+from operator import itemgetter
+from typing import Any
+
+from flint import arb, fmpq
+
+from ...arithmetic.polynomials import X, reversed_polynomial
+from ...arithmetic.rings import Balls, Intervals, Polynomials, Rationals, Ring, TruncatedSeries
+from ...arithmetic.spans import Span
+from ...engine import guesses
+from ...engine.costs import Cost, Extent, Work, clipped, product_seconds, rough_binomial
+from ...engine.guesses import degree, extent, finer, formula_cost, power_loss, rough_edges, sparseness
+from ...engine.narrowing import MOST_TERMS, Aim, Chance, Offer, best_length, bits_below, log2_size
+from ...engine.prices import machine
+from ...engine.registry import SHARED_ALONG, Route, Setting, Tier, bounds, counts, every_size, value
+from ...engine.ring_costs import absent_cost, ball_product_seconds, dimensions, ring_cost, shift_cost
+from ...models.hypergraphs import GivenEdges, RandomEdges, RandomHypergraph, in_either_model
+from ...peeling import degrees
+from . import kernels
+from .events import Component, Connectivity
+
+SHARED_ALONG[Connectivity] = "v"
+
+# Past this many edges a vertex, the terms of the series differ so much in size that Arb multiplies them one by one.
+_DENSE = 10
+
+
+@guesses.own_extent.register(Connectivity)
+def _connectivity_extent(f: Connectivity) -> Extent:
+    v, edges = clipped(f.v), rough_edges(f)
+    return Extent(edges, edges + v, bits_in_q=v * math.log2(f.v + 1) / 2)
+
+
+@guesses.work.register(Connectivity)
+def _connectivity_work(f: Connectivity) -> Work:
+    v = clipped(f.v)
+    terms = v * clipped(max(1, f.v - f.k + 1)) / 2
+    return Work(terms * (2 + power_loss(f) / 3), v, terms / (clipped(f.k) + 1), v / 4)
+
+
+@guesses.loss.register(Connectivity)
+def _connectivity_loss(f: Connectivity, p: fmpq) -> float:
+    smallness, density = sparseness(f, p)
+    cancelled = max(0.0, 3.4 - 1.35 * density)  # fitted; it is 2 bits a vertex at one edge a vertex
+    return clipped(f.v) * (cancelled + smallness / clipped(f.k - 1)) + smallness + power_loss(f)
+
+
+#: A route to f(smallest), ..., f(v).
+Sizes = Callable[[Connectivity, Any, int], Route]
+
+
+def _for_one_or_every_size(name: str, rings: Setting, *, only: bool = False) -> Callable[[Sizes], Sizes]:
+    def register(sizes: Sizes) -> Sizes:
+        value.method(name, Connectivity, rings, only=only)(lambda f, ring: sizes(f, ring, f.v).then(itemgetter(0)))
+        every_size.method(name, Connectivity, rings, only=only)(lambda f, ring: sizes(f, ring, 0))
+        return sizes
+
+    return register
+
+
+def logarithm_cost(ring: Intervals, terms: float, *, is_dense: bool) -> Cost:
+    """Of a series of balls. Its inverse takes about as long."""
+    bits = clipped(ring.bits)
+    block_bits = min(machine.LOGARITHM_TERM_BITS * terms, machine.LOGARITHM_BLOCK_BITS)
+    size = terms * max(bits + machine.COEFFICIENT_BITS, block_bits)
+    per_pair = machine.LOGARITHM_PAIR_SECONDS
+    if is_dense:
+        per_pair += min(ball_product_seconds(ring) / 2, machine.LOGARITHM_PAIR_BIT_SECONDS * bits)
+    seconds = machine.PRODUCTS_PER_LOGARITHM * product_seconds(size) + terms * terms * per_pair
+    return Cost(seconds, machine.LOGARITHM_BIT_BYTES * size)
+
+
+@_for_one_or_every_size("series logarithm", Intervals)
+def series_logarithm(f: Connectivity, ring: Intervals, smallest: int) -> Route:
+    ring, v = finer(ring, _connectivity_loss, f), clipped(f.v)
+    powers = Cost(v * (clipped(f.k) + 3) * ball_product_seconds(ring))
+    cost = powers.then(logarithm_cost(ring, v, is_dense=sparseness(f, ring.high)[1] > _DENSE))
+    return Route(cost, lambda: kernels.by_logarithm(ring, f.v, f.k, smallest=smallest), ring=ring)
+
+
+@_for_one_or_every_size("scaled series", TruncatedSeries)
+def scaled_series(f: Connectivity, ring: TruncatedSeries, smallest: int) -> Route:
+    v = clipped(f.v)
+    pairs = Work(v * v / 2, 4 * v, full_products=v * v / 6, full_stored=v)
+    return Route(ring_cost(ring, pairs, extent(f)), lambda: kernels.in_series(ring, f.v, f.k, smallest=smallest))
+
+
+def _in_q(f: Connectivity, smallest: int) -> Route:
+    v, edges = clipped(f.v), rough_edges(f)
+    terms = v * (edges + 1) / (clipped(f.k) + 1)  # of all the sizes together
+    seconds = machine.SHIFTED_TERM_SECONDS * v * terms + machine.SHIFT_CALL_SECONDS * v * v
+    cost = Cost(seconds, (terms + 8 * edges) * machine.SHIFTED_TERM_BYTES)
+    return Route(cost, lambda: kernels.in_q(f.v, f.k, smallest=smallest))
+
+
+@_for_one_or_every_size("powers of q", (Polynomials, Rationals), only=True)
+def powers_of_q(f: Connectivity, ring: Polynomials | Rationals, smallest: int) -> Route:
+    """It is the formula with shifts in place of products, so never the slower."""
+    if isinstance(ring, Rationals):
+        substitution = ring_cost(ring, Work(products=1, stored=1, full_products=2, full_stored=1), extent(f))
+    elif ring.is_q_basis:
+        return _in_q(f, smallest)
+    else:
+        substitution = shift_cost(*dimensions(ring, extent(f)))
+    as_many_as_the_largest = 1 + clipped(f.v - smallest) / (clipped(f.k) + 1)
+    cost = substitution.repeated(as_many_as_the_largest)
+    if smallest < f.v:  # the results pile up
+        cost.memory *= 1 + as_many_as_the_largest / machine.SHIFT_SCRATCH
+    return _in_q(f, smallest).then(lambda in_q: [each(ring.q) for each in in_q], cost)
+
+
+@every_size.method("formula", Connectivity)
+def formula_for_every_size(f: Connectivity, ring: Ring[Any]) -> Route:
+    ring = finer(ring, _connectivity_loss, f)
+    return Route(formula_cost(f, ring), lambda: f.every_size(ring), ring=ring)
+
+
+@counts.method("powers of q", Connectivity, Polynomials)
+def counts_from_powers_of_q(f: Connectivity, ring: Polynomials) -> Route | None:
+    if f.constant is not None:
+        return None
+    shift = shift_cost(*dimensions(ring, extent(f)))
+    return _in_q(f, f.v).then(lambda in_q: reversed_polynomial(in_q[0], f.edges)(1 + X), shift)
+
+
+# component is one short formula away from connectivity.
+
+
+@guesses.own_extent.register(Component)
+def _component_extent(f: Component) -> Extent:
+    binomial_bits = clipped(f.i) * f.v.bit_length()
+    return Extent(degree(f), degree(f) + binomial_bits, extent(f.parts[0]).q_bits + machine.LIMB_BITS)
+
+
+@guesses.work.register(Component)
+def _component_work(f: Component) -> Work:
+    return Work(2 * power_loss(f), stored=2, full_products=2, full_stored=2)
+
+
+# A block of cuts is negligible if it is this share of what is unknown.
+_NEGLIGIBLE = 1e-4
+# The error of a series is about this many times its first term that is left out.
+_ERROR_IN_TERMS = 4
+# The bits that a complex series logarithm loses, for each vertex.
+_CIRCLE_LOSS = 4
+# The circle is not priced beyond this many vertices.
+_MOST_CIRCLE_VERTICES = 10**5
+
+
+def by_isolated_vertices(model: RandomEdges) -> Span:
+    """It is connected unless a vertex is isolated, or else it splits."""
+    none_isolated = degrees.nearly_independent(model, 1)
+    if 2 * model.k <= model.v and not kernels.splits(model, model.k, model.k) < none_isolated.lower:
+        return Span(fmpq(0), none_isolated.upper)
+    split = Span.at_most(kernels.split_chance(model, 1, arb(none_isolated.width) * _NEGLIGIBLE))
+    return Span(max(fmpq(0), none_isolated.lower - split.upper), none_isolated.upper)
+
+
+def _sizes_of_closed_sets(small: int, k: int) -> float:
+    """About how many different numbers of edges the components of a set of that many vertices can hold."""
+    partitions = math.exp(min(100.0, math.pi * math.sqrt(2 * small / 3) / clipped(k) ** 0.35))  # fitted
+    return min(1 + rough_binomial(small, k), partitions)
+
+
+@bounds.method("isolated vertices", Connectivity, (RandomEdges, GivenEdges), tier=Tier.QUICK)
+def isolated_vertices(chance: Chance[Connectivity, RandomHypergraph], aim: Aim) -> Offer:
+    return Offer(chance.job(lambda: in_either_model(chance.model, by_isolated_vertices)))
+
+
+@bounds.method("small components", Connectivity, (RandomEdges, GivenEdges))
+def small_components(chance: Chance[Connectivity, RandomHypergraph], aim: Aim) -> Offer | None:
+    model, half = chance.model, chance.model.v // 2
+    any_factor, isolated = model.any_factor(), kernels.closed_sets(model, 1, 1)
+    halves = kernels.splits(model, half, half) * any_factor * model.v if model.k <= half else arb(0)
+    # A longer series does nothing for the chance of a cut down the middle.
+    wanted = aim.width.max(2 * halves).upper()
+
+    def up_to(small: int) -> Offer:
+        left_out = sum((kernels.closed_sets(model, size, size) for size in (small + 1, 2 * small)), arb(0))
+        if small + 1 >= model.k:
+            left_out += any_factor * kernels.splits(model, small + 1, small + 1)
+        terms, width = clipped(small), _ERROR_IN_TERMS * left_out + halves
+        bits = bits_below(wanted, width) + terms * log2_size(2 + 4 * isolated) + 2 * model.v.bit_length()
+        if isinstance(model, GivenEdges):
+            powers = terms * _sizes_of_closed_sets(small, model.k) / 3
+            inverse = Cost(machine.SPARSE_TERM_SECONDS * terms * powers, powers * (machine.OBJECT_BYTES + terms))
+            cost = inverse.then(absent_cost(model, bits, powers))
+        else:
+            cost = logarithm_cost(Balls(model.p, bits), terms, is_dense=True).then(absent_cost(model, bits, 2 * terms))
+        work = partial(kernels.by_small_components, model, small, wanted * _NEGLIGIBLE, chance.bits)
+        return Offer(chance.job(work, cost.then(Cost(machine.CUT_BLOCKS_SECONDS)), bits), width)
+
+    return best_length(up_to, min((model.v - 1) // 2, MOST_TERMS), aim._replace(width=wanted))
+
+
+@bounds.method("a mean over a circle", Connectivity, GivenEdges)
+def mean_over_a_circle(chance: Chance[Connectivity, GivenEdges], aim: Aim) -> Offer | None:
+    """By Bernstein's inequality, the edges stray from their mean by `reach` with less than the wanted chance."""
+    model, accuracy = chance.model, bits_below(aim.width)
+    if model.v > _MOST_CIRCLE_VERTICES:
+        return None
+    unlikeliness = math.log(2) * (accuracy + log2_size(model.any_factor()))
+    variance = clipped(min(model.m, model.possible - model.m))
+    reach = unlikeliness / 3 + math.sqrt(unlikeliness**2 / 9 + 2 * unlikeliness * variance)
+    points = int(min(reach, max(model.m, model.possible - model.m))) // 2 * 2 + 3
+    v, bits = clipped(model.v), accuracy + _CIRCLE_LOSS * model.v + model.possible.bit_length()
+    each = logarithm_cost(Balls(model.p, bits), v, is_dense=True)
+    each = each.then(absent_cost(RandomEdges(model.v, model.k, model.p), bits, v))
+    cost = Cost(each.seconds * machine.COMPLEX_SLOWDOWN * points / 2, 2 * each.memory)
+    return Offer(chance.job(lambda: kernels.on_a_circle(model, points), cost, bits), aim.width / 2)

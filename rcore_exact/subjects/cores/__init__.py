@@ -1,0 +1,1 @@
+"""The true chances of r-cores."""

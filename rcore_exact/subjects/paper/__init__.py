@@ -1,0 +1,1 @@
+"""The estimates in Bissias's paper."""

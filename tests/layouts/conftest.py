@@ -1,1 +1,0 @@
-from tests.iblt.conftest import working_precision as working_precision
