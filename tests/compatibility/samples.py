@@ -1,4 +1,4 @@
-"""What users may store or rely on. It uses only the first release's public names, so any release can run it."""
+"""What users may store or rely on. It uses only public names, so that the release to be recorded can run it."""
 
 import inspect
 import io
@@ -7,11 +7,14 @@ import shlex
 from contextlib import redirect_stderr, redirect_stdout
 from functools import partial
 
+import sympy
+
 import rcore_exact as rc
 from rcore_exact.cli.app import run
 
 COMMANDS = ["eval", "poly", "solve", "simulate", "threshold", "compare", "vectors", "verify", "plot"]
-COMMANDS += ["iblt failure", "iblt size", "iblt table"]
+COMMANDS += ["enclose", "iblt failure", "iblt size", "iblt capacity", "iblt table", "iblt floor"]
+COMMANDS += ["iblt libraries", "iblt library", "iblt audit"]
 
 #: Command lines whose JSON may gain keys, but may not otherwise change.
 JSON_LINES = [
@@ -27,6 +30,11 @@ JSON_LINES = [
     "vectors algorithm1 -v 12 -k 3 -r 2 --precision float32 --digits 3",
     "iblt failure --items 6 --cells 12 -k 3 --layout distinct",
     "iblt size --items 4 --target 1%",
+    "enclose core -v 6 -k 3 -r 2 --given-edges 4",
+    "iblt capacity --cells 12 --target 1% -k 4",
+    "iblt failure --items 5 --cells 12 --layout rateless",
+    "iblt floor -k 3 --order 5",
+    "iblt library cmph-bdz --items 7",
 ]
 #: From the name of a file, less its ending, to the command that prints it.
 FILES = {
@@ -84,7 +92,7 @@ def quantities():
 
 def results():
     """One object of every other public class, and functions, which pickles name too."""
-    f = rc.core(5, 3, 2)
+    f, family, bdz = rc.core(5, 3, 2), rc.core(sympy.Symbol("v"), 3, 2), rc.iblt.library("cmph-bdz")
     return {
         "values": [f.evaluate("1/9", digits=30), rc.geometric_bound(f).evaluate(1)],
         "bounds": rc.interleaving_bounds(5, 3, 2),
@@ -98,5 +106,16 @@ def results():
         "failure": rc.iblt.failure(4, 9, 3),
         "size": rc.iblt.size(3, "1/10"),
         "long expression": (f * 10**700).to_sympy(),
+        "enclosure": rc.Enclosure("1/3", "1/2", "a proof"),
+        "exact": f.exact("1/3"),
+        "family": family,
+        "expansion": family.asymptotic(edges=sympy.Symbol("v") / 2, order=3),
+        "sympy function": f.to_sympy(form="function"),
+        "explanation": rc.Explanation(
+            "f", "formula", 1.0, 2.0, True, [rc.RouteEstimate("f", "formula", "balls", 1.0, 2.0, True)], "none"
+        ),
+        "capacity": rc.iblt.capacity(12, "1%", k=4),
+        "rateless": rc.iblt.failure(5, 12, layout="rateless"),
+        "library": [bdz, bdz.table(7), bdz.build_failure(7), bdz.audit((3, 9))],
         "functions": {name: thing for name, thing in public_things() if inspect.isfunction(thing)},
     }
