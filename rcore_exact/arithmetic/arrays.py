@@ -60,7 +60,7 @@ def one_blas_thread() -> Iterator[None]:
 
 # Arrays of non-negative doubles with their exponents kept apart, so that they neither overflow nor underflow. Each
 # operation costs at most one *rounding*, a factor within 1 +- 2**-52. That is twice what a double's own rounding costs,
-# and so also covers a term that vanishes beside a far larger one. Importing this loads NumPy.
+# and so also covers a term that vanishes beside a far larger one.
 
 #: The exponent of zero. It loses every comparison, and twice it still fits in 32 bits.
 _NO_EXPONENT = -(2**29)

@@ -11,8 +11,6 @@ from flint import arb, fmpq, fmpq_poly, fmpz, fmpz_poly
 
 from ..runtime.progress import steps
 
-# Changes of basis, and products too large to form in one piece.
-
 X = fmpq_poly([0, 1])
 
 # FLINT's scratch space is about six times the size of a product; larger ones are made in blocks.

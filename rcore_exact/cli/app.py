@@ -97,8 +97,6 @@ def call(function: Callable[..., int | None], program: str, words: Sequence[str]
         return function(**given) or 0
 
 
-# The list of commands, and the turning of errors into one line and a status.
-
 BAD_INPUT = 2
 
 COMMANDS: dict[str, Any] = {

@@ -10,8 +10,6 @@ import textwrap
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
-# The words of the help that belong to no one command: what the quantities are, and what each group is for.
-
 MODEL = (
     "A random hypergraph has v vertices. Each set of k vertices is an edge with probability p, independently of the "
     "others. Its r-core is what is left after removing, again and again, every vertex that is in fewer than r edges, "

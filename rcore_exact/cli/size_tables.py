@@ -149,8 +149,6 @@ def checked(row: Row) -> Row:
     return mended
 
 
-# Tables of IBLT sizes as text, CSV or JSON, streamed or kept in a file that can be resumed.
-
 _RECORD_VERSION = 1
 _UNRECORDED = {"efforts": 0.0, "trials": 0.0, "seconds": Limits().seconds}
 # Another run holds the lock for longer than this only while it checks rows.

@@ -35,7 +35,7 @@ def slope(ring: Balls, step: fmpq, here: arb, beside: arb) -> arb:
     return (beside - here) / step + arb(0, (1, -ring.bits))
 
 
-# The routes to sums, products, quotients, powers, derivatives, rescalings and the geometric bound.
+# Their sizes, work and lost bits; and then their routes.
 
 
 @guesses.own_extent.register(Constant)

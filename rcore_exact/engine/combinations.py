@@ -29,8 +29,6 @@ from ..runtime.errors import InputError
 from ..symbolic.labels import label
 from .definitions import Composite, Definition, Growth, Recurrent, outermost, parts_first
 
-# Constants, and the sums, differences, products and quotients of quantities.
-
 # Constants are combined as soon as they are built, unless repeated squaring has made them longer than this.
 _LONGEST_CONSTANT_BITS = 10**7
 

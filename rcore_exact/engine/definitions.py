@@ -25,8 +25,6 @@ if TYPE_CHECKING:
     from ..arithmetic.arrays import Array
     from ..models.sampling import Batch
 
-# Walking a graph without recursion, so that its depth is no limit.
-
 Node = TypeVar("Node", bound=Hashable)
 
 
@@ -64,8 +62,6 @@ class Growth(NamedTuple):
         first = self.fewest + (degree + 1 if self.has_exceptions else 0)
         return range(first, first + degree + 1)
 
-
-# What every quantity has: a formula over any ring, and facts that are proved of it.
 
 Made = TypeVar("Made")
 

@@ -29,7 +29,7 @@ from .planning import Plan, plan
 from .precision_loop import predict_precision, to_accuracy, until_settled
 from .registry import Tier, bounds, share_given_edges
 
-# The enclosure of one quantity that is not a combination: which of its bounds and exact routes are worth running.
+# One part, which is not a combination.
 
 #: The method of an enclosure that needed no bound.
 EXACT_ROUTE = "the exact formula"
@@ -230,7 +230,7 @@ def plan_part(definition: Definition, point: Point, bits: int, effort: Effort) -
     return BoundedPart(Chance(definition, definition.model.at(point)), bits, effort)
 
 
-# The enclosure of any quantity: its parts are narrowed one by one, and joined in interval arithmetic.
+# The whole: its parts are narrowed one by one, and joined in interval arithmetic.
 
 # A later attempt adds the bits that the last fell short by, and these; but asks for no more than the most in all.
 _ATTEMPTS, _MORE_BITS, _MOST_ADDED_BITS = 4, 8, 20_000

@@ -50,6 +50,8 @@ class Aim(NamedTuple):
     #: The relative accuracy that the width stands for.
     bits: int = 0
     effort: Effort = Effort(math.inf)
+    #: The end that is wanted, such as the upper one where only a proof that the target is met is of use.
+    side: Side = Side.BOTH
 
     def is_met(self, known: Span) -> bool:
         if self.target is not None:
@@ -128,10 +130,10 @@ class Chance(Generic[Happening, Where]):
     def registered(self) -> list[Method]:
         return bounds.methods_for(type(self.event), type(self.model))
 
-    def unpriced_offers(self, aim: Aim, slowest: Tier = Tier.SLOW, side: Side = Side.BOTH) -> Iterator[Offer]:
+    def unpriced_offers(self, aim: Aim, slowest: Tier = Tier.SLOW) -> Iterator[Offer]:
         """Of the bounds that have not run. Each is asked in its turn, as it may depend on what the last one found."""
         for method in self.registered:
-            if method.tier <= slowest and method.side & side and method.name not in self.tried:
+            if method.tier <= slowest and method.side & aim.side and method.name not in self.tried:
                 yield from filter(None, [self.offer(method, aim)])
 
     def priced_offers(self, aim: Aim) -> list[Offer]:
@@ -149,9 +151,9 @@ def narrow(chance: Chance[Any, Any], aim: Aim, offers: Iterable[Offer]) -> Span:
     return chance.known
 
 
-def bounded(chance: Chance[Any, Any], aim: Aim, slowest: Tier = Tier.SLOW, side: Side = Side.BOTH) -> Span:
+def bounded(chance: Chance[Any, Any], aim: Aim, slowest: Tier = Tier.SLOW) -> Span:
     """By the bounds that cost no effort."""
-    return narrow(chance, aim, chance.unpriced_offers(aim, slowest, side))
+    return narrow(chance, aim, chance.unpriced_offers(aim, slowest))
 
 
 # What the bounds' offers are made from.

@@ -49,7 +49,7 @@ _INSTANT_SECONDS, _SHORT_SECONDS = 0.02, 0.5
 
 
 @dataclass(slots=True)
-class Search:
+class Refinement:
     """What the loop knows so far."""
 
     definition: Definition
@@ -78,7 +78,7 @@ class Search:
         return max(0, self.last.rel_accuracy_bits()) if isinstance(self.last, arb) else 0
 
 
-def until_settled(search: Search, settle: Settle[Answer]) -> Answer:
+def until_settled(search: Refinement, settle: Settle[Answer]) -> Answer:
     """Compute ever tighter balls until `settle` accepts one, or turn to exact arithmetic."""
     while (exact := turn_to_fractions(search)) is None:
         if (answer := accept_a_ball(search, settle)) is not None:
@@ -90,13 +90,13 @@ def until_settled(search: Search, settle: Settle[Answer]) -> Answer:
     return answer
 
 
-def predict_precision(definition: Definition, p: fmpq, wanted_bits: int) -> Search:
+def predict_precision(definition: Definition, p: fmpq, wanted_bits: int) -> Refinement:
     """Step 1. Aim above what is wanted; each route in the plan adds the bits that it expects to lose."""
     bits = wanted_bits + GUARD_BITS + round(combined_loss(definition))
-    return Search(definition, p, wanted_bits, bits, value_plan(definition, Balls(p, bits)))
+    return Refinement(definition, p, wanted_bits, bits, value_plan(definition, Balls(p, bits)))
 
 
-def accept_a_ball(search: Search, settle: Settle[Answer]) -> Answer | None:
+def accept_a_ball(search: Refinement, settle: Settle[Answer]) -> Answer | None:
     """Step 2. Compute a ball and offer it. If balls keep saying nothing, try an exact integer plus a ball too."""
     search.tries += 1
     answer = _offer(search, search.balls, settle)
@@ -107,7 +107,7 @@ def accept_a_ball(search: Search, settle: Settle[Answer]) -> Answer | None:
     return _offer(search, near_wholes, settle) if is_worth_it else None
 
 
-def raise_precision(search: Search) -> None:
+def raise_precision(search: Refinement) -> None:
     """Step 3. Add the bits that the last ball fell short by; or, if it gives no measure, double the working bits."""
     if 0 < search.accuracy < search.wanted_bits:
         search.bits += search.wanted_bits - search.accuracy + 2 * GUARD_BITS
@@ -116,7 +116,7 @@ def raise_precision(search: Search) -> None:
     search.balls = value_plan(search.definition, Balls(search.p, search.bits))
 
 
-def turn_to_fractions(search: Search) -> Plan[fmpq | Infinity] | None:
+def turn_to_fractions(search: Refinement) -> Plan[fmpq | Infinity] | None:
     """Step 4. No ball settles an exact zero or a tie, so give the exact plan once that is called for.
 
     None means that balls should go on. If the budget allows neither, this raises.
@@ -144,7 +144,7 @@ def turn_to_fractions(search: Search) -> Plan[fmpq | Infinity] | None:
     raise PrecisionError(over_budget(ahead, what, "Change p or digits"))
 
 
-def _without_a_value(search: Search) -> str:
+def _without_a_value(search: Refinement) -> str:
     """The next item in a refusal's list of things to use, if one is within the limits."""
     definition = search.definition
     if isinstance(definition, Event):
@@ -169,7 +169,7 @@ def normalised(result: Result) -> Result | None:
     return dyadic(result) if is_short_and_exact else result
 
 
-def _offer(search: Search, job: Job[arb | Infinity], settle: Settle[Answer]) -> Answer | None:
+def _offer(search: Refinement, job: Job[arb | Infinity], settle: Settle[Answer]) -> Answer | None:
     search.spent = search.spent.then(job.cost)
     try:
         with activity(search.what, job.cost.seconds):
@@ -194,7 +194,7 @@ def working_bits(planned: Plan[Any]) -> int:
     return max(ring.bits for ring in innermost if isinstance(ring, Intervals))
 
 
-def _seems_zero(search: Search) -> bool:
+def _seems_zero(search: Refinement) -> bool:
     """Whether two balls have failed, the last around zero, and the value vanishes modulo a large prime."""
     if search.tries < 2 or not (isinstance(search.last, arb) and search.last.contains(0)):
         return False

@@ -214,7 +214,7 @@ def capacity(
     ks, smallest = smallest_tables(layout, k, segment, room, goal)
     whole("cells", room, smallest[0].cells)
     largest = [replace(table, cells=room - room % table.step) for table in smallest if table.cells <= room]
-    ladders = [FewerItems(replace(table, items=table.cells)) for table in largest]
+    ladders = [FewerItems(table) for table in largest]
     result, least_score, to_narrow = find(f"the capacity of {room} cells", ladders, goal, effort, trials, seed)
     ks = ks[: len(ladders)]
     return Capacity(result.cells, goal, result.layout, result.items, result.k, ks, -least_score, result, to_narrow)

@@ -102,8 +102,6 @@ def by_default(table: Table, lower: fmpq, upper: fmpq, seed: int) -> Simulation 
     return None
 
 
-# A failure rate as users see it: proved bounds, perhaps with a simulation.
-
 _DIGITS = 15
 _DIGITS_IN_A_SUMMARY = 3
 # Bounds that are this close, as a share of the upper one, leave a simulation nothing to add.

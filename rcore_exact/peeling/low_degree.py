@@ -96,8 +96,6 @@ class PowerSums:
             power *= base
 
 
-# W(s,n): the edge sets that touch s given vertices and leave each of them with degree below r.
-
 WeightTable = list[list[E]]
 
 

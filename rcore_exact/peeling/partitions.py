@@ -11,8 +11,9 @@ from flint import arb
 
 from ..arithmetic.arrays import Array, Wide
 
-# S(t,b), the partitions of t entries into b blocks of r or more, one row t after another. S(t,b) = b S(t-1,b) +
-# C(t-1,r-1) S(t-r,b-1) The last entry's block is larger than r in the first term, and is just r in the second.
+# S(t,b), the partitions of t entries into b blocks of r or more, one row t after another:
+#     S(t,b) = b S(t-1,b) + C(t-1,r-1) S(t-r,b-1)
+# The last entry's block is larger than r in the first term, and is just r in the second.
 
 
 class Rows:

@@ -188,9 +188,6 @@ def success_by_table(parts: Parts, r: int, handicap: float | None = None) -> arb
     return martingale.core_size_tails(parts, r, [Tilt(gamma, min(parts.items, int(_rounded(size))))])[0]
 
 
-# Upper bounds on the chance of each size of r-core, gathered from several methods. Importing this loads NumPy.
-
-
 class CoreSizes:
     """Each step only makes the bounds sharper. It uses the precision in force."""
 

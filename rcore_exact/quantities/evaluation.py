@@ -50,8 +50,6 @@ if TYPE_CHECKING:
 
 # Certified values of a quantity: at one point, at many, and on an executor.
 
-# Certified values of a quantity: at one point, at many, and on an executor.
-
 
 def common_model(definition: Definition) -> EdgeModel:
     """One that gives `edges=` the meaning that all the models in it do."""

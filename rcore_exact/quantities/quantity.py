@@ -173,7 +173,7 @@ class Quantity(Combinable):
 
         The working precision is raised until the digits are certain. That is slower at very small p, where more bits
         cancel. For large hypergraphs the method uses the bounds of `enclose`, where they are close enough to settle the
-        digits.
+        digits. They may then be too far apart to settle a float.
 
         Parameters
         ----------
@@ -238,8 +238,9 @@ class Quantity(Combinable):
         """Return proved lower and upper bounds on the value at one point.
 
         Use it where the hypergraph is too large for `evaluate`. `core`, `connectivity`, `min_degree` and their
-        combinations have bounds at every size. Any other quantity is evaluated. If that is past the limits, a true
-        probability is only known to lie from 0 to 1, and an estimate such as `algorithm1` is refused.
+        combinations have bounds at every size, and the other true probabilities borrow those where they can. An
+        estimate such as `algorithm1` is evaluated, or refused if that is past the limits. If the work takes three times
+        as long as the limits allow, the result holds what is proved by then, and its advice says so.
 
         Parameters
         ----------

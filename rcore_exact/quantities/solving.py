@@ -98,8 +98,6 @@ def close_in(root: Bracket, bits: int) -> None:
     return None
 
 
-# The p at which a quantity takes a given value.
-
 _BISECTION = "bisection on enclosures"
 _TYPICAL_EVALUATIONS = 40
 # A bisection on bounds takes more steps, since it also has to find the root's order of magnitude.

@@ -296,8 +296,6 @@ def _holds(relation: Relation, mine: Span, theirs: Span) -> bool | None:
     return answers.pop() if len(answers) == 1 else None
 
 
-# A number that is known only to lie between two others.
-
 # A lower bound this near 1 is printed as its distance from 1.
 _NEAR_ONE = fmpq(1, 10**9)
 

@@ -17,8 +17,6 @@ from ..runtime.public import public
 from ..symbolic import text
 from .formatting import as_mpf, formatted_exactly, is_only_a_width
 
-# An exact result that compares rightly with Python's numbers, which FLINT's own fraction does not.
-
 
 def as_flint(number: object) -> object:
     """Python's own fractions, as FLINT takes them. Other libraries' numbers do their own arithmetic."""
@@ -120,8 +118,6 @@ class ExactFields:
         vars(self).update(fields)
         self.__post_init__()
 
-
-# A FLINT polynomial that knows its variable, and where it was cut off.
 
 _PICKLE_VERSION = 1
 

@@ -82,7 +82,8 @@ class Value(Real):
 
     `Quantity.evaluate`, `Quantity.solve` and `threshold` return a value. ``str(value)`` is the true number correctly
     rounded to `digits` significant digits, with ties going to the even digit. ``float(value)`` is the true number
-    correctly rounded to a double.
+    correctly rounded to a double. If the value came from bounds that settle fewer digits than a double has, `float`
+    computes more, and raises `PrecisionError` if that is past the limits.
 
     A format such as ``.3e``, a call of `round`, and a comparison with a number each give the answer for the true
     number, and not for the printed digits. If that answer cannot be proved, they raise `PrecisionError`. The one

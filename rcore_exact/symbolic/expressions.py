@@ -15,8 +15,6 @@ from ..runtime.errors import InputError, shown
 from ..runtime.public import public
 from .text import long_integers, terms_of
 
-# SymPy objects that differ from plain ones only in how they print.
-
 
 class Dressed:
     """List it before a SymPy class. An instance equals the plain object, and whatever is made from it is plain."""

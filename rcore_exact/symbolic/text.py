@@ -14,8 +14,6 @@ from flint import fmpq, fmpq_poly, fmpz
 
 from ..runtime.public import public
 
-# Polynomials as text and LaTeX, lowest power first. FLINT prints the numbers, so any length works.
-
 Term = tuple[int, fmpq]
 
 _LONGEST_NUMBER = 20

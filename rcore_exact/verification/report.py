@@ -108,8 +108,6 @@ def as_text(report: Report) -> str:
     return "\n".join([*lines, *_worst_table(report), *advice(report)])
 
 
-# What a verification found.
-
 _BINS = {
     "0": 0,
     "1": 1,

@@ -89,8 +89,6 @@ class Workload:
         return truth
 
 
-# Checking a file of results.
-
 MOST_QUANTITIES = 100_000
 # A p with fewer digits than this was probably typed, not rounded.
 _SHORTEST_ROUNDED_P = 5

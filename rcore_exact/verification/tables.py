@@ -101,8 +101,6 @@ def decoded(source: IO[bytes]) -> Iterator[IO[str]]:
         yield text
 
 
-# Reading a table as people save it. It deals in text; nothing is dropped without a note or an error.
-
 # A table of text cells, whatever form its file has.
 
 LONGEST_LINE = 2**20
@@ -253,7 +251,7 @@ def _in_json(text: IO[str], required: Required, unnamed: Sequence[str]) -> TextT
     return table
 
 
-# Reading a table as people save it. It deals in text; nothing is dropped without a note or an error.
+# Tables with a delimiter.
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _NUMBERS_ONLY = re.compile(r"[\s\"']*([-+]?\.?\d[\w.+-]*[\s\"',;|]+)+[-+]?\.?\d[\w.+-]*[\s\"',;|]*")

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import re
 import socket
 import subprocess
@@ -15,6 +16,7 @@ from filelock import FileLock
 
 import rcore_exact as rc
 from rcore_exact.cli import size_tables
+from rcore_exact.cli.workers import local_processes
 from rcore_exact.iblt._sizing import Request
 
 TABLE = "iblt table --target 1/20 -k 3 --items"
@@ -321,3 +323,13 @@ def test_a_place_that_cannot_be_locked_is_refused(output):
     line = [sys.executable, "-m", "rcore_exact", *f"{TABLE} 2 -o {output}".split()]
     done = subprocess.run(line, capture_output=True, text=True, timeout=120)
     assert done.returncode == 2 and "Waiting" not in done.stderr
+
+
+def test_a_worker_that_dies_is_reported_in_one_line(capfd):
+    with pytest.raises(rc.TooLargeError, match=r"a worker died.* fewer --jobs"), local_processes(2) as pool:
+        waiting = [pool.submit(time.sleep, 0.5) for _ in range(20)]
+        dying = pool.submit(os._exit, 1)
+        for future in waiting[2:]:
+            future.cancel()
+        dying.result()
+    assert capfd.readouterr().err == ""

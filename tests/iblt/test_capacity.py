@@ -78,3 +78,25 @@ def test_it_is_plain_data():
 def test_bad_input(call, message):
     with pytest.raises(rc.InputError, match=message):
         call()
+
+
+@pytest.mark.parametrize(
+    "items, target, options",
+    [
+        (1000, "1%", {"layout": "fuse", "k": 4, "segment": 128, "trials": 0}),
+        (300, "5%", {"layout": "fuse", "k": 3, "segment": 32, "trials": 0}),
+        (77, "1e-6", {"layout": "fuse", "k": 4, "segment": 8, "trials": 0}),
+        (12, "5%", {"layout": "rateless"}),
+        (100, "5%", {"layout": "rateless", "trials": 0}),
+        (60, "5%", {"layout": "rateless", "trials": 2000, "seed": 3}),
+        (40, "5%", {"k": 3, "effort": 1}),
+        (400, "1%", {"layout": "distinct", "k": 3, "effort": 0.5}),
+        (400, "1%", {"layout": "independent", "k": 4, "effort": 0.5}),
+        pytest.param(10**8, "1%", {"k": 3}, marks=pytest.mark.slow),
+    ],
+    ids=str,
+)
+def test_a_table_holds_the_items_that_it_was_sized_for(items, target, options):
+    found = size(items, target, **options)
+    most = capacity(found.cells, target, **options)
+    assert items <= most.items <= most.at_most and most.cells == found.cells

@@ -14,10 +14,12 @@ from flint import fmpq
 from hypothesis import given, settings, strategies as st
 
 import rcore_exact as rc
+from rcore_exact.arithmetic.spans import Span
 from rcore_exact.engine import policy
 from tests import oracles
 from tests.benchmarks.large import METHODS, forced
 from tests.compatibility.samples import printed
+from tests.hypergraphs import holds
 from tests.strategies import events, polynomial_quantities, probabilities
 
 
@@ -359,3 +361,32 @@ def test_the_commands():
     )
     found = json.loads(printed("solve core -v 1e5 -k 3 -r 2 --target 1/2 --in-edges --enclose --format json"))["edges"]
     assert 80_000 < float(found["lower"]) < 81_847 < float(found["upper"]) < 83_000
+
+
+def test_evaluate_answers_where_bounds_settle_its_digits():
+    f = rc.core(20_000, 3, 2)
+    for edges, digits in ((14_732, 15), (15_150, 5), (15_300, 2)):
+        bounds, value = f.enclose(edges=edges, digits=20), f.evaluate(edges=edges, digits=digits)
+        assert f"{bounds:.{digits - 1}e}" == f"{value:.{digits - 1}e}" and holds(
+            Span.around(value.ball), bounds._span()
+        )
+        assert f.explain(edges=edges, digits=digits).within_limits
+        assert f.evaluate_many(edges=[edges, edges], digits=digits) == [value, value]
+    assert str(rc.core(15_000, 3, 2).evaluate(edges=13_504, digits=3)) == "1.00"
+    assert str(rc.core(15_000, 3, 2).evaluate(given_edges=12_800, digits=3)) == "1.00"
+    with pytest.raises(rc.TooLargeError):
+        f.evaluate(edges=15_300, digits=5)
+
+
+@pytest.mark.parametrize("v, where", [(900, {"edges": 900}), (130, {"given_edges": 127})])
+def test_a_value_with_few_digits_finds_its_float_later(v, where):
+    f = rc.core(v, 3, 2)
+    with rc.limits(seconds=0.1):
+        rough = f.evaluate(**where, digits=3)
+        with pytest.raises(rc.PrecisionError, match=r"float\(str\(value\)\)"):
+            float(rough)
+    copied = pickle.loads(pickle.dumps(rough))
+    assert (copied, hash(copied), str(copied)) == (rough, hash(rough), "1.00") and 0.999 < copied <= 1
+    with pytest.raises(rc.PrecisionError, match="call the quantity"):
+        float(copied)
+    assert float(rough) == f(**where) < 1

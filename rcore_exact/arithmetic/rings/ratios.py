@@ -15,8 +15,6 @@ from .expanded import Polynomials
 if TYPE_CHECKING:
     from ..roots import Place
 
-# The ring of rational functions.
-
 
 @dataclass(frozen=True, slots=True)
 class Ratio:

@@ -141,6 +141,8 @@ def failure(
         print_json(result.as_dict())
     elif form == "csv":
         print_csv([failure_row(result)])
+        if result.advice:
+            note(result.advice)
     else:
         print(result)
     note_a_missing_simulation(result, trials)

@@ -166,7 +166,8 @@ def enclose(
     """Prove lower and upper bounds on a quantity, even for huge hypergraphs.
 
     Such a pair of bounds is called an enclosure. Give one of -p, --edges and --given-edges. The quantities core,
-    connectivity and min_degree have bounds at any size. Any other is evaluated as by 'rcore eval', if the limits allow.
+    connectivity and min_degree have bounds at any size, which the other true probabilities borrow where they can.
+    An estimate is evaluated as by 'rcore eval', if the limits allow.
 
     Examples:
       rcore enclose core -v 1e9 -k 3 -r 3 --edges 1.5e9

@@ -127,9 +127,8 @@ def stretches(checked: list[Checked]) -> Iterator[Stretch]:
         yield _stretch(checked[span.start : span.stop], neighbours, has_gaps)
 
 
-# Going through a library's tables for the counts of keys at which it fails too often. With the table fixed, failure
-# rises with the keys. So a table's last count is judged first, and only if that is over the limit is there a search for
-# the first count that is.
+# With the table fixed, failure rises with the keys. So a table's last count is judged first, and only if that is over
+# the limit is there a search for the first count that is.
 
 _LEAST_LIMIT = fmpq(1, 10**100)
 _MOST_TASKS = 200

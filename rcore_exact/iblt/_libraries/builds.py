@@ -122,9 +122,6 @@ def _chm_simulation(
     return job.start("simulating whole builds", "Use fewer trials")
 
 
-# The chance that a library gives up, from the chance that one attempt fails.
-
-
 @public_in("rcore_exact.iblt")
 @dataclass(frozen=True, repr=False, eq=False)
 class BuildFailure(Rate):

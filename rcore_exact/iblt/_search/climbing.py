@@ -30,8 +30,6 @@ _ROUGHNESS = 20
 _MOST_LEFT_TO_RULE_OUT = 5000
 # A search that starts from a good bound looks at about this many tables.
 _TABLES_A_BISECTION = 3
-# The slow bounds find a size to within this share of the waterfall, which is about sqrt(items) wide.
-_STEPS_IN_A_WATERFALL = 2000
 # Each count of items needs a potential of its own for the slowest lower bound, so past this many it gets few tries.
 _FEW_ITEMS, _FEW_TRIES = 2000, 2
 # A jump goes this share of the way to where the rate seems to reach the target, so that it seldom overshoots.
@@ -139,14 +137,15 @@ class Climb:
         if stop is not None and (stop < self.floor or not is_bounded(stop)):
             return None
         stop = stop or self.ladder.top or _HIGHEST_RUNG
-        low, high, stride = self.floor - 1, min(stop, self.guess), 1 + 4 * self.ladder.waterfall_width(self.guess)
-        while not is_bounded(high):
-            if high == stop:
+        low = self.floor - 1
+        for high in (min(stop, rung) for rung in self.ladder.probes(self.guess) if rung > low):
+            if is_bounded(high):
+                break
+            if (low := high) == stop:
                 return None
-            low, high = high, min(stop, high + 3 * (high - self.guess) + stride)
-        # A capacity is found exactly, so that a table holds the items that it was sized for.
-        near_enough = 1 if self.ladder.top else 1 + math.isqrt(self.ladder.lowest.items) // _STEPS_IN_A_WATERFALL
-        high = first_where(is_bounded, low, high, near_enough)
+        while high - low > (near_enough := self.ladder.resolution(low + 1 - self.floor)):
+            middle = (low + high) // 2
+            low, high = (low, middle) if is_bounded(middle) else (middle, high)
         # Where the floor decides, the quickest bound is as good as any.
         return first_where(partial(is_bounded, slowest=Tier.QUICK), max(low, high - near_enough), high)
 
@@ -157,9 +156,8 @@ class Climb:
             return False
         if self._prover.price(self._table(stop if ladder.top else self.floor)) > self._prover.seconds_left:
             return False
-        return ladder.is_monotone or self._prover.by_bounds(
-            self._table(ladder.last_rung_within(int(_HOPELESS * score)))
-        )
+        roomy = self._table(ladder.last_rung_within(int(_HOPELESS * score)))
+        return ladder.is_monotone or self._prover.by_bounds(roomy)
 
     def promise(self, best: Table) -> tuple[fmpq, int]:
         """The lower, the likelier it is to win."""
@@ -167,9 +165,8 @@ class Climb:
         return self._prover.chance(table).known.upper, abs(self.ladder.k - (best.shape.k or 0))
 
     def _meets(self, rung: int) -> bool:
-        if (
-            verdict := rung >= self.least and self._prover.meets(self._table(rung))
-        ) is False and self.ladder.is_monotone:
+        verdict = rung >= self.least and self._prover.meets(self._table(rung))
+        if verdict is False and self.ladder.is_monotone:
             self.least = max(self.least, rung + 1)
         return bool(verdict)
 
@@ -195,7 +192,7 @@ class Climb:
         return first_where(self._meets, self.least - 1, stop) if can_finish else stop
 
     def _fullest_meeting(self, safe: int) -> int:
-        """One run seldom serves several counts of items. So it jumps by the trend of the rates, to need few runs."""
+        """One run seldom serves several counts of items. So a stride is cut short where the rates' trend says so."""
         if counts_fewer_items(self._table(safe)):
             self._count_fuller_tables(safe)
         log_rates: list[tuple[int, float]] = []
@@ -211,7 +208,7 @@ class Climb:
                 stride = 2 * stride if rung == safe else max(1, (safe - rung) // 2)
                 continue
             log_rates.append((rung, log2_of(rate.upper / self._prover.target)))
-            stride = _jump_from(safe, log_rates) or 2 * stride
+            stride = min(2 * stride, _jump_from(safe, log_rates) or 2 * stride)
         return safe
 
     def _count_fuller_tables(self, stop: int) -> None:

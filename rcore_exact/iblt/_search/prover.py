@@ -62,13 +62,13 @@ class Prover:
         """Whether it is proved to meet the target, at no cost in effort."""
         if self._limit_for_bounds is not None and isinstance(table, Uniform):
             slowest = min(slowest, Tier.SHARP if has_maximal_sets(table) else Tier.QUICK)
-        return bounded(self.chance(table), self.aim, slowest, Side.UPPER).upper <= self.target
+        return bounded(self.chance(table), Aim(self.target, side=Side.UPPER), slowest).upper <= self.target
 
     def misses(self, table: Table, slowest: Tier, smallest: int | None = None) -> bool:
         """Likewise whether it is proved to miss the target; and each smaller one down to `smallest` cells too."""
         chance = self.chance(table) if smallest in (None, table.cells) else failure_chance(table, smallest)
         slowest = slowest if self._limit_for_bounds is None else Tier.QUICK
-        return bounded(chance, self.aim, slowest, Side.LOWER).lower > self.target
+        return bounded(chance, Aim(self.target, side=Side.LOWER), slowest).lower > self.target
 
     def _offers(self, table: Table) -> list[Offer]:
         """Of the slower methods that are within the limits and have not run, the quickest first."""

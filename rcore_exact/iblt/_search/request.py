@@ -131,16 +131,10 @@ def to_narrow(found: Proved, chosen: Table, target: fmpq, tried: Tried) -> str:
     )
 
 
-def for_a_proof(answer: str) -> str:
-    return f"For a proved answer, {worded('trials=0', '--trials 0')} gives {answer}"
-
-
 def search_report(heading: str, ks: range, failure: Failure, to_narrow: str | None) -> str:
     scope = f" for k = {ks[0]}..{ks[-1]}" if len(ks) > 1 else ""
     return f"{heading}{scope}\nfailure: {failure}" + (f"\nto narrow it: {to_narrow}" if to_narrow else "")
 
-
-# What `size` and `capacity` share: from their arguments, through proof and simulation, to a table with advice.
 
 MOST_ITEMS = 10**12
 _SMALLEST_TARGET = fmpq(1, 10**100)
@@ -214,7 +208,8 @@ def find(what: str, ladders: Sequence[Ladder], target: fmpq, effort: Number, tri
             table, run = simulated
             advice = to_narrow(found, table, target, Tried(trials, seed))
             if best is not None and is_provable and not ladder.is_uniform:
-                advice += f". {for_a_proof(ladder.answer(best))}"
+                answer = f"{best.items} items" if ladder.top else f"{best.cells} {best.unit}s"
+                advice += f". For a proved answer, {worded('trials=0', '--trials 0')} gives {answer}"
             return Chosen(replace(proved(table, "bounds"), simulation=run), found.least_score, advice)
         if best is None or not (is_provable or trials):
             raise TooLargeError(

@@ -124,7 +124,7 @@ def _down_from_the_proof(found: Proved, best: Table, target: fmpq, trials: int, 
     def seems_to_meet(ladder: Ladder, rung: int) -> bool:
         table = ladder.table(rung)
         with by_the_tariff():
-            is_ruled_out = bounded(failure_chance(table), Aim(target), side=Side.LOWER).lower > target
+            is_ruled_out = bounded(failure_chance(table), Aim(target, side=Side.LOWER)).lower > target
         return not is_ruled_out and _seems_to_meet(table, target, trials, seed)
 
     proved_cells, own = best.cells, found.climb_of(best).ladder

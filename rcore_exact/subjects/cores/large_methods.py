@@ -36,8 +36,6 @@ from .couplings import Cover
 from .events import Core
 from .kernels import StableSets
 
-# The bounds on core, and their prices. Importing this loads NumPy.
-
 #: Newton's series uses the exact chances on at most this many vertices, and this many ends of edges.
 _MOST_SMALL, _MOST_ENDS = 160, 600
 # Its error is about this many times the bound on the next few sizes of stable set.
@@ -189,7 +187,7 @@ def floor_and_waterfall(chance: Chance[Core, RandomHypergraph], aim: Aim) -> Off
     return chance.workings(SmallCores).offer(chance, aim.width, aim.effort.seconds)
 
 
-# The 2-core's own bounds: closed forms for k = 2, and the peeling chain. Importing this loads NumPy.
+# The 2-core's own bounds: closed forms for k = 2, and the peeling chain.
 
 # The chain aims at no narrower enclosure. Rounding would allow a tenth of it, in more time.
 _CHAIN_WIDTH = 4e-9

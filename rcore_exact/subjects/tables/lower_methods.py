@@ -42,7 +42,7 @@ def failure_chance(table: Table, smallest: int | None = None) -> Chance[TwoCoreI
 
 def least_rate(table: Table) -> fmpq:
     """By the quick lower bounds."""
-    return bounded(failure_chance(table), Aim(), Tier.QUICK, Side.LOWER).lower
+    return bounded(failure_chance(table), Aim(side=Side.LOWER), Tier.QUICK).lower
 
 
 def stopping_sets(table: Uniform) -> StoppingSets:

@@ -35,8 +35,6 @@ from .counts import most_blocked
 from .events import TwoCore
 from .lower_methods import least_rate
 
-# The exact routes to an IBLT's failure rate, and their prices. Importing this loads NumPy.
-
 # A partitioned table with more states than this is not even priced.
 _MOST_STATES = 1e13
 _PRIME_BITS = 24
@@ -142,7 +140,7 @@ def exact(chance: Chance[TwoCore, Uniform], aim: Aim) -> Offer:
     return Offer(rate(chance.model).then(Span.exactly))
 
 
-# The routes to a tight enclosure of an IBLT's failure rate, and their prices. Importing this loads NumPy.
+# The routes to a tight enclosure of an IBLT's failure rate, and their prices.
 
 # The mass that the chain drops is about this many times its cutoff, for each item.
 _DROPS_AN_ITEM = 0.3

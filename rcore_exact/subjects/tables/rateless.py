@@ -60,8 +60,8 @@ def number_of_chains(largest: int) -> int:
     return int(2 ** (largest - 1) - 1)
 
 
-# The rateless IBLT's failure rate: exactly, and in balls for any number of symbols. See docs/mathematics/layouts-
-# method.md. Symbol 0 lets every chain stand, so the products run over the others. Balls use the precision in force.
+# The sum itself: exactly, and in balls at the precision in force, for any number of symbols.
+# Symbol 0 lets every chain stand, so the products run over the others.
 
 # For sets of up to s items, the logarithm of a symbol's chance is at most 1 in the disc |x| <= 1 / (this * s).
 _DISC = 5

@@ -56,8 +56,6 @@ def failed_builds(keys: int, cells: int, attempts: int) -> Callable[[np.random.G
     return sample
 
 
-# The price of simulating an IBLT, and the choice of its peeler. Importing this loads NumPy, but not Numba.
-
 # A function that may give any number of cells is priced as if it gave this many.
 _USUAL_K = 4
 _INSTALL_NUMBA = "Install Numba, which cannot be imported, use fewer trials"

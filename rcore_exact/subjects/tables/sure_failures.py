@@ -18,8 +18,7 @@ from ...models.tables import Parts, Uniform
 from ...peeling.stopping_sets import StoppingSets, working_bits
 from .rateless import miss_chance
 
-# Events that make an IBLT fail, whose chances bound its failure rate from below at any size. Unless it says otherwise,
-# a bound also holds for every table with fewer cells.
+# Unless it says otherwise, a bound also holds for every table with fewer cells.
 
 # Up to this many entries in a part, the chance that none is alone is found exactly.
 _SHORT = 200

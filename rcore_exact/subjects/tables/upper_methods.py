@@ -28,8 +28,7 @@ from .events import R, TwoCore
 from .lower_methods import FEWEST_ITEMS_FOR_A_WATERFALL, failure_chance, is_overloaded, least_rate, stopping_sets
 from .rateless import SMALLEST_SET
 
-# The upper bounds on a uniform table's failure rate. Each holds alone, so the choice only tightens them. A table fails
-# by a small core, which makes the *floor*, or by a large one, which makes the *waterfall*.
+# A uniform table fails by a small core, which makes the *floor*, or by a large one, which makes the *waterfall*.
 
 # Stopping sets are counted size by size up to this many items and entries; and further in tables up to these sizes.
 _COUNTED_ITEMS, _COUNTED_ENTRIES = 48, 400
@@ -240,8 +239,17 @@ class _Series:
         with precision(self.bits):
             self._sets = rateless.SmallSets(items, symbols, counted)
             self._expected = {size: self._sets.expected(size) for size in range(SMALLEST_SET, counted + 1)}
-            between = partial(rateless.large_sets, items, symbols)
-            self._uncounted = sum_in_blocks(between, counted + 1, items, self._expected[SMALLEST_SET] * INVISIBLE)
+
+    @cached_property
+    def _uncounted(self) -> arb:
+        items, between = self._sets.items, partial(rateless.large_sets, self._sets.items, self._sets.symbols)
+        with precision(self.bits):
+            return sum_in_blocks(between, self._sets.largest + 1, items, self._expected[SMALLEST_SET] * INVISIBLE)
+
+    def may_decide(self, target: fmpq, side: Side) -> bool:
+        """The series only sharpens what the small sets add."""
+        may_miss = Side.LOWER in side and not sum(self._expected.values(), arb(0)) < target
+        return may_miss or (Side.UPPER in side and not self._uncounted > target)
 
     def union_bound(self) -> Span:
         return Span.at_most(sum(self._expected.values(), self._uncounted))
@@ -256,7 +264,7 @@ class _Series:
         return Span.of_chance(chance, chance + larger + self._uncounted)
 
 
-@bounds.method("the union bound", TwoCore, Rateless, tier=Tier.QUICK, side=Side.UPPER)
+@bounds.method("the union bound", TwoCore, Rateless, tier=Tier.SHARP, side=Side.UPPER)
 def rateless_union_bound(chance: Chance[TwoCore, Rateless], aim: Aim) -> Offer:
     series = chance.workings(_Series)
     return Offer(chance.job(series.union_bound, bits=series.bits))
@@ -264,7 +272,7 @@ def rateless_union_bound(chance: Chance[TwoCore, Rateless], aim: Aim) -> Offer:
 
 def _newtons_series(before: int, order: int, chance: Chance[TwoCore, Rateless], aim: Aim) -> Offer | None:
     series, items = chance.workings(_Series), chance.model.items
-    if series.is_futile or items <= before:
+    if series.is_futile or items <= before or (aim.target is not None and not series.may_decide(aim.target, aim.side)):
         return None
     return Offer(chance.job(partial(series.up_to, min(order, items)), bits=series.bits))
 
