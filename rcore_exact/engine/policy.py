@@ -1,4 +1,4 @@
-"""Every choice that extents an answer: the default methods, the numbers of trials, and what an `effort` buys.
+"""Every choice that shapes an answer: the default methods, the numbers of trials, and what an `effort` buys.
 
 A change here changes what users get from the same call. The seconds are those of the tariff at the end of this file.
 """
@@ -74,7 +74,7 @@ SHARED_AUDIT_KEYS, MOST_AUDIT_KEYS = 2 * 10**8, 10**8
 #: A simulation of CHM's whole builds hashes about this many keys in its first attempts.
 CHM_KEYS = 6 * 10**6
 
-#: What work is charged where the charge extents an answer. It has a figure for each of `Prices`, which says what they
+#: What work is charged where the charge shapes an answer. It has a figure for each of `Prices`, which says what they
 #: mean. A figure starts as the measured one, and then stays, so that a call gives the same answer in every release.
 TARIFF = dict(  # noqa: C408
     LIMB_BITS=64, TOOM_SECONDS=1.2e-9, TOOM_EXPONENT=1.65, FFT_SECONDS=6e-9, LONG_BY_SHORT_SECONDS=1.1e-9,
