@@ -6,7 +6,7 @@ import argparse
 import inspect
 import re
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NoReturn
+from typing import Any, NoReturn, cast
 
 from .. import __version__
 from ..runtime.errors import InputError, RcoreError, advising, choice
@@ -18,11 +18,10 @@ from .names import Parameters
 from .options import LIMITS, PARAMETERS, Option, integer
 from .output import note
 
-# Calling a function with the words of a command line, as its annotations direct. This is argparse, not Typer: loading
-# Typer takes longer than all the rest of a small `rcore eval`.
-
 
 class _Parser(argparse.ArgumentParser):
+    """This is argparse, not Typer: loading Typer takes longer than all the rest of a small `rcore eval`."""
+
     def __init__(self, program: str, docstring: str, *, with_quantities: bool) -> None:
         description, _, self._examples = docstring.partition("Examples:")
         self._with_quantities = with_quantities
@@ -54,6 +53,10 @@ def _add(group: argparse._ArgumentGroup, name: str, option: Option, default: Any
         group.add_argument(*option.flags, dest=name, metavar=option.metavar, action=action, **settings)
 
 
+def _option_of(argument: inspect.Parameter) -> Option:
+    return cast(Option, argument.annotation.__metadata__[0])
+
+
 def parser_for(function: Callable[..., int | None], program: str) -> argparse.ArgumentParser:
     """An argument called `parameters` stands for -u, -k, -r and the rest. Every command takes the limits."""
     arguments = inspect.signature(function).parameters
@@ -61,7 +64,7 @@ def parser_for(function: Callable[..., int | None], program: str) -> argparse.Ar
     titles = ("arguments", "the quantity's parameters", "options", "limits")
     positionals, parameters, flags, budget = map(parser.add_argument_group, titles)
     for name, argument in arguments.items():
-        option = argument.annotation.__metadata__[0]
+        option = _option_of(argument)
         if name == "parameters":  # its annotation is this command's own -v
             for entry in (PARAMETERS | {"vertices": option}).items():
                 _add(parameters, *entry)
@@ -85,12 +88,16 @@ def _with_negatives_attached(words: Sequence[str]) -> list[str]:
 
 
 def call(function: Callable[..., int | None], program: str, words: Sequence[str]) -> int:
+    """With the words of a command line, as its annotations direct."""
     parser = parser_for(function, program)
     try:
         given = vars(parser.parse_intermixed_args(_with_negatives_attached(words)))
     except SystemExit:  # after --help
         return 0
-    if "parameters" in inspect.signature(function).parameters:
+    arguments = inspect.signature(function).parameters
+    if arguments["form"].default is not None:  # otherwise the output's name has a say, and `format_for` checks it
+        choice("format", given["form"], _option_of(arguments["form"]).metavar.split("|"))
+    if "parameters" in arguments:
         flags = {key: given.pop(key) for key in PARAMETERS}
         given["parameters"] = Parameters({key: integer(x) for key, x in flags.items() if x not in (None, False)})
     with limits(given.pop("memory"), given.pop("seconds")):

@@ -148,8 +148,8 @@ LIMITS = {
     "seconds": Option(
         "--seconds",
         metavar="TIME",
-        help="Refuse work that is estimated to take longer than this, such as 90, 30min or 2h. Work that has "
-        "begun is not stopped. The default is 600 seconds.",
+        help="Refuse work that is estimated to take longer than this, such as 90, 30min or 2h, and stop work that "
+        "has taken three times as long. The default is 600 seconds.",
     ),
 }
 

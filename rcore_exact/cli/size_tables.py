@@ -32,8 +32,6 @@ from ..verification import formats, tables
 from ..verification.tables import MOST_BYTES, TextTable, decoded
 from .output import cell_text, csv_line, exact_text, note
 
-# A row of a size table: its columns, and the checks that it must pass when it is read back.
-
 VERSION = 1
 # For a layout that has no k. An empty cell would be lost in a table of text.
 _NO_K = 0

@@ -35,9 +35,6 @@ def slope(ring: Balls, step: fmpq, here: arb, beside: arb) -> arb:
     return (beside - here) / step + arb(0, (1, -ring.bits))
 
 
-# Their sizes, work and lost bits; and then their routes.
-
-
 @guesses.own_extent.register(Constant)
 def _constant_extent(c: Constant) -> Extent:
     bits = c.value.height_bits()

@@ -303,10 +303,9 @@ def models(definition: Definition) -> set[EdgeModel]:
     return {part.model for part in named if isinstance(part, Named)}
 
 
-# What all true events share: they can be counted and simulated, and are plain at p = 0 and 1.
-
-
 class Event(Named):
+    """A true event. It can be counted and simulated, and is plain at p = 0 and 1."""
+
     kind = "probability"
     #: True if adding an edge never destroys the event.
     increasing: ClassVar[bool] = False

@@ -29,8 +29,6 @@ from .planning import Plan, plan
 from .precision_loop import predict_precision, to_accuracy, until_settled
 from .registry import Tier, bounds, share_given_edges
 
-# One part, which is not a combination.
-
 #: The method of an enclosure that needed no bound.
 EXACT_ROUTE = "the exact formula"
 # Work that will not reach the wanted width must promise to narrow the enclosure by the first factor.

@@ -219,9 +219,6 @@ def first_try(definition: Definition, p: fmpq, bits: int) -> Plan[arb | Infinity
     return predict_precision(definition, p, bits).balls
 
 
-# The route to an exact value.
-
-
 def with_borderlines(definition: Definition, p: fmpq, in_fractions: Job[fmpq | Infinity]) -> Job[fmpq | Infinity]:
     """Where a bound starts to diverge at this very p, a derivative needs the rational function on each side."""
 

@@ -40,15 +40,14 @@ from ..results.value import (
     with_tie_broken,
 )
 from ..runtime.errors import InputError, PrecisionError, TooLargeError, shown, worded
+from ..runtime.executors import as_done
 from ..runtime.limits import Settings, current_limits, limits, timed
-from ..runtime.progress import activity, progress_bar, steps
+from ..runtime.progress import activity, steps
 from ..subjects.cores.events import CoreSizeMoment
 from . import algebra
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
-
-# Certified values of a quantity: at one point, at many, and on an executor.
 
 
 def common_model(definition: Definition) -> EdgeModel:
@@ -160,10 +159,10 @@ def evaluate_many(definition: Definition, points: Sequence[fmpq], digits: int) -
 
 
 def _evaluate_chunk(
-    evaluate_many: Callable[[Sequence[fmpq]], list[Value]], points: Sequence[fmpq], settings: Settings
-) -> list[Value]:
+    evaluate_many: Callable[[Sequence[fmpq]], list[Value]], settings: Settings, points: Sequence[fmpq]
+) -> list[tuple[fmpq, Value]]:
     with settings.in_force():
-        return evaluate_many(points)
+        return list(zip(points, evaluate_many(points)))
 
 
 def evaluate_on(
@@ -174,17 +173,10 @@ def evaluate_on(
 ) -> list[Value]:
     """`evaluate_many` is that of a public quantity, which can be pickled."""
     length = max(1, len(points) // max(32, 4 * (os.cpu_count() or 1)))
-    futures = [
-        executor.submit(_evaluate_chunk, evaluate_many, points[start : start + length], Settings.current())
-        for start in range(0, len(points), length)
-    ]
-    try:
-        with progress_bar(definition.label()):
-            values = [value for future in steps(futures) for value in future.result()]
-        return [_from_point(definition, p, value) for p, value in zip(points, values)]
-    finally:
-        for future in futures:
-            future.cancel()
+    chunks = [points[start : start + length] for start in range(0, len(points), length)]
+    work = partial(_evaluate_chunk, evaluate_many, Settings.current())
+    found = {p: value for chunk in as_done(definition.label(), work, chunks, executor) for p, value in chunk}
+    return [_from_point(definition, p, found[p]) for p in points]
 
 
 # Certified values in G(v,m), the model with exactly m different edges.

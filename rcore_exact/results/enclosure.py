@@ -29,8 +29,6 @@ from . import formatting
 from .exact import ExactFields
 from .formatting import formatted_alike, is_only_a_width, typeset_number
 
-# What makes a proved result behave like a number. Each answer is the true one, or else a PrecisionError.
-
 Relation: TypeAlias = Callable[[Any, Any], bool]
 
 ARITHMETIC = "interval arithmetic"
@@ -40,7 +38,7 @@ _SPARE_DIGITS = 30
 
 
 class Real:
-    """A real number that is proved to lie in a span."""
+    """A real number that is proved to lie in a span. Each answer about it is the true one, or else a PrecisionError."""
 
     __slots__ = ()
     _op_priority = 100.0  # so that a SymPy expression on the left leaves the operation to us

@@ -16,8 +16,6 @@ from ..arithmetic.rounding import round_decimal
 from ..arithmetic.spans import Span
 from ..symbolic.text import long_integers
 
-# Writing a certified value by a format such as .3e, where every digit shown is settled.
-
 # A ball with a longer binary exponent is not turned into fractions.
 _LONGEST_EXPONENT = 10**6
 # The ends of a ball are written with this many digits more than it was asked for, which is more than it has.

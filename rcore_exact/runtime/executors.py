@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, as_completed
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from .errors import InputError, shown
 from .progress import progress_bar, steps
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -17,6 +19,8 @@ def as_done(
     label: str, work: Callable[[Task], Result], tasks: Sequence[Task], executor: Executor | None
 ) -> Iterator[Result]:
     """The results in the order in which they are ready. Leaving early cancels the tasks that have not started."""
+    from concurrent.futures import as_completed  # which loads logging, and would slow every command's start
+
     futures = [] if executor is None else [executor.submit(work, task) for task in tasks]
     try:
         with progress_bar(label):

@@ -9,12 +9,12 @@ from importlib.machinery import ModuleSpec
 from types import FunctionType, ModuleType
 from typing import TypeVar, get_type_hints
 
-# Giving public things their public path, which pickles and tracebacks then use. So their files are free to move.
-
 Thing = TypeVar("Thing")
 
 
 def public_in(module: str) -> Callable[[Thing], Thing]:
+    """Pickles and tracebacks then name that module, so the thing's own file is free to move."""
+
     def mark(thing: Thing) -> Thing:
         if isinstance(thing, type) and thing.__annotations__:
             thing.__annotations__ = get_type_hints(thing)  # their names are looked up in the class's module

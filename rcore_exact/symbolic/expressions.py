@@ -36,8 +36,6 @@ class Dressed:
         return hash(self._plain())
 
 
-# FLINT polynomials as SymPy expressions.
-
 _PRINTABLE_BITS = 2000  # under 640 digits, the lowest limit Python accepts
 
 

@@ -101,8 +101,6 @@ def decoded(source: IO[bytes]) -> Iterator[IO[str]]:
         yield text
 
 
-# A table of text cells, whatever form its file has.
-
 LONGEST_LINE = 2**20
 
 #: Groups of column names. A header has at least one name from each group.

@@ -108,7 +108,7 @@ def plot(
     """
     from ... import plots
 
-    form, output = choice("format", form, ("text", "json")), Path(file)
+    output = Path(file)
     quantities = names.members([each for name in given for each in names.at_each_size(name, parameters)])
     parameters.require_all_used()
     figure = blank_figure(file, "--output")

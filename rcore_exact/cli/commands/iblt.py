@@ -4,7 +4,6 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from ...arithmetic.conversions import whole
-from ...runtime.errors import choice
 from .. import options
 from ..options import Option, integer
 from ..output import exact_text, format_for, note, print_csv, print_json
@@ -19,8 +18,6 @@ from .iblt_options import (
     note_simulated,
     with_advice,
 )
-
-FORMATS = ("text", "json", "csv")
 
 Items = Annotated[str, Option("--items", "-m", metavar="N", help="The table holds N items.")]
 Target = Annotated[
@@ -127,7 +124,7 @@ def failure(
     """
     from ... import iblt
 
-    form, sizes = choice("format", form, FORMATS), map(integer, (items, cells, k))
+    sizes = map(integer, (items, cells, k))
     result = iblt.failure(
         *sizes,
         layout=layout_from(layout),
@@ -180,7 +177,6 @@ def size(
     from ... import iblt
     from ..size_tables import row_of
 
-    form = choice("format", form, FORMATS)
     result = iblt.size(integer(items), target, **_search_options(k, layout, segment, effort, trials, seed))
     if form == "json":
         print_json(result.as_dict())
@@ -217,7 +213,6 @@ def capacity(
     """
     from ... import iblt
 
-    form = choice("format", form, FORMATS)
     result = iblt.capacity(integer(cells), target, **_search_options(k, layout, segment, effort, trials, seed))
     if form == "json":
         print_json(result.as_dict())
@@ -287,7 +282,7 @@ def table(
 
     # An earlier release wrote text under any name, and such a table still opens.
     is_resumed = output is not None and Path(output).is_file() and Path(output).stat().st_size > 0
-    form = format_for(output, form, FORMATS, any_ending=is_resumed)
+    form = format_for(output, form, ("text", "json", "csv"), any_ending=is_resumed)
     request = Request.checked(
         target, integer(k), layout_from(layout), effort, integer(trials), integer(seed), integer(segment)
     )

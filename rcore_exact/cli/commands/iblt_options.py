@@ -15,8 +15,6 @@ from ..output import note
 if TYPE_CHECKING:
     from ...iblt import Failure, Size
 
-# What --layout accepts: the name of a layout, or a function in one of the user's files.
-
 _MEANINGS = {
     "partitioned": "one cell in each of k equal parts of the table",
     "distinct": "k different cells",

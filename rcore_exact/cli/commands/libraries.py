@@ -2,14 +2,14 @@
 
 from typing import TYPE_CHECKING, Annotated, Any
 
-from ...runtime.errors import InputError, choice, shown
+from ...runtime.errors import InputError, shown
 from ...symbolic.text import text_table
 from .. import options
 from ..options import Option, integer
 from ..output import cell_text, note, print_csv, print_json
 from . import executor_for
 from .drawing import blank_figure, save
-from .iblt import FORMATS, Method, Trials
+from .iblt import Method, Trials
 from .iblt_options import note_a_missing_simulation
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ def libraries(form: options.Tabular = "text") -> None:
     """
     from ... import iblt
 
-    form, rows = choice("format", form, FORMATS), [library.as_dict() for library in iblt.libraries()]
+    rows = [library.as_dict() for library in iblt.libraries()]
     if form == "json":
         print_json({"libraries": rows})
     elif form == "csv":
@@ -74,7 +74,7 @@ def library(
     """
     from ... import iblt
 
-    form, chosen = choice("format", form, FORMATS), iblt.library(name)
+    chosen = iblt.library(name)
     build = chosen.build_failure(integer(items), method=method, trials=integer(trials), seed=integer(seed))
     if form == "json":
         print_json(build.as_dict())
@@ -152,7 +152,7 @@ def audit(
     """
     from ... import iblt
 
-    form, chosen, counts = choice("format", form, FORMATS), iblt.library(name), _counts(items)
+    chosen, counts = iblt.library(name), _counts(items)
     figure = None if plot is None else blank_figure(plot, "--plot")
     with executor_for(jobs, scheduler) as executor:
         result = chosen.audit(counts, above, trials=integer(trials), seed=integer(seed), executor=executor)

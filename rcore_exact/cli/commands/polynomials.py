@@ -19,7 +19,6 @@ from .. import names, options
 from ..options import Option, integer
 from ..output import described, note, note_estimates, print_json
 
-FORMATS = ("text", "latex", "json")
 Format = Annotated[
     str, Option("--format", metavar="text|latex|json", help="Print the formula as plain text, as LaTeX or as JSON.")
 ]
@@ -113,7 +112,6 @@ def floor(
     """
     from ... import iblt
 
-    form = choice("format", form, FORMATS)
     formula = iblt.floor(
         symbol_or_number(items), symbol_or_number(cells), integer(k), layout=layout, order=integer(order)
     )
@@ -177,7 +175,7 @@ def poly(
       rcore poly core -v n -k 3 -r 2 --order 6 --format latex
       rcore poly core -v n -k 3 -r 2 --order 4 --asymptotic
     """
-    form, variable = choice("format", form, FORMATS), choice("variable", variable, ("p", "q"))
+    variable = choice("variable", variable, ("p", "q"))
     if "vertices" in parameters.given:
         parameters.given["vertices"] = symbol_or_number(parameters.given["vertices"])
     if isinstance(built := names.only(name, parameters), Family):

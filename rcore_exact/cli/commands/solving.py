@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from ...arithmetic.conversions import rational
 from ...quantities.threshold import threshold as asymptotic_threshold
-from ...runtime.errors import InputError, choice
+from ...runtime.errors import InputError
 from ...symbolic.text import text_table
 from .. import names, options
 from ..options import Option, integer
@@ -76,7 +76,7 @@ def solve(
       rcore solve connectivity -u 1e6 -k 3 --target 0.99 --in-edges
       rcore solve core -v 1e6 -k 3 -r 3 --target 1/2 --in-edges --enclose
     """
-    form, quantities = choice("format", form, ("text", "json")), list(map(names.one, names.each(name, parameters)))
+    quantities = list(map(names.one, names.each(name, parameters)))
     unit, goal = "edges" if in_edges else "p", exact_text(rational("target", target))
     if bounds and (any_root or between != "0:1"):
         raise InputError("--enclose is for a monotone quantity, so it takes neither --any nor --between")
@@ -119,7 +119,6 @@ def threshold(
     Examples:
       rcore threshold -k 3 -r 2
     """
-    form = choice("format", form, ("text", "json"))
     value = asymptotic_threshold(integer(k), integer(r), digits=integer(digits))
     if form == "json":
         print_json({"k": integer(k), "r": integer(r), "value": str(value)})
@@ -156,7 +155,6 @@ def compare(
     """
     from ...quantities.comparison import compare as compare_quantities
 
-    form = choice("format", form, ("text", "json"))
     left, right = (names.one(names.build(name, parameters)) for name in (a, b))
     parameters.require_all_used()
     points = grid if grid is None else integer(grid) if grid.isdigit() else options.numbers("grid", [grid])

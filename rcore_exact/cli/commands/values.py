@@ -10,7 +10,7 @@ from ...quantities.distribution import CoreSizeDistribution
 from ...quantities.evaluation import point
 from ...quantities.quantity import Quantity, definition_of
 from ...results.value import Value, checked_digits, is_a_stray_chance
-from ...runtime.errors import InputError, choice
+from ...runtime.errors import InputError
 from ...symbolic.text import text_table
 from .. import names, options
 from ..options import Option, integer
@@ -96,7 +96,7 @@ def evaluate(
       rcore eval 'algorithm1 - one_core' -v 16 -k 3 -r 2 --edges 10
       rcore eval core -v 100000 -k 3 -r 2 --edges 80000 --explain
     """
-    form, built = choice("format", form, ("text", "json", "csv")), names.each(name, parameters)
+    built = names.each(name, parameters)
     is_count = isinstance(built[0], int)
     if is_count and not (ps or edges or given_edges):  # crossing_edges does not depend on p
         ps = ["0"]
@@ -174,7 +174,7 @@ def enclose(
       rcore enclose core -v 1e5 -k 3 -r 2 --edges 79000:85000:1000 --format csv
       rcore enclose min-degree -u 1e6 -k 2 -r 4 --given-edges 1.1e7
     """
-    form, built = choice("format", form, ("text", "json", "csv")), names.each(name, parameters)
+    built = names.each(name, parameters)
     quantities = list(map(names.one, built)) if isinstance(built[0], CoreSizeDistribution) else names.members(built)
     axis, xs = options.points(ps, edges, given_edges)
     asked = [(quantity, x, _place(quantity, axis, x)) for quantity in quantities for x in xs]
@@ -225,7 +225,7 @@ def simulate(
     Examples:
       rcore simulate core -v 50 -k 3 -r 2 --edges 35 --trials 20000 --seed 1
     """
-    form, built = choice("format", form, ("text", "json", "csv")), names.each(name, parameters)
+    built = names.each(name, parameters)
     axis, xs = options.points(ps, edges, given_edges)
     asked = list(product(map(names.one, built), xs))
     places = [_place(quantity, axis, x) for quantity, x in asked]

@@ -11,7 +11,7 @@ from flint import fmpq
 
 from ...quantities.evaluation import point
 from ...quantities.quantity import Quantity, definition_of
-from ...runtime.errors import InputError, RcoreError, choice
+from ...runtime.errors import InputError, RcoreError
 from ...runtime.limits import duration
 from .. import names, options
 from ..options import Option, integer
@@ -86,7 +86,7 @@ def vectors(
       rcore vectors connectivity -u 20 -k 3
       rcore vectors core -v 12 -k 3 -r 2 --edges 1:12:1 --precision float32 --format json
     """
-    form, quantity = choice("format", form, ("csv", "json")), names.one(names.only(name, parameters))
+    quantity = names.one(names.only(name, parameters))
     rows, shared = _vector_rows(quantity, ps, edges, precision, digits, seed), _shared_fields(parameters, precision)
     note_estimates([quantity])
     if form == "json":

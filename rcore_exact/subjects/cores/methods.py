@@ -215,8 +215,6 @@ def _core_size_loss(event: CoreSize, p: fmpq) -> float:
     return _peeling_loss(event, p) + _covering_loss(event, p) * (event.size / max(1, event.v))
 
 
-# The routes to the r-core events, for any r. Those for the 2-core alone are in `two_core`.
-
 SHARED_ALONG |= {MinDegree: "v", SpanningCore: "v", CoreSize: "size"}
 
 # The edge polynomial.

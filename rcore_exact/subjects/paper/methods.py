@@ -42,8 +42,6 @@ from . import kernels
 from .estimates import Algorithm1, Covering, Interleaved, PrintedCovering
 from .formulas import algorithm1_up_to, all_covered, indexed_algorithm1
 
-# The routes to covering, in its default and its printed form.
-
 # The tails that are left out of the sum are this many bits below what is asked for.
 _SPARE_BITS = 10
 _OPERATIONS_A_TAIL_TERM = 20

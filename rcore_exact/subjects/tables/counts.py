@@ -19,8 +19,6 @@ from ...peeling import two_core
 from ...runtime import cache
 from ...runtime.progress import steps
 
-# The number of ways that a table with distinct or independent hashing decodes.
-
 
 def cells_used(items: int, cells: int, k: int) -> int:
     """More cells than entries add nothing new."""
