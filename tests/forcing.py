@@ -4,15 +4,20 @@ from flint import arb
 
 from rcore_exact.engine.narrowing import Aim, Chance, Effort
 from rcore_exact.engine.registry import Tier
+from rcore_exact.models.hypergraphs import EdgeCount, GivenEdges
 
 
 def aim_at(width, seconds=0.3):
     return Aim(width=arb(width), bits=60, effort=Effort(seconds))
 
 
+def chance_of(event, model):
+    return Chance(event, model, EdgeCount(model.m) if isinstance(model, GivenEdges) else getattr(model, "p", None))
+
+
 def offer_of(name, event, model, aim):
     """Nothing is known beforehand. None if the bound does not apply."""
-    chance = Chance(event, model)
+    chance = chance_of(event, model)
     (method,) = (method for method in chance.registered if method.name == name)
     return chance.offer(method, aim)
 

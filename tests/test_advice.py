@@ -225,7 +225,7 @@ def test_a_refusal_comes_before_any_long_work(monkeypatch, call):
 
     count(conversions, "_long_binomial", 1000)
     count(Prover, "by_bounds", 1000)
-    count(enclosures, "BoundedPart", 100)
+    count(enclosures.BoundedPart, "__init__", 100)
     count(Definition, "settle_facts", 1)
     refusal(call)
     assert sum(work) < 300

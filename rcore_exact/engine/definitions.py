@@ -306,7 +306,7 @@ def models(definition: Definition) -> set[EdgeModel]:
 class Event(Named):
     """A true event. It can be counted and simulated, and is plain at p = 0 and 1."""
 
-    kind = "probability"
+    kind, meaning = "probability", "The exact probability of an event."
     #: True if adding an edge never destroys the event.
     increasing: ClassVar[bool] = False
 

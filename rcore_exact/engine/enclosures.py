@@ -14,7 +14,7 @@ from flint import arb, fmpq
 from ..arithmetic.precision import precision
 from ..arithmetic.rings import Infinity, TruncatedSeries
 from ..arithmetic.spans import ANY_CHANCE, Span, Spans
-from ..models.hypergraphs import Complete, EdgeCount, GivenEdges, Point, RandomEdges, RandomHypergraph
+from ..models.hypergraphs import EdgeCount, EdgeModel, Point
 from ..runtime.errors import LimitReached, PrecisionError, TooLargeError, Undecided
 from ..runtime.limits import check_clock, check_memory, current_limits
 from ..runtime.progress import activity, steps
@@ -65,10 +65,10 @@ def exact_route(definition: Definition, point: Point, bits: int) -> Job[Span | I
     return Job(search.balls.cost, run)
 
 
-@bounds.method(EXACT_ROUTE, Event, (RandomEdges, GivenEdges))
-def exactly(chance: Chance[Event, RandomHypergraph], aim: Aim) -> Offer:
+@bounds.method(EXACT_ROUTE, Event, EdgeModel)
+def exactly(chance: Chance[Event, EdgeModel], aim: Aim) -> Offer:
     """No effort holds it back where the event has no quick bound of its own to fall back on."""
-    job = cast(Job[Span], exact_route(chance.event, chance.model.point, aim.bits))  # a chance is finite
+    job = cast(Job[Span], exact_route(chance.event, chance.point, aim.bits))  # a chance is finite
     return Offer(job, is_exempt=not chance.tried)
 
 
@@ -141,7 +141,7 @@ def _if_it_settles(job: Job[Span]) -> Span:
 class BoundedPart(Part):
     """For an event that has bounds. Making one runs the quick ones, and prices the others beside the exact route."""
 
-    def __init__(self, chance: Chance[Event, RandomHypergraph], bits: int, effort: Effort) -> None:
+    def __init__(self, chance: Chance[Event, EdgeModel], bits: int, effort: Effort) -> None:
         self.definition, self._chance = chance.event, chance
         bounded(chance, Aim(bits=bits), Tier.QUICK)
         with precision(chance.bits):
@@ -190,6 +190,7 @@ class BoundedPart(Part):
         return self._will_do(offer) or bool(gain * offer.width < self.known.width)
 
     def _worth_running(self) -> Iterator[Offer]:
+        yield from self._chance.unpriced_offers(self._aim)
         for offer in filter(self._is_worthwhile, self._offers):
             yield offer._replace(job=Job(offer.job.cost, partial(_if_it_settles, offer.job)))
             if self._will_do(offer) and self.known.width < _WORTH_ADVISING * self._aim.width:
@@ -215,7 +216,7 @@ class BoundedPart(Part):
 def plan_part(definition: Definition, point: Point, bits: int, effort: Effort) -> Part:
     """It aims at that many bits of the value."""
     exact = exact_route(definition, point, bits)
-    if not (isinstance(definition, Event) and isinstance(definition.model, Complete) and has_own_bounds(definition)):
+    if not (isinstance(definition, Event) and has_own_bounds(definition)):
         return Part(definition, exact)
     if isinstance(point, EdgeCount):
         known = definition.known_given_edges(point.m)
@@ -225,7 +226,7 @@ def plan_part(definition: Definition, point: Point, bits: int, effort: Effort) -
         return Part(definition, Job(Cost(), lambda: Span.exactly(known)))
     if is_quick(exact.cost):
         return Part(definition, exact)
-    return BoundedPart(Chance(definition, definition.model.at(point)), bits, effort)
+    return BoundedPart(Chance(definition, definition.model.at(point), point), bits, effort)
 
 
 # The whole: its parts are narrowed one by one, and joined in interval arithmetic.
@@ -388,20 +389,20 @@ def _borrowed(attempt: Attempt) -> Span:
     return _as_chance(attempt.run())
 
 
-@bounds.method("an equal event", Event, (RandomEdges, GivenEdges))
-def from_an_equal_event(chance: Chance[Event, RandomHypergraph], aim: Aim) -> Offer | None:
+@bounds.method("an equal event", Event, EdgeModel)
+def from_an_equal_event(chance: Chance[Event, EdgeModel], aim: Aim) -> Offer | None:
     if (other := chance.event.same_as) is None:
         return None
-    attempt = Attempt(other, chance.model.point, aim.bits, aim.effort)
+    attempt = Attempt(other, chance.point, aim.bits, aim.effort)
     expected = arb((1, -int(min(aim.bits - 1, attempt.expected_bits)))).min(arb(_WIDEST_EXPECTED))
     job = Job(attempt.cost, lambda: _borrowed(attempt))
     return Offer(job, aim.width if attempt.reaches else expected, _named_after([attempt]), is_exempt=True)
 
 
-@bounds.method("wider and narrower events", Event, (RandomEdges, GivenEdges))
-def from_either_side(chance: Chance[Event, RandomHypergraph], aim: Aim) -> Offer | None:
+@bounds.method("wider and narrower events", Event, EdgeModel)
+def from_either_side(chance: Chance[Event, EdgeModel], aim: Aim) -> Offer | None:
     """They seldom meet, so they wait until nothing else is left."""
-    event, point = chance.event, chance.model.point
+    event, point = chance.event, chance.point
     count = len(event.floors) + len(event.ceilings)
     if not count or event.same_as or affordable(exact_route(event, point, aim.bits).cost):
         return None

@@ -84,8 +84,9 @@ def bound_bits(event: Any, model: Any) -> int:
 class Chance(Generic[Happening, Where]):
     """The chance of an event in a model, and what is proved of it so far."""
 
-    def __init__(self, event: Happening, model: Where) -> None:
-        self.event, self.model, self.bits = event, model, bound_bits(event, model)
+    def __init__(self, event: Happening, model: Where, point: Any = None) -> None:
+        """An `EdgeModel` comes with a `Point`, and a table needs none."""
+        self.event, self.model, self.point, self.bits = event, model, point, bound_bits(event, model)
         self.known = ANY_CHANCE
         #: For each method that has run, its price.
         self.tried: dict[str, float] = {}

@@ -79,6 +79,10 @@ class EdgeModel(Model):
             return sampling.some_of(self.edges(), self.v, self.k, point.m)
         return sampling.each_of(self.edges(), self.v, self.k, point)
 
+    def at(self, point: Point) -> EdgeModel:
+        """The model that its bounds are registered for there."""
+        return self
+
 
 @dataclass(frozen=True)
 class Complete(EdgeModel):
@@ -138,10 +142,6 @@ class RandomEdges(Complete):
     p: fmpq
     monotone_factor: ClassVar[int] = 1
 
-    @property
-    def point(self) -> Point:
-        return self.p
-
     def any_factor(self) -> arb:
         return arb(1)
 
@@ -174,10 +174,6 @@ class GivenEdges(Complete):
     @property
     def label(self) -> str:
         return "G(v,m)"
-
-    @property
-    def point(self) -> Point:
-        return EdgeCount(self.m)
 
     @cached_property
     def p(self) -> fmpq:

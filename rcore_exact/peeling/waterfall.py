@@ -37,6 +37,8 @@ _CLOCK_LOSS = 0.3
 # The best gamma for a bound of exp(-h) is about -each * sqrt(items * h) times the root of this.
 _HANDICAP_WEIGHT = 5
 _MOST_BLOCKS = 3000
+# With more entries than this, that many blocks do not reach a load within this share of the threshold.
+_MOST_ENTRIES_AT_THE_THRESHOLD, _LEAST_GAP = 10**14, 1e-5
 # Near the threshold there are about this many for each fourth root of the items, until they are made wider.
 _BLOCKS_A_FOURTH_ROOT, _USUAL_MOST_BLOCKS = 12, 600
 # A block may be as wide as keeps it below this share of the bound so far.
@@ -57,6 +59,13 @@ class Block(NamedTuple):
 
 def applies(parts: Parts) -> bool:
     return max(parts.entries, parts.cells) <= LARGEST_SIZE
+
+
+def has_blocks(parts: Parts, r: int) -> bool:
+    """Whether `clock_blocks` may get past the bottleneck."""
+    if parts.entries <= _MOST_ENTRIES_AT_THE_THRESHOLD:
+        return applies(parts)
+    return applies(parts) and saddle_points.overload(parts, r) < 1 - _LEAST_GAP
 
 
 def clock_bound(parts: Parts, r: int, first: int, last: int) -> arb:
@@ -218,7 +227,7 @@ class CoreSizes:
 
     def bound_runs(self) -> None:
         sets, first = self._sets, len(self.single) + 1
-        if applies(sets.parts):
+        if has_blocks(sets.parts, sets.r):
             self._runs = clock_blocks(sets, first, self._negligible)
         else:
             self._runs = [Block(first, sets.parts.items, sets.largest(first, self._negligible))]

@@ -87,7 +87,8 @@ class Value(Real):
 
     A format such as ``.3e``, a call of `round`, and a comparison with a number each give the answer for the true
     number, and not for the printed digits. If that answer cannot be proved, they raise `PrecisionError`. The one
-    exception is ``==`` between two values, which asks whether they have the same text and the same float.
+    exception is ``==`` between two values, which asks whether they have the same text and the same float; two whose
+    bounds settle no float are compared by their text alone.
 
     Arithmetic on a value gives an `Enclosure`, whose bounds show how many digits are left. To keep every digit, do
     the arithmetic on the quantity, and evaluate last.
@@ -272,7 +273,8 @@ class Value(Real):
     def _mpmath_(self, bits: int, rounding: str) -> Any:
         import mpmath
 
-        return mpmath.mpf(self.to_mpf(), prec=bits, rounding=rounding)
+        is_rough = self._ball.is_finite() and self._ball.rel_accuracy_bits() < _DOUBLE_BITS
+        return mpmath.mpf(self._text if is_rough else self.to_mpf(), prec=bits, rounding=rounding)
 
     def _sympy_(self) -> Any:
         if self._infinity or not is_moderate(self._ball):

@@ -47,7 +47,8 @@ def forced(method, quantity, where, n):
 
     names = {"n": n, "math": math, "rc": rc}
     event = definition_of(eval(f"rc.{quantity}", names))
-    chance = Chance(event, event.model.at(evaluation.where(event, **eval(f"dict({where})", names))))
+    point = evaluation.where(event, **eval(f"dict({where})", names))
+    chance = Chance(event, event.model.at(point), point)
     bounded(chance, Aim(bits=60), Tier.QUICK)
     with precision(chance.bits):
         aim = aim_at(rough_value(event, chance) * 1e-18, 600)

@@ -89,7 +89,8 @@ def test_every_registered_bound_is_listed():
     listed = [(name, type(definition_of(quantity)), type(model)) for name, quantity, model, _ in OF_HYPERGRAPHS]
     listed += [(name, TwoCore, type(table)) for name, table, _, _ in OF_TABLES]
     forced = {method for name, *types in listed for method in bounds.methods_for(*types) if method.name == name}
-    assert [method.name for method in bounds.methods if method not in forced] == []
+    ours = [method for method in bounds.methods if method.family.__module__.startswith("rcore_exact")]
+    assert ours and [method.name for method in ours if method not in forced] == []
 
 
 @pytest.mark.parametrize(

@@ -92,6 +92,7 @@ def test_bad_input(call, message):
         (40, "5%", {"k": 3, "effort": 1}),
         (400, "1%", {"layout": "distinct", "k": 3, "effort": 0.5}),
         (400, "1%", {"layout": "independent", "k": 4, "effort": 0.5}),
+        (314, "0.9", {"layout": "independent", "effort": 1}),
         pytest.param(10**8, "1%", {"k": 3}, marks=pytest.mark.slow),
     ],
     ids=str,

@@ -4,10 +4,15 @@ from fractions import Fraction
 from math import comb
 
 import pytest
+from flint import fmpq
 
 import rcore_exact as rc
+from rcore_exact.arithmetic.spans import Span
 from rcore_exact.engine.definitions import Event
+from rcore_exact.engine.narrowing import Offer
+from rcore_exact.engine.registry import Tier, bounds
 from rcore_exact.models.hypergraphs import EdgeModel
+from rcore_exact.runtime.errors import ContradictionError
 from tests import plainly
 
 
@@ -54,3 +59,38 @@ def test_edges_are_refused_where_they_have_no_meaning():
         f.evaluate(edges=7)
     with pytest.raises(rc.InputError, match="no single meaning"):
         (f + rc.connectivity(6, 2)).evaluate(edges=3)
+
+
+@pytest.fixture
+def bound_on_a_cycle(monkeypatch):
+    """Registers one for the length of a test."""
+    monkeypatch.setattr(bounds, "methods", list(bounds.methods))
+    monkeypatch.setattr(bounds, "_by_type", {})
+
+    def register(name, span_at, tier):
+        bounds.method(name, ConnectedCycle, Cycle, tier=tier)(
+            lambda chance, aim: Offer(chance.job(lambda: span_at(chance.model.v, chance.point)))
+        )
+
+    return register
+
+
+def few_pairs_are_missing(v, p):
+    return Span(1 - comb(v, 2) * (1 - p) ** 2, fmpq(1))
+
+
+@pytest.mark.parametrize("tier", Tier)
+def test_a_bound_for_a_new_model_is_run_in_any_tier(bound_on_a_cycle, tier):
+    f, v, q = rc.Quantity(ConnectedCycle(10**5, 2)), 10**5, Fraction(1, 10**6)
+    assert f.enclose(1 - q).width == 1
+    bound_on_a_cycle("pairs", few_pairs_are_missing, tier)
+    found = f.enclose(1 - q)
+    assert found.method == "pairs" and 0.995 < found.lower < (1 - 1e-6) ** (v - 1) * (1 - 1e-6 + v * 1e-6) < 0.996
+
+
+@pytest.mark.parametrize("tier", Tier)
+def test_a_wrong_bound_for_a_new_model_raises(bound_on_a_cycle, tier):
+    bound_on_a_cycle("pairs", few_pairs_are_missing, Tier.QUICK)
+    bound_on_a_cycle("wrong", lambda v, p: Span(fmpq(0), fmpq(1, 2)), tier)
+    with pytest.raises(ContradictionError):
+        rc.Quantity(ConnectedCycle(10**5, 2)).enclose("0.999999")

@@ -7,6 +7,7 @@ import pickle
 import re
 from fractions import Fraction
 
+import mpmath
 import numpy as np
 import pytest
 import sympy
@@ -16,6 +17,7 @@ from hypothesis import given, settings, strategies as st
 import rcore_exact as rc
 from rcore_exact.arithmetic.spans import Span
 from rcore_exact.engine import policy
+from rcore_exact.peeling import waterfall
 from tests import oracles
 from tests.benchmarks.large import METHODS, forced
 from tests.compatibility.samples import printed
@@ -385,8 +387,16 @@ def test_a_value_with_few_digits_finds_its_float_later(v, where):
         rough = f.evaluate(**where, digits=3)
         with pytest.raises(rc.PrecisionError, match=r"float\(str\(value\)\)"):
             float(rough)
+    assert mpmath.mpf(rough) == 1
     copied = pickle.loads(pickle.dumps(rough))
     assert (copied, hash(copied), str(copied)) == (rough, hash(rough), "1.00") and 0.999 < copied <= 1
     with pytest.raises(rc.PrecisionError, match="call the quantity"):
         float(copied)
     assert float(rough) == f(**where) < 1
+
+
+def test_a_load_too_near_the_threshold_of_a_huge_core_is_given_up_at_once(monkeypatch):
+    monkeypatch.delattr(waterfall, "clock_blocks")
+    v = 10**20
+    found = rc.core(v, 3, 2).enclose(edges=int(Fraction(str(rc.threshold(3, 2))) * v * Fraction("0.999999")))
+    assert 0 < found.lower < 1e-30 and found.upper == 1

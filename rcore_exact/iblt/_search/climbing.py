@@ -261,7 +261,10 @@ def search(ladders: Sequence[Ladder], prover: Prover) -> Proved:
     for climb in steps(climbs[1:]):
         if (rung := climb.first_bounded(climb.last_better_than(best))) is not None:
             best = climb.ladder.table(rung)
-    for climb in sorted((climb for climb in climbs if climb.is_promising(best)), key=partial(Climb.promise, best=best)):
+    promising = [climb for climb in climbs if climb.is_promising(best)]
+    if not ladders[0].top:  # for a capacity, the order of the guesses wastes less effort
+        promising.sort(key=partial(Climb.promise, best=best))
+    for climb in promising:
         if (rung := climb.first_meeting(climb.last_better_than(best))) is not None:
             best = climb.ladder.table(rung)
     best, price = _decide_all_that_are_better(climbs, best, prover)

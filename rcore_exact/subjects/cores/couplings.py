@@ -80,7 +80,9 @@ class Cover:
         self._factor, self._overflow = arb(1), arb(0)
         #: None at and past the threshold, and wherever else the martingale says nothing.
         self._sets = self._tuples(model, r) if _applies(model, r) else None
-        if self._sets and not (waterfall.applies(self._sets.parts) and saddle_points.overload(self._sets.parts, r) < 1):
+        if self._sets and not (
+            waterfall.has_blocks(self._sets.parts, r) and saddle_points.overload(self._sets.parts, r) < 1
+        ):
             self._sets = None
 
     def _tuples(self, model: RandomHypergraph, r: int) -> StoppingSets:
