@@ -7,8 +7,9 @@ import io
 import json
 import re
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from flint import fmpq
 
@@ -30,8 +31,10 @@ _BINARY_ENDINGS = {
 _OTHER_TEXT_ENDINGS = {"tsv", "jsonl", "ndjson", "html", "htm", "xml", "yaml", "yml", "toml", "tex"}
 
 
-def note(text: str) -> None:
-    print(f"rcore: {text}", file=sys.stderr)
+def note(*texts: str | None) -> None:
+    """A line for each that is not empty."""
+    for text in filter(None, texts):
+        print(f"rcore: {text}", file=sys.stderr)
 
 
 def note_estimates(quantities: Iterable[Quantity | Family]) -> None:
@@ -92,6 +95,17 @@ def print_csv(rows: Iterable[Mapping[str, object]], header: Sequence[str] = ()) 
     lines = csv_lines(rows)
     sys.stdout.write(next(lines, csv_line(header) if header else ""))
     sys.stdout.writelines(lines)
+
+
+def print_result(result: Any, form: str, as_row: Callable[[Any], Mapping[str, object]], *notes: str | None) -> None:
+    """In any of the three formats. The notes say what a row of CSV has no column for."""
+    if form == "json":
+        print_json(result.as_dict())
+    elif form == "csv":
+        print_csv([as_row(result)])
+        note(*notes)
+    else:
+        print(result)
 
 
 def format_for(output: str | None, asked: str | None, formats: Sequence[str], *, any_ending: bool = False) -> str:

@@ -14,7 +14,7 @@ from ..runtime.public import public_in
 from ..symbolic.text import html_table
 from ._result import Failure
 from ._search.ladders import FewerItems
-from ._search.request import MOST_ITEMS, checked_target, find, search_report, smallest_tables
+from ._search.request import MOST_ITEMS, checked_target, find, search_data, search_report, smallest_tables
 
 
 @public_in("rcore_exact.iblt")
@@ -112,15 +112,7 @@ class Capacity(ExactFields):
         >>> data["items"], data["cells"], data["failure"]["value"]
         (7, 28, '0.00903833259754638')
         """
-        names = ("cells", "items", "k", "layout", "proved_sufficient", "proved_maximal", "at_most")
-        return {
-            **{name: getattr(self, name) for name in names},
-            "target": str(self.target),
-            "ks": list(self.ks),
-            "failure": self.failure.as_dict(),
-            "to_narrow": self.to_narrow,
-            "segment": self.failure.segment,
-        }
+        return search_data(self, "cells", "items", "k", "layout", "proved_sufficient", "proved_maximal", "at_most")
 
     def __repr__(self) -> str:
         maximal = "proved maximal" if self.proved_maximal else f"not proved maximal (at most {self.at_most} fit)"

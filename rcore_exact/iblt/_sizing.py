@@ -20,7 +20,7 @@ from ..runtime.public import public_in
 from ..symbolic.text import html_table
 from ._result import Failure
 from ._search.ladders import MoreCells
-from ._search.request import MOST_ITEMS, checked_target, find, search_report, smallest_tables
+from ._search.request import MOST_ITEMS, checked_target, find, search_data, search_report, smallest_tables
 from ._search.trials import checked_trials
 
 
@@ -117,15 +117,7 @@ class Size(ExactFields):
         >>> data["cells"], data["target"], data["failure"]["value"]
         (36, '1/100', '0.00713548466518227')
         """
-        names = ("items", "cells", "k", "layout", "proved_sufficient", "proved_minimal", "at_least")
-        return {
-            **{name: getattr(self, name) for name in names},
-            "target": str(self.target),
-            "ks": list(self.ks),
-            "failure": self.failure.as_dict(),
-            "to_narrow": self.to_narrow,
-            "segment": self.failure.segment,
-        }
+        return search_data(self, "items", "cells", "k", "layout", "proved_sufficient", "proved_minimal", "at_least")
 
     def __repr__(self) -> str:
         minimal = (

@@ -20,7 +20,7 @@ from ..models.hypergraphs import EdgeCount
 from ..results.value import bits_for, bits_to_agree
 from ..runtime.limits import current_limits, memory_text, time_text
 from ..runtime.public import public
-from ..symbolic.text import html_table, text_table
+from ..symbolic.text import Tabulated
 from .evaluation import share_plans
 
 _ROWS_SHOWN = 24
@@ -65,7 +65,7 @@ class RouteEstimate(NamedTuple):
 
 @public
 @dataclass(frozen=True, repr=False)
-class Explanation:
+class Explanation(Tabulated):
     """An account of how a value would be computed, and of what that would cost.
 
     `Quantity.explain` returns one, and it prints as a table of routes. A route is one way to compute the value.
@@ -131,7 +131,7 @@ class Explanation:
         choice = {name: getattr(self, name) for name in ("route", "seconds", "memory", "within_limits")}
         return {"quantity": self.label, **choice, "routes": [row._asdict() for row in self.routes]}
 
-    def _parts(self) -> tuple[list[str], list[str], list[list[str]]]:
+    def _tabulated(self) -> tuple[list[str], list[str], list[list[str]]]:
         verdict = f"within the limits of {self.limits}"
         if not self.within_limits:
             verdict = f"past the limits of {self.limits}, so it would be refused"
@@ -151,13 +151,6 @@ class Explanation:
             for row in self.routes[:_ROWS_SHOWN]
         ]
         return lines, ["chosen", "route", "arithmetic", "time", "memory", "for"], rows
-
-    def __repr__(self) -> str:
-        lines, header, rows = self._parts()
-        return "\n".join([*lines, *text_table(header, rows)])
-
-    def _repr_html_(self) -> str:
-        return html_table(*self._parts())
 
 
 def _arithmetic(ring: Ring[Any]) -> str:

@@ -120,6 +120,21 @@ def text_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> list[
     return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells] if len(cells) > 1 else []
 
 
+class Tabulated:
+    """A result that shows as some lines over a table, in a terminal and in a notebook alike."""
+
+    def _tabulated(self) -> tuple[list[str], Sequence[str], Iterable[Sequence[object]]]:
+        """The lines, the header and the rows."""
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        lines, header, rows = self._tabulated()
+        return "\n".join([*lines, *text_table(header, rows)])
+
+    def _repr_html_(self) -> str:
+        return html_table(*self._tabulated())
+
+
 # Lifting Python's limit on the digits of a printed int, which stops SymPy's printers.
 
 _lock = threading.RLock()

@@ -14,7 +14,7 @@ from ..quantities.quantity import Quantity, definition_of
 from ..runtime.errors import InputError, shown
 from ..runtime.progress import progress_bar, steps
 from ..runtime.public import public
-from ..symbolic.text import html_table, text_table
+from ..symbolic.text import Tabulated
 from .formats import DOUBLE
 from .judge import Tolerance, judge, truth_at
 from .verify import call, checked_function
@@ -59,7 +59,7 @@ class SweepRow(NamedTuple):
 
 @public
 @dataclass(frozen=True, repr=False)
-class Sweep:
+class Sweep(Tabulated):
     """The accuracy of your function at each of several sizes.
 
     `sweep` returns one, and it prints as a table.
@@ -132,7 +132,7 @@ class Sweep:
         ax.legend(fontsize="small")
         return ax
 
-    def _parts(self) -> tuple[list[str], list[str], list[list[object]]]:
+    def _tabulated(self) -> tuple[list[str], list[str], list[list[object]]]:
         first, stride = self.first_failure, -(-len(self.rows) // _ROWS_SHOWN)
         lines = [f"The code keeps {self.digits:g} digits at all {len(self.rows)} sizes tried."]
         if first is not None:
@@ -145,13 +145,6 @@ class Sweep:
             ["size", "digits", "result", "expected"],
             [[r.size, f"{r.digits:.1f}", r.result, r.expected] for r in rows],
         )
-
-    def __repr__(self) -> str:
-        lines, header, rows = self._parts()
-        return "\n".join([*lines, *text_table(header, rows)])
-
-    def _repr_html_(self) -> str:
-        return html_table(*self._parts())
 
 
 @public

@@ -50,9 +50,10 @@ def test_a_failure_rate_returns_what_it_has_and_says_so(ticking):
 
 
 @pytest.mark.parametrize("form", ["text", "csv", "json"])
-def test_the_command_line_says_so_in_every_format(form, ticking, capsys):
+@pytest.mark.parametrize("command", ["failure --cells 60 -k 3", "library cmph-bdz"])
+def test_the_command_line_says_so_in_every_format(command, form, ticking, capsys):
     ticking(8)
-    assert run(f"iblt failure --items 40 --cells 60 -k 3 --format {form}".split()) == 0
+    assert run(f"iblt {command} --items 40 --format {form}".split()) == 0
     assert "".join(capsys.readouterr()).count("was stopped after") == 1
 
 

@@ -6,16 +6,17 @@ from typing import Annotated, Any
 from ...arithmetic.conversions import whole
 from .. import options
 from ..options import Option, integer
-from ..output import exact_text, format_for, note, print_csv, print_json
+from ..output import exact_text, format_for, note, print_result
 from . import executor_for
 from .iblt_options import (
+    about_narrowing,
+    about_simulated,
+    capacity_row,
     failure_row,
     layout_from,
     layout_help,
     layout_or_function_help,
     note_a_missing_simulation,
-    note_advice,
-    note_simulated,
     with_advice,
 )
 
@@ -134,14 +135,7 @@ def failure(
         trials=integer(trials),
         seed=integer(seed),
     )
-    if form == "json":
-        print_json(result.as_dict())
-    elif form == "csv":
-        print_csv([failure_row(result)])
-        if result.advice:
-            note(result.advice)
-    else:
-        print(result)
+    print_result(result, form, failure_row, result.advice)
     note_a_missing_simulation(result, trials)
 
 
@@ -178,14 +172,7 @@ def size(
     from ..size_tables import row_of
 
     result = iblt.size(integer(items), target, **_search_options(k, layout, segment, effort, trials, seed))
-    if form == "json":
-        print_json(result.as_dict())
-    elif form == "csv":
-        print_csv([row_of(result)])
-        note_simulated([result])
-        note_advice(result.to_narrow)
-    else:
-        print(result)
+    print_result(result, form, row_of, about_simulated([result]), about_narrowing(result))
 
 
 def capacity(
@@ -214,16 +201,7 @@ def capacity(
     from ... import iblt
 
     result = iblt.capacity(integer(cells), target, **_search_options(k, layout, segment, effort, trials, seed))
-    if form == "json":
-        print_json(result.as_dict())
-    elif form == "csv":
-        row = {key: x for key, x in result.as_dict().items() if key not in ("ks", "failure", "to_narrow", "segment")}
-        rate = result.failure.as_dict()
-        row |= {"failure_lower": rate["lower"], "failure_upper": rate["upper"], "method": rate["method"]}
-        print_csv([row if rate["segment"] is None else row | {"segment": rate["segment"]}])
-        note_advice(result.to_narrow)
-    else:
-        print(result)
+    print_result(result, form, capacity_row, about_narrowing(result))
 
 
 def table(

@@ -13,7 +13,7 @@ from ...runtime.errors import InputError, choice, shown
 from ..output import note
 
 if TYPE_CHECKING:
-    from ...iblt import Failure, Size
+    from ...iblt import Capacity, Failure, Size
 
 _MEANINGS = {
     "partitioned": "one cell in each of k equal parts of the table",
@@ -64,7 +64,7 @@ def layout_from(text: str) -> Layout:
     return function
 
 
-# An IBLT's failure rate as a row, and the notes that say what a row has no column for.
+# An IBLT's results as rows, and the notes that say what a row has no column for.
 
 
 def failure_row(result: Failure) -> dict[str, object]:
@@ -78,23 +78,29 @@ def failure_row(result: Failure) -> dict[str, object]:
     return row
 
 
+def capacity_row(result: Capacity) -> dict[str, object]:
+    row = {key: x for key, x in result.as_dict().items() if key not in ("ks", "failure", "to_narrow", "segment")}
+    rate = result.failure.as_dict()
+    row |= {"failure_lower": rate["lower"], "failure_upper": rate["upper"], "method": rate["method"]}
+    return row if rate["segment"] is None else row | {"segment": rate["segment"]}
+
+
 def note_a_missing_simulation(result: Failure, trials: str | None) -> None:
     """Where the bounds say little, and the user did not choose the trials."""
     if trials is None and result.upper == 1 and 2 * result.lower < 1 and result.simulation is None:
         note("A simulation would say more, but is past the limits, or needs Numba. Give --trials to see what it needs.")
 
 
-def note_advice(to_narrow: str | None) -> None:
-    if to_narrow:
-        note(f"To narrow it: {to_narrow}.")
+def about_narrowing(result: Size | Capacity) -> str | None:
+    return result.to_narrow and f"To narrow it: {result.to_narrow}."
 
 
-def note_simulated(results: Sequence[Size]) -> None:
-    """A row has no column for its simulation."""
-    if simulated := [result for result in results if not result.proved_sufficient]:
-        last = max(simulated, key=lambda result: result.items)
-        count = f"Rows that meet the target in a simulation only: {len(simulated)}."
-        note(f"{count} For {last.items} items, {last.failure.simulation}.")
+def about_simulated(results: Sequence[Size]) -> str | None:
+    if not (simulated := [result for result in results if not result.proved_sufficient]):
+        return None
+    last = max(simulated, key=lambda result: result.items)
+    count = f"Rows that meet the target in a simulation only: {len(simulated)}."
+    return f"{count} For {last.items} items, {last.failure.simulation}."
 
 
 def with_advice(results: Iterable[Size]) -> Iterator[Size]:
@@ -103,7 +109,7 @@ def with_advice(results: Iterable[Size]) -> Iterator[Size]:
     for result in results:
         done.append(result)
         yield result
-    note_simulated(done)
+    note(about_simulated(done))
     unproved = [result for result in done if result.proved_sufficient and not result.proved_minimal]
     if unproved:
         last = max(unproved, key=lambda result: result.items)

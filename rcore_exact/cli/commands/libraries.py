@@ -6,7 +6,7 @@ from ...runtime.errors import InputError, shown
 from ...symbolic.text import text_table
 from .. import options
 from ..options import Option, integer
-from ..output import cell_text, note, print_csv, print_json
+from ..output import cell_text, note, print_csv, print_json, print_result
 from . import executor_for
 from .drawing import blank_figure, save
 from .iblt import Method, Trials
@@ -76,14 +76,8 @@ def library(
 
     chosen = iblt.library(name)
     build = chosen.build_failure(integer(items), method=method, trials=integer(trials), seed=integer(seed))
-    if form == "json":
-        print_json(build.as_dict())
-    elif form == "csv":
-        print_csv([{"library": chosen.name, "items": build.attempt.items} | _build_row(build)])
-        if build.caveat:
-            note(build.caveat)
-    else:
-        print(build)
+    asked = {"library": chosen.name, "items": build.attempt.items}
+    print_result(build, form, lambda build: asked | _build_row(build), build.attempt.advice, build.caveat)
     note_a_missing_simulation(build.attempt, trials)
     _note_about(chosen)
 
@@ -162,8 +156,7 @@ def audit(
         own = ("first", "last", "ends", "worst", "rate", "basis")
         rows = ({name: getattr(found, name) for name in own} | _build_row(found.build) for found in result)
         print_csv(rows, (*own, *_BUILD_COLUMNS))
-        for caveat in result.caveats:
-            note(caveat)
+        note(*result.caveats)
     else:
         print(result)
     _note_about(chosen)

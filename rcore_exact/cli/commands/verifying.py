@@ -38,8 +38,7 @@ def _vector_rows(
         axis, xs = options.points(ps, edges)
         chosen = [point(definition, **{axis: x}) for x in xs]
     rows, notes = vectors(definition, chosen, precision, integer(digits), integer(seed))
-    for text in notes:
-        note(text)
+    note(*notes)
     return rows
 
 
@@ -128,8 +127,7 @@ def _print_report(report: "Report", form: str) -> None:
         print_json(report.as_dict())
     elif form == "csv":
         print_csv(check.as_dict() for check in report.checks)
-        for text in filter(None, [report.fault, *report.notes]):
-            note(text)
+        note(report.fault, *report.notes)
     elif form == "html":
         from ...verification.report import page
 

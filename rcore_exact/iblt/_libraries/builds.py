@@ -277,7 +277,7 @@ class BuildFailure(Rate):
             "one attempt fails: " + "\n  ".join(figures_of(with_caveat(self.attempt, self.caveat))),
             "the whole build fails: " + "\n  ".join(self._figures()),
         ]
-        return "\n".join(filter(None, [*lines, self.caveat]))
+        return "\n".join(filter(None, [*lines, self.attempt.advice, self.caveat]))
 
     def _repr_html_(self) -> str:
         return html_table(repr(self).splitlines(), [], [])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -14,7 +14,7 @@ from ...plots import axes
 from ...results.exact import ExactFields
 from ...runtime.errors import worded
 from ...runtime.public import public_in
-from ...symbolic.text import html_table, text_table
+from ...symbolic.text import Tabulated
 from .._result import Failure, Summary
 from .builds import BuildFailure, summary_of
 from .catalogue import caveat_for
@@ -157,7 +157,7 @@ class Finding:
 
 @public_in("rcore_exact.iblt")
 @dataclass(frozen=True, repr=False)
-class Audit(ExactFields):
+class Audit(ExactFields, Tabulated):
     """The ranges of numbers of keys in which a library's attempts fail too often.
 
     `Library.audit` returns one. It prints as a table, and it is also a sequence of its findings: you can index it,
@@ -256,7 +256,7 @@ class Audit(ExactFields):
             found.append(f"Tables too close to call: {len(unclear)}, {where} keys. More {more} may settle that.")
         return [*found, *filter(None, [caveat_for(self.library, self.last)])]
 
-    def _lines(self) -> list[str]:
+    def _tabulated(self) -> tuple[list[str], Sequence[str], list[Sequence[object]]]:
         bases = Counter(verdict.basis for verdict in self.verdicts)
         none = "no range that is clear" if bases["unclear"] else "no range"
         ranges = none if not self.findings else "1 range" if len(self) == 1 else f"{len(self)} ranges"
@@ -268,13 +268,7 @@ class Audit(ExactFields):
         ]
         if any(finding.basis == "simulated" for finding in self.findings):
             lines.append("Brackets hold 95% intervals.")
-        return lines
-
-    def __repr__(self) -> str:
-        return "\n".join([*self._lines(), *text_table(_HEADER, map(Finding._row, self.findings))])
-
-    def _repr_html_(self) -> str:
-        return html_table(self._lines(), _HEADER, map(Finding._row, self.findings))
+        return lines, _HEADER, [finding._row() for finding in self.findings]
 
     def plot(self, ax: Any = None) -> Any:
         """Plot the failure rate of one attempt against the number of keys.

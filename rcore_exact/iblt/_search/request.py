@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flint import fmpq
 
@@ -134,6 +134,13 @@ def to_narrow(found: Proved, chosen: Table, target: fmpq, tried: Tried) -> str:
 def search_report(heading: str, ks: range, failure: Failure, to_narrow: str | None) -> str:
     scope = f" for k = {ks[0]}..{ks[-1]}" if len(ks) > 1 else ""
     return f"{heading}{scope}\nfailure: {failure}" + (f"\nto narrow it: {to_narrow}" if to_narrow else "")
+
+
+def search_data(result: Any, *first_keys: str) -> dict[str, object]:
+    """Of a size or a capacity. The order of the keys is that of the columns in CSV."""
+    data = {name: getattr(result, name) for name in first_keys} | {"target": str(result.target), "ks": list(result.ks)}
+    failure = result.failure
+    return data | {"failure": failure.as_dict(), "to_narrow": result.to_narrow, "segment": failure.segment}
 
 
 MOST_ITEMS = 10**12
