@@ -35,9 +35,11 @@ METHODS = [
 
 
 def forced(method, quantity, where, n):
-    """The priced job of that method alone, aiming at 18 digits."""
+    """The priced job of that method alone, aiming at 18 digits. The quick bounds of an event run together."""
     import rcore_exact as rc
     from rcore_exact.arithmetic.precision import precision
+    from rcore_exact.engine.costs import Job
+    from rcore_exact.engine.coverage import quick_bounds_cost
     from rcore_exact.engine.enclosures import rough_value
     from rcore_exact.engine.narrowing import Aim, Chance, bounded
     from rcore_exact.engine.registry import Tier
@@ -49,10 +51,14 @@ def forced(method, quantity, where, n):
     event = definition_of(eval(f"rc.{quantity}", names))
     point = evaluation.where(event, **eval(f"dict({where})", names))
     chance = Chance(event, event.model.at(point), point)
-    bounded(chance, Aim(bits=60), Tier.QUICK)
+    (registered,) = (each for each in chance.registered if each.name == method)
+    quick = Job(quick_bounds_cost(event), lambda: bounded(chance, Aim(bits=60), Tier.QUICK))
+    if registered.tier is Tier.QUICK:
+        return quick
+    quick.run()
     with precision(chance.bits):
         aim = aim_at(rough_value(event, chance) * 1e-18, 600)
-    return next(chance.offer(each, aim).job for each in chance.registered if each.name == method)
+    return chance.offer(registered, aim).job
 
 
 def bounds(smoke):
