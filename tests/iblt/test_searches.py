@@ -10,6 +10,7 @@ from hypothesis import given, strategies as st
 import rcore_exact as rc
 from rcore_exact.iblt import capacity, failure, size
 from rcore_exact.models.layouts import Fuse, named_layouts, smallest_table
+from rcore_exact.subjects.tables import counts
 from rcore_exact.subjects.tables.rateless import exact_failure
 from tests import plainly
 from tests.iblt.test_own_hashing import partitioned
@@ -152,6 +153,13 @@ def test_a_layout_that_draws_wrongly_is_stopped(fault, trials, monkeypatch):
     monkeypatch.setattr(Fuse, "draw", lambda *given, draw=Fuse.draw: fault(draw(*given)))
     with pytest.raises(RuntimeError, match="a layout must draw"):
         failure(10, 16, 3, layout="fuse", segment=4, trials=trials)
+
+
+def test_a_search_counts_no_table_twice(monkeypatch):
+    counted, count_table = [], counts.decodable_partitioned
+    monkeypatch.setattr(counts, "decodable_partitioned", lambda *table: counted.append(table) or count_table(*table))
+    found = size(30, "1%", k=4)
+    assert found.failure.method == "exact" and counted.count((30, found.cells // 4, 4)) == 1
 
 
 def test_what_is_too_large_is_refused():

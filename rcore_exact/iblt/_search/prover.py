@@ -113,7 +113,7 @@ class Prover:
 
     def prepare_for(self, tables: list[Table], most_seconds: float = math.inf) -> None:
         """Do one run for them all, if the effort allows, and it takes less than one for each and at most that long."""
-        job = _one_run(tables)
+        job = _one_run(tables) if any(self.known(table) is None for table in tables) else None
         if job is None or job.cost.seconds > min(most_seconds, self.seconds_left):
             return
         if job.cost.seconds < sum(map(self.price, tables)):
