@@ -43,6 +43,8 @@ DEFAULT_SEARCH_EFFORT = 30
 FINAL_RATE_SECONDS, OTHER_FINAL_RATE_SECONDS = 1.0, 2.0
 #: A slow, rough enclosure starts only with this many times its price in hand, as that table gets a narrower one.
 RESERVE = 2.5
+#: The search for a capacity gets one rate beyond its effort, if that takes no longer than this.
+SPARE_TRY_SECONDS = 1.0
 #: A proof that is this quick replaces the trials: of an audit's verdict; of its figure; and of ideal hashing.
 VERDICT_PROOF_SECONDS, FIGURE_PROOF_SECONDS, IDEAL_PROOF_SECONDS = 0.15, 0.5, 3.0
 

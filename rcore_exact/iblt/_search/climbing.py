@@ -34,8 +34,6 @@ _TABLES_A_BISECTION = 3
 _FEW_ITEMS, _FEW_TRIES = 2000, 2
 # A jump goes this share of the way to where the rate seems to reach the target, so that it seldom overshoots.
 _CAUTION = 0.9
-# A jump is at most this many times the one before. A last try that overshoots gains nothing, so it is a short one.
-_GROWTH, _GROWTH_AT_THE_LAST_TRY = 4, 2
 # A rate that is known to this many bits shows that trend.
 _TREND_BITS = 4
 # No bound is tried on a higher rung.
@@ -197,6 +195,8 @@ class Climb:
         """One run seldom serves several counts of items. So a stride is cut short where the rates' trend says so."""
         if counts_fewer_items(self._table(safe)):
             self._count_fuller_tables(safe)
+        if safe > self.least:  # an item is a longer step than a cell, so it takes a try more to keep up with a size
+            self._prover.grant_spare_try(self._table(safe - 1))
         log_rates: list[tuple[int, float]] = []
         stride, beyond_reach = 1, 0
         while safe > (lowest := max(self.least, beyond_reach + 1)):
@@ -210,9 +210,7 @@ class Climb:
                 stride = 2 * stride if rung == safe else max(1, (safe - rung) // 2)
                 continue
             log_rates.append((rung, log2_of(rate.upper / self._prover.target)))
-            can_retry = 2 * self._prover.price(self._table(max(1, safe - 1))) <= self._prover.seconds_left
-            longest = stride * (_GROWTH if can_retry else _GROWTH_AT_THE_LAST_TRY)
-            stride = min(longest, _jump_from(safe, log_rates) or 2 * stride)
+            stride = min(2 * stride, _jump_from(safe, log_rates) or 2 * stride)
         return safe
 
     def _count_fuller_tables(self, stop: int) -> None:

@@ -43,6 +43,13 @@ class Prover:
         self._chances: dict[Table, TableChance] = {}
         self._methods_used: dict[Table, str] = {}
         self._counted_cells: dict[tuple[int, int], int] = {}
+        self._has_spare_try = True
+
+    def grant_spare_try(self, table: Table) -> None:
+        """Once, add the price of a quick table to the effort, if the effort covers one such table already."""
+        if self._has_spare_try and (price := self.price(table)) <= min(self.seconds_left, policy.SPARE_TRY_SECONDS):
+            self.seconds_left += price
+            self._has_spare_try = False
 
     def efforts(self, to_try: float, to_finish: float) -> Efforts:
         """From the prices of what is left to do."""
