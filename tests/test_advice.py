@@ -113,6 +113,7 @@ def test_bounds_say_how_many_digits_they_settle(monkeypatch, lower, upper, settl
     assert f"These bounds settle {settled}" in rc.one_core(9, 3, 2).enclose(0.1).advice
 
 
+@pytest.mark.slow
 def test_the_simulation_that_is_advised_is_narrower_than_the_bounds():
     f = rc.core(20_000, 3, 3)
     bounds = f.enclose(edges=31_050, effort=0)
@@ -248,6 +249,7 @@ def test_the_memory_that_is_advised_decides_a_size():
             assert iblt.size(20, "1/240").cells < rough.cells
 
 
+@pytest.mark.slow
 def test_a_grid_is_advised_only_where_it_is_in_reach():
     f, huge = rc.core(300, 3, 2), rc.core(10**5, 3, 2) - rc.min_degree(10**5, 3, 2)
     assert rc.compare(f, "1/2", grid=number_after("grid=", refusal(lambda: rc.compare(f, "1/2")))).points

@@ -23,6 +23,7 @@ def bare_power(ring: Ring[E]) -> E: return ring.q**3
 """
 
 
+@pytest.mark.slow
 def test_mypy_rejects_a_formula_that_assumes_too_much(tmp_path, monkeypatch):
     mypy = pytest.importorskip("mypy.api")
     monkeypatch.setenv("MYPYPATH", str(PACKAGE.parent))

@@ -26,6 +26,7 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
 def test_a_notebook_runs_and_has_its_outputs(path, monkeypatch):
     def shown(notebook):
@@ -38,6 +39,7 @@ def test_a_notebook_runs_and_has_its_outputs(path, monkeypatch):
     assert shown(NotebookClient(nbformat.read(path, 4), timeout=900).execute()) == shown(stored)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "pycon")], ids=lambda page: page.stem)
 def test_python_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -48,6 +50,7 @@ def test_python_examples(page, tmp_path, monkeypatch):
     assert named_layouts() == layouts
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "example", [x for page in PAGES for b in blocks(page, "console") for x in b.split("$ rcore ")[1:]]
 )
@@ -85,6 +88,7 @@ def test_the_formula_collapses_in_doubles_where_the_readme_says():
     assert abs(connected.naive(edges=200)) > 1  # its digits depend on the platform's pow
 
 
+@pytest.mark.slow
 def test_the_pictures_can_be_drawn_again(tmp_path):
     subprocess.run([sys.executable, ROOT / "docs/figures/draw.py", tmp_path], check=True)
     assert {path.name for path in tmp_path.iterdir()} == {path.name for path in ROOT.glob("docs/figures/*.png")} - {
@@ -92,6 +96,7 @@ def test_the_pictures_can_be_drawn_again(tmp_path):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="needs the resource module")
 def test_the_benchmark_runs():
     command = [sys.executable, "-m", "tests.benchmarks", "--smoke"]

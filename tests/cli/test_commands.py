@@ -28,6 +28,7 @@ def test_the_main_job_in_a_real_process():
     assert not re.search(r"\b(sympy|numpy|matplotlib|tqdm)\b", done.stderr)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", [*list(COMMANDS)[:-1], *(f"iblt {name}" for name in COMMANDS["iblt"])])
 def test_the_examples_in_help_run_and_give_json(rcore, command):
     Path("results.csv").write_text(rcore("vectors connectivity -u 20 -k 3 -p 0.1").out)

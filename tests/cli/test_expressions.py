@@ -62,6 +62,7 @@ def test_bad_syntax_is_one_line(rcore, text):
     rcore("eval -p 0.5", text).assert_refused("an expression such as")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "expected"),
     [

@@ -49,6 +49,7 @@ def test_a_function_from_a_file(rcore):
     rcore(line, "broken.py:cells").assert_refused("SyntaxError")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", ["csv", "json", "txt"])
 @pytest.mark.parametrize("layout", ["rateless", "fuse -k 3 --segment 8"])
 def test_a_size_table_is_read_back(rcore, layout, ending):

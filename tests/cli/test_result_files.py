@@ -193,6 +193,7 @@ def test_a_line_ending_may_straddle_two_reads(verify, monkeypatch):
         verify(text + "0.5,x").assert_refused(f"line {4 + text.startswith('R')}: value is not a number")
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_rows(rcore, monkeypatch):
     def peak(rows):
         Path("results").write_text("p,value\n" + "".join(f"{i / rows!r},{i / rows!r}\n" for i in range(rows)))

@@ -95,6 +95,7 @@ def test_its_errors_are_passed_on(run):
     assert "ZeroDivisionError" in run("1 / 0").err
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="needs signals and process groups")
 def test_a_crash_is_named_and_a_hang_is_stopped_with_its_children(run):
     assert "signal 15" in run(ANSWER.format("ps") + "os.kill(os.getpid(), 15)").json["fault"]

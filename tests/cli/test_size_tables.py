@@ -29,6 +29,7 @@ def computed(monkeypatch):
     return counts
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ["csv", "json", "text"])
 def test_a_file_cut_anywhere_resumes_to_the_same_table(rcore, computed, form):
     whole, file = rcore(f"{TABLE} 1:3 --format {form}").out, Path(f"sizes.{form}")
@@ -247,6 +248,7 @@ def test_local_processes_give_the_serial_rows(rcore):
     assert rcore(f"{TABLE} 1:8 --jobs 2") == rcore(f"{TABLE} 1:8")
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_serial_rows(rcore):
     settings = {"host": "127.0.0.1", "dashboard_address": None, "n_workers": 2, "threads_per_worker": 1}
     with LocalCluster(**settings) as cluster, Client(cluster) as client:
@@ -262,6 +264,7 @@ def test_a_silent_scheduler_is_an_error(rcore, monkeypatch):
         rcore(f"{TABLE} 1 --scheduler tcp://127.0.0.1:{ours.getsockname()[1]}").assert_refused("dask scheduler")
 
 
+@pytest.mark.slow
 def test_trials_give_smaller_rows_that_are_marked_and_read_back(rcore, computed):
     line = "iblt table --target 1/20 --items 2,300 -o sizes.json"
     assert "To narrow that for 300 items: --trials" in rcore(line).err

@@ -35,6 +35,7 @@ SHAPES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("build", SHAPES.values(), ids=SHAPES)
 def test_thousands_of_terms(build):
     quantity, expected = build(p_itself), build(Fraction(1, 3))
@@ -46,6 +47,7 @@ def test_thousands_of_terms(build):
     assert len(quantity.label) <= LONGEST and len(quantity._repr_latex_()) < 4 * LONGEST
 
 
+@pytest.mark.slow
 def test_a_long_pickle_opens_once_the_original_is_gone():
     quantity = SHAPES["sum"](p_itself)
     stored, original = pickle.dumps(quantity), weakref.ref(definition_of(quantity))
@@ -55,6 +57,7 @@ def test_a_long_pickle_opens_once_the_original_is_gone():
     assert fraction(pickle.loads(stored).exact("1/3")) == SHAPES["sum"](Fraction(1, 3))
 
 
+@pytest.mark.slow
 def test_a_long_sum_expands_differentiates_and_solves():
     quantity = SHAPES["sum"](p_itself)
     coefficients = [sum(range(j, TERMS, 5)) for j in range(5)]
@@ -64,6 +67,7 @@ def test_a_long_sum_expands_differentiates_and_solves():
     assert_certifies(shorter.solve(500), Fraction(1, 1001))
 
 
+@pytest.mark.slow
 def test_a_deep_system_of_equations_is_cut_into_pieces():
     def build(p):
         return reduce(lambda rest, i: p / (i + rest), range(1, 1500), p)
@@ -90,6 +94,7 @@ def test_the_mean_component_size_takes_one_pass(monkeypatch):
         assert str(value) == mpmath.nstr(expected, 30, strip_zeros=False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("p", [Fraction(0), Fraction(1, 7), Fraction(1)])
 def test_mean_sizes_equal_enumeration(p):
     def mean(*event):

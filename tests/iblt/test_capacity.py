@@ -43,6 +43,7 @@ def test_the_best_k(cells, target, layout):
     assert found.proved_maximal
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("items", "target", "layout"), [(500, "1/240", "partitioned"), (10**5, 1e-12, "distinct")])
 def test_it_undoes_a_size(items, target, layout):
     sized = size(items, target, layout=layout)
@@ -80,6 +81,7 @@ def test_bad_input(call, message):
         call()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "items, target, options",
     [
@@ -96,7 +98,7 @@ def test_bad_input(call, message):
         (446, "0.5", {"layout": "independent", "k": 5, "effort": 0.7}),
         (287, "5%", {"layout": "independent", "k": 3, "effort": 0.3}),
         (314, "0.9", {"layout": "independent", "effort": 1}),
-        pytest.param(10**8, "1%", {"k": 3}, marks=pytest.mark.slow),
+        (10**8, "1%", {"k": 3}),
     ],
     ids=str,
 )

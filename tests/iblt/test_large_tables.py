@@ -97,6 +97,7 @@ def test_a_million_items_in_the_waterfall_get_a_useful_interval():
     assert 0.1 < low < high < low + 0.15
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("items", "cells", "k", "layout", "has_one"),
     [
@@ -120,12 +121,14 @@ def test_a_pending_simulation_survives_copying():
         assert other == result and hash(other) == hash(result) and isinstance(other.simulation, rc.Simulation)
 
 
+@pytest.mark.slow
 def test_small_calls_do_not_load_the_compiler():
     calls = "failure(200, 270, 3), failure(1000, 1500, 3, layout='independent'), size(200, '1%'), capacity(100, '1%')"
     code = f"import sys; from rcore_exact.iblt import *; repr(({calls})); print('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "False\n"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", ["partitioned", "distinct", "independent"])
 @pytest.mark.parametrize(("items", "cells"), [(500, 3 * 10**309), (10**6, 3 * 10**400), (3, 3 * 10**4300)], ids="abc")
 def test_cells_past_the_range_of_doubles(items, cells, layout):

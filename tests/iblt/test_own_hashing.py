@@ -43,6 +43,7 @@ def enhanced_double_hashing(key):
     return cells
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("function", [partitioned, independent, distinct])
 def test_ideal_hashing_is_recognised_and_not_called_worse(function):
     result, truth = failure(34, 60, layout=function, trials=3000), failure(34, 60, 4, layout=function.__name__)

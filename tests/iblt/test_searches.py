@@ -43,6 +43,7 @@ def test_a_target_at_or_just_under_a_rate(shift):
     assert (found.cells, found.proved_minimal) == (12 - shift, True)
 
 
+@pytest.mark.slow
 def test_percentiles_from_the_npm_package_peerbit_riblt():
     assert [size(10, target, layout="rateless").cells for target in ("50%", "10%")] == [16, 23]
     found = size(1000, "10%", layout="rateless", trials=3000)
@@ -96,6 +97,7 @@ def test_one_start_can_be_proved_minimal():
     assert (found.cells, found.proved_minimal, found.failure.method) == (24, True, "exact")
 
 
+@pytest.mark.slow
 def test_capacities_by_simulation_are_safe_and_near_the_exact_one():
     exact = capacity(60, "5%", k=4).items
     by_function = capacity(60, "5%", layout=partitioned, trials=3000)

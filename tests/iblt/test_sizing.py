@@ -59,6 +59,7 @@ def test_two_items_need_a_collision_to_be_rare_enough():
     assert size(2, Fraction(1, 10**30 + 1), k=3).cells == 3 * (10**10 + 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("items", [20, 10**6])
 def test_a_tiny_target(items):
     found = size(items, 1e-9, effort=1)
@@ -74,6 +75,7 @@ def test_simulation_finds_a_smaller_table_and_says_that_it_is_unproved():
     assert failure(30, found.cells, 3).exact <= fmpq(1, 2) < failure(30, found.cells - 6, 3).exact
 
 
+@pytest.mark.slow
 def test_the_runs_that_confirm_a_size_share_its_confidence(monkeypatch):
     """Every table that is put to the test misses the target, and the search is always fooled."""
     target, trials, tested = 0.5, 4000, []
@@ -95,6 +97,7 @@ def test_the_runs_that_confirm_a_size_share_its_confidence(monkeypatch):
     assert f"allowing for {stated.runs} runs" in repr(stated)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("items", "simulated", "most", "at_least"),
     [
@@ -112,6 +115,7 @@ def test_proved_sizes_are_near_simulated_ones(items, simulated, most, at_least):
     assert failure(items, found.cells, found.k, trials=0).upper <= found.target
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", ["distinct", "independent"])
 def test_bounds_alone_bracket_the_minimal_size(layout):
     hurried, found = (size(300, "1/100", k=4, layout=layout, effort=effort) for effort in (0, 30))
@@ -123,6 +127,7 @@ def test_bounds_alone_bracket_the_minimal_size(layout):
     assert failure(300, found.cells - 1, 4, layout=layout).lower > found.target
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", ["partitioned", "distinct", "independent"])
 def test_a_tiny_target_is_met_near_the_threshold(layout):
     found = size(50_000, "1e-30", layout=layout)
@@ -138,6 +143,7 @@ def test_more_effort_narrows_a_size_as_it_says(items, k, layout):
     assert found.proved_minimal and found.to_narrow is None
 
 
+@pytest.mark.slow
 def test_trials_narrow_a_size_as_it_says():
     safe = size(500, "1/20")
     found = size(500, "1/20", trials=int(re.match(r"trials=(\d+) may find", safe.to_narrow)[1]))

@@ -166,6 +166,7 @@ assert "numba" in sys.modules
 """
 
 
+@pytest.mark.slow
 def test_only_large_calls_import_numba():
     done = subprocess.run([sys.executable, "-c", SMALL_THEN_LARGE], capture_output=True, text=True, timeout=200)
     assert done.returncode == 0, done.stderr

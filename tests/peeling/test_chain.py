@@ -128,6 +128,7 @@ def three_distinct_items(cells, k):
     return 1 - fmpq((ways - 1) * (ways - 2) - stuck, ways**2)
 
 
+@pytest.mark.slow
 @given(st.integers(1, 70), st.integers(1, 40) | st.just(10**9), st.sampled_from(tables.LAYOUTS))
 def test_the_closed_forms_for_two_hashes_equal_the_recurrences(items, spare, layout):
     table = checked_table(items, (items + spare + 1) // 2 * 2, 2, layout)

@@ -69,6 +69,7 @@ def test_its_error_bound_is_within_a_small_factor_of_its_error(layout, small):
     assert error < stopping_sets.newton_error(sets_of(table), small) < 5 * error
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", tables.LAYOUTS)
 @pytest.mark.parametrize("k", [2, 3])
 def test_the_rates_up_to_some_items_are_those_of_each_count(layout, k):

@@ -133,6 +133,7 @@ def arrival_moment(cells, r, gamma, h, loads):
     return np.diff(reached) @ (np.sqrt(loads[1:] * loads[:-1]) / loads[len(loads) // 2]) ** -gamma
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("r", "load"), [(2, 1.25), (3, 2.0)])
 @pytest.mark.parametrize("gamma", [300, -300])
 def test_the_clock_is_within_a_small_factor_of_the_moment(r, load, gamma):
@@ -244,6 +245,7 @@ def test_distinct_cells_divide_the_bounds_by_the_chance_of_no_repeat():
         assert_agree(ours.bound * no_repeat, theirs.bound)
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(
     st.integers(40, 400), st.sampled_from([3, 4]), st.floats(0.9, 1.35), st.sampled_from(["distinct", "independent"])

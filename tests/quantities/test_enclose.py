@@ -52,6 +52,7 @@ def test_known_values(quantity, where, text):
     ) < fmpq(1, 10**14)
 
 
+@pytest.mark.slow
 def test_the_threshold_of_a_2_core():
     enclosure = rc.core(3000, 3, 2).enclose(edges=2400)
     assert "0.224290535967528" in enclosure and enclosure.width < fmpq(1, 10**8)  # by the exact recurrence
@@ -82,6 +83,7 @@ def test_classical_limits_at_a_billion_vertices():
     assert float(rc.core(v, 3, 2).evaluate(edges=c * v)) == pytest.approx((36 * c**3 + 135 * c**4) / v**2, rel=1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["edges", "given_edges"])
 @pytest.mark.parametrize(
     "quantity, m",
@@ -104,6 +106,7 @@ def test_enclosures_agree_with_simulation(quantity, m, model):
     assert enclosure.width < fmpq(1, 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("k, r", [(2, 3), (3, 3), (5, 4), (3, 2), (2, 30), (3, 100)])
 def test_the_window_is_narrow(k, r):
     v = 10**6
@@ -115,6 +118,7 @@ def test_the_window_is_narrow(k, r):
     assert "1/2" in inside and "simulate" in inside.advice and inside.advice in repr(inside)
 
 
+@pytest.mark.slow
 @settings(max_examples=120)
 @given(
     st.sampled_from([rc.core, rc.min_degree, lambda v, k, r: rc.connectivity(v, k)]),
@@ -156,6 +160,7 @@ def test_given_edges_through_every_door(by_bounds, event, data):
     assert expected in event.enclose(given_edges=m) and 1 - expected in (1 - event).enclose(given_edges=m, effort=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("v, k, m", [(6, 2, 6), (6, 2, 9), (5, 3, 3), (5, 3, 0)])
 def test_a_simulation_with_given_edges(v, k, m):
     expected = oracles.event_counts(v, k)("min_degree", 2)[m] / math.comb(math.comb(v, k), m)
@@ -238,6 +243,7 @@ def test_an_edge_may_hold_nearly_every_vertex():
     assert float(rc.connectivity(v, v - 1).enclose(edges=2).upper) == pytest.approx(1 - 3 / math.e**2)
 
 
+@pytest.mark.slow
 def test_very_large_edges_connect_a_dense_hypergraph():
     assert 1 - rc.connectivity(10**8, 5000).enclose(given_edges=10**7).lower < fmpq(1, 10**200)
 
@@ -287,6 +293,7 @@ def test_an_enclosure_prints_outwards_and_keeps_to_what_is_proved():
             call()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "quantity, target",
     [(rc.connectivity(10**6, 3), "1/2"), (rc.core(10**6, 3, 2), "1e-11"), (1 - rc.min_degree(10**9, 2, 2), "1e-6")],
@@ -301,6 +308,7 @@ def test_a_root_at_a_large_size(quantity, target):
     assert str(quantity.solve(target, in_edges=True, digits=25)) in quantity.enclose_root(target, in_edges=True)
 
 
+@pytest.mark.slow
 @given(st.integers(4, 7), st.fractions(0, 1, max_denominator=20))
 def test_roots_by_bounds_equal_the_exact_ones(v, target):
     f = rc.connectivity(v, 3)
@@ -320,6 +328,7 @@ def test_the_range_of_a_root_may_be_in_edges_too():
     assert float(in_edges) == pytest.approx(20 * float(in_p), rel=1e-15)
 
 
+@pytest.mark.slow
 def test_a_root_in_the_window_is_enclosed():
     f, threshold = rc.core(10**5, 3, 3), float(rc.threshold(3, 3)) * 10**5
     with pytest.raises(rc.TooLargeError, match="enclose_root"):
@@ -348,6 +357,7 @@ def test_a_plot_past_the_limits_is_a_band():
         rc.plot(f, edges=edges, band=False)
 
 
+@pytest.mark.slow
 def test_the_commands():
     [row] = json.loads(printed("enclose core -v 1e6 -k 3 -r 2 --edges 7e5 --digits 5 --format json"))["results"]
     assert (row["edges"], row["lower"], row["upper"], row["advice"]) == ("700000", "4.4765e-11", "4.4766e-11", None)
@@ -365,6 +375,7 @@ def test_the_commands():
     assert 80_000 < float(found["lower"]) < 81_847 < float(found["upper"]) < 83_000
 
 
+@pytest.mark.slow
 def test_evaluate_answers_where_bounds_settle_its_digits():
     f = rc.core(20_000, 3, 2)
     for edges, digits in ((14_732, 15), (15_150, 5), (15_300, 2)):
@@ -380,6 +391,7 @@ def test_evaluate_answers_where_bounds_settle_its_digits():
         f.evaluate(edges=15_300, digits=5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("v, where", [(900, {"edges": 900}), (130, {"given_edges": 127})])
 def test_a_value_with_few_digits_finds_its_float_later(v, where):
     f = rc.core(v, 3, 2)

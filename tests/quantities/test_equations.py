@@ -63,6 +63,7 @@ NAMED = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("build", NAMED, ids=lambda build: str(build(v)))
 def test_the_printed_recurrences_give_the_quantity(build):
     family, fewest = build(v), int("i" in build.keywords)

@@ -30,6 +30,7 @@ def as_fraction(value):
     return Fraction(str(value))
 
 
+@pytest.mark.slow
 @more_examples
 @given(expressions())
 def test_values_and_derivatives_follow_the_exact_pieces(tree):
@@ -46,6 +47,7 @@ def test_values_and_derivatives_follow_the_exact_pieces(tree):
             assert_certifies(tree.quantity.evaluate(x), expected)
 
 
+@pytest.mark.slow
 @more_examples
 @given(expressions(), st.sampled_from([0, 1, Fraction(-1, 2)]))
 def test_every_claim_of_compare_is_true(tree, level):
@@ -73,6 +75,7 @@ def test_every_claim_of_compare_is_true(tree, level):
             assert [point.reason for point in named] == ["undefined"]
 
 
+@pytest.mark.slow
 @more_examples
 @given(expressions(), st.sampled_from(GRID), st.sets(st.sampled_from(GRID), min_size=2, max_size=2), st.booleans())
 def test_solve_finds_true_roots_only(tree, planted, ends, unique):

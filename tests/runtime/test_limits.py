@@ -78,6 +78,7 @@ def test_refusals_come_before_any_allocation():
         assert "needs about" in message and "rc.limits(" in message, call
 
 
+@pytest.mark.slow
 @linux_only
 @pytest.mark.parametrize(
     "job",

@@ -53,6 +53,7 @@ def test_newtons_series_of_any_length(case, data):
     assert small < model.v or span.width < fmpq(1, 10**30)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "v, k, r, edges, small, digits",
     [
@@ -157,6 +158,7 @@ def test_the_martingale_from_below(model, r, loss):
     assert bound < loss * none.upper
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("k, r", [(2, 3), (2, 4), (2, 10), (3, 3), (3, 6), (4, 2), (12, 2), (6, 4), (3, 100)])
 @pytest.mark.parametrize("v", [2000, 30_000])
 def test_no_block_of_middling_cores_spoils_the_bound(v, k, r):

@@ -12,6 +12,7 @@ from rcore_exact.peeling.low_degree import low_degree_table, table_by_missing_ed
 from tests import oracles, strategies
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("v", "k"), [(6, 2), (5, 3), (6, 4), (4, 2), (3, 3), (2, 3), (1, 2), (6, 5)])
 def test_every_event_equals_enumeration(v, k):
     counted = oracles.event_counts(v, k)
@@ -115,6 +116,7 @@ def test_the_table_by_missing_edges_equals_the_plain_one(v, k, r):
     assert table_by_missing_edges(v, k, r) == low_degree_table(ring, ring.p, v, k, r)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("v", "k"), [(10, 2), (11, 2), (40, 2), (9, 3)])
 def test_only_the_complete_hypergraph_has_the_largest_degree(v, k):
     for family in (rc.core, rc.one_core, rc.min_degree, rc.spanning_core):

@@ -70,6 +70,7 @@ def test_algorithm1(v, k, r, p, listing, data):
     assert_certifies(quantity.evaluate(p), expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("v", "edges"), [(12, 11), (20, 30), (55, 40), (55, 80)])
 def test_algorithm1_carries_signs_past_the_reach_of_fractions(v, edges):
     with mpmath.workdps(300):

@@ -89,6 +89,7 @@ def test_the_weights_are_put_together_as_a_sum_over_profiles(k, monkeypatch, wor
     assert total < union_bounds.beyond_pairs(9, 7, k, 9) / 7 < total * fmpq(103, 100)
 
 
+@pytest.mark.slow
 @given(st.integers(2, 260), st.integers(2, 6), st.integers(1, 70) | st.just(10**6))
 def test_the_majorant_is_convex_and_above_every_chance(items, k, segment):
     with precision(200):

@@ -42,6 +42,7 @@ def test_ten_items_in_twenty_symbols():
     assert (repr(result), result.k, result.simulation) == ("0.173720684532150 (exact)", None, None)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("symbols", "method"), [(16, "exact"), (30, "exact"), (110, "enclosure"), (10**30, "enclosure")]
 )
@@ -51,6 +52,7 @@ def test_sixteen_items_are_exact_or_enclosed(symbols, method):
     assert bounds.lower <= result.upper and result.lower <= bounds.upper
 
 
+@pytest.mark.slow
 @given(st.integers(2, 8), st.integers(0, 40) | st.integers(100, 400))
 def test_every_method_holds_the_exact_rate(items, spare):
     table = Rateless(items, items + spare)
@@ -137,6 +139,7 @@ def test_the_floor_is_the_chance_of_an_identical_pair():
     assert float(failure(1000, 20_000, trials=0)) == pytest.approx(math.comb(1000, 2) * same, rel=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("items", "symbols"), [(24, 42), (30, 70), (60, 130)])
 def test_the_bounds_hold_a_simulation_beyond_the_exact_rates(items, symbols):
     result = failure(items, symbols, trials=200_000)
