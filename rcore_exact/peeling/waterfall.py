@@ -63,9 +63,9 @@ def applies(parts: Parts) -> bool:
 
 def has_blocks(parts: Parts, r: int) -> bool:
     """Whether `clock_blocks` may get past the bottleneck."""
-    if parts.entries <= _MOST_ENTRIES_AT_THE_THRESHOLD:
-        return applies(parts)
-    return applies(parts) and saddle_points.overload(parts, r) < 1 - _LEAST_GAP
+    if not applies(parts):
+        return False
+    return parts.entries <= _MOST_ENTRIES_AT_THE_THRESHOLD or saddle_points.overload(parts, r) < 1 - _LEAST_GAP
 
 
 def clock_bound(parts: Parts, r: int, first: int, last: int) -> arb:

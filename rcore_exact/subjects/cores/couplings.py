@@ -78,12 +78,10 @@ class Cover:
         self._negligible = negligible
         #: A chance in the model is at most `factor` times that among the tuples, plus `overflow`.
         self._factor, self._overflow = arb(1), arb(0)
+        sets = self._tuples(model, r) if _applies(model, r) else None
+        is_of_use = sets and waterfall.has_blocks(sets.parts, r) and saddle_points.overload(sets.parts, r) < 1
         #: None at and past the threshold, and wherever else the martingale says nothing.
-        self._sets = self._tuples(model, r) if _applies(model, r) else None
-        if self._sets and not (
-            waterfall.has_blocks(self._sets.parts, r) and saddle_points.overload(self._sets.parts, r) < 1
-        ):
-            self._sets = None
+        self._sets = sets if is_of_use else None
 
     def _tuples(self, model: RandomHypergraph, r: int) -> StoppingSets:
         v, k = model.v, model.k

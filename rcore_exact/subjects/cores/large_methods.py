@@ -365,7 +365,7 @@ def as_a_table(chance: Chance[Core, RandomHypergraph], aim: Aim) -> Offer | None
     def rough_bound(m: int) -> arb:
         return _rough_failure(Distinct(m, model.v, model.k))
 
-    fewest = max(2, int((model.possible * model.p).ceil()))
+    fewest = max(2, int(model.expected_edges(chance.point).ceil()))
     by_cover = couplings.Cover(model, 2, arb(1)).rough_chance
     if fewest >= min(model.v, model.possible) or not _TABLE_LOSS * rough_bound(fewest) < by_cover:
         return None
