@@ -28,6 +28,7 @@ from .quantities.constructors import (
 from .quantities.distribution import CoreSizeDistribution as CoreSizeDistribution
 from .quantities.explanation import Explanation as Explanation, RouteEstimate as RouteEstimate
 from .quantities.family import Family as Family
+from .quantities.own import event as event, formula as formula, p as p
 from .quantities.quantity import Quantity as Quantity
 from .quantities.simulating import simulate as simulate
 from .quantities.threshold import threshold as threshold
@@ -38,16 +39,21 @@ from .results.simulation import Simulation as Simulation
 from .results.value import Value as Value
 from .runtime.cache import clear_caches as clear_caches
 from .runtime.errors import (
+    FormulaError as FormulaError,
     InputError as InputError,
     MissingExtraError as MissingExtraError,
+    NoExactFormError as NoExactFormError,
     PrecisionError as PrecisionError,
     RcoreError as RcoreError,
+    RoundedFloatWarning as RoundedFloatWarning,
     TooLargeError as TooLargeError,
 )
 from .runtime.limits import Limits as Limits, limits as limits
 from .symbolic.expressions import printable as printable
 from .symbolic.text import long_integers as long_integers
 from .verification.checks import Check as Check
+from .verification.diagnosis.diagnose import diagnose as diagnose
+from .verification.diagnosis.result import Diagnosis as Diagnosis
 from .verification.report import Report as Report
 from .verification.sweep import Sweep as Sweep, SweepRow as SweepRow, sweep as sweep
 from .verification.verify import verify as verify

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from itertools import pairwise
 from typing import Any
 
@@ -14,13 +15,13 @@ from .arithmetic.conversions import Number, Whole, flag, listed, rational, whole
 from .arithmetic.rounding import to_double
 from .engine import policy
 from .engine.coverage import has_bounds
-from .engine.definitions import Definition, Named
+from .engine.definitions import Definition
 from .engine.narrowing import Effort
 from .models.hypergraphs import EdgeCount, Point
 from .quantities import enclosing, evaluation
 from .quantities.quantity import Quantity, definition_of
 from .quantities.simulating import simulate
-from .runtime.errors import InputError, PrecisionError, TooLargeError, import_extra, shown
+from .runtime.errors import InputError, PrecisionError, TooLargeError, import_extra, shown, unless_undefined
 from .runtime.progress import progress_bar, steps
 from .runtime.public import public
 
@@ -49,20 +50,20 @@ def busy_range(definition: Definition) -> fmpq:
     """A p by which the hypergraphs of this quantity are well past their thresholds."""
     reaches = []
     for part in definition.walk():
-        if isinstance(part, Named) and (not part.parts or hasattr(part, "r")):
-            v, k = part.v, part.k
+        for model in part.own_models if not part.parts or hasattr(part, "r") else ():
+            v, k = model.v, model.k
             log_v, r = math.log(v + 1), getattr(part, "r", 1)
             try:
                 edges = math.ceil(v * (log_v + 3 * r) / k)
             except OverflowError:
                 edges = v * (math.ceil(log_v) + 3 * r) // k
-            reaches.append(fmpq(edges, max(1, part.edges)))
+            reaches.append(fmpq(edges, max(1, model.possible)))
     reach = min(reaches, default=fmpq(1))
     return reach if 3 * reach < 1 else fmpq(1)
 
 
 def _spread(name: str, given: Any, count: int, log: bool) -> list[fmpq]:
-    values = [rational(name, x) for x in listed(name, given)]
+    values = [rational(name, evaluation.near_number(name, x)) for x in listed(name, given)]
     if not (isinstance(given, tuple) and len(values) == 2):
         if not values:
             raise InputError(f"{name} must hold at least one point")
@@ -82,11 +83,10 @@ def _heights(definition: Definition, points: Sequence[Point]) -> list[float]:
         return list(map(float, evaluation.evaluate_many_given(counts, _DIGITS, needs_a_float=True)))
 
     def height(p: fmpq) -> float:
-        try:
+        with unless_undefined():
             value = float(evaluation.certified_value(definition, p, _DIGITS))
-        except InputError:  # undefined at this point
-            return math.nan
-        return value if abs(value) < _LARGEST_DRAWN else math.copysign(math.inf, value)
+            return value if abs(value) < _LARGEST_DRAWN else math.copysign(math.inf, value)
+        return math.nan
 
     return evaluation.at_each(definition, [p for p in points if isinstance(p, fmpq)], _DIGITS, height)
 
@@ -95,11 +95,10 @@ def _band(definition: Definition, points: Sequence[Point]) -> list[list[float]]:
     """Its lower heights and its upper heights."""
 
     def ends(point: Point) -> tuple[float, float]:
-        try:
+        with unless_undefined(), suppress(PrecisionError):  # it may be unbounded at this point
             span, _ = enclosing.narrowest(definition, point, _BAND_DIGITS, Effort(policy.BAND_SECONDS))
-        except (InputError, PrecisionError):  # undefined or unbounded at this point
-            return math.nan, math.nan
-        return to_double(span.lower), to_double(span.upper)
+            return to_double(span.lower), to_double(span.upper)
+        return math.nan, math.nan
 
     with progress_bar(definition.label()):
         return [list(side) for side in zip(*map(ends, steps(points)))]
@@ -196,7 +195,7 @@ def plot(
     >>> ax.get_xlabel()
     'expected edges'
     """
-    curves = [(label, quantity, definition_of(quantity)) for label, quantity in _labelled(quantities)]
+    curves = [(label, Quantity(each := definition_of(given)), each) for label, given in _labelled(quantities)]
     given = {name: x for name, x in (("p", p), ("edges", edges), ("given_edges", given_edges)) if x is not None}
     if len(given) > 1:
         raise InputError("give at most one of p, edges and given_edges")

@@ -10,15 +10,15 @@ if _typing.TYPE_CHECKING:
     from collections.abc import Callable, Iterable
 
     from .arithmetic.conversions import Number, Whole
-    from .quantities.quantity import Quantity
     from .verification.report import Report
+    from .verification.verify import Reference
 
 __all__ = ["assert_accurate"]
 
 
 def assert_accurate(
-    function: Callable[[float], object],
-    quantity: Quantity,
+    function: Callable[..., object],
+    quantity: Reference,
     points: Iterable[Number] | None = None,
     *,
     max_ulps: Number = None,
@@ -26,6 +26,8 @@ def assert_accurate(
     atol: Number = None,
     seed: Whole = 0,
     bits: Whole | None = None,
+    log: bool = False,
+    given_edges: Iterable[Whole] | None = None,
 ) -> Report:
     """Assert that your own floating-point function agrees with the certified values of a quantity.
 
@@ -39,8 +41,10 @@ def assert_accurate(
     function : callable
         Your code. It takes p as a float, and returns a real number. An exception that it raises is recorded as a
         failure at that point.
-    quantity : Quantity
-        The quantity that `function` is meant to compute.
+    quantity : Quantity, SymPy expression, failure rate or callable
+        What `function` is meant to compute. For IBLTs, give a result of `iblt.failure` or a list of them, and your
+        code is called as ``function(items, cells, k)``. Or give a function that returns such a result, and `points`.
+        Both functions are then called with each point, which may be a tuple of arguments.
     points : iterable of numbers, optional
         The values of p to try. Each is first rounded to the nearest double. By default there are about 140, which cover
         the region of the threshold, tiny p, p near 1, and both 0 and 1. A default point that has no certified value is
@@ -58,6 +62,11 @@ def assert_accurate(
         The precision in which to judge the results, which is at least 2 bits. By default, NumPy and mpmath results are
         judged in their own precision, and others as doubles. Give `bits` if your function sets mpmath's precision
         for itself.
+    log : bool, default False
+        Whether `function` returns the natural logarithm of the quantity, as it must where that is too small for a
+        float. The logarithm of 0 is ``-inf``.
+    given_edges : iterable of ints, optional
+        Exact numbers of edges to try, in place of `points`. Your code is then called with each of them, and not with p.
 
     Returns
     -------
@@ -75,7 +84,8 @@ def assert_accurate(
     TooLargeError
         If the certified values are estimated to pass the `rc.limits`.
     PrecisionError
-        If the true value at one of the `points` that you give cannot be proved within the limits.
+        If the true value at one of the `points` that you give cannot be proved within the limits, or the bounds on a
+        failure rate are too far apart to judge a result.
 
     Examples
     --------
@@ -93,9 +103,20 @@ def assert_accurate(
     To repeat the worst case: function(float.fromhex('0x1.79ca10c924223p-67'))
     """
     __tracebackhide__ = True  # pytest then points at the caller's line
-    report = _verify(function, quantity, points, max_ulps=max_ulps, rtol=rtol, atol=atol, seed=seed, bits=bits)
+    report = _verify(
+        function,
+        quantity,
+        points,
+        max_ulps=max_ulps,
+        rtol=rtol,
+        atol=atol,
+        seed=seed,
+        bits=bits,
+        log=log,
+        given_edges=given_edges,
+    )
     if not report.passed:
         name = getattr(function, "__name__", "function").replace("<lambda>", "function")
         again = f"\nTo repeat the worst case: {name}(float.fromhex('{report.worst[0].p_hex}'))" if report.worst else ""
-        raise AssertionError(f"{report}{again}")
+        raise AssertionError(f"{report}{again * (report.variable == 'p')}")
     return report

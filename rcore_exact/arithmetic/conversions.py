@@ -21,6 +21,8 @@ from ..runtime.limits import require_quick_preparation, require_room
 Number: TypeAlias = Any
 Whole: TypeAlias = SupportsIndex
 
+A_PROBABILITY = "a number from 0 to 1, such as 0.1, '1/3', '1e-6' or '5%'"
+
 _DECIMAL = re.compile(r"([-+]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:e([-+]?\d+))?", re.ASCII)
 _HEX = re.compile(r"([-+]?)0x(?=\.?[\da-f])([\da-f]*)(?:\.([\da-f]*))?(?:p([-+]?\d+))?", re.ASCII)
 _LARGEST_EXPONENT = 10**7
@@ -35,6 +37,11 @@ _ITEM_BYTES, _UNSEEN_ITEM_BYTES, _CHUNK = 100, 1000, 10_000
 def is_symbol(value: object) -> bool:
     """Whether it is a SymPy symbol. This does not load SymPy."""
     return getattr(value, "is_Symbol", False) is True
+
+
+def is_of_sympy(value: object) -> bool:
+    """Whether it is a SymPy expression."""
+    return hasattr(value, "as_coeff_Mul")
 
 
 def is_symbolic(value: object) -> bool:
@@ -165,9 +172,7 @@ def try_constant(operand: object) -> fmpq | None:
 def probability(name: str, value: Number) -> fmpq:
     number = try_rational(name, value)
     if number is None or not 0 <= number <= 1:
-        raise InputError(
-            f"{name} must be a number from 0 to 1, such as 0.1, '1/3', '1e-6' or '5%'; got {described(value)}"
-        )
+        raise InputError(f"{name} must be {A_PROBABILITY}; got {described(value)}")
     return number
 
 

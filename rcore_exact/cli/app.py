@@ -12,7 +12,7 @@ from .. import __version__
 from ..runtime.errors import InputError, RcoreError, advising, choice
 from ..runtime.limits import limits
 from . import help_pages
-from .commands import drawing, iblt, libraries, polynomials, solving, values, verifying
+from .commands import diagnosing, drawing, iblt, libraries, polynomials, solving, values, verifying
 from .help_pages import overview
 from .names import Parameters
 from .options import LIMITS, PARAMETERS, Option, integer
@@ -116,6 +116,8 @@ COMMANDS: dict[str, Any] = {
     "compare": solving.compare,
     "vectors": verifying.vectors,
     "verify": verifying.verify,
+    "sweep": verifying.sweep,
+    "diagnose": diagnosing.diagnose,
     "plot": drawing.plot,
     "iblt": {
         "failure": iblt.failure,

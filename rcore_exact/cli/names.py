@@ -15,6 +15,7 @@ from ..arithmetic.conversions import listed
 from ..quantities.constructors import CONSTRUCTORS, Bounds, algorithm1, geometric_bound
 from ..quantities.distribution import CoreSizeDistribution
 from ..quantities.family import Family
+from ..quantities.own import p
 from ..quantities.quantity import Quantity, operand
 from ..runtime.errors import InputError, choice, shown
 from . import expressions, options
@@ -48,7 +49,9 @@ class Parameters:
         if name == "geometric_bound":  # as in the paper
             return geometric_bound(self.apply("algorithm1"))
         if self.sizes is not None:
-            raise InputError("this takes one number of vertices; eval, enclose, simulate, solve and plot take several")
+            raise InputError(
+                "this takes one number of vertices; eval, enclose, simulate, solve, sweep and plot take several"
+            )
         arguments = {}
         for argument, parameter in inspect.signature(CONSTRUCTORS[name]).parameters.items():
             key = key_of(argument)
@@ -146,6 +149,8 @@ def build(text: str, parameters: Parameters) -> Any:
         match instruction:
             case Literal(value):
                 stack.append(value)
+            case Name("p"):
+                stack.append(p)
             case Name(name):
                 stack.append(parameters.apply(_known(name)))
             case Attribute("lower" | "upper" as side) if isinstance(stack[-1], Bounds):
@@ -164,7 +169,9 @@ def build(text: str, parameters: Parameters) -> Any:
 
 def arguments_of(text: str) -> dict[str, str]:
     """The parameters that the bare names in the text take: from each key to what the constructor calls it."""
-    names = dict.fromkeys(_known(each.name) for each in _instructions(text) if isinstance(each, Name))
+    names = dict.fromkeys(
+        _known(each.name) for each in _instructions(text) if isinstance(each, Name) and each.name != "p"
+    )
     constructors = [algorithm1 if name == "geometric_bound" else CONSTRUCTORS[name] for name in names]
     return {key_of(name): name for c in constructors for name in inspect.signature(c).parameters}
 

@@ -31,7 +31,10 @@ class Option:
         self.flags, self.metavar, self.help, self.many = flags, metavar, help, many
 
 
-NAMING = "Give a name from the lists below, with - or _ between its words, or an expression such as '1 - core(9,3,2)'."
+NAMING = (
+    "Give a name from the lists below, with - or _ between its words, or an expression such as '1 - core(9,3,2)' or "
+    "'60*p**3'."
+)
 Name = Annotated[str, Option(metavar="QUANTITY", help=f"This is the quantity to work on. {NAMING}")]
 SEVERAL = (
     "Give one value, a list such as 0.1,0.2, a range START:STOP:STEP that includes STOP, or "

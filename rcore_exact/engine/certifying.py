@@ -8,15 +8,16 @@ from dataclasses import dataclass
 from functools import singledispatch
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from flint import fmpq
+from flint import arb, fmpq
 
 from ..arithmetic.conversions import log2_of
-from ..arithmetic.rings import Balls, Infinity, Rationals
+from ..arithmetic.precision import precision
+from ..arithmetic.rings import Balls, Infinity, Intervals, Rationals
 from ..arithmetic.roots import sign
 from ..arithmetic.rounding import round_decimal
 from ..arithmetic.spans import Span
 from ..models.hypergraphs import Point
-from ..runtime.errors import InputError, PrecisionError, TooLargeError
+from ..runtime.errors import InputError, PrecisionError, TooLargeError, Undecided
 from ..runtime.limits import timed
 from ..runtime.progress import activity
 from . import policy
@@ -150,6 +151,20 @@ def certified(
 def accurate(definition: Definition, p: fmpq, bits: int, lost: int = 0) -> Result:
     """An exact result, or a ball with that many bits of relative accuracy. `lost` is a guess at bits that cancel."""
     return certified(definition, p, bits + lost, to_accuracy(bits))
+
+
+def throughout(definition: Definition, span: Span, bits: int, working: int) -> Result:
+    """A result that holds at every p of a narrow span. It aims at `bits`, and may be far wider."""
+    if not span.width:
+        return accurate(definition, span.lower, bits)
+    if definition.trend is None:
+        job = value_plan(definition, Intervals(span.lower, span.upper, working))
+        return job.start(f"{definition.label()} at an irrational p", "Give a fraction or a float near that p")
+    first, last = (accurate(definition, end, bits) for end in (span.lower, span.upper))
+    if isinstance(first, Infinity) or isinstance(last, Infinity):
+        raise Undecided
+    with precision(max(bits, working)):
+        return arb(first).union(arb(last))
 
 
 def sign_at(definition: Definition, p: fmpq) -> int:

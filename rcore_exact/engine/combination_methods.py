@@ -99,9 +99,8 @@ def _one_power(f: Power) -> Work:
 @guesses.formula_cost.register(Unary)
 def _combination_cost(f: Definition, ring: Ring[Any]) -> Cost:
     size = extent_in(ring, f)
-    if isinstance(ring, TruncatedSeries) and not f.is_polynomial:  # such a series never ends
-        endless = 4 * clipped(ring.order)
-        size = Extent(max(size.degree, endless), size.bits * endless, denominator_bits=size.denominator_bits)
+    if isinstance(ring, TruncatedSeries) and not f.is_polynomial:
+        size = guesses.endless(size, ring)
     return ring_cost(ring, work(f), size)
 
 
@@ -140,7 +139,7 @@ def in_named_pieces(f: Definition, ring: Equations) -> Route:
 
 @value.method("from both sides", Derivative, LocalFunctions, only=True)
 def from_both_sides(f: Derivative, ring: LocalFunctions) -> Route | None:
-    if ring.side != AT or not f.may_diverge:
+    if ring.side != AT or not f.may_jump:
         return None
     needs = tuple(value.of(f.inner, each) for each in (ring, *ring.beside()))
     return Route(formula_cost(f, ring).repeated(len(needs)), lambda *parts: f.across(ring, *parts), needs)

@@ -33,8 +33,8 @@ from .definitions import Composite, Definition, Growth, Recurrent, outermost, pa
 _LONGEST_CONSTANT_BITS = 10**7
 
 
-def undefined(what: str) -> InputError:
-    return InputError(f"the quantity is undefined there: a divergent bound makes it {what}")
+def undefined(what: str, cause: str = "a divergent bound") -> InputError:
+    return InputError(f"the quantity is undefined there: {cause} makes it {what}")
 
 
 def _sign(ring: Ring[E], x: E | Infinity) -> int:
@@ -274,19 +274,20 @@ class Derivative(Unary):
         raise undefined("the slope of infinity")
 
     def across(self, ring: LocalFunctions, value: Ratio | Infinity, *sides: Ratio | Infinity) -> Ratio:
-        """At a place where a bound may start to diverge, from the part's value there and its form on each side.
+        """At a place where the part may jump, from the part's value there and its form on each side.
 
         The derivative exists if the sides meet that value, and agree in their derivatives up to this order.
         """
         pieces = [side.reduced() for side in sides if not isinstance(side, Infinity)]
         if isinstance(value, Infinity) or len(pieces) < len(sides):
             raise undefined("the slope of infinity")
+        cause = "a divergent bound" if self.may_diverge else "a branch"
         if any(ring.has_pole(piece) or ring.sign(piece - value) for piece in pieces):
-            raise undefined("jump, so it has no derivative")
+            raise undefined("jump, so it has no derivative", cause)
         for _ in range(self.order):
             pieces = [ring.derivative(piece, 1) for piece in pieces]
             if ring.sign(pieces[0] - pieces[-1]):
-                raise undefined("bend sharply, so its derivatives from the left and right differ")
+                raise undefined("bend sharply, so its derivatives from the left and right differ", cause)
         return pieces[0]
 
     @property

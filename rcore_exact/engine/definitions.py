@@ -65,7 +65,10 @@ class Growth(NamedTuple):
 
 Made = TypeVar("Made")
 
-_FACTS = ("constant", "degrees", "valuation", "trend", "in_unit_interval", "is_chance", "is_polynomial", "may_diverge")
+_FACTS = (
+    *("constant", "degrees", "valuation", "trend", "in_unit_interval", "is_chance", "is_polynomial"),
+    *("may_diverge", "may_jump"),
+)
 
 _in_use: WeakValueDictionary[tuple[object, ...], Definition] = WeakValueDictionary()
 _lock = ForkSafeLock()
@@ -115,6 +118,11 @@ class Definition(ABC, metaclass=_OneOfEach):
     def arguments(self) -> dict[str, Any]:
         """The numbers and words that its constructor was given."""
         return {}
+
+    @property
+    def own_models(self) -> frozenset[EdgeModel]:
+        """Those that give `edges=` its meaning. If there are none, those of its operands do."""
+        return frozenset()
 
     def label(self) -> str:
         return self._label
@@ -208,6 +216,11 @@ class Definition(ABC, metaclass=_OneOfEach):
         """Whether it involves a geometric bound, and so may be infinite."""
         return False
 
+    @property
+    def may_jump(self) -> bool:
+        """Whether it may have different forms on the two sides of some p."""
+        return self.may_diverge
+
     def settle_facts(self) -> None:
         """Fill the cached facts. Its operands have done so already, so no fact recurses through a deep graph."""
         for fact in _FACTS:
@@ -243,6 +256,10 @@ class Composite(Definition):
     def may_diverge(self) -> bool:
         return any(operand.may_diverge for operand in self.operands)
 
+    @cached_property
+    def may_jump(self) -> bool:
+        return self.may_diverge or any(operand.may_jump for operand in self.operands)
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Named(Definition):
@@ -264,6 +281,10 @@ class Named(Definition):
     def model(self) -> EdgeModel:
         """What is random."""
         return Complete(self.v, self.k)
+
+    @property
+    def own_models(self) -> frozenset[EdgeModel]:
+        return frozenset({self.model})
 
     @property
     def edges(self) -> int:
@@ -299,8 +320,7 @@ def outermost(definition: Definition, is_wanted: Callable[[Definition], bool]) -
 
 def models(definition: Definition) -> set[EdgeModel]:
     """Those of the quantities that the user named in building it."""
-    named = outermost(definition, lambda part: isinstance(part, Named))
-    return {part.model for part in named if isinstance(part, Named)}
+    return {model for part in outermost(definition, lambda part: bool(part.own_models)) for model in part.own_models}
 
 
 class Event(Named):
@@ -309,6 +329,8 @@ class Event(Named):
     kind, meaning = "probability", "The exact probability of an event."
     #: True if adding an edge never destroys the event.
     increasing: ClassVar[bool] = False
+    #: Whether `holds` may run on several threads at once.
+    is_thread_safe: ClassVar[bool] = True
 
     @abstractmethod
     def holds(self, batch: Batch) -> Array:

@@ -14,7 +14,7 @@ from weakref import WeakKeyDictionary
 from flint import fmpq
 
 from ..arithmetic.conversions import log2_of
-from ..arithmetic.rings import Intervals, Jets, NearWholes, Ring
+from ..arithmetic.rings import Intervals, Jets, NearWholes, Ring, TruncatedSeries
 from ..models.hypergraphs import Complete
 from ..runtime.limits import ASTRONOMICAL
 from .costs import Cost, Extent, Work, clipped, log2_binomial, rough_binomial
@@ -52,6 +52,12 @@ def extent(definition: Definition) -> Extent:
 def extent_in(ring: Ring[Any], definition: Definition) -> Extent:
     """Its extent, unless prices in that ring have no use for one."""
     return extent(definition) if elements_grow(ring) else _ANY_EXTENT
+
+
+def endless(size: Extent, ring: TruncatedSeries) -> Extent:
+    """What to price a series by, if it is not that of a polynomial and so never ends."""
+    terms = 4 * clipped(ring.order)
+    return Extent(max(size.degree, terms), size.bits * terms, denominator_bits=size.denominator_bits)
 
 
 @singledispatch

@@ -11,10 +11,12 @@ from typing import Any, NamedTuple
 from flint import fmpq, fmpq_poly
 
 from ..arithmetic.binomials import tails
-from ..arithmetic.polynomials import forward_differences, newton_sum, one_step_earlier
+from ..arithmetic.polynomials import X, forward_differences, newton_sum, one_step_earlier
 from ..arithmetic.rings import (
     Balls,
     ExpandedRing,
+    Intervals,
+    Jets,
     LocalFunctions,
     Polynomials,
     RationalFunctions,
@@ -22,17 +24,21 @@ from ..arithmetic.rings import (
     Truncated,
     TruncatedSeries,
 )
+from ..arithmetic.rings.functions import horner
 from ..runtime.errors import Undecided, worded
 from ..runtime.progress import steps
 from ..symbolic.equations import Equations
 from .combinations import Varying, on_vertices
 from .costs import Cost, Extent, Job, Work, clipped
 from .definitions import Definition, Event, Growth, Named, Recurrent, end_point
-from .guesses import extent, finer, formula_cost, indexed_work, loss, power_loss
+from .guesses import degree, extent, finer, formula_cost, indexed_work, loss, power_loss
 from .planning import finite_plan, plan, value_plan
 from .prices import machine
 from .registry import SHARED_ALONG, Route, Task, counts, every_size, first_terms, share_given_edges, value
 from .ring_costs import ball_cost, dimensions, ring_cost, shift_cost
+
+# Over a range that is this many times narrower than q, q changes little.
+_STEADY_Q = 1024
 
 
 @value.method("known value", Definition, only=True)
@@ -64,6 +70,20 @@ def formula(definition: Definition, ring: Ring[Any]) -> Route:
     return Route(
         formula_cost(definition, working), lambda *parts: definition.from_parts(working, parts), needs, working
     )
+
+
+@value.method("from the polynomial in q", Named, Jets, only=True)
+def near_one(f: Named, ring: Jets[Any]) -> Route | None:
+    """Over a range on which q changes much. A formula in the odds p/q gives wide balls there, and none at p = 1."""
+    values = ring.inner
+    if (
+        not (isinstance(values, Intervals) and f.is_polynomial)
+        or _STEADY_Q * (values.high - values.low) <= 1 - values.high
+    ):
+        return None
+    cost = ring_cost(ring, Work(degree(f) + 1, stored=degree(f) + 1), extent(f))
+    need = value.of(f, Polynomials(1 - X))
+    return Route(cost, lambda in_q: horner(ring, list(map(ring.number, in_q.coeffs())), ring.q), (need,))
 
 
 @every_size.method("size by size", Named)

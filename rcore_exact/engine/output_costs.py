@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from functools import singledispatch
+from typing import Any
+
 from flint import fmpz_poly
 
 from ..arithmetic.rings import Polynomials, RationalFunctions
@@ -75,6 +78,12 @@ def verdicts_cost(rows: int) -> Cost:
 def callback_cost(sizes: int) -> Cost:
     """Calling a user's function for that many sizes, and keeping what it returns."""
     return Cost(machine.CALLBACK_PAIR_SECONDS * clipped(sizes) ** 2, machine.QUANTITY_BYTES * clipped(sizes))
+
+
+@singledispatch
+def testing_cost(event: Any, entries: float) -> Cost:
+    """Of finding whether one drawn hypergraph has the event, beyond what peeling it would take."""
+    return Cost()
 
 
 def sum_cost(terms: int) -> Cost:

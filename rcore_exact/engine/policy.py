@@ -19,6 +19,8 @@ THRESHOLD_SECONDS, MOST_THRESHOLD_VERTICES = 500.0, 10_000
 QUICK_ROUTE_SECONDS = 1.0
 #: To tell on which side of a number a value lies, it gets these seconds and the price of this many values.
 FLAG_SECONDS, FLAG_VALUES = 2, 4
+#: A diagnosis proves that code has the right formula if that takes no longer. Otherwise it checks some points.
+AGREEMENT_PROOF_SECONDS = 5.0
 
 # Formulas on the page.
 #: A quantity shows its polynomial if that takes no more than these.
@@ -112,7 +114,7 @@ TARIFF = dict(  # noqa: C408
     CLOCK_BLOCK_SECONDS=5e-3, BOUND_BIT_SECONDS=1e-4, BOUND_BLOCKS_SECONDS=0.03, MAXIMAL_SETS_SECONDS=3e-8,
     LOWER_BOUND_SECONDS=2e-4, TENSOR_ENTRY_SECONDS=4e-9, TENSOR_PRODUCT_SECONDS=1e-10, TENSOR_AXIS_SECONDS=6e-5,
     TENSOR_SLICE_SECONDS=2e-6, TENSOR_INDEX_SECONDS=3e-8, RATELESS_FACTOR_SECONDS=6e-7, RATELESS_SERIES_SECONDS=2e-4,
-    RATELESS_BOUNDS_SECONDS=0.5,
+    RATELESS_BOUNDS_SECONDS=0.5, PREDICATE_SECONDS=4e-5, PREDICATE_ENTRY_SECONDS=1e-6,
 )  # fmt: skip
 
 

@@ -26,7 +26,8 @@ from ..arithmetic.rings import (
 )
 from ..arithmetic.roots import AT, Bracket, RationalPoint
 from ..arithmetic.rounding import magnitude
-from ..runtime.errors import Borderline, InputError, PrecisionError, TooLargeError, Undecided, worded
+from ..runtime.errors import Borderline, InputError, NoExactFormError, PrecisionError, TooLargeError, Undecided, worded
+from ..runtime.limits import current_limits, limits_for, preparation_allowed
 from ..runtime.progress import activity
 from .costs import Cost, Job, affordable, over_budget
 from .coverage import bounds_instead
@@ -46,6 +47,9 @@ GUARD_BITS = 20
 _LONGEST_EXPONENT = 100_000
 # Work estimated at under this many seconds is always worth doing: exactly, and on a mere chance of helping.
 _INSTANT_SECONDS, _SHORT_SECONDS = 0.02, 0.5
+_IRRATIONAL_BITS = 2**16
+# One step adds at most this many times the working bits.
+_LONGEST_LEAP = 3
 
 
 @dataclass(slots=True)
@@ -62,6 +66,10 @@ class Refinement:
     tries: int = 0
     spent: Cost = field(default_factory=Cost)
     last: Result | None = None
+    #: Whether exact arithmetic has been tried, and the user's formula has no exact value.
+    is_irrational: bool = False
+    #: Whether it has no value modulo a prime, so that nothing hints at an exact zero.
+    has_no_residue: bool = False
 
     @property
     def what(self) -> str:
@@ -73,6 +81,10 @@ class Refinement:
         return max(_SHORT_SECONDS, 4 * self.balls.cost.seconds)
 
     @property
+    def added_bits(self) -> int:
+        return self.bits - 2 * self.wanted_bits
+
+    @property
     def accuracy(self) -> int:
         """The bits of the last ball that were right."""
         return max(0, self.last.rel_accuracy_bits()) if isinstance(self.last, arb) else 0
@@ -80,12 +92,22 @@ class Refinement:
 
 def until_settled(search: Refinement, settle: Settle[Answer]) -> Answer:
     """Compute ever tighter balls until `settle` accepts one, or turn to exact arithmetic."""
-    while (exact := turn_to_fractions(search)) is None:
-        if (answer := accept_a_ball(search, settle)) is not None:
+    while True:
+        if (exact := turn_to_fractions(search)) is not None:
+            answer = _accept_a_fraction(search, exact, settle)
+        elif (answer := accept_a_ball(search, settle)) is None:
+            raise_precision(search)
+        if answer is not None:
             return answer
-        raise_precision(search)
-    with activity(search.what, exact.cost.seconds):
-        answer = settle(with_borderlines(search.definition, search.p, exact).run())
+
+
+def _accept_a_fraction(search: Refinement, exact: Job[fmpq | Infinity], settle: Settle[Answer]) -> Answer | None:
+    try:
+        with activity(search.what, exact.cost.seconds):
+            answer = settle(with_borderlines(search.definition, search.p, exact).run())
+    except NoExactFormError:
+        search.is_irrational = True
+        return None
     assert answer is not None  # only balls fail to settle
     return answer
 
@@ -107,10 +129,18 @@ def accept_a_ball(search: Refinement, settle: Settle[Answer]) -> Answer | None:
     return _offer(search, near_wholes, settle) if is_worth_it else None
 
 
+def bits_to_add(ball: arb, wanted: int, working: int) -> int:
+    """A middle is often right long before its radius shows that, so even a ball around zero may give a measure."""
+    short_by = wanted - ball.rel_accuracy_bits() + 2 * GUARD_BITS
+    return short_by if working < short_by <= _LONGEST_LEAP * working else working
+
+
 def raise_precision(search: Refinement) -> None:
-    """Step 3. Add the bits that the last ball fell short by; or, if it gives no measure, double the working bits."""
+    """Step 3. Add the bits that the last ball fell short by; or, if it gives no measure, at least double them."""
     if 0 < search.accuracy < search.wanted_bits:
         search.bits += search.wanted_bits - search.accuracy + 2 * GUARD_BITS
+    elif isinstance(search.last, arb) and search.balls.cost.seconds < _SHORT_SECONDS:
+        search.bits += bits_to_add(search.last, search.wanted_bits, working_bits(search.balls))
     else:
         search.bits += working_bits(search.balls)
     search.balls = value_plan(search.definition, Balls(search.p, search.bits))
@@ -127,8 +157,15 @@ def turn_to_fractions(search: Refinement) -> Plan[fmpq | Infinity] | None:
         return None
     exact = value_plan(search.definition, Rationals(search.p))
     is_as_cheap = exact.cost.seconds <= max(_INSTANT_SECONDS, 2 * search.balls.cost.seconds)
-    if affordable(exact.cost) and (is_as_cheap or not can_go_on):
+    is_hopeless = (search.is_irrational or search.has_no_residue) and search.added_bits > _most_added_bits()
+    if affordable(exact.cost) and not search.is_irrational and (is_as_cheap or is_hopeless or not can_go_on):
         return exact
+    if is_hopeless:
+        raise PrecisionError(
+            f"{search.what} is not settled by {search.bits:,} bits, and has no exact route. It may be exactly 0, a "
+            "rounding tie or a pole, or a branch may be at a tie. Change p or digits, or allow more bits with "
+            f"{limits_for(0, 2 * current_limits().seconds)}"
+        )
     if _seems_zero(search):
         if affordable(exact.cost):
             return exact
@@ -142,6 +179,11 @@ def turn_to_fractions(search: Refinement) -> Plan[fmpq | Infinity] | None:
         raise TooLargeError(over_budget(ahead, search.what, instead))
     what = f"{search.what} is too near zero, a rounding tie or a pole to settle; the next try"
     raise PrecisionError(over_budget(ahead, what, "Change p or digits"))
+
+
+def _most_added_bits() -> float:
+    """Where no exact route can end the loop. A time limit above the default allows more in proportion."""
+    return _IRRATIONAL_BITS * preparation_allowed()
 
 
 def _without_a_value(search: Refinement) -> str:
@@ -196,7 +238,9 @@ def working_bits(planned: Plan[Any]) -> int:
 
 def _seems_zero(search: Refinement) -> bool:
     """Whether two balls have failed, the last around zero, and the value vanishes modulo a large prime."""
-    if search.tries < 2 or not (isinstance(search.last, arb) and search.last.contains(0)):
+    if search.tries < 2 or search.is_irrational or search.has_no_residue:
+        return False
+    if not (isinstance(search.last, arb) and search.last.contains(0)):
         return False
     try:
         residue = finite_plan(search.definition, Residues(search.p))
@@ -205,7 +249,8 @@ def _seems_zero(search: Refinement) -> bool:
             and affordable(residue.cost)
             and residue.run() == Residues(search.p).zero
         )
-    except (ZeroDivisionError, InputError):
+    except (ZeroDivisionError, InputError) as error:
+        search.has_no_residue = isinstance(error, NoExactFormError)
         return False
 
 
@@ -220,14 +265,14 @@ def first_try(definition: Definition, p: fmpq, bits: int) -> Plan[arb | Infinity
 
 
 def with_borderlines(definition: Definition, p: fmpq, in_fractions: Job[fmpq | Infinity]) -> Job[fmpq | Infinity]:
-    """Where a bound starts to diverge at this very p, a derivative needs the rational function on each side."""
+    """Where the quantity may jump at this very p, a derivative needs the rational function on each side."""
 
     def run() -> fmpq | Infinity:
         try:
             return in_fractions.run()
         except Borderline:
             ring = LocalFunctions(Polynomials(), RationalPoint(p), AT, {})
-            what = f"the value of {definition.label()} at the edge of a bound's convergence"
+            what = f"the value of {definition.label()} where it may jump"
             f = value_plan(definition, ring).start(what, "Change p a little")
             return f if isinstance(f, Infinity) else f.top(p) / f.bottom(p)
 

@@ -102,6 +102,8 @@ class Prices(threading.local):
     PYTHON_INT_BIT_SECONDS = 4e-10
     HYPERGEOMETRIC_TERM_SECONDS, HYPERGEOMETRIC_BIT_BYTES = 1e-6, 100
     CALLBACK_PAIR_SECONDS = 1e-8  # calling a user's function for n sizes, times n**2
+    #: One call of a user's predicate; and more for each entry of a simulated hypergraph.
+    PREDICATE_SECONDS, PREDICATE_ENTRY_SECONDS = 4e-5, 1e-6
 
     # Simulation. An entry is a vertex, or one end of an edge.
     ENTRY_SECONDS, ENTRY_SORTING_SECONDS = 5e-8, 2e-9  # the second is times k

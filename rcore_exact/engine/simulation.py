@@ -20,6 +20,7 @@ from ..runtime.threads import thread_count
 from . import policy
 from .costs import Cost, Job, affordable, clipped, log2_binomial
 from .definitions import Event
+from .output_costs import testing_cost
 from .policy import by_the_tariff
 from .prices import machine
 
@@ -70,12 +71,14 @@ def event_hits(event: Event, point: Point, trials: int, seed: int) -> Job[int]:
     model = event.model
     drawn = clipped(to_double(model.edges_drawn(point)))
     work = Trials(trials, model.k, clipped(model.v) + clipped(model.k) * drawn + 1)
-    cost = work.in_numpy
+    cost = work.in_numpy + testing_cost(event, work.entries).repeated(clipped(trials))
 
     def holds_compiled(batch: Batch) -> Array:
         return event.holds(compiled_peeling.CompiledBatch(batch.trials, batch.v, batch.edges))
 
     def run() -> int:
+        if not event.is_thread_safe:  # nor does it peel, so it has no use for a compiler
+            return work.hits(model.sampler(point), event.holds, seed, threads=1)
         compiles = (
             cost.seconds * machine.PEELING_SHARE > machine.COMPILER_SECONDS
             and cost.memory + machine.COMPILER_BYTES <= current_limits().memory

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import groupby
 from typing import NamedTuple
 
 from flint import fmpq
 
 from ..arithmetic.conversions import Number, Whole, listed, probability, whole
-from ..engine.certifying import sign_at
 from ..engine.combinations import difference
 from ..engine.costs import affordable
 from ..engine.definitions import Definition
@@ -21,7 +21,7 @@ from ..runtime.public import public
 from ..symbolic.text import html_table
 from .evaluation import at_each
 from .quantity import Quantity, definition_of, operand
-from .signs import State, sign_chart
+from .signs import State, sign_chart, sign_if_defined
 
 _RELATIONS = {1: "a > b", -1: "a < b", 0: "a = b", None: "undefined"}
 _ADVISED_GRID = 100
@@ -72,10 +72,9 @@ class SpecialPoint(NamedTuple):
 
     Examples
     --------
-    The quantity ``connectivity(2, 2)`` is p itself, so this example divides by zero at p = 1/2.
+    This example divides by zero at p = 1/2.
 
-    >>> p = rc.connectivity(2, 2)
-    >>> rc.compare(1 / (p - "1/2") ** 2, 0, digits=2).special_points
+    >>> rc.compare(1 / (rc.p - "1/2") ** 2, 0, digits=2).special_points
     [SpecialPoint(p=0.50, sign=None, reason='undefined')]
     """
 
@@ -219,13 +218,14 @@ def compare(
 
     It expands the difference a - b exactly, and finds all its roots between 0 and 1. That is possible only for small
     hypergraphs. For larger ones, give a `grid`. The sign of a - b is then certified at the grid's points, and nothing
-    is proved between them.
+    is proved between them. A `formula` with a function such as exp is not expanded. Its range is cut into pieces
+    instead, on each of which the sign is proved.
 
     Parameters
     ----------
-    a : Quantity or number
+    a : Quantity, SymPy expression or number
         The first quantity.
-    b : Quantity or number
+    b : Quantity, SymPy expression or number
         The second quantity.
     digits : int, default 15
         The number of significant digits in each p that is reported, such as a crossing or the end of an interval.
@@ -246,7 +246,8 @@ def compare(
     TooLargeError
         If the expanded difference, or the work on the grid, is estimated to pass the `limits`.
     PrecisionError
-        If a - b is so near zero at a point of the grid that its sign cannot be proved within the limits.
+        If a - b is so near zero at a point of the grid that its sign cannot be proved within the limits. It is
+        also raised if a formula with a function such as exp touches the other quantity, or is singular, at some p.
 
     See Also
     --------
@@ -273,7 +274,8 @@ def compare(
         intervals = [Interval(exact_value(ps[0], digits), exact_value(ps[-1], digits), sign) for sign, ps in runs]
         return Comparison(left, right, False, intervals, [], [], points)
 
-    chart = sign_chart(gap, f"proving the sign of {gap.label()} on all of [0, 1]", _in_place_of_a_proof(gap))
+    instead = _in_place_of_a_proof(gap)
+    chart = sign_chart(gap, f"proving the sign of {gap.label()} on all of [0, 1]", instead, otherwise=instead)
     low, intervals, crossings, touches, special = exact_value(fmpq(0), digits), [], [], [], []
     for mark, before, after in zip(chart.marks, chart.between, chart.between[1:]):
         reason = _what_is_special(before, mark.state, after)
@@ -319,10 +321,4 @@ def _signs_on_grid(gap: Definition, grid: Whole | Iterable[Number]) -> list[tupl
     if not points:
         raise InputError("grid must hold at least one p")
 
-    def sign(p: fmpq) -> int | None:
-        try:
-            return sign_at(gap, p)
-        except InputError:
-            return None
-
-    return list(zip(points, at_each(gap, points, 1, sign)))
+    return list(zip(points, at_each(gap, points, 1, partial(sign_if_defined, gap))))

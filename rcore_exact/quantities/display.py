@@ -6,6 +6,7 @@ from typing import Any
 
 from flint import fmpq_poly
 
+from ..arithmetic.conversions import is_of_sympy
 from ..arithmetic.polynomials import homogenised
 from ..arithmetic.rings import Polynomials
 from ..engine import policy
@@ -14,13 +15,31 @@ from ..engine.definitions import Definition, Event
 from ..engine.output_costs import sympy_cost
 from ..engine.planning import finite_plan
 from ..engine.policy import by_the_tariff
-from ..runtime.errors import RcoreError, choice
+from ..runtime.errors import NoExactFormError, RcoreError, choice
+from ..subjects.own.definitions import Formula
 from ..symbolic import text
 from ..symbolic.equations import Equations, System
 from ..symbolic.labels import label
 from . import algebra
 
 FORMS = ("expanded", "q", "factored", "counts", "function")
+
+
+def _as_written(definition: Definition, p: Any) -> Any:
+    """For a formula with a function such as exp. None unless it is one short expression."""
+    if isinstance(definition, Formula) and is_of_sympy(source := definition.arguments["source"]):
+        return source.xreplace(dict.fromkeys(source.free_symbols, p))
+    job = finite_plan(definition, ring := Equations(p, indexed=False))
+    with by_the_tariff():
+        is_quick = finite_plan(definition, ring).cost.seconds <= policy.EXPLICIT_EQUATIONS_SECONDS
+    if definition.may_jump or not (is_quick and affordable(job.cost)):
+        return None
+    expression = job.run()
+    for equation in reversed(ring.equations):
+        expression = expression.xreplace({equation.lhs: equation.rhs})
+        if not ring.is_short(expression):
+            return None
+    return expression
 
 
 def to_sympy(definition: Definition, symbol: object, form: str) -> Any:
@@ -31,7 +50,12 @@ def to_sympy(definition: Definition, symbol: object, form: str) -> Any:
         from .sympy_function import function_of
 
         return function_of(definition)(p)
-    f = algebra.ratio(definition, variable, sympy_cost(definition, algebra.basis(variable), form))
+    try:
+        f = algebra.ratio(definition, variable, sympy_cost(definition, algebra.basis(variable), form))
+    except NoExactFormError:
+        if form == "expanded" and (expression := _as_written(definition, p)) is not None:
+            return expression
+        raise
     edges = definition.edges if isinstance(definition, Event) else max(f.top.degree(), f.bottom.degree())
 
     def written(part: fmpq_poly) -> Any:
@@ -64,9 +88,9 @@ def to_equations(definition: Definition, symbol: object, indexed: bool | None) -
 
 @by_the_tariff()
 def _at_a_glance(definition: Definition) -> fmpq_poly | None:
-    if not definition.is_polynomial:
-        return None
     try:
+        if not definition.is_polynomial:
+            return None
         job = finite_plan(definition, Polynomials())
         quick = job.cost.seconds <= policy.GLANCE_SECONDS and job.cost.memory <= policy.GLANCE_BYTES
         return job.run() if quick and affordable(job.cost) else None

@@ -20,6 +20,7 @@ from ..subjects.cores.events import CoreSize, CoreSizeMoment
 from . import algebra, evaluation
 from .family import either_letter
 from .quantity import Quantity
+from .real_points import RealPoint
 
 if TYPE_CHECKING:
     from .explanation import Explanation
@@ -115,7 +116,9 @@ class CoreSizeDistribution(Sequence[Quantity]):
         >>> rc.core_size_distribution(5, 2, 2).evaluate(edges=5, digits=3)
         [0.284, 0, 0, 0.225, 0.244, 0.247]
         """
-        chance, digits = evaluation.point(self._size(0), p, edges), checked_digits(digits)
+        chance, digits = evaluation.place(self._size(0), p, edges), checked_digits(digits)
+        if isinstance(chance, RealPoint):
+            return [evaluation.evaluate(self._size(size), chance, digits) for size in range(len(self))]
         values: dict[int, Value] = {}
         bits = float(bits_for(digits) + GUARD_BITS)
         for _ in range(_SHARED_ATTEMPTS):
@@ -169,7 +172,10 @@ class CoreSizeDistribution(Sequence[Quantity]):
         """
         from .explanation import of_plans
 
-        chance, bits = evaluation.point(self._size(0), p, edges), bits_for(checked_digits(digits)) + GUARD_BITS
+        chance, bits = (
+            evaluation.near(evaluation.place(self._size(0), p, edges)),
+            bits_for(checked_digits(digits)) + GUARD_BITS,
+        )
         return of_plans(repr(self), self._plan(Balls(chance, bits)))
 
     def exact(self, p: Number = None, *, edges: Number = None) -> list[ExactValue]:

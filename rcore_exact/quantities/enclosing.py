@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import math
+import operator
+from contextlib import suppress
+from functools import reduce
 
 from flint import fmpq
 
@@ -13,9 +16,10 @@ from ..arithmetic.spans import Span
 from ..engine.costs import affordable
 from ..engine.coverage import require_quick_bounds
 from ..engine.definitions import Definition, Event
-from ..engine.enclosures import DEFAULT_EFFORT, Attempt, Node, attempts, exact_route
+from ..engine.enclosures import DEFAULT_EFFORT, EXACT_ROUTE, Attempt, Node, attempts, exact_route, range_of
 from ..engine.narrowing import Effort
 from ..engine.policy import by_the_tariff
+from ..engine.precision_loop import GUARD_BITS, Result
 from ..models.hypergraphs import EdgeCount, Point
 from ..results.enclosure import Enclosure
 from ..results.simulation import expected_width
@@ -23,6 +27,7 @@ from ..results.value import bits_to_agree
 from ..runtime.errors import InputError, PrecisionError, is_for_the_command, shown, worded
 from ..runtime.limits import is_practical, limits_for, needs_text
 from ..runtime.progress import activity
+from .real_points import RealPoint, certified_at
 
 # Bounds that share fewer bits than this come with advice.
 _INFORMATIVE_BITS = 7
@@ -65,8 +70,34 @@ def narrowest(definition: Definition, point: Point, digits: int, effort: Effort)
     return best
 
 
+def at_a_real_point(definition: Definition, p: RealPoint, digits: int, effort: Effort) -> tuple[Span, str, str | None]:
+    """The span, its method and its advice."""
+    bits = bits_to_agree(digits) + GUARD_BITS
+    if definition.trend and definition.is_polynomial:
+        ends = p.span(4 * bits)
+        found = [enclose(definition, end, digits + 1, effort.shared_by(2)) for end in (ends.lower, ends.upper)]
+        span = Span(min(each.lower for each in found), max(each.upper for each in found))
+        return span, " and ".join(dict.fromkeys(each.method for each in found)), found[0].advice
+    seen: list[Span] = []
+
+    def settle(x: Result) -> Span | None:
+        if isinstance(x, Infinity):
+            raise InputError(f"{definition.label()} is infinite at this p, which no bounds hold; use evaluate()")
+        seen.append(Span.exactly(x) if isinstance(x, fmpq) else Span.around(x))
+        return seen[-1] if seen[-1].accuracy >= bits else None
+
+    with suppress(PrecisionError):
+        certified_at(definition, p, bits, settle)
+    if not seen:
+        raise PrecisionError(f"{definition.label()} has no finite bounds at p = {p.text}; give a fraction near that p")
+    return reduce(operator.and_, [*seen, range_of(definition) or seen[0]]), EXACT_ROUTE, None
+
+
 @by_the_tariff()
-def enclose(definition: Definition, point: Point, digits: int, effort: Effort) -> Enclosure:
+def enclose(definition: Definition, point: Point | RealPoint, digits: int, effort: Effort) -> Enclosure:
+    if isinstance(point, RealPoint):
+        span, method, advice = at_a_real_point(definition, point, digits, effort)
+        return Enclosure(span.lower, span.upper, method, advice, digits)
     span, attempt = narrowest(definition, point, digits, effort)
     is_informative = span.accuracy >= min(_INFORMATIVE_BITS, digits * BITS_PER_DIGIT)
     remedy: str | None

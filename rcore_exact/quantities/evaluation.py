@@ -7,52 +7,73 @@ import os
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from functools import partial
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, cast
 
 from flint import arb, fmpq
 
-from ..arithmetic.conversions import Number, Whole, described, is_several, is_symbolic, probability, try_rational, whole
+from ..arithmetic.conversions import (
+    A_PROBABILITY,
+    Number,
+    Whole,
+    described,
+    is_several,
+    is_symbolic,
+    try_rational,
+    whole,
+)
 from ..arithmetic.precision import precision
 from ..arithmetic.rings import Infinity, Rationals
 from ..arithmetic.rings.numbers import middle_as_mpf
 from ..arithmetic.rounding import ball_to_double, to_double
+from ..arithmetic.spans import Span
 from ..engine import certifying, output_costs, policy
 from ..engine.certifying import Fallback, accurate, certified, promising, settled_by_bounds, sign_at
 from ..engine.combinations import Binary, Power, difference
 from ..engine.costs import Job, affordable, in_turn, require
 from ..engine.coverage import bounds_instead
 from ..engine.definitions import Definition, Event, models, parts_first
-from ..engine.enclosures import share_plan
+from ..engine.enclosures import DEFAULT_EFFORT, share_plan
 from ..engine.planning import Plan
 from ..engine.policy import by_the_tariff
-from ..engine.precision_loop import GUARD_BITS, Answer, Result, first_try
+from ..engine.precision_loop import GUARD_BITS, Answer, Result, Settle, first_try, to_accuracy
 from ..models.hypergraphs import Complete, EdgeCount, EdgeModel, Point
+from ..results.enclosure import Real
 from ..results.value import (
     Origin,
     Value,
     bits_for,
     bits_to_agree,
-    exact_value,
     settled,
     to_digits_alone,
     with_flag,
     with_origin,
     with_tie_broken,
 )
-from ..runtime.errors import InputError, PrecisionError, TooLargeError, shown, worded
+from ..runtime.errors import InputError, PrecisionError, TooLargeError, Undecided, shown, worded
 from ..runtime.executors import as_done
 from ..runtime.limits import Settings, current_limits, limits, timed
 from ..runtime.progress import activity, steps
 from ..subjects.cores.events import CoreSizeMoment
-from . import algebra
+from ..subjects.own.recording import Traced
+from . import algebra, enclosing
+from .real_points import RealPoint, certified_at, not_exact, real_constant
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 
+Place: TypeAlias = Point | RealPoint
+Chance = TypeVar("Chance", bound=fmpq | RealPoint)
+
+
 def common_model(definition: Definition) -> EdgeModel:
     """One that gives `edges=` the meaning that all the models in it do."""
     by_count = {model.possible: model for model in models(definition)}
+    if not by_count:
+        raise InputError(
+            f"{worded('edges', '--edges')} has no meaning for {definition.label()}, which names no hypergraph; give "
+            f"{worded('p, or give v and k to rc.formula()', '-p')}"
+        )
     if len(by_count) != 1:
         raise InputError(
             f"{worded('edges', '--edges')} has no single meaning here, as the operands differ in their number of "
@@ -68,6 +89,8 @@ def require_one_number(name: str, given: object) -> None:
             f"{wanted}, and not several; use evaluate_many() for a list of values, or call the quantity, as in "
             "f(array), for an array of floats"
         )
+    if isinstance(given, Traced):
+        given.recorder.refuse("asks a quantity for a value at p", "Call the quantity, as in f(p)")
     if is_symbolic(given):
         raise InputError(
             f"{wanted}; got {shown(given)}. Call the quantity, as in f(p), for its expression, or use "
@@ -75,19 +98,51 @@ def require_one_number(name: str, given: object) -> None:
         )
 
 
-def point(definition: Definition, p: Number = None, edges: Number = None) -> fmpq:
+def _described(given: object) -> str:
+    return shown(given) if isinstance(given, Real) else described(given)
+
+
+def _up_to(most: int, name: str, given: Number) -> fmpq | RealPoint | None:
+    """None unless it is a number from 0 to that."""
+    if (number := try_rational(name, given)) is not None:
+        return number if 0 <= number <= most else None
+    if (constant := real_constant(given)) is None or (span := constant.within(most)) is None:
+        return None
+    return constant if span.width else span.lower
+
+
+def place(definition: Definition, p: Number = None, edges: Number = None) -> fmpq | RealPoint:
     if (p is None) == (edges is None):
         got = "neither" if p is None else "both"
         raise InputError(f"give exactly one of p (the edge probability) and edges (the expected number); got {got}")
     require_one_number("p", p)
     require_one_number("edges", edges)
     if edges is None:
-        return probability("p", p)
-    model, expected = common_model(definition), try_rational("edges", edges)
-    if expected is None or not 0 <= expected <= model.possible:
+        if (chance := _up_to(1, "p", p)) is None:
+            raise InputError(f"p must be {A_PROBABILITY}; got {_described(p)}")
+        return chance
+    model = common_model(definition)
+    if (expected := _up_to(model.possible, "edges", edges)) is None:
         most = "C(v,k) = " * isinstance(model, Complete) + shown(model.possible)
-        raise InputError(f"edges must be a number from 0 to {most}; got {described(edges)}")
-    return model.p_for(expected)
+        raise InputError(f"edges must be a number from 0 to {most}; got {_described(edges)}")
+    return model.p_for(expected) if isinstance(expected, fmpq) else expected.over(model.possible)
+
+
+def point(definition: Definition, p: Number = None, edges: Number = None) -> fmpq:
+    """For work that needs it exactly."""
+    if isinstance(found := place(definition, p, edges), RealPoint):
+        raise not_exact(found)
+    return found
+
+
+def near(p: fmpq | RealPoint) -> fmpq:
+    return p.near if isinstance(p, RealPoint) else p
+
+
+def near_number(name: str, given: Number) -> Number:
+    """A fraction in place of a real constant, and anything else as it came."""
+    constant = real_constant(given) if try_rational(name, given) is None else None
+    return given if constant is None else constant.near
 
 
 def certified_value(definition: Definition, p: fmpq, digits: int) -> Value:
@@ -95,7 +150,28 @@ def certified_value(definition: Definition, p: fmpq, digits: int) -> Value:
     return certified(definition, p, bits_for(digits), lambda x: settled(x, digits))
 
 
-def evaluate(definition: Definition, p: fmpq, digits: int) -> Value:
+def _at_a_real_point(definition: Definition, p: RealPoint, digits: int) -> Value:
+    def with_a_float() -> Value:
+        return certified_at(definition, p, bits_for(digits), lambda x: settled(x, digits))
+
+    try:
+        value = with_a_float()
+    except (TooLargeError, PrecisionError):  # bounds may still settle the digits
+        span = enclosing.at_a_real_point(definition, p, digits, DEFAULT_EFFORT)[0]
+        if (rough := to_digits_alone(digits).settle(span)) is None:
+            raise
+        value = rough
+    outside = False if definition.in_unit_interval else value.out_of_range
+    origin = Origin(
+        as_double=lambda: float(with_a_float()),
+        closer=lambda bits: _as_span(certified_at(definition, p, bits, to_accuracy(bits))),
+    )
+    return with_origin(with_flag(value, outside, is_chance=definition.is_chance), origin)
+
+
+def evaluate(definition: Definition, p: fmpq | RealPoint, digits: int) -> Value:
+    if isinstance(p, RealPoint):
+        return _at_a_real_point(definition, p, digits)
     with timed(f"the value of {definition.label()}"):
         value = certified(definition, p, bits_for(digits), lambda x: settled(x, digits), to_digits_alone(digits))
         return flagged(definition, p, value)
@@ -112,9 +188,20 @@ def _more_closely(definition: Definition, p: fmpq, bits: int, multiple: int | No
         return algebra.exact(definition, p) if multiple is None else accurate(definition, p, multiple * bits)
 
 
+def _as_span(result: Result) -> Span:
+    if isinstance(result, Infinity):
+        raise Undecided
+    return Span.exactly(result) if isinstance(result, fmpq) else Span.around(result)
+
+
 def _from_point(definition: Definition, p: fmpq, value: Value) -> Value:
-    more_closely = partial(_more_closely, definition, p, bits_for(value.digits))
-    return with_origin(value, Origin((definition, p), more_closely, lambda: float(certified_value(definition, p, 1))))
+    origin = Origin(
+        (definition, p),
+        partial(_more_closely, definition, p, bits_for(value.digits)),
+        as_double=lambda: float(certified_value(definition, p, 1)),
+        closer=lambda bits: _as_span(accurate(definition, p, bits)),
+    )
+    return with_origin(value, origin)
 
 
 def flagged(definition: Definition, p: fmpq, value: Value) -> Value:
@@ -139,13 +226,13 @@ def flagged(definition: Definition, p: fmpq, value: Value) -> Value:
 
 def at_each(
     definition: Definition,
-    points: Sequence[fmpq],
+    points: Sequence[Chance],
     digits: int,
-    task: Callable[[fmpq], Answer],
+    task: Callable[[Chance], Answer],
     fewest_bits: int | None = None,
 ) -> list[Answer]:
     """Share what the points have in common, refuse them if they take too long together, and run the task on each."""
-    inside = [p for p in points if 0 < p < 1]
+    inside = [p for p in map(near, points) if 0 < p < 1]
     with activity(definition.label()):
         if len(inside) > 1:
             what, instead = f"finding {len(points)} values of {definition.label()}", "fewer points or vertices"
@@ -154,7 +241,7 @@ def at_each(
         return [task(p) for p in steps(points)]
 
 
-def evaluate_many(definition: Definition, points: Sequence[fmpq], digits: int) -> list[Value]:
+def evaluate_many(definition: Definition, points: Sequence[fmpq | RealPoint], digits: int) -> list[Value]:
     return at_each(definition, points, digits, lambda p: evaluate(definition, p, digits), bits_to_agree(digits))
 
 
@@ -189,14 +276,22 @@ def _operands(definition: Definition) -> tuple[Definition, ...]:
     return definition.operands if isinstance(definition, Binary | Power) and definition.constant is None else ()
 
 
-def where(definition: Definition, p: Number = None, edges: Number = None, given_edges: Whole | None = None) -> Point:
+def place_or_count(
+    definition: Definition, p: Number = None, edges: Number = None, given_edges: Whole | None = None
+) -> Place:
     if (given := sum(x is not None for x in (p, edges, given_edges))) != 1:
         raise InputError(
             "give exactly one of p (the edge probability) and edges (the expected number), or else given_edges (the "
             f"exact number); got {'both' if given else 'neither'}"
         )
     require_one_number("given_edges", given_edges)
-    return point(definition, p, edges) if given_edges is None else checked_count(definition, given_edges)
+    return place(definition, p, edges) if given_edges is None else checked_count(definition, given_edges)
+
+
+def where(definition: Definition, p: Number = None, edges: Number = None, given_edges: Whole | None = None) -> Point:
+    """For a simulation or a plot, in which a fraction may stand in for a real constant."""
+    found = place_or_count(definition, p, edges, given_edges)
+    return found if isinstance(found, EdgeCount) else near(found)
 
 
 def checked_count(definition: Definition, given_edges: Whole) -> EdgeCount:
@@ -233,16 +328,27 @@ def _exactly(definition: Definition, m: int) -> Job[fmpq]:
     return Job(in_turn(share.cost for share in shares.values()), run)
 
 
-def evaluate_given(definition: Definition, count: EdgeCount, digits: int, *, needs_a_float: bool = False) -> Value:
-    exact, bits = _exactly(definition, count.m), bits_for(digits)
-    what = f"{definition.label()} given {shown(count.m)} edges"
-    fallback = Fallback[Value](bits, lambda _: None) if needs_a_float else to_digits_alone(digits)
+def certified_given(
+    definition: Definition,
+    count: EdgeCount,
+    bits: int,
+    settle: Settle[Answer],
+    fallback: Fallback[Answer] | None = None,
+) -> Answer:
+    """As `certified`, in this model."""
+    exact, what = _exactly(definition, count.m), f"{definition.label()} given {shown(count.m)} edges"
     with timed(what):
-        last_resort = None if affordable(exact.cost) else fallback
-        value = settled_by_bounds(definition, count, bits, lambda x: settled(x, digits), exact.cost, last_resort)
-        if value is None:
+        last_resort = None if affordable(exact.cost) else fallback or Fallback(bits, lambda _: None)
+        if (answer := settled_by_bounds(definition, count, bits, settle, exact.cost, last_resort)) is None:
             instead = f"Use {bounds_instead(definition)}fewer vertices, or {worded('edges=', '--edges')} for H(v,p)"
-            value = exact_value(exact.start(what, instead), digits)
+            answer = settle(exact.start(what, instead))
+    assert answer is not None  # only balls fail to settle
+    return answer
+
+
+def evaluate_given(definition: Definition, count: EdgeCount, digits: int, *, needs_a_float: bool = False) -> Value:
+    fallback = None if needs_a_float else to_digits_alone(digits)
+    value = certified_given(definition, count, bits_for(digits), lambda x: settled(x, digits), fallback)
     outside = False if definition.in_unit_interval else value.out_of_range
     origin = Origin(
         (definition, count), as_double=lambda: float(evaluate_given(definition, count, 1, needs_a_float=True))
@@ -291,8 +397,12 @@ def as_mpf(x: Result, bits: int) -> Any:
         return middle_as_mpf(arb(x))
 
 
-def mpf_at(definition: Definition, p: fmpq, bits: int) -> Any:
-    return as_mpf(accurate(definition, p, bits + GUARD_BITS), bits)
+def _certified(definition: Definition, p: fmpq | RealPoint, bits: int, settle: Settle[Answer]) -> Answer:
+    return certified(definition, p, bits, settle) if isinstance(p, fmpq) else certified_at(definition, p, bits, settle)
+
+
+def mpf_at(definition: Definition, p: fmpq | RealPoint, bits: int) -> Any:
+    return as_mpf(_certified(definition, p, bits + GUARD_BITS, to_accuracy(bits + GUARD_BITS)), bits)
 
 
 def real_part(x: Any) -> Any:
@@ -300,14 +410,16 @@ def real_part(x: Any) -> Any:
     return x.real if isinstance(x, complex) and x.imag == 0 else x
 
 
-def doubles(definition: Definition, points: list[Point]) -> list[float]:
+def doubles(definition: Definition, points: Sequence[Place]) -> list[float]:
     """Correctly rounded. The points share their work, and one that is repeated is computed once."""
     different = list(dict.fromkeys(points))
     if counts := [(definition, point) for point in different if isinstance(point, EdgeCount)]:
         found = list(map(float, evaluate_many_given(counts, _DIGITS, needs_a_float=True)))
     else:
-        ps = [p for p in different if isinstance(p, fmpq)]
-        found = at_each(definition, ps, _DIGITS, lambda p: certified(definition, p, bits_for(_DIGITS), _settled_double))
+        ps = [p for p in different if not isinstance(p, EdgeCount)]
+        found = at_each(
+            definition, ps, _DIGITS, lambda p: _certified(definition, p, bits_for(_DIGITS), _settled_double)
+        )
     double_at = dict(zip(different, found))
     return [double_at[point] for point in points]
 
@@ -332,8 +444,8 @@ def call(definition: Definition, **places: Any) -> Any:
         where(definition, **places)  # which words the error
     [(axis, xs)] = given.items()
 
-    def point(x: Any) -> Point:
-        return where(definition, **{axis: real_part(x)})
+    def point(x: Any) -> Place:
+        return place_or_count(definition, **{axis: real_part(x)})
 
     if type(xs).__name__ == "mpf" and isinstance(p := point(xs), fmpq):  # mpmath's methods count on their precision
         return +mpf_at(definition, p, xs.context.prec)

@@ -54,7 +54,6 @@ class Family(Combinable):
     """
 
     __slots__ = ()
-    _as_sympy = "series(order)"
 
     # The reference lists a class's own members.
     label, kind, meaning = Combinable.label, Combinable.kind, Combinable.meaning

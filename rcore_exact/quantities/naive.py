@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 from flint import arb, fmpq
@@ -36,16 +38,23 @@ def _keeps(result: Any, truth: Result, digits: int) -> bool:
         return bool(abs(arb(result) - truth) * 10**digits <= abs(arb(truth)))
 
 
-def precision_needed(definition: Definition, p: fmpq, digits: int) -> int:
-    truth = accurate(definition, p, bits_for(digits) + 10)
-    if isinstance(truth, fmpq) and truth == 0 and naive(definition, p, 53) != 0:
-        raise InputError("the value is exactly 0 here, so rounding noise keeps no significant digit at any precision")
+def fewest_bits(keeps: Callable[[int], bool], digits: int) -> int:
+    """With which a run keeps that many digits, found by trial."""
+    keeps = cache(keeps)
 
     def suffices(bits: int) -> bool:
         # Rounding errors can cancel by luck at one precision; the next ones must do as well.
-        return all(_keeps(naive(definition, p, more), truth, digits) for more in (bits, bits + 1, bits + 2))
+        return all(map(keeps, (bits, bits + 1, bits + 2)))
 
     low = high = math.ceil(digits * BITS_PER_DIGIT)
     while not suffices(high):
         low, high = high, 2 * high
     return first_where(suffices, low, high)
+
+
+def precision_needed(definition: Definition, p: fmpq, digits: int) -> int:
+    truth = accurate(definition, p, bits_for(digits) + 10)
+    if isinstance(truth, fmpq) and truth == 0 and naive(definition, p, 53) != 0:
+        raise InputError("the value is exactly 0 here, so rounding noise keeps no significant digit at any precision")
+
+    return fewest_bits(lambda bits: _keeps(naive(definition, p, bits), truth, digits), digits)

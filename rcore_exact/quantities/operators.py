@@ -21,8 +21,6 @@ class Combinable:
     __slots__ = ("_definition",)
     __array_ufunc__ = None  # so that a NumPy number on the left leaves the operation to us
     _op_priority = 100.0  # and a SymPy number too
-    #: The method that gives it as a SymPy expression.
-    _as_sympy = "to_sympy()"
 
     def __init__(self, definition: Definition) -> None:
         self._definition = definition
@@ -56,8 +54,7 @@ class Combinable:
         if isinstance(other, Combinable):
             return other._definition if type(other) is type(self) else None
         if is_symbolic(other):
-            what = type(self).__name__
-            raise InputError(f"a {what} combines with numbers and its like; for symbols, use {self._as_sympy} first")
+            raise InputError("a Family combines with numbers and its like; for symbols, use series(order) first")
         return None if (constant := try_constant(other)) is None else Constant(constant)
 
     def _combined(self, other: object, build: Callable[[Definition, Definition], Definition]) -> Self:

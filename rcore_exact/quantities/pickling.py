@@ -15,6 +15,8 @@ from ..engine.combinations import Constant, LowerBound
 from ..engine.definitions import Definition, parts_first
 from ..runtime.errors import InputError, shown
 from ..subjects.cores.events import CoreSizeMoment
+from ..subjects.own import storing
+from ..subjects.own.definitions import Formula, OwnEvent
 from ..subjects.paper.estimates import GIVEN_LOCAL
 
 VERSION = 2
@@ -38,6 +40,10 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "**": lambda base, exponent: base**exponent,
     "constant": lambda value: rc.Quantity(Constant(conversions.rational("a constant", value))),
     CoreSizeMoment.name: lambda **arguments: rc.Quantity(CoreSizeMoment(**arguments)),
+    "p": lambda: rc.p,
+    storing.TAPE: lambda *called, **arguments: rc.Quantity(
+        storing.restored([f._definition for f in called], **arguments)
+    ),
     "derivative": lambda f, **arguments: f.derivative(**arguments),
     "rescale": lambda f, **arguments: f.rescale(**arguments),
     _LOWER_BOUND: lambda **arguments: _constructor("interleaving_bounds")(**arguments).lower,
@@ -45,6 +51,10 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
 
 
 def _call(definition: Definition) -> tuple[str, tuple[Definition, ...], dict[str, Any]]:
+    if isinstance(definition, Formula):
+        return storing.as_a_call(definition)
+    if isinstance(definition, OwnEvent):
+        return definition.name, (), definition.arguments | {"predicate": definition.predicate.function}
     if isinstance(definition, LowerBound):
         return _LOWER_BOUND, definition.inner.operands, definition.inner.arguments
     if definition.name not in _OPERATIONS and _constructor(definition.name) is None:

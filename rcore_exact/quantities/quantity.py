@@ -14,9 +14,9 @@ from ..arithmetic.conversions import (
     Number,
     Whole,
     flag,
+    is_of_sympy,
     is_symbolic,
     listed,
-    probability,
     rational,
     try_rational,
     whole,
@@ -32,6 +32,8 @@ from ..results.value import Value, checked_digits
 from ..runtime.errors import InputError, shown
 from ..runtime.executors import checked_executor
 from ..runtime.public import public
+from ..subjects.own.definitions import composed, of_sympy
+from ..subjects.own.recording import Traced
 from ..symbolic import text
 from . import algebra, display, enclosing, evaluation, naive, operators, solving
 from .operators import Combinable
@@ -67,11 +69,13 @@ class Quantity(Combinable):
     A parameter of type "number" accepts an int, a Python or NumPy float, a `Fraction`, a `Decimal`, a FLINT `fmpq`, a
     SymPy rational, an mpmath `mpf`, or text such as ``"0.1"``, ``"1/3"``, ``"1e-6"`` or ``"5%"``. Each is taken
     exactly. A float stands for its exact binary value, so write ``"0.1"`` for one tenth. A parameter of type "int" also
-    accepts a whole float such as ``1e6``.
+    accepts a whole float such as ``1e6``. A point may also be a real constant, such as ``sympy.log(100) / 100`` or
+    ``100 * rc.threshold(3, 2)``, except where the result must be an exact fraction.
 
     Quantities combine with each other and with numbers by ``+``, ``-``, ``*``, ``/`` and whole powers. The operands
     share p, so ``edges`` and ``given_edges`` work on a combination only when all its operands have the same number of
-    possible edges.
+    possible edges. ``rc.p`` is the quantity p itself, and `formula` makes one from a function of your own. Wherever a
+    quantity is taken, so is a SymPy expression in one symbol, which then stands for p.
 
     Examples
     --------
@@ -135,7 +139,8 @@ class Quantity(Combinable):
         float, numpy.ndarray, mpmath.mpf or SymPy expression
             A number gives the float nearest to the true value, and a list or array gives an array of the same shape. An
             mpmath number gives an mpmath number at mpmath's current precision. A SymPy symbol, or an expression in
-            symbols, gives the expanded expression, as `to_sympy` does.
+            symbols, gives the expanded expression, as `to_sympy` does. Another quantity gives the composition of the
+            two, and within a `formula` the call is exact.
 
         Raises
         ------
@@ -162,8 +167,10 @@ class Quantity(Combinable):
         >>> f(sympy.Symbol("x"))
         3*x**4 - 8*x**3 + 6*x**2
         """
-        if given_edges is None and (p is None) != (edges is None) and is_symbolic(edges if p is None else p):
-            return self.to_sympy(edges / self.possible_edges if p is None else p)
+        if given_edges is None and (p is None) != (edges is None):
+            x = edges if p is None else p
+            if is_symbolic(x) or isinstance(x, Traced | Quantity):
+                return self._of(edges / self.possible_edges if p is None else p)
         return evaluation.call(self._definition, p=p, edges=edges, given_edges=given_edges)
 
     def evaluate(
@@ -336,12 +343,13 @@ class Quantity(Combinable):
             raise InputError("give exactly one of ps (edge probabilities) and edges (expected numbers)")
         given = listed("ps", ps) if edges is None else listed("edges", edges)
         require(output_costs.points_cost(len(given)), f"finding {len(given):,} values", "Use fewer points")
-        points = [probability("p", x) if edges is None else self._point(None, x) for x in given]
+        points = [evaluation.place(self._definition, **{"p" if edges is None else "edges": x}) for x in given]
         checked_executor(executor)
-        if executor is None:
+        fractions = [p for p in points if isinstance(p, fmpq)]
+        if executor is None or len(fractions) < len(points):  # a real constant cannot be sent to another process
             return evaluation.evaluate_many(self._definition, points, checked_digits(digits))
         return evaluation.evaluate_on(
-            executor, self._definition, partial(self.evaluate_many, digits=checked_digits(digits)), points
+            executor, self._definition, partial(self.evaluate_many, digits=checked_digits(digits)), fractions
         )
 
     def explain(
@@ -387,7 +395,7 @@ class Quantity(Combinable):
         where, digits = self._where(p, edges, given_edges), checked_digits(digits)
         if isinstance(where, EdgeCount):
             return explain_given_edges(self._definition, where, digits)
-        return explain(self._definition, where, digits)
+        return explain(self._definition, evaluation.near(where), digits)
 
     def exact(self, p: Number = None, *, edges: Number = None) -> ExactValue:
         """Return the value at one point as an exact fraction.
@@ -425,7 +433,7 @@ class Quantity(Combinable):
         >>> f.exact("0.1"), f.exact(edges=1)
         (523/10000, 67/256)
         """
-        return ExactValue(algebra.exact(self._definition, self._point(p, edges)))
+        return ExactValue(algebra.exact(self._definition, evaluation.point(self._definition, p, edges)))
 
     def polynomial(self, variable: str = "p") -> Polynomial:
         """Return the quantity as a polynomial with exact coefficients.
@@ -773,7 +781,7 @@ class Quantity(Combinable):
         >>> abs(f.naive(edges=200)) > 1e10
         True
         """
-        return naive.naive(self._definition, self._point(p, edges), None if bits is None else whole("bits", bits, 2))
+        return naive.naive(self._definition, self._near(p, edges), None if bits is None else whole("bits", bits, 2))
 
     def precision_needed(self, p: Number = None, *, edges: Number = None, digits: Whole = 15) -> int:
         """Return the bits of precision that `naive` needs to be accurate at one point.
@@ -812,7 +820,7 @@ class Quantity(Combinable):
         >>> rc.connectivity(50, 3).precision_needed(edges=50)
         60
         """
-        return naive.precision_needed(self._definition, self._point(p, edges), checked_digits(digits))
+        return naive.precision_needed(self._definition, self._near(p, edges), checked_digits(digits))
 
     def to_sympy(self, symbol: Any = None, *, form: str = "expanded") -> Any:
         """Return the quantity as one SymPy expression.
@@ -1022,11 +1030,22 @@ class Quantity(Combinable):
             raise InputError(f"factor must be above 0 and at most 1, to keep p a probability; got {shown(factor)}")
         return Quantity(combinations.Rescaled(self._definition, scale))
 
-    def _point(self, p: Number, edges: Number) -> fmpq:
-        return evaluation.point(self._definition, p, edges)
+    def _of(self, p: Any) -> Any:
+        """At a p that is itself a function: within a formula, as a quantity, or as a SymPy expression."""
+        if isinstance(p, Traced):
+            return p.recorder.call(self._definition, p)
+        if isinstance(p, Quantity):
+            return self if p == rc.p else Quantity(composed(self._definition, p._definition))
+        return self.to_sympy(p)
 
-    def _where(self, p: Number, edges: Number, given_edges: Whole | None) -> fmpq | EdgeCount:
-        return evaluation.where(self._definition, p, edges, given_edges)
+    def _operand(self, other: object) -> Definition | None:
+        return definition_of(other) if is_symbolic(other) and is_of_sympy(other) else super()._operand(other)
+
+    def _near(self, p: Number, edges: Number) -> fmpq:
+        return evaluation.near(evaluation.place(self._definition, p, edges))
+
+    def _where(self, p: Number, edges: Number, given_edges: Whole | None) -> evaluation.Place:
+        return evaluation.place_or_count(self._definition, p, edges, given_edges)
 
     def _unit(self, in_edges: bool) -> int:
         return self.possible_edges if flag("in_edges", in_edges) else 1
@@ -1035,6 +1054,13 @@ class Quantity(Combinable):
 
         def __getattr__(self, name):
             raise operators.missing(self, name, operators.OF_A_QUANTITY)
+
+    def __copy__(self) -> Quantity:
+        """It never changes, and a copy of your own formula would have to run it again."""
+        return self
+
+    def __deepcopy__(self, memo: object) -> Quantity:
+        return self
 
     def __getstate__(self) -> Any:
         return state_of(self._definition)
@@ -1055,18 +1081,27 @@ class Quantity(Combinable):
         return self.to_sympy()
 
 
+def _hinted(thing: object) -> str:
+    return shown(thing) + ". rc.formula() makes a Quantity of a function" * callable(thing)
+
+
 def definition_of(quantity: object, name: str = "quantity") -> Definition:
+    """Of a quantity, or of a SymPy expression."""
     if isinstance(quantity, Combinable) and not isinstance(quantity, Quantity):
         raise InputError(f"{name} needs a number of vertices; got {quantity}. Use its subs() first")
+    if is_of_sympy(quantity):
+        return of_sympy(quantity)
     if not isinstance(quantity, Quantity):
-        raise InputError(f"{name} must be a Quantity, such as rc.core(96, 3, 2); got {shown(quantity)}")
+        raise InputError(
+            f"{name} must be a Quantity, such as rc.core(96, 3, 2), or a SymPy expression in p; got {_hinted(quantity)}"
+        )
     return quantity._definition
 
 
 def operand(name: str, value: Quantity | Number) -> Quantity:
-    """A quantity, or a number as a constant one."""
-    if isinstance(value, Combinable):
-        return Quantity(definition_of(value, name))
-    if (number := try_rational(name, value)) is None:
-        raise InputError(f"{name} must be a Quantity or a number; got {shown(value)}")
-    return Quantity(Constant(number))
+    """A quantity, a SymPy expression as a formula, or a number as a constant."""
+    if (number := try_rational(name, value)) is not None:
+        return Quantity(Constant(number))
+    if not (isinstance(value, Combinable) or is_of_sympy(value)):
+        raise InputError(f"{name} must be a Quantity, a SymPy expression in p or a number; got {_hinted(value)}")
+    return Quantity(definition_of(value, name))

@@ -5,17 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 from flint import arb, fmpq
 
 from ..arithmetic.conversions import listed, probability, try_rational
 from ..arithmetic.precision import precision
-from ..arithmetic.rings import Infinity
-from ..arithmetic.roots import Bracket, Function, points_between
+from ..arithmetic.roots import Bracket, points_between
 from ..arithmetic.spans import Span
 from ..engine import certifying, policy
-from ..engine.certifying import accurate, are_worth_trying, may_locate_a_root, sign_at
+from ..engine.certifying import are_worth_trying, may_locate_a_root
 from ..engine.combinations import difference
 from ..engine.costs import Cost, require
 from ..engine.coverage import has_bounds_in_reach, require_quick_bounds
@@ -26,12 +25,21 @@ from ..engine.policy import by_the_tariff
 from ..engine.precision_loop import first_try, is_continuous_near
 from ..results.enclosure import Enclosure
 from ..results.value import Value, bits_for, bits_to_agree, exact_value, root_value, with_flag
-from ..runtime.errors import InputError, LimitReached, PrecisionError, TooLargeError, shown, worded
+from ..runtime.errors import (
+    InputError,
+    LimitReached,
+    PrecisionError,
+    TooLargeError,
+    Undecided,
+    shown,
+    unless_undefined,
+    worded,
+)
 from ..runtime.progress import activity
 from ..symbolic.text import number
 from . import enclosing
 from .evaluation import point
-from .signs import sign_chart
+from .signs import as_function, sign_chart, sign_if_defined
 
 # Closing in on a root with enclosures, at sizes where exact values are too slow.
 
@@ -41,7 +49,7 @@ _SIGN_BITS = 8
 _END_SHARE = fmpq(1, 20)
 
 
-class UnknownSign(Exception):
+class UnknownSign(Undecided):
     """The bounds at `p` hold zero."""
 
     def __init__(self, p: fmpq) -> None:
@@ -158,13 +166,6 @@ def _another_span() -> str:
     return worded("choose another between=(low, high)", "choose another --between")
 
 
-def _sign_if_defined(gap: Definition, p: fmpq) -> int | None:
-    try:
-        return sign_at(gap, p)
-    except InputError:
-        return None
-
-
 def checked_range(definition: Definition, between: object, in_edges: bool) -> list[fmpq]:
     """Its two ends as p. With `in_edges` they are given as expected edges, unless they are the default (0, 1)."""
     given = listed("between", between)
@@ -179,7 +180,7 @@ def solve(definition: Definition, target: fmpq, digits: int, between: list[fmpq]
     low, high = between
     equation = _Equation(definition, target, digits, low, high, unit)
     equation.require_a_moving_gap()
-    signs = [_sign_if_defined(equation.gap, end) for end in (low, high)]
+    signs = [sign_if_defined(equation.gap, end) for end in (low, high)]
     at_the_ends = [equation.answer(end) for end, sign in zip((low, high), signs) if sign == 0]
     if not unique:
         return at_the_ends[0] if at_the_ends else _some_root(equation, signs)
@@ -193,7 +194,9 @@ def solve(definition: Definition, target: fmpq, digits: int, between: list[fmpq]
 
 def _roots_inside(equation: _Equation, what: str, instead: str) -> tuple[list[Bracket], list[fmpq]]:
     """Strictly between its ends: the lone roots, and one point of each interval on which it holds."""
-    chart, low, high = sign_chart(equation.gap, what, instead), equation.low, equation.high
+    low, high = equation.low, equation.high
+    leave_out = f"Choose a range that leaves that p out, with {worded('between=(low, high)', '--between')}"
+    chart = sign_chart(equation.gap, what, instead, leave_out, low, high)
     for mark in chart.marks:
         mark.root.cut(low)
         mark.root.cut(high)
@@ -242,17 +245,6 @@ def _some_root(equation: _Equation, signs: list[int | None]) -> Value:
     return equation.answer(inside[0] if inside else plateaus[0])
 
 
-def _as_function(gap: Definition) -> Function:
-    @lru_cache(maxsize=8)
-    def value(x: fmpq, bits: int, lost: int) -> arb:
-        result = accurate(gap, x, bits, lost)
-        with precision(bits + 8):
-            return result.sign * arb.pos_inf() if isinstance(result, Infinity) else arb(result)
-
-    # Rounding the request up lets the sign and the secant at one point share an evaluation.
-    return lambda x, bits, lost: value(x, 1 << max(6, (bits - 1).bit_length()), -(-lost // 128) * 128)
-
-
 def _by_bounds(equation: _Equation, bits: int, one_value: Cost) -> Value | tuple[fmpq, fmpq]:
     """The root, if bounds settle it; or else the range to which they narrow it."""
     effort, rough = Effort(min(DEFAULT_EFFORT.seconds, _SHARE_FOR_BOUNDS * one_value.seconds)), None
@@ -278,11 +270,10 @@ def _by_bracketing(equation: _Equation) -> Value | None:
                 return found
             low, high = found
         certifying.prepare(gap, [(low + high) / 2], 2 * bits, _TYPICAL_EVALUATIONS, what, instead)
-        try:
-            root = Bracket(_as_function(gap), low, high)
+        with unless_undefined():
+            root = Bracket(as_function(gap), low, high)
             return equation.answer(root) if is_continuous_near(gap, root, bits) else None
-        except InputError:  # it came upon a point where the quantity is undefined
-            return None
+        return None
 
 
 @by_the_tariff()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from functools import partial
 from itertools import count
 from operator import methodcaller
@@ -11,33 +12,31 @@ from weakref import WeakValueDictionary
 
 import mpmath
 import sympy
-from flint import arb, fmpq
+from flint import fmpq
 from sympy.core.evalf import PrecisionExhausted
 from sympy.printing.pretty.stringpict import prettyForm
 
 import rcore_exact as rc
 
 from ..arithmetic.conversions import probability, try_rational
-from ..arithmetic.precision import precision
-from ..arithmetic.rings import Infinity, Intervals, Rationals, TruncatedSeries
+from ..arithmetic.rings import Rationals, TruncatedSeries
 from ..arithmetic.rounding import BITS_PER_DIGIT
+from ..arithmetic.spans import Span
 from ..engine import combinations, policy
-from ..engine.certifying import accurate
 from ..engine.definitions import Definition, Named
 from ..engine.guesses import extent
-from ..engine.planning import finite_plan, value_plan
+from ..engine.planning import finite_plan
 from ..engine.policy import by_the_tariff
-from ..engine.precision_loop import GUARD_BITS, first_try, working_bits
 from ..engine.ring_costs import fraction_bits
-from ..runtime.errors import PrecisionError, Undecided
+from ..results.formatting import around_sympy_number
+from ..runtime.errors import NoExactFormError, Undecided
 from ..symbolic import expressions
 from ..symbolic.labels import label
 from . import evaluation
+from .real_points import RealPoint
 
 # At a rational p, the function gives way to its exact value if that is quick, and this short.
 _SHORT_BITS = 2000
-# An irrational p is enclosed to these multiples of the working bits in turn.
-_MULTIPLES = (1, 2, 4, 16)
 
 _functions: WeakValueDictionary[Definition, Any] = WeakValueDictionary()
 _serial_numbers = count(1)
@@ -90,7 +89,16 @@ def _enclosed(definition: Definition, text: str) -> str:
 def _float_at(definition: Definition, p: Any, bits: int) -> Any:
     if p.is_Rational or p.is_Float:
         return sympy.Float(evaluation.mpf_at(definition, probability("p", p), bits), precision=bits)
-    return sympy.Float(evaluation.as_mpf(_at_an_irrational(definition, p, bits + GUARD_BITS), bits), precision=bits)
+    probability("p", p.evalf())
+    return sympy.Float(evaluation.mpf_at(definition, RealPoint(partial(_claimed, p), str(p)), bits), precision=bits)
+
+
+def _claimed(p: Any, bits: int) -> Span:
+    """This rests on SymPy's own claim to the digits of p, so it serves any function that SymPy has."""
+    with suppress(PrecisionExhausted):
+        if (span := around_sympy_number(p, math.ceil(bits / BITS_PER_DIGIT))) is not None:
+            return span
+    raise Undecided
 
 
 @by_the_tariff()
@@ -100,36 +108,9 @@ def _exactly_if_quick(definition: Definition, p: fmpq) -> fmpq | None:
     else:
         job = finite_plan(definition, Rationals(p))
     is_short = p.q == 1 or fraction_bits(Rationals(p), extent(definition)) <= _SHORT_BITS
-    return job.run() if is_short and job.cost.seconds <= policy.SYMPY_EXACT_SECONDS else None
-
-
-def _between(definition: Definition, low: fmpq, high: fmpq, bits: int, working: int) -> arb | Infinity:
-    """A ball around every value from `low` to `high`."""
-    if definition.trend is None:
-        job = value_plan(definition, Intervals(low, high, working))
-        return job.start(f"{definition.label()} at an irrational p", "Substitute a Rational or a Float")
-    first, last = (accurate(definition, end, bits + 2) for end in (low, high))
-    if isinstance(first, Infinity) or isinstance(last, Infinity):
-        raise Undecided
-    with precision(working):
-        return arb(first).union(arb(last))
-
-
-def _at_an_irrational(definition: Definition, p: Any, bits: int) -> arb | Infinity:
-    """It rests on SymPy's own claim to the digits of p."""
-    start = bits + GUARD_BITS
-    if definition.trend is None:
-        start = working_bits(first_try(definition, probability("p", p.evalf()), bits))
-    for working in (multiple * start for multiple in _MULTIPLES):
-        try:
-            near = probability("p", p.evalf(math.ceil(working / BITS_PER_DIGIT) + 2, strict=True))
-            error = near / fmpq(2) ** working
-            result = _between(definition, near - error, min(near + error, fmpq(1)), bits, working)
-        except (Undecided, PrecisionExhausted):
-            continue
-        if isinstance(result, Infinity) or result.rel_accuracy_bits() >= bits:
-            return result
-    raise PrecisionError(f"the digits of {definition.label()} at p = {p} do not settle; substitute a Rational")
+    with suppress(NoExactFormError):
+        return job.run() if is_short and job.cost.seconds <= policy.SYMPY_EXACT_SECONDS else None
+    return None
 
 
 def _as_point(x: Any) -> fmpq | None:

@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+import math
+from functools import partial
+
 from flint import arb, fmpq
 
 from ..arithmetic.conversions import Whole, whole
 from ..arithmetic.precision import precision
 from ..arithmetic.roots import Bracket
+from ..arithmetic.rounding import BITS_PER_DIGIT
+from ..arithmetic.spans import Span
 from ..engine.costs import require
 from ..engine.output_costs import threshold_cost
 from ..results.value import Origin, Value, bits_for, checked_digits, exact_value, settled, with_flag, with_origin
@@ -16,6 +21,10 @@ from ..runtime.public import public
 def _tail_over_mass(mean: arb, r: int) -> arb:
     """Pr[X >= r-1] / Pr[X = r-1] for a Poisson X: the sum of mean**j / (r (r+1) ... (r+j-1))."""
     return mean.hypgeom_1f1(1, r)
+
+
+def _to_bits(k: int, r: int, bits: int) -> Span:
+    return Span.around(threshold(k, r, digits=math.ceil(bits / BITS_PER_DIGIT)).ball)
 
 
 @public
@@ -86,5 +95,5 @@ def threshold(k: Whole, r: Whole, *, digits: Whole = 15) -> Value:
             value = settled(mean / (k * tail ** (k - 1)), digits)
         if value is not None:
             density = with_flag(value, False)  # which may well pass 1
-            return with_origin(density, Origin((threshold, k, r)))
+            return with_origin(density, Origin((threshold, k, r), closer=partial(_to_bits, k, r)))
         bits *= 2

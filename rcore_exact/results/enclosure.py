@@ -6,14 +6,16 @@ import math
 import numbers
 import operator
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any, TypeAlias, cast
+from typing import Any, NamedTuple, TypeAlias, cast
 
 from flint import arb, fmpq
 
 from ..arithmetic.conversions import (
     Number,
     Whole,
+    is_of_sympy,
     is_symbolic,
     rational,
     try_constant,
@@ -23,7 +25,7 @@ from ..arithmetic.conversions import (
 )
 from ..arithmetic.rounding import digits_of_bounds, round_decimal, to_double
 from ..arithmetic.spans import LONGEST_EXPONENT, Span
-from ..runtime.errors import InputError, PrecisionError, Undecided, shown
+from ..runtime.errors import InputError, PrecisionError, TooLargeError, Undecided, shown
 from ..runtime.public import public
 from . import formatting
 from .exact import ExactFields
@@ -35,6 +37,16 @@ ARITHMETIC = "interval arithmetic"
 # Bounds that share fewer bits, about six digits, stand for no one number.
 _FEWEST_BITS = 20
 _SPARE_DIGITS = 30
+# The result of more operations than this in a row forgets how it was made.
+_LONGEST_RECIPE = 50
+
+
+class Recipe(NamedTuple):
+    """How to compute a number again, as it must be where it serves as p."""
+
+    #: From a number of bits to a span that aims at so many.
+    closer: Callable[[int], Span]
+    steps: int = 0
 
 
 class Real:
@@ -60,6 +72,10 @@ class Real:
 
     @property
     def _infinity(self) -> float | None:
+        return None
+
+    @property
+    def _recipe(self) -> Recipe | None:
         return None
 
     def _narrowest(self) -> Span:
@@ -152,14 +168,14 @@ class Real:
 
     def _combined(self, other: object, operation: Callable[[Any, Any], Any]) -> Enclosure:
         if (theirs := span_of(other)) is None:
-            return operation(self._sympy_(), other) if _is_of_sympy(other) else NotImplemented
+            return operation(self._sympy_(), other) if is_of_sympy(other) else NotImplemented
         try:
             span = operation(self._span(), theirs)
         except Undecided:
             raise PrecisionError(
                 "the divisor's bounds hold zero, so the quotient has none; narrow them first"
             ) from None
-        return self._enclosed(span)._joined_with(other)
+        return self._enclosed(span)._joined_with(other)._made_by(operation, self, other)
 
     def __add__(self, other: Real | Number) -> Enclosure:
         return self._combined(other, operator.add)
@@ -182,17 +198,19 @@ class Real:
     __radd__, __rmul__ = __add__, __mul__
 
     def __neg__(self) -> Enclosure:
-        return self._enclosed(-self._span())
+        return self._enclosed(-self._span())._made_by(operator.neg, self)
 
     def __abs__(self) -> Enclosure:
-        return self._enclosed(abs(self._span()))
+        return self._enclosed(abs(self._span()))._made_by(abs, self)
 
     def __pos__(self) -> Real:
         return self
 
     def __pow__(self, exponent: Whole) -> Enclosure:
         power = whole_exponent(exponent, ". For any other power, take float() first")
-        return (1 / self) ** -power if power < 0 else self._enclosed(self._span() ** power)
+        if power < 0:
+            return (1 / self) ** -power
+        return self._enclosed(self._span() ** power)._made_by(lambda span: span**power, self)
 
     # As other libraries take it.
 
@@ -249,7 +267,7 @@ class _Given(Real):
         is_float_like = isinstance(number, numbers.Number) and not isinstance(number, numbers.Rational | complex)
         if is_float_like and try_rational("a number", number) is None:  # an infinity, or NaN
             return cls(float(number), None)
-        if (span := span_of(number)) is None and _is_of_sympy(number):
+        if (span := span_of(number)) is None and is_of_sympy(number):
             span = formatting.around_sympy_number(number, digits)
         return None if span is None else cls(number, span)
 
@@ -262,10 +280,6 @@ class _Given(Real):
 
     def _in_brief(self) -> str:
         return shown(self.number)
-
-
-def _is_of_sympy(x: object) -> bool:
-    return hasattr(x, "as_coeff_Mul")
 
 
 def _for_numpy(x: Any) -> Any:
@@ -283,6 +297,15 @@ def span_of(operand: object) -> Span | None:
     return None if (constant := try_constant(operand)) is None else Span.exactly(constant)
 
 
+def closer_span(number: object, bits: int) -> Span:
+    """Of a number that `span_of` takes. It is computed further if it knows how."""
+    span, recipe = cast(Span, span_of(number)), number._recipe if isinstance(number, Real) else None
+    if recipe is not None and span.accuracy < bits:
+        with suppress(TooLargeError, PrecisionError, Undecided):
+            return span & recipe.closer(bits)
+    return span
+
+
 def _holds(relation: Relation, mine: Span, theirs: Span) -> bool | None:
     """None unless it is the same for all the numbers in the spans."""
     is_possible = {
@@ -298,9 +321,18 @@ def _holds(relation: Relation, mine: Span, theirs: Span) -> bool | None:
 _NEAR_ONE = fmpq(1, 10**9)
 
 
+class _Remembers:
+    """Its recipe is no field: it plays no part in equality, and is left out of a copy or a pickle."""
+
+    __slots__ = ("_how",)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self)
+
+
 @public
 @dataclass(frozen=True, repr=False, eq=False)
-class Enclosure(ExactFields, Real):
+class Enclosure(ExactFields, _Remembers, Real):
     """A real number that is proved to lie between two bounds.
 
     `Quantity.enclose` and `Quantity.enclose_root` return an enclosure, and so does arithmetic on a `Value`. The bounds
@@ -431,6 +463,18 @@ class Enclosure(ExactFields, Real):
 
     def _enclosed(self, span: Span) -> Enclosure:
         return replace(self, lower=span.lower, upper=span.upper)
+
+    @property
+    def _recipe(self) -> Recipe | None:
+        return getattr(self, "_how", None)
+
+    def _made_by(self, operation: Callable[..., Span], *operands: object) -> Enclosure:
+        """For one that is not yet handed out."""
+        steps = [1 + each._recipe.steps for each in operands if isinstance(each, Real) and each._recipe]
+        if 0 < sum(steps) <= _LONGEST_RECIPE:
+            recipe = Recipe(lambda bits: operation(*(closer_span(each, bits) for each in operands)), sum(steps))
+            object.__setattr__(self, "_how", recipe)
+        return self
 
     def _joined_with(self, operand: object) -> Enclosure:
         """As the result of arithmetic, with what the other operand says of its proof."""

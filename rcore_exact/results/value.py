@@ -22,10 +22,10 @@ from ..arithmetic.spans import ANY_CHANCE, Span
 from ..engine.certifying import Fallback
 from ..engine.costs import clipped, require
 from ..engine.output_costs import digits_cost
-from ..runtime.errors import InputError, PrecisionError, TooLargeError
+from ..runtime.errors import InputError, NoExactFormError, PrecisionError, TooLargeError
 from ..runtime.public import public
 from . import formatting
-from .enclosure import Real, Relation
+from .enclosure import Real, Recipe, Relation
 from .formatting import formatted, is_moderate, is_only_a_width, tie_in, typeset_number
 
 #: A value is computed again with these multiples of its bits, in turn. None stands for exact arithmetic.
@@ -35,17 +35,19 @@ _TRIES = (4, 16, 64, None)
 class Origin:
     """By default nothing is known of it, as for a value from a pickle."""
 
-    __slots__ = ("_again", "_as_double", "_key", "_tried", "span")
+    __slots__ = ("_again", "_as_double", "_key", "_tried", "recipe", "span")
 
     def __init__(
         self,
         key: object = None,
         again: Callable[[int | None], arb | fmpq | Infinity] | None = None,
         as_double: Callable[[], float] | None = None,
+        closer: Callable[[int], Span] | None = None,
     ) -> None:
         """Values with equal keys are the same number. `again` makes one of the tries, or refuses it."""
         self._key, self._again, self._tried = key, again, 0
         self._as_double = None if as_double is None else cache(as_double)
+        self.recipe = None if closer is None else Recipe(closer)
         #: From the last try that succeeded.
         self.span: Span | None = None
 
@@ -62,7 +64,7 @@ class Origin:
         """Make the next try. False if there is none."""
         if self._again is None or (tried := self._tried) == len(_TRIES):
             return False
-        with suppress(TooLargeError, PrecisionError):
+        with suppress(TooLargeError, PrecisionError, NoExactFormError):
             if not isinstance(closer := self._again(_TRIES[tried]), Infinity):
                 self.span = Span.exactly(closer) if isinstance(closer, fmpq) else Span.around(closer)
         self._tried = tried + 1
@@ -253,6 +255,10 @@ class Value(Real):
         span = Span.around(self._ball)
         return span & ANY_CHANCE if self._is_chance and self._outside is False and span.lower <= 1 else span
 
+    @property
+    def _recipe(self) -> Recipe | None:
+        return self._origin.recipe
+
     def _narrowest(self) -> Span:
         return self._span() if self._origin.span is None else self._span() & self._origin.span
 
@@ -398,6 +404,11 @@ def with_tie_broken(value: Value, side_of: Callable[[fmpq], int | None]) -> Valu
 def root_value(root: Bracket, digits: int) -> Value:
     """Narrow a bracket until the root rounds. The root may be a rounding tie, so those are tried exactly."""
     bits = bits_for(digits) + 4
+
+    def closer(more_bits: int) -> Span:
+        root.narrow(more_bits)
+        return Span(root.low, root.high)
+
     while True:
         root.narrow(bits)
         if root.low == root.high:
@@ -405,7 +416,7 @@ def root_value(root: Bracket, digits: int) -> Value:
         with precision(bits + 32):
             ball = arb(root.low).union(arb(root.high))
         if (value := settled(ball, digits)) is not None:
-            return with_flag(with_tie_broken(value, root.side_of), False)
+            return with_origin(with_flag(with_tie_broken(value, root.side_of), False), Origin(closer=closer))
         middle = (root.low + root.high) / 2
         root.cut(rounding.round_decimal(middle, digits + 1).as_rational())
         root.cut(rounding.round_binary(middle, _DOUBLE_BITS + 1, -1075))

@@ -48,6 +48,55 @@ class InputError(RcoreError, ValueError):
 
 
 @public
+class FormulaError(InputError):
+    """Your own formula or predicate cannot be run as asked. The message names the line at fault.
+
+    It is a kind of `InputError`. If your code raised an exception, that exception is its ``__cause__``.
+
+    Examples
+    --------
+    >>> import math
+    >>> rc.formula(lambda p: math.sin(p)).evaluate(0.5)
+    Traceback (most recent call last):
+    rcore_exact.FormulaError: the function turns a value that depends on p into a plain number, ... on line 1 of ...
+    """
+
+
+@public
+class NoExactFormError(FormulaError):
+    """Your own formula has digits, but not the exact form that you asked for, such as a polynomial or a fraction.
+
+    The message names the function or the branch that stands in the way. It is a kind of `FormulaError`.
+
+    Examples
+    --------
+    >>> import math
+    >>> rc.formula(lambda p: math.exp(-p)).polynomial()
+    Traceback (most recent call last):
+    rcore_exact.NoExactFormError: formula(lambda) has no exact form of that kind, since it uses exp on line 1 of ...
+    """
+
+
+@public
+class RoundedFloatWarning(UserWarning):
+    """Your own formula uses a float that seems to have been rounded before it met p, such as ``1 / 3``.
+
+    The float stands for its exact binary value. So every digit is right for a formula that differs slightly from the
+    one that you meant. The warning points to the line on which the float came in, and is given once for a formula.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> with warnings.catch_warnings(record=True) as caught:
+    ...     warnings.simplefilter("always")
+    ...     print(rc.formula(lambda p: 1 / 3 * p).evaluate(1, digits=20))
+    0.33333333333333331483
+    >>> caught[0].category
+    <class 'rcore_exact.RoundedFloatWarning'>
+    """
+
+
+@public
 class TooLargeError(RcoreError):
     """The work is estimated to pass the limit on memory or time, or has run for three times as long as is allowed.
 
@@ -100,6 +149,17 @@ class MissingExtraError(RcoreError, ImportError):
     """
 
 
+@contextmanager
+def unless_undefined() -> Iterator[None]:
+    """Leave the block if the quantity is undefined at a point. A fault in the user's code is not that."""
+    try:
+        yield
+    except FormulaError:
+        raise
+    except InputError:
+        return
+
+
 class ContradictionError(RcoreError):
     """Two proofs disagree, so one of them has a fault. Nothing catches this, and no result is given."""
 
@@ -122,7 +182,7 @@ class Undecided(Exception):
 
 
 class Borderline(Undecided):
-    """A geometric series has a ratio of exactly 1 or -1, so Taylor coefficients cannot tell its slope."""
+    """A branch, or a geometric series' convergence, is just at a tie. Taylor coefficients cannot tell the slope."""
 
 
 def shown(value: object) -> str:

@@ -6,6 +6,15 @@ Importing a module of methods registers them. Those of tables load NumPy, so who
 from ..engine import combination_methods, enclosures, methods
 from .connectivity import methods as connectivity_methods
 from .cores import methods as core_methods
+from .own import methods as own_methods
 from .paper import methods as paper_methods
 
-__all__ = ["combination_methods", "connectivity_methods", "core_methods", "enclosures", "methods", "paper_methods"]
+__all__ = [
+    "combination_methods",
+    "connectivity_methods",
+    "core_methods",
+    "enclosures",
+    "methods",
+    "own_methods",
+    "paper_methods",
+]

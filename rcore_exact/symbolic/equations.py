@@ -54,9 +54,12 @@ class Equations(Ring[Any]):
         return self.sympy.Rational(int(value.p), int(value.q))
 
     def rescaled(self, factor: fmpq) -> Equations:
-        ring = copy(self)  # shares the equations
-        ring.p = self.p * self.number(factor)
-        ring.q, ring.settings, ring._hash = 1 - ring.p, ring.p, None
+        return self.at(self.p * self.number(factor))
+
+    def at(self, p: Any) -> Equations:
+        """The ring that shares its equations, in which that expression stands for p."""
+        ring = copy(self)
+        ring.p, ring.q, ring.settings, ring._hash = p, 1 - p, p, None
         return ring
 
     def binomial(self, n: Any, k: Any) -> Any:
@@ -122,7 +125,9 @@ class Equations(Ring[Any]):
             self.state(symbol, value)
         return symbol
 
+    def is_short(self, value: Any) -> bool:
+        return next(islice(self.sympy.preorder_traversal(value), _MOST_NODES, None), None) is None
+
     def named_if_long(self, value: Any) -> Any:
         """Cuts a long combination into pieces E_1, E_2, ..., each named for the number of its equation."""
-        is_short = next(islice(self.sympy.preorder_traversal(value), _MOST_NODES, None), None) is None
-        return value if is_short else self.named("E", (len(self.equations) + 1,), value)
+        return value if self.is_short(value) else self.named("E", (len(self.equations) + 1,), value)

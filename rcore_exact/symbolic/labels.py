@@ -7,7 +7,7 @@ from typing import Any, Protocol
 
 from flint import fmpq
 
-from ..arithmetic.conversions import is_symbol
+from ..arithmetic.conversions import is_of_sympy, is_symbol
 from ..runtime.errors import shown
 from .text import number
 
@@ -42,7 +42,20 @@ def _typeset_argument(x: object) -> str:
         import sympy
 
         return str(sympy.latex(x))
-    return shown(x) if type(x) is int else rf"\text{{{x}}}"
+    return shown(x) if type(x) is int else _as_text(x)
+
+
+def _typeset_source(text: str, source: Any) -> str:
+    """Of the user's formula: a SymPy expression that is short enough to be its own label, or else a name."""
+    if is_of_sympy(source) and not text.startswith("formula("):
+        import sympy
+
+        return str(sympy.latex(source))
+    return _as_text(text)
+
+
+def _as_text(words: object) -> str:
+    return r"\_".join(rf"\text{{{part}}}" for part in str(words).split("_"))
 
 
 def _call(name: str, arguments: Mapping[str, Any], latex: bool) -> str:
@@ -58,6 +71,11 @@ def _binding(quantity: Built) -> int:
     if quantity.name == "constant":
         value = quantity.arguments["value"]
         return SUM if value < 0 else PRODUCT if value.q > 1 else ATOM
+    if quantity.name == "formula":
+        text, source = quantity.arguments["text"], quantity.arguments["source"]
+        if text.startswith("formula(") or not is_of_sympy(source):
+            return ATOM
+        return SUM if source.is_Add or text.startswith("-") else PRODUCT
     return _BINDING.get(quantity.name, ATOM)
 
 
@@ -77,6 +95,10 @@ def _pieces(quantity: Built, latex: bool) -> Pieces:
     match quantity.name, quantity.operands:
         case "constant", _:
             return [number(arguments["value"], latex=latex, short=True)]
+        case "p", _:
+            return ["p"]
+        case "formula", _:
+            return [_typeset_source(arguments["text"], arguments["source"]) if latex else arguments["text"]]
         case "+" | "-" as sign, (a, b):
             return [a, f" {sign} ", *_enclosed(b, PRODUCT, latex)]
         case "*", (_, b) if _is_negation(quantity):

@@ -25,7 +25,7 @@ class Check:
     Attributes
     ----------
     p : float
-        The edge probability that your code was given.
+        The edge probability that your code was given, or its first argument if `Report.variable` is not "p".
     result : str
         What your code returned, or the exception that it raised.
     expected : str
@@ -43,7 +43,7 @@ class Check:
         The condition number, ``|p f'(p) / f(p)|``. Merely rounding p costs about that many ulps. Only the checks in
         `Report.worst` have one, and only where it is defined and quick to find.
     where : str
-        The place of this result in its file. It is empty for the result of a function.
+        The place of this result in its file, or the arguments of a function that takes several. Otherwise it is empty.
 
     Examples
     --------
@@ -77,7 +77,7 @@ class Check:
 
         Examples
         --------
-        >>> [check] = rc.verify(lambda p: p, rc.connectivity(2, 2), [0.5]).checks
+        >>> [check] = rc.verify(lambda p: p, rc.p, [0.5]).checks
         >>> check.as_dict()["p_hex"], check.as_dict()["ulps"]
         ('0x1.0000000000000p-1', 0)
         """

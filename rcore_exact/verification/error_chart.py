@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from html import escape
 from typing import Any, NamedTuple
 
@@ -45,15 +45,36 @@ def _log_odds(p: float) -> float:
     return _AT_ZERO if p == 0 else _AT_ONE if p == 1 else math.log10(p) - math.log10(1 - p)
 
 
+class _Axis(NamedTuple):
+    label: str
+    #: From an input to its place across.
+    place: Callable[[float], float]
+    ticks: Mapping[Any, str]
+
+
+def _axis(checks: Sequence[Check], variable: str) -> _Axis:
+    """Any input but p is laid out evenly, on the stretch where the scale is linear."""
+    if variable == "p":
+        return _Axis("edge probability p", _log_odds, _P_TICKS)
+    inputs = sorted({check.p for check in checks}) or [0.0]
+    low, width = inputs[0], inputs[-1] - inputs[0] or 1.0
+
+    def place(x: float) -> float:
+        return _LINEAR_ODDS * (2 * (x - low) / width - 1)
+
+    ticks = {place(x): f"{x:g}" for x in (inputs[0], inputs[len(inputs) // 2], inputs[-1])}
+    return _Axis(variable, place, {_LINEAR_ODDS: ""} | ticks)
+
+
 def _top(checks: Iterable[Check]) -> float:
     """The height at which errors past the scale are drawn."""
     return 10.0 * max(10, max((check.ulps for check in checks if check.ulps < _LARGEST_DRAWN), default=0))
 
 
-def _marks(checks: Iterable[Check], top: float) -> Iterator[tuple[_Group, float, float]]:
+def _marks(checks: Iterable[Check], top: float, axis: _Axis) -> Iterator[tuple[_Group, float, float]]:
     for check in checks:
         group = _PASSED if check.verdict == "ok" else _FAILED if check.ulps < top else _OFF_SCALE
-        yield group, _log_odds(check.p), float(min(check.ulps, top))
+        yield group, axis.place(check.p), float(min(check.ulps, top))
 
 
 def _error_ticks(top: float) -> list[float]:
@@ -66,17 +87,17 @@ def _first_ulp(top: float) -> float:
     return max(1.0, math.log10(top) / 10)
 
 
-def draw(checks: Sequence[Check], precision: str, title: str, ax: Any) -> None:
-    top = _top(checks)
-    marks = list(_marks(checks, top))
+def draw(checks: Sequence[Check], precision: str, variable: str, title: str, ax: Any) -> None:
+    top, axis = _top(checks), _axis(checks, variable)
+    marks = list(_marks(checks, top, axis))
     for group in _GROUPS:
         if points := [(odds, ulps) for member, odds, ulps in marks if member is group]:
             ax.plot(*zip(*points), group.marker, color=group.color, markersize=4, label=group.label)
     ax.set_xscale("symlog", linthresh=_LINEAR_ODDS, linscale=1.2)
-    ax.set_xticks(list(_P_TICKS), list(_P_TICKS.values()), fontsize="small")
+    ax.set_xticks(list(axis.ticks), list(axis.ticks.values()), fontsize="small")
     ax.set_yscale("symlog", linthresh=1, linscale=_first_ulp(top))
     ax.set_yticks(_error_ticks(top))
-    ax.set(xlabel="p", ylabel=f"error in ulps ({precision})", title=title, ylim=(-0.3, 3 * top))
+    ax.set(xlabel=variable, ylabel=f"error in ulps ({precision})", title=title, ylim=(-0.3, 3 * top))
     ax.grid(True, alpha=0.3)
     if marks:
         ax.legend(fontsize="small")
@@ -94,8 +115,8 @@ def _compressed(x: float, linear_until: float, linear_length: float) -> float:
     return math.copysign(linear_length * size if size <= 1 else linear_length + math.log10(size), x)
 
 
-def _column(odds: float) -> int:
-    here, first, last = (_compressed(x, _LINEAR_ODDS, 1.3) for x in (odds, _AT_ZERO, _AT_ONE))
+def _column(odds: float, axis: _Axis) -> int:
+    here, first, last = (_compressed(x, _LINEAR_ODDS, 1.3) for x in (odds, min(axis.ticks), max(axis.ticks)))
     return round(_LEFT + (_RIGHT - _LEFT) * (here - first) / (last - first))
 
 
@@ -113,23 +134,24 @@ def _symbols(group: _Group, pixels: Iterable[tuple[int, int]], name: str) -> str
     return f'<path class="{name}" d="{path}" stroke="{group.color}" stroke-width="1.4" fill="{group.color}"/>'
 
 
-def _frame(top: float, precision: str) -> Iterator[str]:
-    for odds, label in _P_TICKS.items():
-        yield f'<path d="M{_column(odds)} {_CEILING}V{_FLOOR}" {_GRID}/>' + _text(_column(odds), _FLOOR + 22, label)
+def _frame(top: float, precision: str, axis: _Axis) -> Iterator[str]:
+    for odds, label in axis.ticks.items():
+        x = _column(odds, axis)
+        yield f'<path d="M{x} {_CEILING}V{_FLOOR}" {_GRID}/>' + _text(x, _FLOOR + 22, label)
     for ulps in _error_ticks(top):
         y = _row(ulps, top)
         yield f'<path d="M{_LEFT} {y}H{_RIGHT}" {_GRID}/>' + _text(_LEFT - 10, y + 4, f"{ulps:g}", "end")
-    yield _text((_LEFT + _RIGHT) / 2, _HEIGHT - 10, "edge probability p")
+    yield _text((_LEFT + _RIGHT) / 2, _HEIGHT - 10, axis.label)
     yield _text(18, (_CEILING + _FLOOR) / 2, f"error in ulps ({precision})", turn=-90)
 
 
-def svg(checks: Sequence[Check], precision: str) -> str:
+def svg(checks: Sequence[Check], precision: str, variable: str) -> str:
     """Marks that fall on one pixel are drawn once, so a million results make no huge picture."""
-    top = _top(checks)
+    top, axis = _top(checks), _axis(checks, variable)
     pixels: dict[_Group, set[tuple[int, int]]] = {group: set() for group in _GROUPS}
-    for group, odds, ulps in _marks(checks, top):
-        pixels[group].add((_column(odds), _row(ulps, top)))
-    parts, legend_x = list(_frame(top, precision)), _LEFT
+    for group, odds, ulps in _marks(checks, top, axis):
+        pixels[group].add((_column(odds, axis), _row(ulps, top)))
+    parts, legend_x = list(_frame(top, precision, axis)), _LEFT
     for group in filter(pixels.get, _GROUPS):
         parts.append(_symbols(group, sorted(pixels[group]), "results"))
         parts += [_symbols(group, [(legend_x, 16)], "legend"), _text(legend_x + 10, 20, group.label, "start")]

@@ -6,6 +6,7 @@ import heapq
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 
 from flint import arb, fmpq
 
@@ -85,19 +86,64 @@ def rounded_truth(x: Result, form: Format) -> Truth | None:
     if isinstance(x, fmpq):
         with precision(bits_to_judge(form)):
             return Truth(arb(x), form.nearest(x))
+    if form.least is not None and x.abs_upper() < arb(
+        (1, form.least - 2 * _EXTRA_BITS)
+    ):  # it rounds to 0, whatever it is
+        return Truth(arb(0, (1, form.least - _EXTRA_BITS)), arb(0))
     rounded = form.nearest_to_ball(x) if x.rel_accuracy_bits() >= bits_to_judge(form) else None
     return None if rounded is None else Truth(x, rounded)
 
 
-def truth_at(definition: Definition, p: fmpq, form: Format) -> Truth:
-    if isinstance(definition, Event) and form.least is not None and p > 0 and definition.constant is None:
+def _rounded_logarithm(x: arb, form: Format) -> Truth | None:
+    with precision(x.bits() + bits_to_judge(form)):
+        logarithm = x.log()
+    if form.least is not None and logarithm.abs_upper() < (tiny := arb((1, form.least - _EXTRA_BITS))):
+        return Truth(arb(-tiny, tiny), arb(0))
+    return rounded_truth(logarithm, form) if logarithm.is_finite() else None
+
+
+@dataclass(frozen=True)
+class Scale:
+    """What the code returns: a quantity, or its natural logarithm."""
+
+    is_chance: bool
+    log: bool = False
+
+    def is_outside(self, x: arb) -> bool:
+        """Whether no probability gives that."""
+        return self.is_chance and bool(x > 0 if self.log else x < 0 or x > 1)
+
+    def exact_truth(self, x: fmpq, form: Format) -> Truth:
+        truth = self.truth(x, form)
+        assert truth is not None  # only balls fail to round
+        return truth
+
+    def truth(self, x: Result, form: Format) -> Truth | None:
+        """From a result for the quantity. None if the ball is too wide."""
+        if not self.log or x == Infinity(1):
+            return rounded_truth(x, form)
+        if isinstance(x, Infinity) or x < 0:
+            raise InputError("the quantity is negative there, so it has no logarithm")
+        if isinstance(x, arb):
+            return _rounded_logarithm(x, form)
+        if x in (0, 1):
+            return rounded_truth(fmpq(0) if x else Infinity(-1), form)
+        bits, truth = bits_to_judge(form), None
+        while truth is None:  # the logarithm is irrational, so it is no tie
+            with precision(bits := 2 * bits):
+                truth = rounded_truth(arb(x - 1).log1p() if 2 * x > 1 else arb(x).log(), form)
+        return truth
+
+
+def truth_at(definition: Definition, p: fmpq, form: Format, log: bool = False) -> Truth:
+    if not log and isinstance(definition, Event) and form.least is not None and p > 0 and definition.constant is None:
         # An event that needs m edges has chance at most (Np)**m. Far below the format, that settles it.
         with precision(64):
             is_negligible = arb(definition.edges * p) ** definition.valuation < arb((1, form.least - 2 * _EXTRA_BITS))
         if is_negligible:
             tiny = arb((1, form.least - _EXTRA_BITS))
             return Truth(arb(tiny, tiny), arb(0))
-    return certified(definition, p, bits_to_judge(form), lambda x: rounded_truth(x, form))
+    return certified(definition, p, bits_to_judge(form), partial(Scale(definition.is_chance, log).truth, form=form))
 
 
 def _errors(result: arb, truth: Truth, form: Format) -> tuple[float, float, float]:
@@ -112,7 +158,7 @@ def _errors(result: arb, truth: Truth, form: Format) -> tuple[float, float, floa
     return ulps, float(relative), max(0.0, min(digits, form.digits))
 
 
-def _exception_text(error: BaseException) -> str:
+def exception_text(error: BaseException) -> str:
     """On one line. Only a very long one is cut, and then at its end."""
     try:
         text = " ".join(repr(error).split())
@@ -122,8 +168,8 @@ def _exception_text(error: BaseException) -> str:
 
 
 def judge(
-    definition: Definition,
-    p: fmpq,
+    scale: Scale,
+    p: float,
     result: arb | BaseException,
     truth: Truth,
     form: Format,
@@ -133,19 +179,19 @@ def judge(
     """`spread` is how far the real result may lie from a printed one."""
     expected = form.text(truth.rounded)
     if isinstance(result, BaseException):
-        return Check(to_double(p), f"raised {_exception_text(result)}", expected, "exception", math.inf, math.inf, 0.0)
+        return Check(p, f"raised {exception_text(result)}", expected, "exception", math.inf, math.inf, 0.0)
     if result.is_nan():
-        return Check(to_double(p), "nan", expected, "nan", math.inf, math.inf, 0.0)
+        return Check(p, "nan", expected, "nan", math.inf, math.inf, 0.0)
     ulps, relative, digits = _errors(result, truth, form)
     if ulps and not result.is_finite():
         verdict = "infinite"
-    elif ulps and definition.is_chance and (result < 0 or result > 1) and 0 <= truth.rounded <= 1:
+    elif ulps and scale.is_outside(result) and not scale.is_outside(truth.rounded):
         verdict = "outside"
     elif ulps == 0 or tolerance.allows(result, truth, form):
         verdict = "ok"
     else:
         verdict = "too_few_digits" if spread and _could_pass(result, spread, truth, form, tolerance) else "inaccurate"
-    return Check(to_double(p), form.text(result), expected, verdict, ulps, relative, digits)
+    return Check(p, form.text(result), expected, verdict, ulps, relative, digits)
 
 
 def _could_pass(printed: arb, spread: fmpq, truth: Truth, form: Format, tolerance: Tolerance) -> bool:
@@ -156,7 +202,7 @@ def _could_pass(printed: arb, spread: fmpq, truth: Truth, form: Format, toleranc
     return tolerance.allows(kindest, truth, form)
 
 
-def condition_number(definition: Definition, p: fmpq) -> float | None:
+def condition_number(definition: Definition, p: fmpq, log: bool = False) -> float | None:
     """|p f'(p) / f(p)| from two certified values; None where f is 0 or infinite, or they take too long."""
     step, bits = fmpq(1, 2**90), 130
     try:
@@ -168,13 +214,27 @@ def condition_number(definition: Definition, p: fmpq) -> float | None:
     if isinstance(here, Infinity) or isinstance(below, Infinity) or here == 0:
         return None
     with precision(bits):
-        return round(float(abs(arb(below) / arb(here) - 1) / step), 9)
+        condition = abs(arb(below) / arb(here) - 1) / step / (abs(arb(here).log()) if log else 1)
+    return round(float(condition), 9) if condition.is_finite() else None
 
 
-def worst_checks(judged: Iterable[tuple[Definition, fmpq, Check]]) -> list[Check]:
-    """Failures first, and each with its condition number."""
-    worst = heapq.nlargest(_WORST_SHOWN, judged, key=lambda entry: (entry[2].verdict != "ok", entry[2].ulps))
-    return [replace(check, condition=condition_number(definition, p)) for definition, p, check in worst]
+def _badness(check: Check) -> tuple[bool, float]:
+    return check.verdict != "ok", check.ulps
+
+
+def worst_of(checks: Iterable[Check]) -> list[Check]:
+    """Failures first."""
+    return heapq.nlargest(_WORST_SHOWN, checks, key=_badness)
+
+
+def worst_checks(judged: Iterable[tuple[Definition, fmpq, Check]], log: bool = False) -> list[Check]:
+    """The same, each with its condition number."""
+    worst = heapq.nlargest(_WORST_SHOWN, judged, key=lambda entry: _badness(entry[2]))
+    return [replace(check, condition=condition_number(definition, p, log)) for definition, p, check in worst]
+
+
+def label_of(name: str, log: bool) -> str:
+    return f"log({name})" if log else name
 
 
 def precision_name(form: Format) -> str:

@@ -9,18 +9,18 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from html import escape
-from itertools import islice
+from itertools import compress, islice
 from statistics import median_high, median_low
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import rcore_exact as rc
 
 from ..plots import axes
+from ..runtime.errors import InputError
 from ..runtime.public import public
 from ..symbolic.text import PLAIN_TEXT, html_row, text_table
 from . import error_chart
 from .checks import Check, finite
-
-if TYPE_CHECKING:
-    from .checks import Check
 
 # A verification report in words. The HTML report shares them.
 
@@ -33,6 +33,7 @@ FAILURES = {
     "too_few_digits": "printed with too few digits to judge",
 }
 CAVEAT = "The largest error in a sample is no bound: other inputs can be worse."
+OFFER = "To find the line at fault, call diagnose() on this report."
 NOTHING_CHECKED = "Nothing was checked, which is never a pass."
 #: An error of up to this many times the condition number is blamed on the input.
 _EXPLAINED_BY_CONDITION = 4
@@ -83,18 +84,25 @@ def _cause(worst: Check) -> str | None:
 
 def advice(report: Report) -> list[str]:
     cause = _cause(report.worst[0]) if report.worst else None
-    return [*report.notes, *filter(None, [cause]), CAVEAT]
+    offer = OFFER if report._code is not None and report.worst and report.worst[0].verdict != "ok" else None
+    return [*report.notes, *filter(None, [cause, offer]), CAVEAT]
+
+
+def _input(report: Report, check: Check) -> str:
+    return repr(check.p) if report.variable == "p" else f"{check.p:.17g}"
 
 
 def _worst_table(report: Report) -> list[str]:
     located = any(check.where for check in report.worst)
-    header = ["worst p", "hex", "result", "expected", "ulps", "condition"] + ["where"] * located
+    header = [f"worst {report.variable}", "hex", "result", "expected", "ulps", "condition", "where"]
+    is_of_p = report.variable == "p"
+    is_shown = [True, is_of_p, True, True, True, is_of_p, located]
     rows = [
-        [repr(c.p), c.p_hex, c.result, c.expected, ulps_text(c.ulps), condition_text(c)] + [c.where] * located
+        [_input(report, c), c.p_hex, c.result, c.expected, ulps_text(c.ulps), condition_text(c), c.where]
         for c in report.worst
         if c.ulps
     ]
-    return text_table(header, rows)
+    return text_table(list(compress(header, is_shown)), [list(compress(row, is_shown)) for row in rows])
 
 
 def as_text(report: Report) -> str:
@@ -143,6 +151,8 @@ class Report:
         Remarks on what was left out or assumed.
     fault : str
         It is empty unless ``rcore verify --run`` saw the program fail, or leave a point unanswered.
+    variable : str
+        What the `p` of each check holds. It is "p" unless the code was given "edges", "items" or another "argument".
 
     Examples
     --------
@@ -158,6 +168,13 @@ class Report:
     worst: list[Check]
     notes: list[str]
     fault: str = ""
+    variable: str = "p"
+
+    # The function, its quantity and `log`. They are no fields, since a function may be neither compared nor pickled.
+    _code = None
+
+    def __getstate__(self) -> dict[str, object]:
+        return {name: x for name, x in vars(self).items() if name != "_code"}
 
     @property
     def passed(self) -> bool:
@@ -219,11 +236,13 @@ class Report:
 
         Examples
         --------
-        >>> data = rc.verify(lambda p: p, rc.connectivity(2, 2), [0.25, 0.5]).as_dict()
+        >>> data = rc.verify(lambda p: p, rc.p, [0.25, 0.5]).as_dict()
         >>> data["passed"], data["checked"], data["max_ulps"]
         (True, 2, 0)
         """
-        names = "passed fault precision tolerance failures max_ulps median_ulps min_digits median_digits histogram"
+        names = (
+            "passed fault variable precision tolerance failures max_ulps median_ulps min_digits median_digits histogram"
+        )
         return {
             "quantity": self.label,
             "checked": len(self.checks),
@@ -231,6 +250,29 @@ class Report:
             "worst": [check.as_dict() for check in self.worst],
             "notes": [*self.notes, CAVEAT],
         }
+
+    def diagnose(self) -> rc.Diagnosis:
+        """Find the line on which the function loses its digits, at the worst point of this report.
+
+        Returns
+        -------
+        Diagnosis
+            What `rc.diagnose` gives for the same function and quantity at that point.
+
+        Raises
+        ------
+        InputError
+            If the report is not that of a Python function of p, has no points, or was loaded from a pickle.
+
+        Examples
+        --------
+        >>> rc.verify(lambda p: 1 - (1 - p) ** 10, rc.core(5, 3, 1)).diagnose().cause
+        'cancellation'
+        """
+        if (code := vars(self).get("_code")) is None or not self.worst:
+            raise InputError("this report has no function of p to diagnose; call rc.diagnose(function, quantity, p)")
+        function, quantity, log = code
+        return rc.diagnose(function, quantity, self.worst[0].p, log=log)
 
     def to_html(self) -> str:
         """Return the report as a web page, with its verdict, a chart of the errors and every failure.
@@ -242,8 +284,8 @@ class Report:
 
         Examples
         --------
-        >>> page = rc.verify(lambda p: p, rc.connectivity(2, 2)).to_html()
-        >>> "<title>Verification of connectivity(u=2, k=2)</title>" in page
+        >>> page = rc.verify(lambda p: p, rc.p).to_html()
+        >>> "<title>Verification of p</title>" in page
         True
         """
         return "".join(page(self))
@@ -274,7 +316,7 @@ class Report:
         'error in ulps (float64)'
         """
         ax = axes(ax)
-        error_chart.draw(self.checks, self.precision, self.label, ax)
+        error_chart.draw(self.checks, self.precision, self.variable, self.label, ax)
         return ax
 
     def __bool__(self) -> bool:
@@ -285,6 +327,12 @@ class Report:
 
     def _repr_html_(self) -> str:
         return notebook_output(self)
+
+
+def with_its_code(report: Report, function: object, quantity: object, log: bool) -> Report:
+    """For a report that is not yet handed out."""
+    vars(report)["_code"] = function, quantity, log
+    return report
 
 
 # A verification report as HTML: a page of its own, or a notebook's output. It comes in pieces, as it can be long.
@@ -338,19 +386,28 @@ def _summary(report: Report) -> str:
 
 def _chart(report: Report) -> str:
     # Jupyter removes inline SVG from a notebook that is not trusted, but keeps an image.
-    source = (
-        "data:image/svg+xml;base64," + b64encode(error_chart.svg(report.checks, report.precision).encode()).decode()
-    )
-    return f'<p><img src="{source}" alt="The error of each result, against p" style="max-width:100%"></p>\n'
+    picture = error_chart.svg(report.checks, report.precision, report.variable)
+    source = "data:image/svg+xml;base64," + b64encode(picture.encode()).decode()
+    meaning = f"The error of each result, against {report.variable}"
+    return f'<p><img src="{source}" alt="{meaning}" style="max-width:100%"></p>\n'
 
 
-def _table(checks: Iterable[Check], *, with_place: bool, with_condition: bool) -> Iterator[str]:
-    header = ["p", "Result", "Correct value", "Error in ulps", "Correct digits", "Verdict"]
-    header += ["Condition number"] * with_condition + ["Read from"] * with_place
+def _table(report: Report, checks: Iterable[Check], *, with_place: bool, with_condition: bool) -> Iterator[str]:
+    is_of_p = report.variable == "p"
+    header = [report.variable, "Result", "Correct value", "Error in ulps", "Correct digits", "Verdict"]
+    with_condition &= is_of_p
+    header += ["Condition number"] * with_condition + ["Read from" if is_of_p else "Arguments"] * with_place
     yield f'<div style="overflow-x:auto"><table><thead>{html_row("th", header)}</thead><tbody>\n'
     for check in checks:
         verdict = FAILURES.get(check.verdict, "within tolerance")
-        cells = [repr(check.p), check.result, check.expected, ulps_text(check.ulps), f"{check.digits:.1f}", verdict]
+        cells = [
+            _input(report, check),
+            check.result,
+            check.expected,
+            ulps_text(check.ulps),
+            f"{check.digits:.1f}",
+            verdict,
+        ]
         cells += [condition_text(check)] * with_condition + [check.where] * with_place
         # A browser would break a number after the minus of its exponent. Only an exception's text needs to wrap.
         yield html_row("td", cells, may_wrap=check.verdict == "exception") + "\n"
@@ -366,14 +423,14 @@ def _body(report: Report, *, in_a_notebook: bool) -> Iterator[str]:
         yield _chart(report)
     if worst := [check for check in report.worst if check.ulps]:
         yield f"<{heading}>The worst results</{heading}>\n{_paragraph(_TERMS)}"
-        yield from _table(worst, with_place=with_place, with_condition=True)
+        yield from _table(report, worst, with_place=with_place, with_condition=True)
     if not failed:
         return
     failures = (check for check in report.checks if check.verdict != "ok")
     shown = min(failed, FAILURES_IN_A_NOTEBOOK) if in_a_notebook else failed
     caption = f"Every failure ({failed:,})" if shown == failed else f"The first {shown:,} failures; to_html() lists all"
     yield f"<details><summary>{caption}</summary>\n" if in_a_notebook else f"<{heading}>{caption}</{heading}>\n"
-    yield from _table(islice(failures, shown), with_place=with_place, with_condition=False)
+    yield from _table(report, islice(failures, shown), with_place=with_place, with_condition=False)
     if in_a_notebook:
         yield "</details>\n"
 

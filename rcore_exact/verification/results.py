@@ -24,7 +24,7 @@ from ..runtime.progress import progress_bar, steps
 from . import formats, tables, verify
 from .checks import Check, StoredChecks
 from .formats import Format, format_named
-from .judge import Tolerance, Truth, bits_to_judge, judge, precision_name, truth_at, worst_checks
+from .judge import Scale, Tolerance, Truth, bits_to_judge, judge, label_of, precision_name, truth_at, worst_checks
 from .report import Report
 from .tables import TextTable, decoded
 
@@ -55,7 +55,8 @@ class _Points:
 class Workload:
     """Announce every row with `expect`, then call `require`, and only then ask for `truth`."""
 
-    def __init__(self, form: Format, rows: int) -> None:
+    def __init__(self, form: Format, rows: int, log: bool = False) -> None:
+        self._log = log
         self._form, self._rows, self._bits = form, rows, bits_to_judge(form)
         self._points: dict[Definition, _Points] = {}
         self._truths: dict[tuple[Definition, fmpq], Truth | None] = {}
@@ -83,7 +84,7 @@ class Workload:
         if (points := self._points.pop(definition, None)) is not None and points.count > 1:
             certifying.share(definition, certifying.typical_plan(definition, points.sample, self._bits), points.count)
         if (truth := self._truths.get((definition, p))) is None:
-            truth = truth_at(definition, p, self._form)
+            truth = truth_at(definition, p, self._form, self._log)
             if (definition, p) in self._truths:
                 self._truths[definition, p] = truth
         return truth
@@ -178,6 +179,8 @@ class Examiner:
     tolerance: Tolerance
     #: None leaves it to the file.
     precision: str | int | None
+    #: Whether the results are natural logarithms.
+    log: bool = False
 
     def form(self, stated: str = "float64") -> Format:
         return format_named(stated if self.precision is None else self.precision)
@@ -193,7 +196,7 @@ class Examiner:
 
     def _report(self, results: _Results, checks: StoredChecks) -> Report:
         form, length = results.form, results.table.length
-        workload, values, longest_p = Workload(form, length), formats.Column(form.round_trip_digits), 0
+        workload, values, longest_p = Workload(form, length, self.log), formats.Column(form.round_trip_digits), 0
         for row in results.rows():
             workload.expect(row.definition, row.p)
             values.add(row.result)
@@ -204,12 +207,15 @@ class Examiner:
             result = arb(row.result.value) if isinstance(row.result.value, float) else form.nearest(row.result.value)
             with _at(row.where):
                 truth = workload.truth(row.definition, row.p)
-            check = judge(row.definition, row.p, result, truth, form, self.tolerance, values.spread(row.result))
+            scale = Scale(row.definition.is_chance, self.log)
+            check = judge(scale, to_double(row.p), result, truth, form, self.tolerance, values.spread(row.result))
             checks.append(check := replace(check, where=row.where))
             return row.definition, row.p, check
 
-        worst = worst_checks(map(judged, steps(results.rows(), length)))
-        found = Report(results.label, precision_name(form), str(self.tolerance), checks, worst, results.notes())
+        worst = worst_checks(map(judged, steps(results.rows(), length)), self.log)
+        found = Report(
+            label_of(results.label, self.log), precision_name(form), str(self.tolerance), checks, worst, results.notes()
+        )
         failures = found.failures
         if failures["too_few_digits"]:
             found.notes.append(_SHORT_VALUES)
@@ -220,7 +226,7 @@ class Examiner:
         return found
 
     def empty_report(self, quantity: Quantity) -> Report:
-        return Report(quantity.label, precision_name(self.form()), str(self.tolerance), [], [], [])
+        return Report(label_of(quantity.label, self.log), precision_name(self.form()), str(self.tolerance), [], [], [])
 
     def unanswered(self, report: Report, asked: list[float]) -> str:
         """A sentence on the points that were asked for and have no row, if there are any."""

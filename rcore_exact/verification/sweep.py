@@ -6,17 +6,20 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from ..arithmetic.conversions import Number, Whole, listed, rational, whole
+from flint import fmpq
+
+from ..arithmetic.conversions import Number, Whole, flag, listed, rational, whole
 from ..arithmetic.rounding import to_double
+from ..engine.definitions import Definition
 from ..plots import axes
-from ..quantities.evaluation import point
+from ..quantities.evaluation import common_model, near, place
 from ..quantities.quantity import Quantity, definition_of
 from ..runtime.errors import InputError, shown
 from ..runtime.progress import progress_bar, steps
 from ..runtime.public import public
 from ..symbolic.text import Tabulated
 from .formats import DOUBLE
-from .judge import Tolerance, judge, truth_at
+from .judge import Scale, Tolerance, judge, truth_at
 from .verify import call, checked_function
 
 _ROWS_SHOWN = 12
@@ -95,6 +98,25 @@ class Sweep(Tabulated):
         """
         return next((row.size for row in self.rows if row.digits < self.digits), None)
 
+    def as_dict(self) -> dict[str, object]:
+        """Return the sweep as plain data, ready for JSON.
+
+        Returns
+        -------
+        dict
+            It has ``"digits"`` and ``"first_failure"``, and under ``"rows"`` a dict for each `SweepRow`.
+
+        Examples
+        --------
+        >>> rc.sweep(lambda v, p: p, lambda v: rc.connectivity(v, v), [2, 3], p=0.5).as_dict()["first_failure"] is None
+        True
+        """
+        return {
+            "digits": self.digits,
+            "first_failure": self.first_failure,
+            "rows": [row._asdict() for row in self.rows],
+        }
+
     def plot(self, ax: Any = None) -> Any:
         """Draw the number of correct digits against the size.
 
@@ -147,6 +169,19 @@ class Sweep(Tabulated):
         )
 
 
+def checked_wanted_digits(digits: Number) -> float:
+    if (wanted := to_double(rational("digits", digits))) <= 0:
+        raise InputError(f"digits must be above 0; got {shown(digits)}")
+    return wanted
+
+
+def point_for(definition: Definition, size: int, p: Number, edges: Number) -> fmpq:
+    """Rounded to a double. By default, as many edges are expected as the size."""
+    if p is None and edges is None:
+        edges = min(size, common_model(definition).possible)
+    return rational("p", to_double(near(place(definition, p, edges))))
+
+
 @public
 def sweep(
     function: Callable[[int, float], object],
@@ -156,6 +191,7 @@ def sweep(
     digits: Number = 6,
     p: Number | Callable[[int], Number] = None,
     edges: Number | Callable[[int], Number] = None,
+    log: bool = False,
 ) -> Sweep:
     """Find the size at which your own floating-point function stops being accurate.
 
@@ -178,6 +214,8 @@ def sweep(
         The edge probability, or a function that takes the size and returns the edge probability.
     edges : number or callable, optional
         The expected number of edges, or a function that takes the size and returns that number.
+    log : bool, default False
+        Whether `function` returns the natural logarithm of the quantity.
 
     Returns
     -------
@@ -208,25 +246,20 @@ def sweep(
     """
     checked_function("function", function)
     checked_function("family", family)
-    wanted, chosen = (
-        to_double(rational("digits", digits)),
+    wanted, chosen, log = (
+        checked_wanted_digits(digits),
         sorted({whole("sizes", n) for n in listed("sizes", sizes)}),
+        flag("log", log),
     )
-    if wanted <= 0:
-        raise InputError(f"digits must be above 0; got {shown(digits)}")
     if not chosen:
         raise InputError("sizes must hold at least one size, such as range(10, 201, 10)")
     rows = []
     with progress_bar("sweeping over size"):
         for size in steps(chosen):
-            quantity = family(size)
-            definition = definition_of(quantity, f"family({size})")
-            given = [x(size) if callable(x) else x for x in (p, edges)]
-            if p is None and edges is None:
-                given[1] = min(size, quantity.possible_edges)
-            at = rational("p", to_double(point(definition, *given)))
+            definition = definition_of(family(size), f"family({size})")
+            at = point_for(definition, size, *(x(size) if callable(x) else x for x in (p, edges)))
             result, form = call(function, size, to_double(at))
-            form = form or DOUBLE
-            check = judge(definition, at, result, truth_at(definition, at, form), form, Tolerance(0, None))
+            form, scale = form or DOUBLE, Scale(definition.is_chance, log)
+            check = judge(scale, to_double(at), result, truth_at(definition, at, form, log), form, Tolerance(0, None))
             rows.append(SweepRow(size, check.p, check.result, check.expected, check.digits))
     return Sweep(wanted, rows)

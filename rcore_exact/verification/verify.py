@@ -5,26 +5,31 @@ from __future__ import annotations
 import math
 import random
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, TypeAlias
 
 from flint import arb, fmpq
 
-from ..arithmetic.conversions import Number, Whole, dyadic, listed, probability, rational, whole
+from ..arithmetic.conversions import Number, Whole, dyadic, flag, is_of_sympy, listed, probability, rational, whole
 from ..arithmetic.rounding import to_double
 from ..engine.certifying import certified
 from ..engine.definitions import Definition
 from ..engine.precision_loop import Answer, Result
 from ..plots import busy_range
-from ..quantities.evaluation import at_each
+from ..quantities.evaluation import at_each, near_number
+from ..quantities.operators import Combinable
 from ..quantities.quantity import Quantity, definition_of
 from ..results.value import bits_for, checked_digits, settled
-from ..runtime.errors import InputError, RcoreError, choice, shown
+from ..runtime.errors import FormulaError, InputError, RcoreError, choice, shown
 from ..runtime.progress import progress_bar, steps
 from ..runtime.public import public
+from . import references
 from .formats import DOUBLE, NAMED, Format, read
-from .judge import Tolerance, judge, precision_name, rounded_truth, truth_at, worst_checks
-from .report import Report
+from .judge import Scale, Tolerance, judge, label_of, precision_name, rounded_truth, truth_at, worst_checks, worst_of
+from .report import Report, with_its_code
 from .tables import TextTable
+
+#: A quantity, a SymPy expression, a failure rate or a list of them, or a function that gives one.
+Reference: TypeAlias = Any
 
 
 def default_points(definition: Definition, seed: int, form: Format = DOUBLE) -> list[fmpq]:
@@ -76,7 +81,7 @@ def wherever_possible(
         try:
             return task(p)
         except RcoreError as error:
-            if not optional:
+            if not optional or isinstance(error, FormulaError):
                 raise
             missed.append(error)
             return None
@@ -90,15 +95,17 @@ def wherever_possible(
 
 @public
 def verify(
-    function: Callable[[float], object],
-    quantity: Quantity,
-    points: Iterable[Number] | None = None,
+    function: Callable[..., object],
+    quantity: Reference,
+    points: Iterable[Any] | None = None,
     *,
     max_ulps: Number = None,
     rtol: Number = None,
     atol: Number = None,
     seed: Whole = 0,
     bits: Whole | None = None,
+    log: bool = False,
+    given_edges: Iterable[Whole] | None = None,
 ) -> Report:
     """Check your own floating-point function against the certified values of a quantity.
 
@@ -115,8 +122,10 @@ def verify(
     function : callable
         Your code. It takes p as a float, and returns a real number. An exception that it raises is recorded as a
         failure at that point.
-    quantity : Quantity
-        The quantity that `function` is meant to compute.
+    quantity : Quantity, SymPy expression, failure rate or callable
+        What `function` is meant to compute. For IBLTs, give a result of `iblt.failure` or a list of them, and your
+        code is called as ``function(items, cells, k)``. Or give a function that returns such a result, and `points`.
+        Both functions are then called with each point, which may be a tuple of arguments.
     points : iterable of numbers, optional
         The values of p to try. Each is first rounded to the nearest double. By default there are about 140, which cover
         the region of the threshold, tiny p, p near 1, and both 0 and 1. A default point that has no certified value is
@@ -134,6 +143,11 @@ def verify(
         The precision in which to judge the results, which is at least 2 bits. By default, NumPy and mpmath results are
         judged in their own precision, and others as doubles. Give `bits` if your function sets mpmath's precision
         for itself.
+    log : bool, default False
+        Whether `function` returns the natural logarithm of the quantity, as it must where that is too small for a
+        float. The logarithm of 0 is ``-inf``.
+    given_edges : iterable of ints, optional
+        Exact numbers of edges to try, in place of `points`. Your code is then called with each of them, and not with p.
 
     Returns
     -------
@@ -148,11 +162,13 @@ def verify(
     TooLargeError
         If the certified values are estimated to pass the `rc.limits`.
     PrecisionError
-        If the true value at one of the `points` that you give cannot be proved within the limits.
+        If the true value at one of the `points` that you give cannot be proved within the limits, or the bounds on a
+        failure rate are too far apart to judge a result.
 
     See Also
     --------
     testing.assert_accurate : Make the same check in a test suite.
+    diagnose : Find the line on which a function loses its digits.
     sweep : Find the size at which a function stops being accurate.
 
     Examples
@@ -173,26 +189,63 @@ def verify(
     True
     """
     checked_function("function", function)
-    definition, tolerance, seed = definition_of(quantity), Tolerance.of(max_ulps, rtol, atol), whole("seed", seed)
-    bits = None if bits is None else whole("bits", bits, 2)
+    tolerance, seed, log = Tolerance.of(max_ulps, rtol, atol), whole("seed", seed), flag("log", log)
+    asked = None if bits is None else Format("mpf", whole("bits", bits, 2))
+    if given_edges is not None:
+        if points is not None:
+            raise InputError("give at most one of points and given_edges")
+        definition = definition_of(quantity)
+        cases = references.given_edge_counts(definition, given_edges, log)
+        return _of_cases(function, cases, label_of(definition.label(), log), "edges", asked, tolerance)
+    if _gives_rates(quantity):
+        cases, label = references.rates(quantity, points, log), label_of("the failure rate", log)
+        return _of_cases(function, cases, label, "argument" if callable(quantity) else "items", asked, tolerance)
+
+    definition = definition_of(quantity)
     if points is None:
         # Code in float32 would round a double on entry, and be blamed for an error that is ours.
         chosen = default_points(definition, seed, common_format(call(function, p) for p in (0.5, 2**-5, 2**-10)))
     else:
-        chosen = [rational("p", to_double(probability("points", p))) for p in listed("points", points)]
-    with progress_bar(f"verifying {quantity.label}"):
+        given = (probability("points", near_number("points", p)) for p in listed("points", points))
+        chosen = [rational("p", to_double(p)) for p in given]
+    label, scale = label_of(definition.label(), log), Scale(definition.is_chance, log)
+    with progress_bar(f"verifying {label}"):
         outcomes = [call(function, to_double(p)) for p in steps(chosen)]
-        form = common_format(outcomes) if bits is None else Format("mpf", bits)
+        form = asked or common_format(outcomes)
         found, notes = wherever_possible(
-            definition, chosen, lambda p: truth_at(definition, p, form), optional=points is None
+            definition, chosen, lambda p: truth_at(definition, p, form, log), optional=points is None
         )
         judged = [
-            (definition, p, judge(definition, p, in_format(result, form), found[p], form, tolerance))
+            (definition, p, judge(scale, to_double(p), in_format(result, form), found[p], form, tolerance))
             for p, (result, _) in zip(chosen, outcomes)
             if p in found
         ]
-        checks = [check for _, _, check in judged]
-        return Report(quantity.label, precision_name(form), str(tolerance), checks, worst_checks(judged), notes)
+        checks, worst = [check for _, _, check in judged], worst_checks(judged, log)
+    report = Report(label, precision_name(form), str(tolerance), checks, worst, notes)
+    return with_its_code(report, function, Quantity(definition), log)
+
+
+def _gives_rates(reference: object) -> bool:
+    if isinstance(reference, list | tuple):
+        return bool(reference) and all(map(references.is_a_rate, reference))
+    is_a_function = callable(reference) and not (isinstance(reference, Combinable) or is_of_sympy(reference))
+    return is_a_function or references.is_a_rate(reference)
+
+
+def _of_cases(
+    function: Callable[..., object],
+    cases: list[references.Case],
+    label: str,
+    variable: str,
+    asked: Format | None,
+    tolerance: Tolerance,
+) -> Report:
+    with progress_bar(f"verifying {label}"):
+        outcomes = [call(function, *case.arguments) for case in steps(cases)]
+        form = asked or common_format(outcomes)
+        pairs = steps(list(zip(cases, outcomes)))
+        checks = [case.check(in_format(result, form), form, tolerance) for case, (result, _) in pairs]
+    return Report(label, precision_name(form), str(tolerance), checks, worst_of(checks), [], variable=variable)
 
 
 def in_format(result: arb | Exception, form: Format) -> arb | Exception:

@@ -1,4 +1,4 @@
-"""vectors and verify."""
+"""vectors, verify and sweep."""
 
 import sys
 from collections.abc import Iterator
@@ -9,10 +9,12 @@ from typing import IO, TYPE_CHECKING, Annotated, Any
 
 from flint import fmpq
 
+from ...arithmetic.conversions import rational, whole
 from ...quantities.evaluation import point
 from ...quantities.quantity import Quantity, definition_of
 from ...runtime.errors import InputError, RcoreError
 from ...runtime.limits import duration
+from ...runtime.progress import progress_bar, steps
 from .. import names, options
 from ..options import Option, integer
 from ..output import csv_lines, described, format_for, note, note_estimates, print_csv, print_json
@@ -20,11 +22,22 @@ from ..output import csv_lines, described, format_for, note, note_estimates, pri
 if TYPE_CHECKING:
     from ...verification.report import Report
     from ...verification.results import Examiner
+    from ...verification.sweep import SweepRow
 
 CHECK_FAILED = 1
 _VECTOR_DIGITS = "40"
 # In place of the answers. Unlike an empty cell, it does not stop a program that reads every column as a number.
 _WITHHELD = {"value": "nan", "value_decimal": "nan"}
+
+Timeout = Annotated[
+    str,
+    Option(
+        "--timeout",
+        metavar="TIME",
+        help="With --run, stop the program and fail the check after this long, given in seconds or as in 5min.",
+    ),
+]
+Log = Annotated[bool, Option("--log", help="The code gives the natural logarithm of the quantity.")]
 
 
 def _vector_rows(
@@ -96,7 +109,7 @@ def vectors(
 
 def _misdirected(report: "Report", quantity: Quantity, output: IO[bytes], header: str) -> str:
     """A sentence if what was judged is not the program's own result for this quantity."""
-    if report.label != quantity.label:
+    if report.label not in (quantity.label, f"log({quantity.label})"):
         return f"Its columns name {report.label}, but it was asked for {quantity.label}."
     output.seek(0)
     names, given = set(output.readline(2**16).decode(errors="replace").strip().split(",")), set(header.split(","))
@@ -156,14 +169,7 @@ def verify(
             "input, and must print the columns p and value.",
         ),
     ] = None,
-    timeout: Annotated[
-        str,
-        Option(
-            "--timeout",
-            metavar="TIME",
-            help="With --run, stop the program and fail the check after this long, given in seconds or as in 5min.",
-        ),
-    ] = "60",
+    timeout: Timeout = "60",
     ps: Annotated[
         list[str] | None,
         Option(
@@ -233,6 +239,7 @@ def verify(
             "--output names, or else text.",
         ),
     ] = None,
+    log: Log = False,
 ) -> int:
     """Check a program, or a file of its results, against the proved values.
 
@@ -268,7 +275,7 @@ def verify(
     def quantity_for(given: dict[str, Any]) -> Quantity:
         return names.one(names.build(name, names.Parameters(given)))
 
-    examiner = Examiner(quantity_for, parameters.wanted, parameters.given, tolerance, integer(precision))
+    examiner = Examiner(quantity_for, parameters.wanted, parameters.given, tolerance, integer(precision), log)
     with ExitStack() as stack:
         if command is not None:
             from ..programs import words_of
@@ -289,3 +296,100 @@ def verify(
             stack.enter_context(redirect_stdout(stack.enter_context(Path(output).open("w", encoding="utf-8"))))
         _print_report(report, form)
         return 0 if report.passed else CHECK_FAILED
+
+
+def _sweep_row(
+    name: str, parameters: names.Parameters, words: list[str], seconds: float, precision: str, log: bool, **where: Any
+) -> "SweepRow":
+    """From one run of the program, at the one size that the parameters give."""
+    from ...verification.judge import Tolerance
+    from ...verification.results import Examiner
+    from ...verification.sweep import SweepRow, point_for
+
+    def quantity_for(given: dict[str, Any]) -> Quantity:
+        return names.one(names.build(name, names.Parameters(given)))
+
+    size, quantity = parameters.given["vertices"], names.one(names.only(name, parameters))
+    p = point_for(definition_of(quantity), size, **where)
+    [vector] = _vector_rows(quantity, [str(p)], None, precision, _VECTOR_DIGITS, "0")
+    given = _as_csv([vector | _WITHHELD], _shared_fields(parameters, precision), quantity)
+    examiner = Examiner(quantity_for, parameters.wanted, parameters.given, Tolerance(0, None), precision, log)
+    command = [word.replace("{v}", str(size)).replace("{u}", str(size)) for word in words]
+    with _from_a_program(examiner, quantity, command, given, seconds) as report:
+        if report.fault:
+            note(f"At size {size}: {report.fault}")
+            return SweepRow(size, float.fromhex(str(vector["p"])), "failed", "", 0.0)
+        worst = min(report.checks, key=lambda check: check.digits)
+        return SweepRow(size, worst.p, worst.result, worst.expected, worst.digits)
+
+
+def sweep(
+    name: options.Name,
+    parameters: names.SeveralSizes,
+    command: Annotated[
+        str,
+        Option(
+            "--run",
+            metavar="COMMAND",
+            help="Run this program once for each size, without a shell. Any {v} in it is replaced by the size. It "
+            "gets one test vector on its standard input, and must print the columns p and value.",
+        ),
+    ],
+    p: Annotated[str | None, Option("-p", "--p", metavar="P", help="Use this edge probability at every size.")] = None,
+    edges: Annotated[
+        str | None, Option("--edges", metavar="M", help="Instead of -p, expect M edges at every size.")
+    ] = None,
+    density: Annotated[
+        str | None,
+        Option(
+            "--edges-per-vertex",
+            metavar="C",
+            help="Instead of -p, expect C edges for each vertex. Without any of these three flags, C is 1.",
+        ),
+    ] = None,
+    digits: Annotated[
+        str, Option("--digits", metavar="N", help="The program must keep N significant digits at every size.")
+    ] = "6",
+    precision: Annotated[
+        str,
+        Option(
+            "--precision",
+            metavar="float64|float32",
+            help="Round each p to this floating-point format, and judge the results in it.",
+        ),
+    ] = "float64",
+    log: Log = False,
+    timeout: Timeout = "60",
+    form: options.Tabular = "text",
+) -> int:
+    """Find the size at which a program stops being accurate.
+
+    The program is one that 'rcore verify --run' could check. It is run once for each size that -v gives, at one p. The
+    exit status is 1 if it keeps too few digits at some size, or fails there.
+
+    Examples:
+      rcore sweep connectivity -v 10:200:10 -k 3 --run "./my_program {v}"
+      rcore sweep core -v 20,40,80 -k 3 -r 2 --edges-per-vertex 0.8 --digits 10 --run ./my_program
+    """
+    from ...verification.sweep import Sweep, checked_wanted_digits
+    from ..programs import words_of
+
+    if sum(x is not None for x in (p, edges, density)) > 1:
+        raise InputError("give at most one of -p, --edges and --edges-per-vertex")
+    if "vertices" not in parameters.given:
+        raise InputError("sweep needs the sizes, as in -v 10:200:10")
+    words, seconds, wanted = words_of(command), duration("timeout", timeout), checked_wanted_digits(digits)
+    sizes = sorted({whole("-v", size) for size in parameters.sizes or [parameters.given["vertices"]]})
+    note_estimates(names.members(names.each(name, parameters))[:1])
+    rows = []
+    with progress_bar("sweeping over size"):
+        for size in steps(sizes):
+            expected = edges if density is None else size * rational("--edges-per-vertex", density)
+            one_size = names.Parameters(parameters.given | {"vertices": size})
+            rows.append(_sweep_row(name, one_size, words, seconds, precision, log, p=p, edges=expected))
+    found = Sweep(wanted, rows)
+    if form == "csv":
+        print_csv(row._asdict() for row in rows)
+    else:
+        print_json(found.as_dict()) if form == "json" else print(found)
+    return 0 if found.first_failure is None else CHECK_FAILED

@@ -1,0 +1,454 @@
+"""Recording what the user's function does with p, by giving it a number that notes each operation."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import operator
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from contextvars import ContextVar
+from fractions import Fraction
+from functools import partial
+from typing import Any, NoReturn
+
+from flint import fmpq
+
+from ...arithmetic.conversions import try_rational
+from ...arithmetic.rings import Balls
+from ...arithmetic.rings.functions import EXP, EXPM1, LOG, LOG1P, SQRT, Elementary, Root
+from ...engine.definitions import Definition
+from ...runtime.errors import FormulaError, InputError, LimitReached, Undecided, shown
+from ...runtime.limits import check_clock, check_memory
+from . import tape
+from .composition import Called
+from .replaying import Relation, Replay, holds
+from .sites import Site, current_site, on
+from .tape import Step
+
+#: It says whether the step with that index stands in the relation to 0.
+Decide = Callable[[list[Step], int, Relation], bool]
+#: The recorder of the function that is running in this thread.
+active: ContextVar[Recorder | None] = ContextVar("recorder", default=None)
+
+_STEPS_BETWEEN_CHECKS = 4096
+# In the list of steps, in the index of them, and on the tape.
+_STEP_BYTES = 400
+# A constant's exact value is kept while it is this short. Otherwise it is compared in balls of as many bits.
+_SHORT_BITS = 4096
+# A float with more significant digits than this, and more bits than that, was hardly typed or computed exactly.
+_TYPED_DIGITS, _EXACT_BITS = 12, 40
+
+_ARITHMETIC = {tape.ADD: operator.add, tape.SUBTRACT: operator.sub, tape.MULTIPLY: operator.mul}
+_ARITHMETIC[tape.DIVIDE] = operator.truediv
+
+
+def is_a_float(x: object) -> bool:
+    return isinstance(x, numbers.Real) and not isinstance(x, numbers.Rational | Traced) and hasattr(x, "is_integer")
+
+
+def is_short_in_binary(x: fmpq) -> bool:
+    """Whether a float is a whole number that cannot have been rounded, or has many bits to spare."""
+    top = abs(int(x.p))
+    return (x.q == 1 and top < 2**53) or (top // (top & -top)).bit_length() <= _EXACT_BITS
+
+
+def is_short_in_decimal(x: float) -> bool:
+    return float(f"{x:.{_TYPED_DIGITS}g}") == x
+
+
+def _arithmetic(operation: str, *, is_reflected: bool = False) -> Callable[[Traced, Any], Any]:
+    """The commonest cases come first, since a long recurrence spends its time here."""
+
+    def method(self: Traced, other: Any) -> Any:
+        recorder = self.recorder
+        if type(other) is Traced and other.recorder is recorder:
+            index = other.index
+        elif type(other) is int:
+            index = recorder.note((tape.NUMBER, other, None))
+        else:
+            return (
+                recorder.combine(operation, other, self) if is_reflected else recorder.combine(operation, self, other)
+            )
+        step = (operation, index, self.index) if is_reflected else (operation, self.index, index)
+        return Traced(recorder, recorder.note(step))
+
+    return method
+
+
+def _in_general(operation: str, *, is_reflected: bool = False) -> Callable[[Traced, Any], Any]:
+    if is_reflected:
+        return lambda self, other: self.recorder.combine(operation, other, self)
+    return lambda self, other: self.recorder.combine(operation, self, other)
+
+
+def _comparison(relation: Relation) -> Callable[[Traced, Any], Any]:
+    return lambda self, other: self.recorder.compare(relation, self, other)
+
+
+def _method(function: Elementary) -> Callable[[Traced], Any]:
+    """NumPy looks for it by name, on an object that it does not know."""
+    return lambda self: self.recorder.apply(function, self, getattr(math, function.name))
+
+
+def _only_for_a_constant(operation: Callable[..., Any], name: str) -> Callable[..., Any]:
+    return lambda self, *others: operation(self.as_plain(name), *map(plain_if_constant, others))
+
+
+class Traced:
+    """A number that depends on p. It has no value yet: it is the result of one step."""
+
+    __slots__ = ("index", "recorder")
+    varies = True
+
+    def __init__(self, recorder: Recorder, index: int) -> None:
+        self.recorder, self.index = recorder, index
+
+    __add__, __radd__ = _arithmetic(tape.ADD), _arithmetic(tape.ADD, is_reflected=True)
+    __sub__, __rsub__ = _arithmetic(tape.SUBTRACT), _arithmetic(tape.SUBTRACT, is_reflected=True)
+    __mul__, __rmul__ = _arithmetic(tape.MULTIPLY), _arithmetic(tape.MULTIPLY, is_reflected=True)
+    __truediv__, __rtruediv__ = _in_general(tape.DIVIDE), _in_general(tape.DIVIDE, is_reflected=True)
+    __rpow__ = _in_general(tape.POWER, is_reflected=True)
+
+    def __pow__(self, exponent: Any) -> Any:
+        if type(exponent) is int and exponent >= 0 and type(self) is Traced:
+            return Traced(self.recorder, self.recorder.note((tape.POWER, self.index, exponent)))
+        return self.recorder.combine(tape.POWER, self, exponent)
+
+    def __neg__(self) -> Any:
+        return self * -1
+
+    def __pos__(self) -> Traced:
+        return self
+
+    def __abs__(self) -> Any:
+        return self if self >= 0 else -self
+
+    __lt__, __le__, __gt__, __ge__ = map(_comparison, (operator.lt, operator.le, operator.gt, operator.ge))
+    __eq__, __ne__ = _comparison(operator.eq), _comparison(operator.ne)
+
+    def __bool__(self) -> bool:
+        return bool(self != 0)
+
+    def __hash__(self) -> int:
+        """It differs from run to run, so no cache gives one run the values of another."""
+        if any(type(constant) is frozenset for constant in sys._getframe(1).f_code.co_consts):
+            self.recorder.refuse("looks p up in a set", "Use a tuple, as in `p in (0, 1)`")
+        return hash((self.recorder, self.index))
+
+    exp, expm1, log, log1p, sqrt = map(_method, (EXP, EXPM1, LOG, LOG1P, SQRT))
+
+    def as_plain(self, cause: str) -> Any:
+        self.recorder.refuse(
+            f"turns a value that depends on p into a plain number, by {cause}",
+            "That would lose its digits. Use arithmetic, exp, log, log1p, expm1, sqrt, pow and lgamma. If the line "
+            "uses only those, take them from NumPy, and give its arrays dtype=object",
+        )
+
+    __float__ = _only_for_a_constant(float, "float() or a function that needs a float")
+    __int__, __trunc__ = _only_for_a_constant(int, "int()"), _only_for_a_constant(math.trunc, "trunc()")
+    __floor__, __ceil__ = _only_for_a_constant(math.floor, "floor()"), _only_for_a_constant(math.ceil, "ceil()")
+    __round__ = _only_for_a_constant(round, "round()")
+    __floordiv__, __mod__ = _only_for_a_constant(operator.floordiv, "//"), _only_for_a_constant(operator.mod, "%")
+    __rfloordiv__ = _only_for_a_constant(lambda self, other: other // self, "//")
+    __rmod__ = _only_for_a_constant(lambda self, other: other % self, "%")
+
+    real = property(__pos__)
+    imag = 0
+    conjugate = item = __copy__ = __pos__
+
+    def __deepcopy__(self, memo: object) -> Traced:
+        return self
+
+    def __repr__(self) -> str:
+        return "<a function of p>"
+
+    def __format__(self, spec: str) -> str:
+        return repr(self)
+
+
+numbers.Real.register(Traced)
+
+
+class Concrete(Traced):
+    """One that also has the value that Python would give it: a constant such as math.log(2), or a diagnosed number."""
+
+    __slots__ = ("exact", "plain", "varies")
+
+    def __init__(self, recorder: Recorder, index: int, plain: Any, exact: fmpq | None, *, varies: bool) -> None:
+        self.recorder, self.index, self.plain, self.exact, self.varies = recorder, index, plain, exact, varies
+
+    __add__, __radd__ = _in_general(tape.ADD), _in_general(tape.ADD, is_reflected=True)
+    __sub__, __rsub__ = _in_general(tape.SUBTRACT), _in_general(tape.SUBTRACT, is_reflected=True)
+    __mul__, __rmul__ = _in_general(tape.MULTIPLY), _in_general(tape.MULTIPLY, is_reflected=True)
+
+    def as_plain(self, cause: str) -> Any:
+        return super().as_plain(cause) if self.varies else self.plain
+
+    def is_integer(self) -> bool:
+        return float(self).is_integer()
+
+    def __hash__(self) -> int:
+        return hash((self.recorder, self.index)) if self.varies else hash(self.plain)
+
+    def __repr__(self) -> str:
+        return "<a function of p>" if self.varies else repr(self.plain)
+
+    def __format__(self, spec: str) -> str:
+        return repr(self) if self.varies else format(self.plain, spec)
+
+
+def plain_if_constant(x: Any) -> Any:
+    return x.plain if type(x) is Concrete and not x.varies else x
+
+
+def _short(x: fmpq | None) -> fmpq | None:
+    return x if x is not None and x.height_bits() <= _SHORT_BITS else None
+
+
+class Recorder:
+    """Of one run. Equal steps are noted once."""
+
+    def __init__(self, decide: Decide) -> None:
+        self._decide = decide
+        self.steps = list(tape.FIRST_STEPS)
+        self._indices = {step: index for index, step in enumerate(self.steps)}
+        self._until_a_check, self._checked, self._bytes = _STEPS_BETWEEN_CHECKS, 0, 0
+        self._constants: Replay | None = None
+        self.is_finished = False
+        #: Why the run cannot go on. It is kept, since the user's code may catch the exception.
+        self.fault: BaseException | None = None
+        #: Where it first used each function, and its first branch.
+        self.first_uses: dict[str, Site | None] = {}
+        #: The first float that seems to have been rounded, and where it came in.
+        self.rounded: tuple[float, Site | None] | None = None
+
+    def variable(self) -> Traced:
+        return Traced(self, tape.P)
+
+    def note(self, step: Step) -> int:
+        self._until_a_check -= 1
+        if not self._until_a_check:
+            self._check_limits()
+        count = len(self.steps)
+        index = self._indices.setdefault(step, count)
+        if index == count:
+            self.steps.append(step)
+        return index
+
+    def _check_limits(self) -> None:
+        new, self._checked = self.steps[self._checked :], len(self.steps)
+        self._bytes += _STEP_BYTES * len(new) + sum([a.bit_length() for kind, a, _ in new if type(a) is int]) // 8
+        self._until_a_check = _STEPS_BETWEEN_CHECKS
+        try:
+            check_clock()
+            check_memory(self._bytes)
+        except LimitReached as stop:
+            self.stop(stop)
+
+    def stop(self, fault: BaseException) -> NoReturn:
+        self.fault = self.fault or fault
+        raise fault
+
+    def refuse(self, deed: str, instead: str) -> NoReturn:
+        (active.get() or self).stop(FormulaError(f"the function {deed}{on(current_site())}. {instead}"))
+
+    def _refuse_a_leftover(self) -> NoReturn:
+        self.refuse(
+            "uses a value that it kept from an earlier run",
+            "Keep such a table inside the function, or make p part of its key",
+        )
+
+    # Numbers that come in.
+
+    def value_of_float(self, x: Any, exact: fmpq) -> fmpq:
+        """What it stands for."""
+        if self.rounded is None and not (is_short_in_binary(exact) or is_short_in_decimal(x)):
+            self.rounded = float(x), current_site()
+        return exact
+
+    def lift(self, x: Any) -> Traced | None:
+        """None for what is no number."""
+        if isinstance(x, Traced):
+            if x.recorder is self:
+                return x
+            return self._refuse_a_leftover() if x.varies else self.lift(plain_if_constant(x))
+        if isinstance(definition := getattr(x, "_definition", None), Definition):
+            return self.call(definition, self.variable())
+        if getattr(x, "shape", None) == () and hasattr(x, "dtype") and x.dtype.kind != "f":
+            return self.lift(x.item())
+        if isinstance(x, str) or (exact := try_rational("a number", int(x) if isinstance(x, bool) else x)) is None:
+            if is_a_float(x):
+                self.stop(InputError(f"the formula is undefined there: it computes with {x}{on(current_site())}"))
+            return self.lift(x[()]) if getattr(x, "ndim", None) == 0 and hasattr(x, "dtype") else None
+        if is_a_float(x):
+            exact = self.value_of_float(x, exact)
+        elif type(x) is not int:
+            x = Fraction(int(exact.p), int(exact.q))
+        return self.made(
+            self.note((tape.NUMBER, int(exact.p) if exact.q == 1 else exact, None)), x, exact, varies=False
+        )
+
+    def convert(self, kind: Callable[[Any], Any], x: Any) -> Any:
+        """To a type of float. In a formula, that rounds no constant."""
+        if isinstance(x, str) or (is_a_float(x) and not math.isfinite(x)) or (number := self.lift(x)) is None:
+            return kind(x)
+        if number.varies:
+            self.convert_a_variable(number, kind.__name__)
+        return self._result((tape.CONVERT, number.index, kind.__name__), kind, lambda exact: exact, number)
+
+    def convert_a_variable(self, x: Traced, kind: str) -> None:
+        x.as_plain(f"a conversion to {kind}")
+
+    # Results.
+
+    def made(self, index: int, plain: Any, exact: fmpq | None, *, varies: bool) -> Concrete:
+        return Concrete(self, index, plain, exact, varies=varies)
+
+    def in_floats(self, index: int, operation: Callable[..., Any], operands: list[Concrete]) -> Any:
+        """What Python would compute. A fault that is only due to its rounding does not stop an exact run."""
+        try:
+            return operation(*[x.plain for x in operands])
+        except (ArithmeticError, ValueError) as error:
+            is_exact = all(x.exact is not None and x.exact == try_rational("a number", x.plain) for x in operands)
+            if is_exact and not isinstance(error, OverflowError):
+                raise
+            return math.nan
+
+    def _result(
+        self, step: Step, in_floats: Callable[..., Any], exactly: Callable[..., fmpq | None], *operands: Traced
+    ) -> Traced:
+        index = self.note(step)
+        known = [x for x in operands if isinstance(x, Concrete)]
+        if len(known) < len(operands):
+            return Traced(self, index)
+        plain, exact = self.in_floats(index, in_floats, known), None
+        if all(x.exact is not None for x in known):
+            with suppress(ZeroDivisionError, InputError):
+                exact = exactly(*[x.exact for x in known])
+        return self.made(index, plain, exact, varies=any(x.varies for x in known))
+
+    def as_one(self, whole: Callable[..., Any], result: Any, *arguments: Any) -> Any:
+        """The result of several steps, with the value that Python's one function gives."""
+        known = [x for x in map(self.lift, arguments) if isinstance(x, Concrete)]
+        if not isinstance(result, Concrete) or len(known) < len(arguments):
+            return result
+        plain = self.in_floats(result.index, whole, known)
+        return self.made(result.index, plain, result.exact, varies=result.varies)
+
+    # Operations.
+
+    def _outside_a_run(self, operation: Callable[[Any, Any], Any], a: Any, b: Any) -> Any:
+        """A constant that the user's code has kept is a plain number again."""
+        a, b = plain_if_constant(a), plain_if_constant(b)
+        if any(isinstance(x, Traced) and x.recorder is self for x in (a, b)):
+            self._refuse_a_leftover()
+        return operation(a, b)
+
+    def combine(self, operation: str, left: Any, right: Any) -> Any:
+        in_floats = _ARITHMETIC.get(operation, operator.pow)
+        if self.is_finished:
+            return self._outside_a_run(in_floats, left, right)
+        if (a := self.lift(left)) is None or (b := self.lift(right)) is None:
+            return NotImplemented
+        if operation == tape.POWER:
+            return self._power(a, b)
+        step = tape.SCALE if operation == tape.DIVIDE and not b.varies else operation, a.index, b.index
+        return self._result(step, in_floats, lambda x, y: _short(in_floats(x, y)), a, b)
+
+    def _power(self, base: Traced, exponent: Traced) -> Any:
+        n = exponent.exact if isinstance(exponent, Concrete) else None
+        if n is None:
+            step: Step = tape.REAL_POWER, base.index, exponent.index
+            self._use("log")
+        elif n.q > 1:
+            step = tape.FUNCTION, base.index, Root(n)
+            self._use(Root(n).name)
+        elif n < 0:
+            return self.as_one(operator.pow, (1 / base) ** -int(n), base, exponent)
+        else:
+            step = tape.POWER, base.index, int(n)
+
+        def exactly(x: fmpq, n: fmpq) -> fmpq | None:
+            return x ** int(n) if n.q == 1 and n * x.height_bits() <= _SHORT_BITS else None
+
+        return self._result(step, operator.pow, exactly, base, exponent)
+
+    def _use(self, name: str) -> None:
+        if name not in self.first_uses:
+            self.first_uses[name] = current_site()
+
+    def apply(self, function: Elementary, argument: Any, in_floats: Callable[[Any], Any]) -> Any:
+        if self.is_finished:
+            return self._outside_a_run(lambda x, _: in_floats(x), argument, None)
+        if (x := self.lift(argument)) is None:
+            return in_floats(argument)
+        result = self._result((tape.FUNCTION, x.index, function), in_floats, function.exact, x)
+        if isinstance(result, Concrete) and result.exact is not None:
+            return self.simplified(result)
+        self._use(function.name)
+        return result
+
+    def simplified(self, constant: Concrete) -> Traced | None:
+        """As a plain number, so that sqrt(4) stands in the way of no polynomial."""
+        return self.lift(constant.exact)
+
+    def call(self, definition: Definition, x: Traced) -> Traced:
+        """A quantity, at x."""
+        if self.is_finished:
+            self._refuse_a_leftover()
+        in_floats = partial(_as_a_float, definition)
+        if x.index == tape.P:
+            return self._result((tape.QUANTITY, definition, None), in_floats, lambda _: None, x)
+        return self._result((tape.FUNCTION, x.index, Called(definition)), in_floats, lambda _: None, x)
+
+    # Branches.
+
+    def compare(self, relation: Relation, left: Any, right: Any) -> Any:
+        if self.is_finished:
+            return self._outside_a_run(relation, left, right)
+        if is_a_float(right) and not math.isfinite(right):
+            return self.compare_with_no_number(relation, left, float(right))
+        if (a := self.lift(left)) is None or (b := self.lift(right)) is None:
+            return NotImplemented
+        return self.outcome(relation, a, b)
+
+    def compare_with_no_number(self, relation: Relation, x: Traced, other: float) -> bool:
+        """With an infinity, or NaN."""
+        return relation(0.0, other)
+
+    def outcome(self, relation: Relation, a: Traced, b: Traced) -> bool:
+        if a.index == b.index:
+            return relation(0, 0)
+        gap = self.note((tape.SUBTRACT, a.index, b.index))
+        if isinstance(a, Concrete) and isinstance(b, Concrete):
+            return self._between_constants(relation, a, b, gap)
+        self._use("branch")
+        try:
+            outcome = self._decide(self.steps, gap, relation)
+        except Exception as error:
+            self.stop(error)
+        self.note((tape.BRANCH, gap, (relation, outcome)))
+        return outcome
+
+    def _between_constants(self, relation: Relation, a: Concrete, b: Concrete, gap: int) -> bool:
+        if a.exact is not None and b.exact is not None:
+            return bool(relation(a.exact, b.exact))
+        replay = self._constants = self._constants or Replay(Balls(fmpq(0), _SHORT_BITS), "a constant")
+        try:
+            with replay.ring.working():
+                return holds(replay.ring, replay.value_of(self.steps, gap), relation)
+        except (Undecided, InputError):  # a tie, such as log(8) and 3 log(2)
+            return bool(relation(a.plain, b.plain))
+
+    def result_of(self, returned: Any) -> int:
+        if (result := self.lift(returned)) is None:
+            raise FormulaError(f"the function must return one real number; got {shown(returned)}")
+        return result.index
+
+
+def _as_a_float(definition: Definition, p: Any) -> float:
+    import rcore_exact as rc
+
+    return float(rc.Quantity(definition)(p))

@@ -1,0 +1,217 @@
+"""What the user's function gets in place of the parts of math, NumPy and SciPy that would turn p into a float."""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Callable
+from fractions import Fraction
+from functools import cache, partial
+from typing import Any
+
+from ...arithmetic.rings.functions import EXP, EXPM1, LGAMMA, LOG, LOG1P, SQRT, Elementary
+from .recording import Concrete, Recorder, Traced, active, is_a_float, plain_if_constant
+
+#: It is given the recorder, the function that it stands in for, and that function's arguments as traced numbers.
+Rule = Callable[..., Any]
+
+
+def _elementary(function: Elementary) -> Rule:
+    return lambda recorder, real, x: recorder.apply(function, x, real)
+
+
+def _in_steps(formula: Callable[..., Any]) -> Rule:
+    return lambda recorder, real, *xs: recorder.as_one(real, formula(*xs), *xs)
+
+
+def _on_a_constant(x: Traced, n: int) -> Any:
+    return x.recorder.lift(n)
+
+
+def _lgamma(x: Traced) -> Any:
+    return x.recorder.apply(LGAMMA, x, math.lgamma)
+
+
+def _whole(x: Traced) -> int | None:
+    """If it is a constant that is a whole number, and not negative."""
+    is_whole = isinstance(x, Concrete) and x.exact is not None and x.exact.q == 1 and x.exact >= 0
+    return int(x.exact) if is_whole else None  # type: ignore[attr-defined]
+
+
+def _gamma(x: Traced) -> Any:
+    return x.recorder.convert(float, math.factorial(n - 1)) if (n := _whole(x)) else _lgamma(x).exp()
+
+
+def _binomial(n: Traced, k: Traced) -> Any:
+    if (top := _whole(n)) is None or (bottom := _whole(k)) is None:
+        return (_lgamma(n + 1) - _lgamma(k + 1) - _lgamma(n - k + 1)).exp()
+    return n.recorder.lift(math.comb(top, bottom))
+
+
+def _log(recorder: Recorder, real: Callable[..., Any], x: Traced, base: Traced | None = None) -> Any:
+    return recorder.apply(LOG, x, real) if base is None else recorder.as_one(real, x.log() / base.log(), x, base)
+
+
+def _of_a_finite_number(answer: bool) -> Rule:
+    return lambda recorder, real, x: bool(real(x.plain)) if isinstance(x, Concrete) and x.varies else answer
+
+
+_RULES: dict[str, Rule] = {
+    **{function.name: _elementary(function) for function in (EXP, EXPM1, LOG1P, SQRT, LGAMMA)},
+    "gammaln": _elementary(LGAMMA),
+    "log": _log,
+    "log2": _in_steps(lambda x: x.log() / _on_a_constant(x, 2).log()),
+    "log10": _in_steps(lambda x: x.log() / _on_a_constant(x, 10).log()),
+    "exp2": _in_steps(lambda x: 2**x),
+    "logaddexp": _in_steps(lambda x, y: (x.exp() + y.exp()).log()),
+    "gamma": _in_steps(_gamma),
+    "binom": _in_steps(_binomial),
+    **dict.fromkeys(("pow", "float_power"), _in_steps(operator.pow)),
+    "fabs": _in_steps(abs),
+    "isnan": _of_a_finite_number(False),
+    "isinf": _of_a_finite_number(False),
+    "isfinite": _of_a_finite_number(True),
+}
+
+
+def _on_numbers(rule: Rule, real: Callable[..., Any], *arguments: Any) -> Any:
+    recorder = active.get()
+    if recorder is None or any(is_a_float(x) and not math.isfinite(x) for x in arguments):
+        return real(*arguments)
+    traced = list(map(recorder.lift, arguments))
+    return real(*arguments) if any(x is None for x in traced) else rule(recorder, real, *traced)
+
+
+def _fsum(terms: Any) -> Any:
+    """It rounds only its result."""
+    if (recorder := active.get()) is None:
+        return math.fsum(terms)
+    total, unrounded = recorder.convert(float, 0), Fraction(0)
+    for term in map(recorder.lift, terms):
+        total += term
+        if isinstance(term, Concrete) and isinstance(total, Concrete) and math.isfinite(total.plain):
+            unrounded += Fraction(term.plain)
+            total = recorder.made(total.index, float(unrounded), total.exact, varies=total.varies)
+    return total
+
+
+class _Ufunc:
+    def __init__(self, real: Any) -> None:
+        self._real = real
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._real, name)
+
+    def __call__(self, *arguments: Any, **options: Any) -> Any:
+        import numpy as np
+
+        real = self._real
+        if (rule := _RULES.get(real.__name__)) is not None and not options and len(arguments) == real.nin:
+            results = np.frompyfunc(partial(_on_numbers, rule, real), real.nin, 1)(*arguments)
+            return np.asarray(results, dtype=bool)[()] if real.__name__.startswith("is") else results
+        try:
+            return real(*arguments, **options)
+        except TypeError:  # it has no loop for objects, but may have been given only constants
+            return real(*map(_as_plain_floats, arguments), **options)
+
+
+def _as_plain_floats(x: Any) -> Any:
+    if isinstance(x, Traced):
+        return float(x)
+    return x.astype(float) if getattr(getattr(x, "dtype", None), "kind", None) == "O" else x
+
+
+def _comb(real: Callable[..., Any], n: Any, k: Any, **options: Any) -> Any:
+    """SciPy's."""
+    from scipy.special import binom  # type: ignore[import-untyped,unused-ignore]
+
+    if any(options.values()):
+        return real(plain_if_constant(n), plain_if_constant(k), **options)
+    return _Ufunc(binom)(n, k)
+
+
+# Types of float, and arrays of them.
+
+
+class _FloatType(type):
+    """As a type it is the real one. As a function it converts through the recorder."""
+
+    real: Any
+
+    def __call__(cls, x: Any = 0.0) -> Any:
+        recorder = active.get()
+        return cls.real(x) if recorder is None else recorder.convert(cls.real, x)
+
+    def __instancecheck__(cls, x: Any) -> bool:
+        return isinstance(x, cls.real) or (isinstance(x, Traced) and cls.real is float)
+
+    def __getattr__(cls, name: str) -> Any:
+        if name != "dtype":
+            return getattr(cls.real, name)
+        import numpy as np
+
+        return np.dtype(cls.real)
+
+    def __eq__(cls, other: object) -> bool:
+        return other is cls or other is cls.real
+
+    def __hash__(cls) -> int:
+        return hash(cls.real)
+
+
+@cache
+def _float_type(real: type) -> type:
+    return _FloatType(real.__name__, (), {"real": real})
+
+
+def _asked_float_type(dtype: Any) -> Any:
+    import numpy as np
+
+    is_a_type = isinstance(dtype, type | np.dtype) or (isinstance(dtype, str) and dtype.startswith("float"))
+    return np.dtype(dtype).type if is_a_type and np.dtype(dtype).kind == "f" else None
+
+
+def _holding_any_number(real: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
+    """An array of objects in place of one of floats, so that a function of p can be stored in it."""
+    import numpy as np
+
+    if (recorder := active.get()) is None:
+        return real(*arguments, **options)
+    kind = next(filter(None, map(_asked_float_type, (*arguments[1:], options.get("dtype")))), None)
+    if kind is not None and real.__name__ in _FROM_DATA:
+        arguments = (arguments[0], *(object if _asked_float_type(x) else x for x in arguments[1:]))
+        array = real(*arguments, **options | ({"dtype": object} if "dtype" in options else {}))
+    else:
+        array = real(*(arguments if real.__name__ in _FROM_DATA else map(plain_if_constant, arguments)), **options)
+        if not isinstance(array, np.ndarray) or array.dtype.kind != "f":
+            return array
+        kind = array.dtype.type
+    convert = partial(recorder.convert, kind)
+    converted = np.empty(array.shape, dtype=object)
+    converted.flat[:] = list(map(convert if array.dtype.kind == "O" else cache(convert), array.flat))
+    return converted
+
+
+_FROM_DATA = frozenset({"array", "asarray", "fromiter", "full", "full_like"})
+_OF_A_SHAPE = frozenset({"zeros", "ones", "zeros_like", "ones_like", "eye", "identity", "arange", "linspace"})
+_FLOAT_TYPES = frozenset({"float16", "float32", "float64", "longdouble"})
+
+
+def stand_in(thing: Any) -> Any:
+    """None if it needs none. Things are known by name, so that nothing is imported for them."""
+    name, library = getattr(thing, "__name__", None), str(getattr(thing, "__module__", None)).partition(".")[0]
+    if type(thing).__name__ == "ufunc":
+        return _Ufunc(thing)
+    if not (callable(thing) and isinstance(name, str)):
+        return None
+    if thing is float or (library == "numpy" and name in _FLOAT_TYPES):
+        return _float_type(thing)
+    if library == "math":
+        return _fsum if name == "fsum" else partial(_on_numbers, _RULES[name], thing) if name in _RULES else None
+    if library == "numpy" and name in ("empty", "empty_like"):
+        import numpy as np
+
+        return stand_in(getattr(np, name.replace("empty", "zeros")))
+    if library == "numpy" and name in _FROM_DATA | _OF_A_SHAPE:
+        return partial(_holding_any_number, thing)
+    return partial(_comb, thing) if (library, name) == ("scipy", "comb") else None
