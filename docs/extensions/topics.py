@@ -40,6 +40,12 @@ TOPICS = [
         ["algorithm1", "interleaving_bounds", "Bounds", "geometric_bound", "interleaved", "covering", "crossing_edges"],
     ),
     Topic(
+        "own",
+        "Your own formula or event",
+        "These make a quantity from your own code. `rc.p` is the quantity p itself.",
+        ["formula", "event", "RoundedFloatWarning"],
+    ),
+    Topic(
         "results",
         "Results",
         "The methods of a quantity return these.",
@@ -61,7 +67,7 @@ TOPICS = [
         "verifying",
         "Verifying in Python",
         "These judge your own floating-point code against certified values.",
-        ["verify", "testing.assert_accurate", "Report", "Check", "sweep", "Sweep", "SweepRow"],
+        ["verify", "testing.assert_accurate", "Report", "Check", "diagnose", "Diagnosis", "sweep", "Sweep", "SweepRow"],
     ),
     Topic(
         "iblt",
@@ -87,7 +93,8 @@ TOPICS = [
         "Every request is priced before it starts. These set the budget, explain a price, and report a refusal.",
         [
             *("limits", "Limits", "Explanation", "RouteEstimate", "clear_caches"),
-            *("RcoreError", "InputError", "TooLargeError", "PrecisionError", "MissingExtraError"),
+            *("RcoreError", "InputError", "FormulaError", "NoExactFormError"),
+            *("TooLargeError", "PrecisionError", "MissingExtraError"),
         ],
     ),
 ]

@@ -153,7 +153,9 @@ def turn_to_fractions(search: Refinement) -> Plan[fmpq | Infinity] | None:
     """
     ahead = search.spent.then(search.balls.cost)
     can_go_on = affordable(ahead)
-    if can_go_on and not search.tries:
+    # Pricing the fractions of a long formula may itself take longer than a second ball does.
+    is_second_try_short = search.tries == 1 and _INSTANT_SECONDS < search.balls.cost.seconds < _SHORT_SECONDS
+    if can_go_on and (not search.tries or is_second_try_short):
         return None
     exact = value_plan(search.definition, Rationals(search.p))
     is_as_cheap = exact.cost.seconds <= max(_INSTANT_SECONDS, 2 * search.balls.cost.seconds)

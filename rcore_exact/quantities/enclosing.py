@@ -16,10 +16,10 @@ from ..arithmetic.spans import Span
 from ..engine.costs import affordable
 from ..engine.coverage import require_quick_bounds
 from ..engine.definitions import Definition, Event
-from ..engine.enclosures import DEFAULT_EFFORT, EXACT_ROUTE, Attempt, Node, attempts, exact_route, range_of
+from ..engine.enclosures import DEFAULT_EFFORT, EXACT_ROUTE, Attempt, Node, attempts, exact_route, is_quick, range_of
 from ..engine.narrowing import Effort
 from ..engine.policy import by_the_tariff
-from ..engine.precision_loop import GUARD_BITS, Result
+from ..engine.precision_loop import GUARD_BITS, Result, first_try
 from ..models.hypergraphs import EdgeCount, Point
 from ..results.enclosure import Enclosure
 from ..results.simulation import expected_width
@@ -73,8 +73,8 @@ def narrowest(definition: Definition, point: Point, digits: int, effort: Effort)
 def at_a_real_point(definition: Definition, p: RealPoint, digits: int, effort: Effort) -> tuple[Span, str, str | None]:
     """The span, its method and its advice."""
     bits = bits_to_agree(digits) + GUARD_BITS
-    if definition.trend and definition.is_polynomial:
-        ends = p.span(4 * bits)
+    ends = p.span(4 * bits)
+    if definition.trend and definition.is_polynomial and not is_quick(first_try(definition, ends.middle, bits).cost):
         found = [enclose(definition, end, digits + 1, effort.shared_by(2)) for end in (ends.lower, ends.upper)]
         span = Span(min(each.lower for each in found), max(each.upper for each in found))
         return span, " and ".join(dict.fromkeys(each.method for each in found)), found[0].advice

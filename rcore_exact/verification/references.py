@@ -74,8 +74,8 @@ def _rate_check(
     if further.verdict != "ok" and (nearer.verdict == "ok" or is_between):
         raise PrecisionError(
             f"the bounds on the rate for {shown(arguments)}, from {checks[0].expected} to {checks[1].expected}, are "
-            f"too far apart to judge {nearer.result} at {tolerance}. Allow an rtol that is wider than they are, or use a "
-            "smaller table"
+            f"too far apart to judge {nearer.result} at {tolerance}. Allow an rtol that is wider than they are, or "
+            "use a smaller table"
         )
     chosen = further if further.verdict == "ok" else nearer
     return replace(chosen, where=shown(arguments) if len(arguments) > 1 else "")

@@ -33,7 +33,7 @@ FAILURES = {
     "too_few_digits": "printed with too few digits to judge",
 }
 CAVEAT = "The largest error in a sample is no bound: other inputs can be worse."
-OFFER = "To find the line at fault, call diagnose() on this report."
+OFFER = "To find the line at fault, use rc.diagnose, or this report's diagnose()."
 NOTHING_CHECKED = "Nothing was checked, which is never a pass."
 #: An error of up to this many times the condition number is blamed on the input.
 _EXPLAINED_BY_CONDITION = 4
@@ -84,7 +84,8 @@ def _cause(worst: Check) -> str | None:
 
 def advice(report: Report) -> list[str]:
     cause = _cause(report.worst[0]) if report.worst else None
-    offer = OFFER if report._code is not None and report.worst and report.worst[0].verdict != "ok" else None
+    is_of_a_function = report.variable == "p" and not any(check.where for check in report.worst)
+    offer = OFFER if is_of_a_function and any(check.verdict != "ok" for check in report.worst) else None
     return [*report.notes, *filter(None, [cause, offer]), CAVEAT]
 
 
@@ -170,10 +171,8 @@ class Report:
     fault: str = ""
     variable: str = "p"
 
-    # The function, its quantity and `log`. They are no fields, since a function may be neither compared nor pickled.
-    _code = None
-
     def __getstate__(self) -> dict[str, object]:
+        """Without the function that `with_its_code` gave it, which may be a lambda."""
         return {name: x for name, x in vars(self).items() if name != "_code"}
 
     @property

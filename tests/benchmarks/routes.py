@@ -1,5 +1,6 @@
 """A job for every route, to force it: at a size for the tests, and at one for the benchmark."""
 
+from functools import partial
 from math import comb
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from flint import fmpq
 import rcore_exact as rc
 from rcore_exact.arithmetic.rings import (
     Balls,
+    Intervals,
     Jets,
     LocalFunctions,
     Polynomials,
@@ -29,6 +31,7 @@ from rcore_exact.subjects.tables.proving import method_cost, prove
 from rcore_exact.subjects.tables.simulation import table_failures
 from rcore_exact.subjects.tables.upper_methods import bounds_cost
 from rcore_exact.symbolic.equations import Equations
+from tests import naive
 
 from .large import forced as forced  # for `measure_route`
 
@@ -47,6 +50,7 @@ RINGS = {
     "fractions": lambda n: Rationals(fmpq(1, 7)),
     "fractions at p = 1": lambda n: Rationals(fmpq(1)),
     "slopes at p = 1": lambda n: Jets(Rationals(fmpq(1)), 1),
+    "slopes up to p = 1": lambda n: Jets(Intervals(fmpq(1023, 1024), fmpq(1), BITS), 1),
     "polynomials": lambda n: Polynomials(),
     "rational functions": lambda n: RationalFunctions(Polynomials()),
     "local functions": lambda n: LocalFunctions(Polynomials(), RationalPoint(fmpq(1)), AT, {}),
@@ -69,6 +73,7 @@ class Job(NamedTuple):
 
     def task(self, n):
         names = {name: getattr(rc, name) for name in rc.__all__} | {"n": n, "v": sympy.Symbol("v")}
+        names |= {"partial": partial, "naive": naive}
         definition = eval(self.quantity, names)._definition
         if self.route.startswith("stored"):
             plan(registry.edge_polynomial.of(definition, Polynomials())).run()
@@ -119,6 +124,10 @@ JOBS = [
     Job("value", "from both sides", "(1 / geometric_bound(connectivity(n, 3))).derivative()", "local functions", 20),
     Job("value", "counts of missing edges", "core(n, 2, n - 2)", "balls", 30),
     Job("value", "from the polynomial", "core(n, 3, 2).derivative(4)", "balls", 40),
+    Job("value", "from the polynomial in q", "core(n, 3, 2)", "slopes up to p = 1", 30),
+    Job("value", "formula", "formula(partial(naive.connectivity, u=n))", "balls", 500),
+    Job("value", "formula", "formula(partial(naive.connectivity, u=n))", "polynomials", 25),
+    Job("value", "in powers of q", "formula(partial(naive.connectivity, u=n))", "polynomials", 45),
     Job("every size", "size by size", "covering(n, 3, 2)", "balls", 300),
     Job("every size", "known values", "connectivity(n, 3)", "balls at p = 1", 10_000),
     Job("every size", "formula", "connectivity(n, 3)", "balls", 500),
@@ -141,6 +150,8 @@ JOBS = [
     Job("counts", "from the probability", "component(n, n // 2, 3)", "polynomials", 35),
     Job("counts", "powers of q", "connectivity(n, 3)", "polynomials", 45),
     Job("counts", "from the edge polynomial", "min_degree(n, 3, 2)", "polynomials", 35),
+    Job("counts", "enumeration", "event(partial(peel, r=2), n, n - 1)", "polynomials", 16),
+    Job("share given edges", "enumeration", "event(partial(peel, r=2), n, n - 1)", "6 terms", 25),
     Job("share given edges", "from all counts", "connectivity(n, 3)", "n terms", 45),
     Job("share given edges", "from the first counts", "connectivity(n, 3)", "n terms", 150),
     Job("share given edges", "known value", "core(n, 3, 2)", "2n terms", 1000),

@@ -3,6 +3,7 @@
 import csv
 import json
 import re
+import sys
 from pathlib import Path
 
 import pytest
@@ -32,6 +33,7 @@ CSV_LINES = {
     "CSV from `rcore enclose`": [f"enclose {point}" for point in POINTS],
     "CSV from `rcore simulate`": [f"simulate {point} --trials 10" for point in POINTS],
     "CSV from `rcore verify`": [f"verify {CORE} results.csv"],
+    "CSV from `rcore sweep`": [f"sweep {CORE} -p 0.5 --run {sys.executable}"],
     "CSV from `rcore iblt failure`": [
         f"iblt failure --items 3 {FUSE}",
         "iblt failure --items 3 --cells 10 --layout own.py:cells --trials 100",

@@ -32,6 +32,12 @@ def assert_is(answer, polynomial, ring):
             truth = polynomial(ring.point)
             with precision(2000):
                 assert answer.overlaps(arb(truth)) and answer.rad() <= (abs(truth) + 1) / 2**40
+        case Jet() if ring.point is None:
+            for end in (ring.inner.low, ring.inner.high):
+                with precision(2000):
+                    assert all(
+                        map(arb.contains, answer.terms, (arb(polynomial(end)), arb(polynomial.derivative()(end))))
+                    )
         case Jet():
             slope = answer.terms[1] if len(answer.terms) > 1 else 0
             assert (answer.terms[0], slope) == (polynomial(ring.point), polynomial.derivative()(ring.point))

@@ -32,6 +32,7 @@ def results():
         *(f.to_sympy(form="function"), family, family.series(5), family.asymptotic(edges=c * v, order=3)),
         *(stored["comparison"].intervals[0], rc.compare(1 / (f - "1/2") ** 2, 0).special_points[0]),
         *(stored["report"].checks[0], stored["sweep"].rows[0], rc.iblt.capacity(20, "10%")),
+        *(rc.p, rc.formula(v**2), rc.diagnose(lambda p: 1 - (1 - p), p=1e-9), 2 * rc.threshold(3, 2)),
         *(psync, psync.table(5), psync.build_failure(5), audit, audit[0], audit.verdicts[0]),
         rc.iblt.failure(8, 20, layout=lambda key: [key % 10, 10 + key // 10 % 10], trials=50),
     ]

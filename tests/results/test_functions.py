@@ -137,7 +137,7 @@ def test_what_people_type():
         (lambda: CORE.evaluate(np.linspace(0, 1, 3)), rc.InputError, r"evaluate_many\(\).*f\(array\)"),
         (lambda: CORE.evaluate(given_edges=[1, 2]), rc.InputError, "evaluate_many"),
         (lambda: CORE.exact(edges=2 * p), rc.InputError, r"f\(p\)"),
-        (lambda: CORE.evaluate(edges=rc.threshold(3, 2) * 10), rc.InputError, "lower or upper"),
+        (lambda: CORE.solve(rc.threshold(3, 2) / 10), rc.InputError, "lower or upper"),
         (lambda: CORE.diff(p), AttributeError, r"derivative\(\)"),
         (lambda: CORE.subs(p, 0.1), AttributeError, r"evaluate\(p\)"),
         (lambda: rc.core(q, 3, 2).evaluate(0.1), AttributeError, r"subs\(q, 10\)"),

@@ -87,6 +87,10 @@ class Balls(Intervals):
         return Balls(self.point * factor, self.bits)
 
 
+# Repeated squaring would make the whole part fill the memory.
+_LONGEST_WHOLE_BITS = 2**17
+
+
 @dataclass(frozen=True, slots=True)
 class NearWhole:
     whole: int
@@ -105,6 +109,8 @@ class NearWhole:
         return NearWhole(self.whole - other.whole, self.rest - other.rest)
 
     def __mul__(self, other: NearWhole) -> NearWhole:
+        if self.whole.bit_length() + other.whole.bit_length() > _LONGEST_WHOLE_BITS:
+            return NearWhole(0, self.collapsed() * other.collapsed())
         return NearWhole(self.whole * other.whole, self.rest * other.collapsed() + self.whole * other.rest)
 
 

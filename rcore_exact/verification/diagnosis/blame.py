@@ -68,8 +68,18 @@ class Trail:
             math.inf if (rounded := self._float(index)) is None else log2((rounded - self._shadow.value(index)).mid())
         )
 
+    def _size(self, index: int) -> float:
+        return max(log2(self._shadow.value(index)), log2(NEGLIGIBLE))
+
     def _relative_error(self, index: int) -> float:
-        return self.error(index) - max(log2(self._shadow.value(index)), log2(NEGLIGIBLE))
+        return self.error(index) - self._size(index)
+
+    def _magnification(self, index: int, operand: int) -> float:
+        """log2 of the step's condition number with respect to that operand."""
+        if not self._shadow.value(index).is_finite():
+            return 0
+        slope = self._shadow.slopes(index)[tape.operands_of(self._run.steps[index]).index(operand)]
+        return log2(slope) + self._size(operand) - self._size(index)
 
     def _out_of_range(self, index: int) -> Cause | None:
         sizes = [log2(self._shadow.value(each)) for each in (index, *tape.operands_of(self._run.steps[index]))]
@@ -101,7 +111,7 @@ class Trail:
     def _losses(self, index: int) -> Iterator[Loss]:
         """From that step back to the one whose own rounding began the error."""
         while (source := self._source(index)) is not None:
-            growth = self._relative_error(index) - self._relative_error(source)
+            growth = self._magnification(index, source)
             is_a_sum = self._run.steps[index][0] in (tape.ADD, tape.SUBTRACT)
             cause = Cause.CANCELLATION if is_a_sum else Cause.MAGNIFICATION
             yield Loss(index, cause, growth if math.isfinite(growth) else 0)

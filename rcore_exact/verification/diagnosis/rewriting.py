@@ -7,8 +7,9 @@ import ast
 import linecache
 import math
 import numbers
-from collections.abc import Iterator
-from copy import deepcopy
+import warnings
+from collections.abc import Callable, Iterator
+from functools import lru_cache, partial
 from types import CodeType, FunctionType
 from typing import Any
 
@@ -34,6 +35,7 @@ def _seen(x: Any, role: str) -> Any:
     return recorder.lift(x) if makes_a_float else x
 
 
+_FILES_KEPT, _MOST_ON_A_LINE = 32, 4
 _SEEN = "__rcore_seen__"
 _ROLES_ON_THE_RIGHT = {ast.Add: "", ast.Sub: "", ast.Mult: "", ast.Div: "divisor", ast.Pow: "exponent"}
 
@@ -66,40 +68,35 @@ class _Rewriter(ast.NodeTransformer):
         return node
 
 
-def _units(function: FunctionType) -> Iterator[ast.Module]:
-    """What it may have been compiled in: its whole file or, as in a notebook, one statement."""
-    code = function.__code__
+@lru_cache(maxsize=_FILES_KEPT)
+def _translations(source: str, file: str, flags: int, line: int | None) -> dict[CodeType, CodeType]:
+    """From each code object as written to the same rewritten: in a whole file, or in the statements on one line."""
+
+    def compiled(rewrite: Callable[[ast.Module], ast.Module]) -> Iterator[CodeType]:
+        whole = ast.parse(source)
+        alone = [ast.Module([each], []) for each in whole.body if (line or 0) <= (each.end_lineno or 0)]
+        for unit in [whole] if line is None else alone[:_MOST_ON_A_LINE]:
+            yield from nested_code(compile(rewrite(unit), file, "exec", flags, dont_inherit=True))
+
     try:
-        whole = ast.parse("".join(linecache.getlines(code.co_filename, function.__globals__)))
-    except (SyntaxError, ValueError):
-        return
-    yield whole
-    for statement in whole.body:
-        if code.co_firstlineno <= (statement.end_lineno or 0):
-            yield ast.Module([statement], [])
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # Python gave them when it first compiled this
+            as_written = list(compiled(lambda unit: unit))
+            seeing = list(compiled(lambda unit: ast.fix_missing_locations(_Rewriter().visit(unit))))
+    except (SyntaxError, ValueError, RecursionError):
+        return {}
+    return dict(zip(as_written, seeing)) if len(as_written) == len(seeing) else {}
 
 
 def _rewritten(function: FunctionType) -> CodeType | None:
     """None unless its source is at hand, and compiles to just the code that it has."""
     code = function.__code__
-
-    def compiled(unit: ast.Module) -> list[CodeType]:
-        flags = code.co_flags & __future__.annotations.compiler_flag
-        return list(nested_code(compile(unit, code.co_filename, "exec", flags, dont_inherit=True)))
-
-    for unit, _ in zip(_units(function), range(_MOST_UNITS)):
-        try:
-            as_written = compiled(unit)
-        except SyntaxError:  # as for a notebook's await
-            continue
-        if code in as_written:
-            seeing = compiled(ast.fix_missing_locations(_Rewriter().visit(deepcopy(unit))))
-            return seeing[as_written.index(code)] if len(seeing) == len(as_written) else None
-    return None
-
-
-# The whole file, and the statements that share the function's first line.
-_MOST_UNITS = 8
+    source = "".join(linecache.getlines(code.co_filename, function.__globals__))
+    translations = partial(
+        _translations, source, code.co_filename, code.co_flags & __future__.annotations.compiler_flag
+    )
+    # A notebook compiles each statement on its own, which can give other code.
+    return translations(None).get(code) or translations(code.co_firstlineno).get(code)
 
 
 class Rewriting(Rebinder):
