@@ -87,6 +87,12 @@ def loss(definition: Any, p: fmpq) -> float:
 
 
 @singledispatch
+def has_unknown_loss(definition: Definition) -> bool:
+    """Whether `loss` knows nothing of how much it cancels, so that the first ball has to show that."""
+    return False
+
+
+@singledispatch
 def magnification(definition: Definition) -> float:
     """log2 of the factor by which its formula enlarges the relative errors of its parts."""
     return 0.0

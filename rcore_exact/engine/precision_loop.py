@@ -32,7 +32,7 @@ from ..runtime.progress import activity
 from .costs import Cost, Job, affordable, over_budget
 from .coverage import bounds_instead
 from .definitions import Definition, Event
-from .guesses import combined_loss
+from .guesses import combined_loss, has_unknown_loss
 from .planning import Plan, finite_plan, plan, value_plan
 from .registry import first_terms
 
@@ -48,8 +48,8 @@ _LONGEST_EXPONENT = 100_000
 # Work estimated at under this many seconds is always worth doing: exactly, and on a mere chance of helping.
 _INSTANT_SECONDS, _SHORT_SECONDS = 0.02, 0.5
 _IRRATIONAL_BITS = 2**16
-# One step adds at most this many times the working bits.
-_LONGEST_LEAP = 3
+# A leap adds at most this many times the working bits, and one part in that many to spare.
+_LONGEST_LEAP, _LEAP_MARGIN = 32, 16
 
 
 @dataclass(slots=True)
@@ -70,6 +70,8 @@ class Refinement:
     is_irrational: bool = False
     #: Whether it has no value modulo a prime, so that nothing hints at an exact zero.
     has_no_residue: bool = False
+    #: Whether the next try goes by the last ball's radius. It then comes before any thought of fractions.
+    has_leapt: bool = False
 
     @property
     def what(self) -> str:
@@ -129,20 +131,36 @@ def accept_a_ball(search: Refinement, settle: Settle[Answer]) -> Answer | None:
     return _offer(search, near_wholes, settle) if is_worth_it else None
 
 
-def bits_to_add(ball: arb, wanted: int, working: int) -> int:
-    """A middle is often right long before its radius shows that, so even a ball around zero may give a measure."""
-    short_by = wanted - ball.rel_accuracy_bits() + 2 * GUARD_BITS
-    return short_by if working < short_by <= _LONGEST_LEAP * working else working
+def leap(ball: arb, wanted: int, working: int) -> int | None:
+    """The bits to add, from a ball that has none right: enough to bring its radius well below its middle, and below 1.
+
+    None if that is so many that the radius has probably grown faster than the rounding errors did.
+    """
+    if not ball.is_finite() or ball.is_exact():
+        return None
+    size = 0 if ball.mid().is_zero() else min(0, magnitude(ball.mid()))
+    short_by = wanted + magnitude(ball.rad()) - size + 2 * GUARD_BITS
+    return short_by + short_by // _LEAP_MARGIN if 0 < short_by <= _LONGEST_LEAP * working else None
+
+
+def _leap_for(search: Refinement, working: int) -> int | None:
+    """Only where the first try was no more than a probe. A later leap must go further than doubling would."""
+    if not (isinstance(search.last, arb) and any(map(has_unknown_loss, search.definition.walk()))):
+        return None
+    bits = leap(search.last, search.wanted_bits, working)
+    if bits is None or (search.tries > 1 and bits < working):
+        return None
+    return bits if affordable(value_plan(search.definition, Balls(search.p, search.bits + bits)).cost) else None
 
 
 def raise_precision(search: Refinement) -> None:
-    """Step 3. Add the bits that the last ball fell short by; or, if it gives no measure, at least double them."""
+    """Step 3. Add the bits that the last ball fell short by; or, if it gives no measure, double the working bits."""
+    search.has_leapt = False
     if 0 < search.accuracy < search.wanted_bits:
         search.bits += search.wanted_bits - search.accuracy + 2 * GUARD_BITS
-    elif isinstance(search.last, arb) and search.balls.cost.seconds < _SHORT_SECONDS:
-        search.bits += bits_to_add(search.last, search.wanted_bits, working_bits(search.balls))
     else:
-        search.bits += working_bits(search.balls)
+        bits = _leap_for(search, working := working_bits(search.balls))
+        search.bits, search.has_leapt = search.bits + (bits or working), bits is not None
     search.balls = value_plan(search.definition, Balls(search.p, search.bits))
 
 
@@ -153,9 +171,7 @@ def turn_to_fractions(search: Refinement) -> Plan[fmpq | Infinity] | None:
     """
     ahead = search.spent.then(search.balls.cost)
     can_go_on = affordable(ahead)
-    # Pricing the fractions of a long formula may itself take longer than a second ball does.
-    is_second_try_short = search.tries == 1 and _INSTANT_SECONDS < search.balls.cost.seconds < _SHORT_SECONDS
-    if can_go_on and (not search.tries or is_second_try_short):
+    if can_go_on and (not search.tries or search.has_leapt):
         return None
     exact = value_plan(search.definition, Rationals(search.p))
     is_as_cheap = exact.cost.seconds <= max(_INSTANT_SECONDS, 2 * search.balls.cost.seconds)
@@ -164,9 +180,9 @@ def turn_to_fractions(search: Refinement) -> Plan[fmpq | Infinity] | None:
         return exact
     if is_hopeless:
         raise PrecisionError(
-            f"{search.what} is not settled by {search.bits:,} bits, and has no exact route. It may be exactly 0, a "
-            "rounding tie or a pole, or a branch may be at a tie. Change p or digits, or allow more bits with "
-            f"{limits_for(0, 2 * current_limits().seconds)}"
+            f"{search.what} is not settled with under {search.bits:,} bits, and has no exact route. It may be "
+            "exactly 0, a rounding tie or a pole, or a branch may be at a tie. Change p or digits, or allow more bits "
+            f"with {limits_for(0, 2 * current_limits().seconds)}"
         )
     if _seems_zero(search):
         if affordable(exact.cost):

@@ -15,6 +15,7 @@ from .growth import growth
 from .large import bounds, threshold, window
 from .large_iblts import rates, sizes, umass
 from .libraries import libraries, rateless
+from .own_code import own_code
 from .refusals import refusals
 from .routes import JOBS, OTHERS
 from .simulating import ours as our_simulation, simulation, timed
@@ -199,7 +200,7 @@ def routes(smoke):
 
 
 def main():
-    cores = speed, limit, reach, growth, formulas, bounds, threshold, window
+    cores = speed, limit, reach, growth, formulas, own_code, bounds, threshold, window
     every = *cores, iblt, rates, sizes, simulation, libraries, rateless, routes, refusals
     suites = {suite.__name__: suite for suite in every}
     parser = argparse.ArgumentParser(description=__doc__)

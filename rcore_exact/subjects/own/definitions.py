@@ -78,8 +78,8 @@ class Formula(Definition):
     @cached_property
     def constant(self) -> fmpq | None:
         match self.program.straight:
-            case tape.Tape(code=[(tape.NUMBER, _, number, _)]):
-                return fmpq(number)
+            case tape.Tape(code=[(tape.NUMBER, _, top, bottom)]):
+                return fmpq(top, bottom or 1)
             case tape.Tape(result=tape.ONE):
                 return fmpq(1)
         return None

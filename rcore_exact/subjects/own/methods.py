@@ -83,9 +83,9 @@ def _quotient(a: _Size, b: _Size) -> _Size:
     return _product(a, b._replace(top=b.bottom, bottom=b.top, denominator_bits=b.bits))
 
 
-def _number(x: int | fmpq) -> _Size:
-    bits = math.log2(abs(x) or 1) if isinstance(x, int) else x.height_bits()
-    return _Size(0, 0, bits, bits, 0 if isinstance(x, int) else x.q.bit_length())
+def _number(top: int, bottom: int | None = None) -> _Size:
+    bits = math.log2(max(abs(top), bottom or 1))
+    return _Size(0, 0, bits, bits, math.log2(bottom or 1))
 
 
 def _after(x: _Size, function: object) -> _Size:
@@ -124,7 +124,7 @@ def _survey(recorded: Tape) -> _Survey:
         tape.FUNCTION: (1, _after),
         **dict.fromkeys((tape.CONVERT, tape.BRANCH), (0, lambda x, _: x)),
         tape.NUMBER: (0, _number),
-        tape.QUANTITY: (0, _Size.of),
+        tape.QUANTITY: (0, lambda definition, _: _Size.of(definition)),
     }
     values = {tape.P: _Size(1, 0, 0, 1, 0), tape.ONE: _number(1), tape.Q: _Size(1, 0, 1, 0, 0)}
     tape.execute(recorded.code, values, {name: partial(noted, *rule) for name, rule in rules.items()})
@@ -193,6 +193,11 @@ def _formula_loss(f: Formula, p: fmpq) -> float:
     recorded = f.program.typical
     highest = max(recorded.arguments_of(tape.POWER), default=1)
     return int(highest.bit_length()) + min(_FREE_BITS, len(recorded.code) // _STEPS_A_BIT)
+
+
+@guesses.has_unknown_loss.register(Formula)
+def _is_the_users(f: Formula) -> bool:
+    return True
 
 
 @value.method("in powers of q", Formula, Polynomials)

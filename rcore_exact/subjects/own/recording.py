@@ -239,7 +239,7 @@ class Recorder:
 
     def _check_limits(self) -> None:
         new, self._checked = self.steps[self._checked :], len(self.steps)
-        self._bytes += _STEP_BYTES * len(new) + sum([a.bit_length() for kind, a, _ in new if type(a) is int]) // 8
+        self._bytes += _STEP_BYTES * len(new) + sum([a.bit_length() for _, a, _ in new if type(a) is int]) // 4
         self._until_a_check = _STEPS_BETWEEN_CHECKS
         try:
             check_clock()
@@ -284,11 +284,13 @@ class Recorder:
             return self.lift(x[()]) if getattr(x, "ndim", None) == 0 and hasattr(x, "dtype") else None
         if is_a_float(x):
             exact = self.value_of_float(x, exact)
-        elif type(x) is not int:
+        elif type(x) not in (int, Fraction):
             x = Fraction(int(exact.p), int(exact.q))
-        return self.made(
-            self.note((tape.NUMBER, int(exact.p) if exact.q == 1 else exact, None)), x, exact, varies=False
-        )
+        return self.made(self._note_a_number(exact), x, exact, varies=False)
+
+    def _note_a_number(self, x: fmpq) -> int:
+        """A long fraction is slow to hash, so it is noted by its two parts."""
+        return self.note((tape.NUMBER, int(x.p), None if x.q == 1 else int(x.q)))
 
     def convert(self, kind: Callable[[Any], Any], x: Any) -> Any:
         """To a type of float. In a formula, that rounds no constant."""

@@ -163,8 +163,8 @@ class Replay:
             tape.FUNCTION: lambda x, function: apply(ring, function, x),
             tape.CONVERT: lambda x, kind: x,
             tape.BRANCH: self._follow,
-            tape.NUMBER: ring.number,
-            tape.QUANTITY: partial(at_p, ring),
+            tape.NUMBER: lambda top, bottom: ring.number(top if bottom is None else fmpq(top, bottom)),
+            tape.QUANTITY: lambda definition, _: at_p(ring, definition),
         }
         innermost = ring.inner if isinstance(ring, Jets) else ring
         if isinstance(innermost, Rationals | Polynomials | TruncatedSeries | RationalFunctions) and elements_grow(ring):

@@ -28,7 +28,9 @@ class Site(NamedTuple):
 
     @property
     def place(self) -> str:
-        return f"line {self.line} of {os.path.basename(self.file)}"
+        folder, name = os.path.split(self.file)
+        is_a_cell = name.startswith("<ipython-input") or os.path.basename(folder).startswith("ipykernel")
+        return f"line {self.line} of {'its cell' if is_a_cell else name}"
 
     def __str__(self) -> str:
         source = self.source if len(self.source) <= _LONGEST_SOURCE else f"{self.source[:_LONGEST_SOURCE]} ..."

@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from flint import fmpq
-
 from ...arithmetic.conversions import is_of_sympy, rational
 from ...arithmetic.rings.functions import EXP, EXPM1, LGAMMA, LOG, LOG1P, Function, Root
 from ...engine.definitions import Definition
@@ -43,7 +41,7 @@ def as_a_call(f: Formula) -> tuple[str, tuple[Definition, ...], dict[str, Any]]:
         return f.name, (), {"source": source, **size}
     called, code = f.called, []
     for operation, target, a, b in recorded.code:
-        first = called.index(a) if operation == tape.QUANTITY else str(a) if isinstance(a, fmpq) else a
+        first = called.index(a) if operation == tape.QUANTITY else a
         code.append((operation, target, first, _stored(b, called) if operation == tape.FUNCTION else b))
     return (
         TAPE,
@@ -59,7 +57,7 @@ def restored(called: Sequence[Definition], version: int, **fields: Any) -> Formu
         )
     code = []
     for operation, target, a, b in fields["code"]:
-        first = called[a] if operation == tape.QUANTITY else rational("a number", a) if isinstance(a, str) else a
+        first = called[a] if operation == tape.QUANTITY else a
         code.append((operation, target, first, _function(b, called) if operation == tape.FUNCTION else b))
     model = Complete(fields["v"], fields["k"]) if "v" in fields else None
     return Formula(from_a_tape(code, fields["result"], fields["label"]), model)

@@ -19,7 +19,7 @@ ADD, SUBTRACT, MULTIPLY, DIVIDE, SCALE, REAL_POWER = "+", "-", "*", "/", "scale"
 BINARY = frozenset({ADD, SUBTRACT, MULTIPLY, DIVIDE, SCALE, REAL_POWER})
 # These take a step and a literal: a whole exponent, a `Function`, a type of float, or a relation to 0 and its truth.
 POWER, FUNCTION, CONVERT, BRANCH = "**", "function", "convert", "branch"
-# These take only a literal: a number, or a definition to evaluate at p.
+# These take only literals: a numerator and, unless it is 1, its denominator; or a definition to evaluate at p.
 NUMBER, QUANTITY = "number", "quantity"
 LEAVES = frozenset({NUMBER, QUANTITY})
 
@@ -54,7 +54,7 @@ def execute(code: Sequence[Instruction], values: dict[int, Any], table: Mapping[
             if operation in BINARY:
                 values[target] = table[operation](values[a], values[b])
             elif operation in LEAVES:
-                values[target] = table[operation](a)
+                values[target] = table[operation](a, b)
             else:
                 values[target] = table[operation](values[a], b)
 

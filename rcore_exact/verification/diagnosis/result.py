@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import os
 from dataclasses import asdict, dataclass
 from html import escape
 
 from ...runtime.public import public
+from ...subjects.own.sites import Site
 from ...symbolic.text import PLAIN_TEXT
 
 #: The digits that `precision_needed` is for.
@@ -111,7 +111,7 @@ class Diagnosis:
             f"and in exact arithmetic it gives {self.exact_result}.",
             f"{_VERDICTS[self.formula_agrees]} {self.evidence}",
         ]
-        place = f"line {self.line} of {os.path.basename(self.file or '')}"
+        place = Site(self.file or "", self.line or 0).place
         if self.line is None:
             lines.append(f"Rounding costs {self.bits_lost:.0f} of its bits here, so no line is to blame for that.")
         elif self.cause == "exception":

@@ -11,7 +11,7 @@ from flint import arb, fmpq
 from ...arithmetic.rings import Balls
 from ...arithmetic.rings.balls import ball_power
 from ...engine.costs import Work, require
-from ...engine.precision_loop import bits_to_add
+from ...engine.precision_loop import leap
 from ...engine.ring_costs import ball_cost
 from ...runtime.errors import InputError, Undecided
 from ...subjects.own import tape
@@ -52,7 +52,7 @@ class Shadow:
                 ball = self.value(last)
             if is_known(ball) or bits > MOST_BITS:
                 return
-            bits += bits_to_add(ball, ENOUGH_BITS, bits)
+            bits += max(bits, leap(ball, ENOUGH_BITS, bits) or 0)
 
     def value(self, index: int) -> arb:
         """NaN where it is undefined, or too near a pole to tell."""

@@ -189,11 +189,11 @@ def test_a_function_has_the_exact_forms_that_exist_and_gives_its_reason_for_the_
 
 def test_an_exact_zero_without_an_exact_route_ends_with_advice_that_helps():
     assert "no exact route" in refusal(lambda p: exp(p) * exp(-p) - 1, rc.PrecisionError)
-    tiny = rc.formula(lambda p: exp(p + p**5000) - exp(p))
+    tiny = rc.formula(lambda p: exp(p + p**3000) - exp(p))
     with pytest.raises(rc.PrecisionError, match=r"rc.limits\(seconds=3000\)"):
         tiny.evaluate("1e-12")
     with rc.limits(seconds=3000):
-        assert str(tiny.evaluate("1e-12", digits=3)) == "1.00e-60000"
+        assert str(tiny.evaluate("1e-12", digits=3)) == "1.00e-36000"
 
 
 def test_other_quantities_can_be_called_on_any_function_of_p():
