@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import sympy
 from flint import arb, fmpq, fmpq_poly
 
-from ..arithmetic.conversions import rational
 from ..arithmetic.polynomials import X, binomial_polynomials
 from ..arithmetic.precision import precision
 from ..arithmetic.rings.expanded import in_inverse_powers
@@ -96,15 +95,10 @@ def _edges_a_vertex(edges: object, v: Any) -> Any:
     c = v
     if isinstance(edges, sympy.Expr):
         namesakes = {symbol: v for symbol in edges.free_symbols if str(symbol) == str(v)}  # with other assumptions
-        c = sympy.cancel(_exactly(edges).xreplace(namesakes) / v)
+        c = sympy.cancel(expressions.with_exact_floats(edges).xreplace(namesakes) / v)
     if c.has(v) or c.is_positive is False or (c.is_number and not c.is_positive):
         raise InputError(f"edges must be {v} times a symbol or a positive number, such as c*{v}; got {shown(edges)}")
     return c
-
-
-def _exactly(expression: Any) -> Any:
-    """Each Float as its exact binary value, so that no coefficient is rounded."""
-    return expression.xreplace({x: expressions.rational(rational("edges", x)) for x in expression.atoms(sympy.Float)})
 
 
 def _condition(family: Definition, c: Any, limit: fmpq | None) -> Any:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
-from ..arithmetic.conversions import Whole, is_of_sympy, try_rational, whole
+from ..arithmetic.conversions import Whole, is_of_sympy, is_symbolic, try_rational, whole
 from ..models.hypergraphs import Complete
-from ..runtime.errors import InputError, shown
+from ..runtime.errors import InputError, RcoreError, shown
 from ..runtime.public import public
 from ..subjects.own.definitions import Formula, OwnEvent, Predicate, Variable, of_sympy
 from ..subjects.own.programs import PythonProgram
@@ -31,7 +32,7 @@ def formula(source: Any, *, v: Whole | None = None, k: Whole | None = None) -> Q
 
     The functions exp, log, log1p, expm1, sqrt, pow and lgamma work, from `math` or NumPy, and so does a branch on p.
     The quantity then has digits, but may have no polynomial. Anything that would turn p into a plain float, such as
-    ``float(p)`` or ``math.sin(p)``, raises `FormulaError` when the function is first run.
+    ``float(p)`` or ``math.sin(p)``, raises `FormulaError` when you ask for a result.
 
     Parameters
     ----------
@@ -47,7 +48,7 @@ def formula(source: Any, *, v: Whole | None = None, k: Whole | None = None) -> Q
     Returns
     -------
     Quantity
-        The formula. The function is first run when you ask for a result, or combine the quantity with another.
+        The formula. The function is run at once, and again for later requests if it branches on p.
 
     Raises
     ------
@@ -72,11 +73,14 @@ def formula(source: Any, *, v: Whole | None = None, k: Whole | None = None) -> Q
     if (v is None) != (k is None):
         raise InputError("give both v and k, which give edges= its meaning, or neither")
     model = None if v is None else Complete(whole("v", v), whole("k", k, 2))
-    if is_of_sympy(source):
+    if is_of_sympy(source) or is_symbolic(source):
         return Quantity(of_sympy(source, model))
     if not callable(source) or try_rational("source", source) is not None:
         raise InputError(f"source must be a function of p, or a SymPy expression in one symbol; got {shown(source)}")
-    return Quantity(Formula(PythonProgram(source), model))
+    program = PythonProgram(source)
+    with suppress(RcoreError):  # each request then raises it
+        program.straight
+    return Quantity(Formula(program, model))
 
 
 @public

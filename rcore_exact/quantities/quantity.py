@@ -1039,7 +1039,8 @@ class Quantity(Combinable):
         return self.to_sympy(p)
 
     def _operand(self, other: object) -> Definition | None:
-        return definition_of(other) if is_symbolic(other) and is_of_sympy(other) else super()._operand(other)
+        is_a_formula = is_symbolic(other) or (is_of_sympy(other) and try_rational("a constant", other) is None)
+        return definition_of(other) if is_a_formula else super()._operand(other)
 
     def _near(self, p: Number, edges: Number) -> fmpq:
         return evaluation.near(evaluation.place(self._definition, p, edges))
@@ -1089,7 +1090,7 @@ def definition_of(quantity: object, name: str = "quantity") -> Definition:
     """Of a quantity, or of a SymPy expression."""
     if isinstance(quantity, Combinable) and not isinstance(quantity, Quantity):
         raise InputError(f"{name} needs a number of vertices; got {quantity}. Use its subs() first")
-    if is_of_sympy(quantity):
+    if is_of_sympy(quantity) or is_symbolic(quantity):
         return of_sympy(quantity)
     if not isinstance(quantity, Quantity):
         raise InputError(
@@ -1102,6 +1103,6 @@ def operand(name: str, value: Quantity | Number) -> Quantity:
     """A quantity, a SymPy expression as a formula, or a number as a constant."""
     if (number := try_rational(name, value)) is not None:
         return Quantity(Constant(number))
-    if not (isinstance(value, Combinable) or is_of_sympy(value)):
+    if not (isinstance(value, Combinable) or is_of_sympy(value) or is_symbolic(value)):
         raise InputError(f"{name} must be a Quantity, a SymPy expression in p or a number; got {_hinted(value)}")
     return Quantity(definition_of(value, name))

@@ -25,6 +25,8 @@ from ..runtime.errors import FormulaError, InputError, NoExactFormError, Precisi
 _ORDER = 8
 _BITS = 256
 _MOST_PIECES, _MOST_HALVINGS = 2000, 64
+# Below this p, a piece's width is no longer measured against its own place.
+_SMALLEST = fmpq(1, 2**300)
 # A root at an end of the range is looked into up to this multiplicity.
 _MOST_MULTIPLICITY = 32
 _DIGITS_SHOWN = 3
@@ -84,7 +86,7 @@ class Subdivision:
                 if self.has_one_root_at_most(start, stop, (low, high)):
                     settled.append((start, stop))
                     continue
-            if len(settled) > _MOST_PIECES or (stop - start) * 2**_MOST_HALVINGS < high - low:
+            if len(settled) > _MOST_PIECES or (stop - start) * 2**_MOST_HALVINGS < max(stop, _SMALLEST):
                 near = round_decimal(start if start == low else stop, _DIGITS_SHOWN)
                 raise PrecisionError(
                     f"the sign of {self.definition.label()} cannot be proved near p = {near}. It is no quotient of "

@@ -11,6 +11,7 @@ import sympy
 from flint import fmpq, fmpq_poly
 from sympy.core.add import _unevaluated_Add
 
+from ..arithmetic import conversions
 from ..runtime.errors import InputError, shown
 from ..runtime.public import public
 from .text import long_integers, terms_of
@@ -49,6 +50,12 @@ def as_symbol(symbol: object) -> Any:
 
 def rational(c: fmpq) -> Any:
     return sympy.Rational.from_coprime_ints(int(c.p), int(c.q)) if c.q != 1 else sympy.Integer(int(c.p))
+
+
+def with_exact_floats(expression: Any) -> Any:
+    """Each Float as its exact binary value, so that SymPy rounds nothing that it works out from them."""
+    exact = {x: rational(conversions.rational("a Float", x)) for x in expression.atoms(sympy.Float)}
+    return expression.xreplace(exact) if exact else expression
 
 
 def in_powers(f: fmpq_poly, base: Any) -> Any:

@@ -214,6 +214,78 @@ def test_exceptions_logarithms_and_single_precision():
     assert (single.formula_agrees, single.bits_lost) == (True, 24)
 
 
+TAIL = sum(comb(70, j) * P**j * (1 - P) ** (70 - j) for j in range(30, 71))
+ROUNDED_ROW = [float(comb(70, j)) for j in range(71)]
+SINGLE_ROW = np.array(ROUNDED_ROW, dtype=np.float32)
+
+
+@pytest.mark.parametrize("row", [ROUNDED_ROW, np.array(ROUNDED_ROW), SINGLE_ROW], ids=["list", "array", "single"])
+def test_a_table_of_rounded_whole_numbers_is_no_error_of_logic(row):
+    def tail(p, start=30):
+        return sum(row[j] * p**j * (1 - p) ** (70 - j) for j in range(start, 71))
+
+    assert rc.diagnose(tail, TAIL, 0.4).formula_agrees
+    assert rc.diagnose(partial(tail, start=31), TAIL, 0.4).formula_agrees is False
+
+
+def caught_overflow(p):
+    try:
+        return comb(1200, 600) * p**600
+    except OverflowError:
+        return 0.0
+
+
+@pytest.mark.parametrize(
+    ("code", "p", "cause", "operation"),
+    [
+        (lambda p: np.log(p**10), 1e-300, "underflow", "power"),
+        (lambda p: p**400 * comb(1000, 400), 0.1, "underflow", "power"),
+        (caught_overflow, 0.25, "overflow", "multiplication"),
+        (lambda p: p * np.log(p), 0, "domain", "log"),
+        (lambda p: math.sqrt(p - 0.5), 0.25, "domain", "sqrt"),
+    ],
+)
+def test_a_result_that_is_no_number_or_0_is_traced_to_its_cause(code, p, cause, operation):
+    found = rc.diagnose(code, p=p)
+    assert (found.cause, found.operation) == (cause, operation)
+
+
+def at_least_one(p):
+    try:
+        return -math.expm1(10 * math.log1p(-p))
+    except ValueError:
+        return 1.0
+
+
+def in_logarithms(p):
+    total = -np.inf
+    for j in range(1, 11):
+        total = np.logaddexp(total, math.log(comb(10, j)) + j * np.log(p) + (10 - j) * np.log1p(-p))
+    return np.exp(total)
+
+
+@pytest.mark.parametrize(
+    ("code", "p"), [(lambda p: -np.expm1(10 * np.log1p(-p)), 1), (at_least_one, 1), (in_logarithms, 0.25)]
+)
+def test_sound_code_may_pass_through_an_infinity(code, p):
+    found = rc.diagnose(code, ANY_EDGE, p)
+    assert (found.formula_agrees, found.line) == (True, None)
+
+
+def test_single_precision_is_named_where_the_result_hides_it():
+    found = rc.diagnose(lambda p: float(np.float32(p) / 3), P / 3, 0.1)
+    assert found.formula_agrees and any("only 24 bits" in remedy for remedy in found.remedies)
+
+
+def test_a_function_that_needs_more_than_p_is_refused_and_the_advice_helps():
+    def two(p, n):
+        return p**n
+
+    with pytest.raises(rc.InputError, match="lambda p"):
+        rc.diagnose(two, P**2)
+    assert rc.diagnose(lambda p: two(p, 2), P**2).formula_agrees
+
+
 def test_code_that_cannot_be_followed_is_refused_with_its_line():
     with pytest.raises(rc.FormulaError, match=r"line \d+ of test_diagnose.py"):
         rc.diagnose(lambda p: scipy.special.erf(p), p=0.5)

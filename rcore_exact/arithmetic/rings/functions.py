@@ -58,7 +58,7 @@ def apply(ring: Ring[Any], function: Function, x: Any) -> Any:
         start = x.terms[0]
         rest = Truncated(x.terms - start, x.order)
         useful = 0 if rest.terms.is_zero() else (x.order - 1) // valuation(rest.terms)
-        return horner(ring, list(map(ring.number, function.series_at(start, useful))), rest)
+        return horner(ring, list(map(ring.number, function.series_at(start, useful) or [fmpq(0)])), rest)
     return function.value(ring, x)
 
 

@@ -17,6 +17,7 @@ from ...arithmetic.rings import (
     Infinity,
     Intervals,
     Jets,
+    LocalFunctions,
     MultiPrecision,
     NearWholes,
     Polynomials,
@@ -56,9 +57,12 @@ class Called(Function):
 
     definition: Definition
 
+    def _outside(self) -> InputError:
+        return InputError(f"the formula is undefined there: it calls {self.definition.label()} outside [0, 1]")
+
     def _checked(self, span: Span) -> Span:
         if span.upper < 0 or span.lower > 1:
-            raise InputError(f"the formula is undefined there: it calls {self.definition.label()} outside [0, 1]")
+            raise self._outside()
         if span.lower < 0 or span.upper > 1:
             raise Undecided
         return span
@@ -90,6 +94,8 @@ class Called(Function):
             case Intervals():
                 span = self._checked(Span.around(x))
                 return arb(_finite(self.definition, throughout(self.definition, span, ring.bits, ring.bits)))
+            case LocalFunctions() if ring.sign(x) < 0 or ring.sign(ring.one - x) < 0:
+                raise self._outside()
             case RationalFunctions() if not self.definition.may_jump:
                 f = at_p(RationalFunctions(Polynomials()), self.definition).reduced()
                 top, bottom = (horner(ring, list(map(ring.number, part.coeffs())), x) for part in (f.top, f.bottom))

@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Any
 
 from flint import fmpq, fmpq_poly
 
-from ...arithmetic.conversions import is_symbol
+from ...arithmetic.conversions import is_of_sympy, is_symbol
 from ...arithmetic.rings import DegreeBounds, Degrees, E, Ring, TruncatedSeries
 from ...engine.definitions import Definition, Event, models
 from ...models.hypergraphs import EdgeModel
-from ...runtime.errors import FormulaError, RcoreError, shown
+from ...runtime.errors import FormulaError, InputError, RcoreError, shown
 from ...runtime.limits import require_room
 from ...runtime.progress import steps
 from . import tape
@@ -44,8 +44,6 @@ class Variable(Definition):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Formula(Definition):
-    """Its program is first run when a fact or a value is asked for."""
-
     name = "formula"
     meaning = "Your own formula, in exact arithmetic. Each float in it stands for its exact binary value."
 
@@ -104,6 +102,9 @@ def of_sympy(expression: Any, model: EdgeModel | None = None) -> Definition:
     """From an expression in at most one symbol."""
     from .from_sympy import SymPyProgram
 
+    expression = expression.as_expr() if getattr(expression, "is_Poly", False) else expression
+    if not is_of_sympy(expression):
+        raise InputError(f"a formula must be a SymPy expression for a number; got {shown(expression)}")
     if model is None and is_symbol(expression):
         return Variable()
     if model is None and hasattr(expression, "definition") and is_symbol(expression.args[0]):

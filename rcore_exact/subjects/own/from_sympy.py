@@ -9,12 +9,10 @@ from typing import Any
 
 import sympy
 
-from ...arithmetic.conversions import try_rational
-from ...arithmetic.precision import precision
 from ...arithmetic.rings.functions import EXP, EXPM1, LGAMMA, LOG, LOG1P
 from ...engine.definitions import parts_first
 from ...runtime.errors import FormulaError, InputError, shown
-from ...symbolic.constants import SymPyConstant, ball_of
+from ...symbolic.expressions import with_exact_floats
 from ...symbolic.labels import LONGEST
 from ...symbolic.text import long_integers
 from .programs import Program
@@ -45,16 +43,15 @@ def _holds(condition: Any, p: Traced) -> bool:
         return bool(_RELATIONS[condition.rel_op](_value(condition.lhs, p), _value(condition.rhs, p)))
     if isinstance(condition, sympy.And | sympy.Or):
         return (all if isinstance(condition, sympy.And) else any)(_holds(each, p) for each in condition.args)
-    return not _holds(condition.args[0], p) if isinstance(condition, sympy.Not) else bool(condition)
-
-
-def _constant(expression: Any, p: Traced) -> Any:
-    if (number := try_rational("a constant", expression)) is not None:
-        return p.recorder.lift(number)
-    with precision(_CHECKING_BITS):
-        if not (ball := ball_of(expression)).is_finite():
-            raise FormulaError(f"{shown(expression)} is not a real number")
-    return p.recorder.apply(SymPyConstant(expression), 1, lambda _: float(ball))
+    if isinstance(condition, sympy.Not):
+        return not _holds(condition.args[0], p)
+    if isinstance(condition, sympy.Xor | sympy.Implies | sympy.ITE | sympy.Equivalent):
+        return _holds(condition.to_nnf(simplify=False), p)
+    if isinstance(condition, sympy.Contains) and isinstance(condition.args[1], sympy.Interval):
+        return _holds(condition.args[1].as_relational(condition.args[0]), p)
+    if condition not in (sympy.true, sympy.false):
+        raise FormulaError(f"a formula cannot hold the condition {shown(condition)}. Write it with <, <=, & and |")
+    return bool(condition)
 
 
 def _terms(expression: Any, p: Traced) -> list[Any]:
@@ -79,7 +76,7 @@ def _step(expression: Any, arguments: list[Any], p: Traced) -> Any:
             raise InputError("the quantity is undefined there: no piece of it applies")
         return _value(piece, p)
     if not (arguments or expression.free_symbols):
-        return _constant(expression, p)
+        return p.recorder.lift(expression)
     if expression.is_Add or expression.is_Mul or expression.is_Pow:
         return reduce(operator.add if expression.is_Add else operator.mul if expression.is_Mul else pow, arguments)
     if kind in _FUNCTIONS and len(arguments) == 1:
@@ -113,4 +110,4 @@ class SymPyProgram(Program):
                 f"a formula has one symbol, which stands for p; got {', '.join(symbols)}. Use subs() for the others"
             )
         self.source = expression
-        super().__init__(partial(_value, expression), _label(expression), expression)
+        super().__init__(partial(_value, with_exact_floats(expression)), _label(expression), expression)

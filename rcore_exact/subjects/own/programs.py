@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import textwrap
 import warnings
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cached_property, partial
+from types import CodeType, FunctionType
 from typing import Any
 
 from flint import fmpq
@@ -26,14 +28,15 @@ from ...runtime.errors import (
 from ...runtime.limits import limits
 from ...runtime.progress import activity
 from . import tape
-from .rebinding import Rebinder
-from .recording import Decide, Recorder, Traced, active
+from .patching import patch
+from .recording import WHAT_TO_USE, Decide, Recorder, Traced, active
 from .replaying import AnotherPath, Relation, Replay, exact_twin, holds
 from .sites import Site, name_of, on, site_of
 from .tape import Instruction, Step, Tape
 
 # A tie is settled in exact arithmetic if that fits in this many bytes.
 _TIE_BYTES = 2**24
+_LONGEST_CAUSE = 200
 # A function that branches is priced by its path at a p that is seldom special.
 _SAMPLE = Balls(fmpq(2, 7), 256)
 
@@ -76,11 +79,14 @@ class Program:
     def recorder(self, decide: Decide) -> Recorder:
         return Recorder(decide)
 
+    def called_with(self, p: Traced) -> Any:
+        return self._function(p)
+
     def run_with(self, recorder: Recorder) -> int:
         """The index of its result."""
         try:
             with activity(f"running {self.label}"), recording(recorder):
-                result = recorder.result_of(self._function(recorder.variable()))
+                result = recorder.result_of(self.called_with(recorder.variable()))
         except Exception as error:
             fault = recorder.fault or error
             if isinstance(fault, LimitReached) and isinstance(error, TooLargeError):
@@ -95,10 +101,12 @@ class Program:
         return result
 
     def _failure(self, error: Exception, *, has_branched: bool) -> InputError:
-        deed = f"raised {type(error).__name__}{on(site_of(error))}: {shown(str(error))[1:-1]}"
+        deed = f"raised {type(error).__name__}{on(site_of(error))}: {textwrap.shorten(str(error), _LONGEST_CAUSE)}"
         if has_branched and isinstance(error, ValueError | ArithmeticError | AssertionError):
             return InputError(f"{self.label} is undefined there: it {deed}")
-        advice = ". If that works with a float, p has reached a function that cannot keep its digits"
+        if isinstance(error, TypeError) and site_of(error) is None and "missing" in str(error):
+            return FormulaError(f"{self.label} {deed}. It must take p alone, as `lambda p: function(p, 10)` does")
+        advice = f". If that works with a float, p has reached a function that cannot keep its digits; {WHAT_TO_USE}"
         return FormulaError(f"{self.label} {deed}{advice * isinstance(error, TypeError | AttributeError)}")
 
     def _record(self, decide: Decide) -> tuple[list[Step], int]:
@@ -217,12 +225,34 @@ def from_a_tape(code: list[Instruction], result: int, label: str) -> Program:
 
 
 class PythonProgram(Program):
-    """The user's function, with the values that its global and enclosing names had when this was made."""
+    """The user's function."""
 
-    def __init__(self, source: Callable[[Any], Any], rebinder: Rebinder | None = None) -> None:
-        self.source, self._rebinder = source, rebinder or Rebinder()
-        super().__init__(self._rebinder.rebound(source), f"formula({name_of(source)})")
+    #: It gives the code to run in place of a function's own.
+    rewrite: Callable[[FunctionType], CodeType] | None = None
 
-    def run_with(self, recorder: Recorder) -> int:
-        self._rebinder.reset()
-        return super().run_with(recorder)
+    def __init__(self, source: Callable[[Any], Any]) -> None:
+        super().__init__(source, f"formula({name_of(source)})")
+        self.source = source
+        self._settings: dict[tuple[str, int], Any] | None = None
+
+    def _require_the_same(self, settings: dict[tuple[str, int], Any]) -> None:
+        """A function that branches is run again for later requests, and must still be the same function."""
+        self._settings = settings if self._settings is None else self._settings
+        for key, before in self._settings.items():
+            if (now := settings.get(key)) is not before and not (type(now) is type(before) and now == before):
+                raise FormulaError(
+                    f"{self.label} has to be run again, but {key[0]} has changed from {shown(before)} since its first "
+                    f"run. Call rc.formula() again, or bind it for good, as in `lambda p, {key[0]}={key[0]}: ...`"
+                )
+
+    def require_unchanged(self) -> None:
+        with patch() as patched:
+            patched.applied_to(self.source)
+            self._require_the_same(patched.settings)
+
+    def called_with(self, p: Traced) -> Any:
+        with patch(self.rewrite) as patched:
+            function = patched.applied_to(self.source)
+            self._require_the_same(dict(patched.settings))
+            p.recorder.is_guarded = patched.is_guarded
+            return function(p)

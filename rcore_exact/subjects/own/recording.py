@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import dis
+import itertools
 import math
 import numbers
 import operator
@@ -11,19 +13,24 @@ from contextlib import suppress
 from contextvars import ContextVar
 from fractions import Fraction
 from functools import partial
+from types import FrameType
 from typing import Any, NoReturn
 
 from flint import fmpq
 
-from ...arithmetic.conversions import try_rational
+from ...arithmetic.conversions import is_of_sympy, is_symbolic, try_rational
+from ...arithmetic.precision import precision
 from ...arithmetic.rings import Balls
 from ...arithmetic.rings.functions import EXP, EXPM1, LOG, LOG1P, SQRT, Elementary, Root
+from ...arithmetic.rounding import BITS_PER_DIGIT
+from ...arithmetic.spans import Span
 from ...engine.definitions import Definition
-from ...runtime.errors import FormulaError, InputError, LimitReached, Undecided, shown
+from ...runtime.errors import FormulaError, InputError, LimitReached, TooLargeError, Undecided, shown
 from ...runtime.limits import check_clock, check_memory
+from ...symbolic.constants import SymPyConstant, ball_of
 from . import tape
 from .composition import Called
-from .replaying import Relation, Replay, holds
+from .replaying import Relation, Replay
 from .sites import Site, current_site, on
 from .tape import Step
 
@@ -31,31 +38,58 @@ from .tape import Step
 Decide = Callable[[list[Step], int, Relation], bool]
 #: The recorder of the function that is running in this thread.
 active: ContextVar[Recorder | None] = ContextVar("recorder", default=None)
+_serial_numbers = itertools.count(1)
 
 _STEPS_BETWEEN_CHECKS = 4096
 # In the list of steps, in the index of them, and on the tape.
 _STEP_BYTES = 400
 # A constant's exact value is kept while it is this short. Otherwise it is compared in balls of as many bits.
 _SHORT_BITS = 4096
-# A float with more significant digits than this, and more bits than that, was hardly typed or computed exactly.
-_TYPED_DIGITS, _EXACT_BITS = 12, 40
+# A float that was typed, or computed exactly, seldom uses more than this share of its bits or digits.
+_USED_SHARE = 3 / 4
+_DOUBLE_BITS = 53
+WHAT_TO_USE = "use arithmetic, exp, log, log1p, expm1, sqrt, pow and lgamma, and give your own arrays dtype=object"
 
 _ARITHMETIC = {tape.ADD: operator.add, tape.SUBTRACT: operator.sub, tape.MULTIPLY: operator.mul}
 _ARITHMETIC[tape.DIVIDE] = operator.truediv
+#: At and below these, Python raises an exception or gives a plain number: 0, an infinity or NaN.
+_DOMAIN_STARTS: dict[Elementary, int] = {LOG: 0, LOG1P: -1, SQRT: 0}
 
 
 def is_a_float(x: object) -> bool:
     return isinstance(x, numbers.Real) and not isinstance(x, numbers.Rational | Traced) and hasattr(x, "is_integer")
 
 
-def is_short_in_binary(x: fmpq) -> bool:
+def is_no_number(x: object) -> bool:
+    """Whether it is an infinity or NaN."""
+    return is_a_float(x) and not math.isfinite(x)  # type: ignore[arg-type]
+
+
+def bits_of(x: Any) -> int:
+    """The precision of a float."""
+    if isinstance(x, float):
+        return _DOUBLE_BITS
+    import numpy as np
+
+    return int(np.finfo(type(x)).nmant) + 1
+
+
+def is_short_in_binary(x: Any) -> bool:
     """Whether a float is a whole number that cannot have been rounded, or has many bits to spare."""
-    top = abs(int(x.p))
-    return (x.q == 1 and top < 2**53) or (top // (top & -top)).bit_length() <= _EXACT_BITS
+    (top, bottom), bits = abs(x).as_integer_ratio(), bits_of(x)
+    return bool((bottom == 1 and top < 2**bits) or (top // (top & -top)).bit_length() <= _USED_SHARE * bits + 1)
 
 
-def is_short_in_decimal(x: float) -> bool:
-    return float(f"{x:.{_TYPED_DIGITS}g}") == x
+def as_typed(x: Any) -> str | None:
+    """A float as a short decimal, if it is one."""
+    text = f"{x:.{round(_USED_SHARE * bits_of(x) / BITS_PER_DIGIT)}g}"
+    return text if type(x)(text) == x else None
+
+
+def _is_at(frame: FrameType, *operations: str) -> bool:
+    """Whether those are the last that it has begun."""
+    begun = frame.f_code.co_code[: frame.f_lasti + 1 : 2]
+    return tuple(dis.opname[each] for each in begun[-len(operations) :]) == operations
 
 
 def _arithmetic(operation: str, *, is_reflected: bool = False) -> Callable[[Traced, Any], Any]:
@@ -84,7 +118,15 @@ def _in_general(operation: str, *, is_reflected: bool = False) -> Callable[[Trac
 
 
 def _comparison(relation: Relation) -> Callable[[Traced, Any], Any]:
-    return lambda self, other: self.recorder.compare(relation, self, other)
+    def method(self: Traced, other: Any) -> Any:
+        outcome = self.recorder.compare(relation, self, other)
+        if isinstance(outcome, bool) and dis.opmap["UNARY_INVERT"] in sys._getframe(1).f_code.co_code[::2]:
+            import numpy as np
+
+            return np.bool_(outcome)  # the code may take it for one of NumPy's, and negate it with ~
+        return outcome
+
+    return method
 
 
 def _method(function: Elementary) -> Callable[[Traced], Any]:
@@ -93,7 +135,13 @@ def _method(function: Elementary) -> Callable[[Traced], Any]:
 
 
 def _only_for_a_constant(operation: Callable[..., Any], name: str) -> Callable[..., Any]:
-    return lambda self, *others: operation(self.as_plain(name), *map(plain_if_constant, others))
+    def method(self: Traced, *others: Any) -> Any:
+        if not isinstance(self, Concrete) or self.varies:
+            self.refuse_to_drop(name)
+        others = tuple(map(plain_if_constant, others))
+        return operation(self.plain, *others) if operation is float else self.recorder.stepwise(operation, self, others)
+
+    return method
 
 
 class Traced:
@@ -133,20 +181,17 @@ class Traced:
 
     def __hash__(self) -> int:
         """It differs from run to run, so no cache gives one run the values of another."""
-        if any(type(constant) is frozenset for constant in sys._getframe(1).f_code.co_consts):
+        if _is_at(sys._getframe(1), "LOAD_CONST", "CONTAINS_OP"):
             self.recorder.refuse("looks p up in a set", "Use a tuple, as in `p in (0, 1)`")
         return hash((self.recorder, self.index))
 
     exp, expm1, log, log1p, sqrt = map(_method, (EXP, EXPM1, LOG, LOG1P, SQRT))
 
-    def as_plain(self, cause: str) -> Any:
-        self.recorder.refuse(
-            f"turns a value that depends on p into a plain number, by {cause}",
-            "That would lose its digits. Use arithmetic, exp, log, log1p, expm1, sqrt, pow and lgamma. If the line "
-            "uses only those, take them from NumPy, and give its arrays dtype=object",
-        )
+    def refuse_to_drop(self, cause: str) -> NoReturn:
+        deed = f"turns a value that depends on p into a plain number, by {cause}"
+        self.recorder.refuse(deed, f"That would lose its digits, so {WHAT_TO_USE}")
 
-    __float__ = _only_for_a_constant(float, "float() or a function that needs a float")
+    __float__ = _only_for_a_constant(float, "a function or an array that needs a float")
     __int__, __trunc__ = _only_for_a_constant(int, "int()"), _only_for_a_constant(math.trunc, "trunc()")
     __floor__, __ceil__ = _only_for_a_constant(math.floor, "floor()"), _only_for_a_constant(math.ceil, "ceil()")
     __round__ = _only_for_a_constant(round, "round()")
@@ -161,8 +206,15 @@ class Traced:
     def __deepcopy__(self, memo: object) -> Traced:
         return self
 
+    def _sympy_(self) -> NoReturn:
+        """So that a SymPy number on the left leaves the operation to us."""
+        import sympy
+
+        raise sympy.SympifyError(self)
+
     def __repr__(self) -> str:
-        return "<a function of p>"
+        """It differs from number to number, since a cache may use it as a key."""
+        return f"<a function of p: step {self.index} of run {self.recorder.serial_number}>"
 
     def __format__(self, spec: str) -> str:
         return repr(self)
@@ -183,9 +235,6 @@ class Concrete(Traced):
     __sub__, __rsub__ = _in_general(tape.SUBTRACT), _in_general(tape.SUBTRACT, is_reflected=True)
     __mul__, __rmul__ = _in_general(tape.MULTIPLY), _in_general(tape.MULTIPLY, is_reflected=True)
 
-    def as_plain(self, cause: str) -> Any:
-        return super().as_plain(cause) if self.varies else self.plain
-
     def is_integer(self) -> bool:
         return float(self).is_integer()
 
@@ -193,7 +242,7 @@ class Concrete(Traced):
         return hash((self.recorder, self.index)) if self.varies else hash(self.plain)
 
     def __repr__(self) -> str:
-        return "<a function of p>" if self.varies else repr(self.plain)
+        return super().__repr__() if self.varies else repr(self.plain)
 
     def __format__(self, spec: str) -> str:
         return repr(self) if self.varies else format(self.plain, spec)
@@ -210,13 +259,18 @@ def _short(x: fmpq | None) -> fmpq | None:
 class Recorder:
     """Of one run. Equal steps are noted once."""
 
+    #: Whether the run must go just as it does in floats.
+    follows_floats = False
+
     def __init__(self, decide: Decide) -> None:
         self._decide = decide
         self.steps = list(tape.FIRST_STEPS)
         self._indices = {step: index for index, step in enumerate(self.steps)}
         self._until_a_check, self._checked, self._bytes = _STEPS_BETWEEN_CHECKS, 0, 0
         self._constants: Replay | None = None
-        self.is_finished = False
+        self.serial_number, self.is_finished = next(_serial_numbers), False
+        #: Whether the code may act on an undefined result, so that each domain is a branch.
+        self.is_guarded = False
         #: Why the run cannot go on. It is kept, since the user's code may catch the exception.
         self.fault: BaseException | None = None
         #: Where it first used each function, and its first branch.
@@ -264,9 +318,15 @@ class Recorder:
 
     def value_of_float(self, x: Any, exact: fmpq) -> fmpq:
         """What it stands for."""
-        if self.rounded is None and not (is_short_in_binary(exact) or is_short_in_decimal(x)):
+        if self.rounded is None and not (is_short_in_binary(x) or as_typed(x)):
             self.rounded = float(x), current_site()
         return exact
+
+    def _sympy_constant(self, constant: Any) -> Any:
+        with precision(_SHORT_BITS):
+            if not (ball := ball_of(constant)).is_finite():
+                raise FormulaError(f"{shown(constant)} is not a real number")
+        return self.apply(SymPyConstant(constant), 1, lambda _: float(ball))
 
     def lift(self, x: Any) -> Traced | None:
         """None for what is no number."""
@@ -280,7 +340,9 @@ class Recorder:
             return self.lift(x.item())
         if isinstance(x, str) or (exact := try_rational("a number", int(x) if isinstance(x, bool) else x)) is None:
             if is_a_float(x):
-                self.stop(InputError(f"the formula is undefined there: it computes with {x}{on(current_site())}"))
+                self.stop(InputError(f"the formula is undefined there: it comes to {x}{on(current_site())}"))
+            if is_of_sympy(x) and not is_symbolic(x):
+                return self.lift(self._sympy_constant(x))
             return self.lift(x[()]) if getattr(x, "ndim", None) == 0 and hasattr(x, "dtype") else None
         if is_a_float(x):
             exact = self.value_of_float(x, exact)
@@ -294,14 +356,14 @@ class Recorder:
 
     def convert(self, kind: Callable[[Any], Any], x: Any) -> Any:
         """To a type of float. In a formula, that rounds no constant."""
-        if isinstance(x, str) or (is_a_float(x) and not math.isfinite(x)) or (number := self.lift(x)) is None:
+        if isinstance(x, str) or is_no_number(x) or (number := self.lift(x)) is None:
             return kind(x)
         if number.varies:
             self.convert_a_variable(number, kind.__name__)
         return self._result((tape.CONVERT, number.index, kind.__name__), kind, lambda exact: exact, number)
 
     def convert_a_variable(self, x: Traced, kind: str) -> None:
-        x.as_plain(f"a conversion to {kind}")
+        x.refuse_to_drop(f"a conversion to {kind}")
 
     # Results.
 
@@ -352,12 +414,30 @@ class Recorder:
         in_floats = _ARITHMETIC.get(operation, operator.pow)
         if self.is_finished:
             return self._outside_a_run(in_floats, left, right)
+        if is_no_number(left) or is_no_number(right):
+            return self.with_no_number(operation, left, right)
         if (a := self.lift(left)) is None or (b := self.lift(right)) is None:
             return NotImplemented
         if operation == tape.POWER:
             return self._power(a, b)
+        if operation == tape.DIVIDE and self._is_tested(b) and b == 0:
+            raise ZeroDivisionError("float division by zero")
         step = tape.SCALE if operation == tape.DIVIDE and not b.varies else operation, a.index, b.index
         return self._result(step, in_floats, lambda x, y: _short(in_floats(x, y)), a, b)
+
+    def with_no_number(self, operation: str, left: Any, right: Any) -> Any:
+        """With an infinity or NaN, as code in logarithms has for log(0). Only the other operand's sign matters."""
+        if operation == tape.POWER:
+            self.stop(
+                InputError(f"the formula is undefined there: it has a power with an infinity{on(current_site())}")
+            )
+        is_a_sum = operation in (tape.ADD, tape.SUBTRACT)
+        signs = [x if is_no_number(x) else 1.0 if is_a_sum else float(int(x > 0) - int(x < 0)) for x in (left, right)]
+        return _ARITHMETIC[operation](*signs)
+
+    def _is_tested(self, x: Traced) -> bool:
+        """Whether to branch on its being in a domain. A number that has a float raises Python's own exceptions."""
+        return self.is_guarded and not isinstance(x, Concrete)
 
     def _power(self, base: Traced, exponent: Traced) -> Any:
         n = exponent.exact if isinstance(exponent, Concrete) else None
@@ -365,6 +445,8 @@ class Recorder:
             step: Step = tape.REAL_POWER, base.index, exponent.index
             self._use("log")
         elif n.q > 1:
+            if self._is_tested(base) and base < 0:
+                return math.nan
             step = tape.FUNCTION, base.index, Root(n)
             self._use(Root(n).name)
         elif n < 0:
@@ -386,15 +468,17 @@ class Recorder:
             return self._outside_a_run(lambda x, _: in_floats(x), argument, None)
         if (x := self.lift(argument)) is None:
             return in_floats(argument)
+        if function in _DOMAIN_STARTS:
+            start, exact = _DOMAIN_STARTS[function], x.exact if isinstance(x, Concrete) else None
+            if exact is not None and exact <= start and not self.follows_floats:
+                return in_floats(float(exact))
+            if self._is_tested(x) and (x < start if function is SQRT else x <= start):
+                return in_floats(float(start if x == start else start - 1))
         result = self._result((tape.FUNCTION, x.index, function), in_floats, function.exact, x)
-        if isinstance(result, Concrete) and result.exact is not None:
-            return self.simplified(result)
+        if isinstance(result, Concrete) and result.exact is not None and not self.follows_floats:
+            return self.lift(result.exact)  # so that sqrt(4) stands in the way of no polynomial
         self._use(function.name)
         return result
-
-    def simplified(self, constant: Concrete) -> Traced | None:
-        """As a plain number, so that sqrt(4) stands in the way of no polynomial."""
-        return self.lift(constant.exact)
 
     def call(self, definition: Definition, x: Traced) -> Traced:
         """A quantity, at x."""
@@ -410,7 +494,7 @@ class Recorder:
     def compare(self, relation: Relation, left: Any, right: Any) -> Any:
         if self.is_finished:
             return self._outside_a_run(relation, left, right)
-        if is_a_float(right) and not math.isfinite(right):
+        if is_no_number(right):
             return self.compare_with_no_number(relation, left, float(right))
         if (a := self.lift(left)) is None or (b := self.lift(right)) is None:
             return NotImplemented
@@ -423,6 +507,8 @@ class Recorder:
     def outcome(self, relation: Relation, a: Traced, b: Traced) -> bool:
         if a.index == b.index:
             return relation(0, 0)
+        if (plainly := _at_every_p(relation, a, b)) is not None:
+            return plainly
         gap = self.note((tape.SUBTRACT, a.index, b.index))
         if isinstance(a, Concrete) and isinstance(b, Concrete):
             return self._between_constants(relation, a, b, gap)
@@ -434,20 +520,44 @@ class Recorder:
         self.note((tape.BRANCH, gap, (relation, outcome)))
         return outcome
 
+    def _span_of(self, constant: int) -> Span | None:
+        replay = self._constants = self._constants or Replay(Balls(fmpq(0), _SHORT_BITS), "a constant")
+        with suppress(Undecided, InputError, TooLargeError), replay.ring.working():
+            return Span.around(replay.value_of(self.steps, constant))
+        return None
+
     def _between_constants(self, relation: Relation, a: Concrete, b: Concrete, gap: int) -> bool:
+        """A tie that balls cannot see, such as that of log(8) and 3 log(2), goes as it does in Python."""
         if a.exact is not None and b.exact is not None:
             return bool(relation(a.exact, b.exact))
-        replay = self._constants = self._constants or Replay(Balls(fmpq(0), _SHORT_BITS), "a constant")
-        try:
-            with replay.ring.working():
-                return holds(replay.ring, replay.value_of(self.steps, gap), relation)
-        except (Undecided, InputError):  # a tie, such as log(8) and 3 log(2)
-            return bool(relation(a.plain, b.plain))
+        with suppress(Undecided):
+            if (span := self._span_of(gap)) is not None:
+                return relation(span.sign(), 0)
+        return bool(relation(a.plain, b.plain))
+
+    def stepwise(self, operation: Callable[..., Any], constant: Concrete, others: tuple[Any, ...]) -> Any:
+        """Such as floor, of a constant. Likewise it goes as in Python only where the true value does not settle it."""
+        in_floats = partial(operation, constant.plain, *others)
+        if self.follows_floats or self.is_finished:
+            return in_floats()
+        if (span := self._span_of(constant.index) if constant.exact is None else Span.exactly(constant.exact)) is None:
+            return in_floats()
+        low, high = (operation(Fraction(int(end.p), int(end.q)), *others) for end in (span.lower, span.upper))
+        return low if low == high else in_floats()
 
     def result_of(self, returned: Any) -> int:
         if (result := self.lift(returned)) is None:
             raise FormulaError(f"the function must return one real number; got {shown(returned)}")
         return result.index
+
+
+def _at_every_p(relation: Relation, a: Traced, b: Traced) -> bool | None:
+    """The outcome of a check such as 0 <= p, if it is the same from 0 to 1."""
+    for variable, constant, sign in ((a, b, 1), (b, a, -1)):
+        if variable.index in (tape.P, tape.Q) and isinstance(constant, Concrete) and constant.exact is not None:
+            outcomes = {bool(relation(sign * (x - constant.exact), 0)) for x in (0, fmpq(1, 2), 1)}
+            return outcomes.pop() if len(outcomes) == 1 and not 0 < constant.exact < 1 else None
+    return None
 
 
 def _as_a_float(definition: Definition, p: Any) -> float:

@@ -45,8 +45,14 @@ def is_a_library(module: str | None, file: str | None) -> bool:
     return is_standard or top in _LIBRARIES or (file or "").startswith(_PACKAGE)
 
 
+def is_installed(code: CodeType) -> bool:
+    return any(folder in code.co_filename for folder in ("site-packages", "dist-packages"))
+
+
 def _first_of_the_user(places: Iterable[tuple[FrameType, int]]) -> Site | None:
     for frame, line in places:
+        if frame.f_code.co_name == "run_with" and frame.f_code.co_filename.startswith(_PACKAGE):
+            break  # what lies beyond it called us
         if not is_a_library(frame.f_globals.get("__name__"), file := frame.f_code.co_filename):
             return Site(file, line)
     return None

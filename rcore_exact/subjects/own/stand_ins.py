@@ -6,11 +6,12 @@ import math
 import operator
 from collections.abc import Callable
 from fractions import Fraction
-from functools import cache, partial
+from functools import cache, partial, reduce
+from types import BuiltinFunctionType, FunctionType, ModuleType
 from typing import Any
 
 from ...arithmetic.rings.functions import EXP, EXPM1, LGAMMA, LOG, LOG1P, SQRT, Elementary
-from .recording import Concrete, Recorder, Traced, active, is_a_float, plain_if_constant
+from .recording import Concrete, Recorder, Traced, active, is_no_number, plain_if_constant
 
 #: It is given the recorder, the function that it stands in for, and that function's arguments as traced numbers.
 Rule = Callable[..., Any]
@@ -22,10 +23,6 @@ def _elementary(function: Elementary) -> Rule:
 
 def _in_steps(formula: Callable[..., Any]) -> Rule:
     return lambda recorder, real, *xs: recorder.as_one(real, formula(*xs), *xs)
-
-
-def _on_a_constant(x: Traced, n: int) -> Any:
-    return x.recorder.lift(n)
 
 
 def _lgamma(x: Traced) -> Any:
@@ -43,9 +40,24 @@ def _gamma(x: Traced) -> Any:
 
 
 def _binomial(n: Traced, k: Traced) -> Any:
-    if (top := _whole(n)) is None or (bottom := _whole(k)) is None:
-        return (_lgamma(n + 1) - _lgamma(k + 1) - _lgamma(n - k + 1)).exp()
+    if (bottom := _whole(k)) is None:
+        return n.recorder.lift(0) if _whole(-k) else (_lgamma(n + 1) - _lgamma(k + 1) - _lgamma(n - k + 1)).exp()
+    if (top := _whole(n)) is None:
+        share: Any = n.recorder.lift(Fraction(1, math.factorial(bottom)))
+        return math.prod((n - j for j in range(bottom)), start=share)
     return n.recorder.lift(math.comb(top, bottom))
+
+
+def _times_a_logarithm(logarithm: Callable[[Any], Any]) -> Rule:
+    return _in_steps(lambda x, y: x if _whole(x) == 0 else x * logarithm(y))
+
+
+def _log_of_a_sum(*terms: Any) -> Any:
+    """Of their exponentials. An infinity stands for log(0)."""
+    finite = [term for term in terms if not (is_no_number(term) and term < 0)]
+    if len(finite) < 2 or any(map(is_no_number, finite)):
+        return sum(finite) if finite else -math.inf
+    return reduce(operator.add, (term.exp() for term in finite)).log()
 
 
 def _log(recorder: Recorder, real: Callable[..., Any], x: Traced, base: Traced | None = None) -> Any:
@@ -60,11 +72,14 @@ _RULES: dict[str, Rule] = {
     **{function.name: _elementary(function) for function in (EXP, EXPM1, LOG1P, SQRT, LGAMMA)},
     "gammaln": _elementary(LGAMMA),
     "log": _log,
-    "log2": _in_steps(lambda x: x.log() / _on_a_constant(x, 2).log()),
-    "log10": _in_steps(lambda x: x.log() / _on_a_constant(x, 10).log()),
+    "log2": _in_steps(lambda x: x.log() / x.recorder.apply(LOG, 2, math.log)),
+    "log10": _in_steps(lambda x: x.log() / x.recorder.apply(LOG, 10, math.log)),
     "exp2": _in_steps(lambda x: 2**x),
-    "logaddexp": _in_steps(lambda x, y: (x.exp() + y.exp()).log()),
+    "logaddexp": _in_steps(_log_of_a_sum),
     "gamma": _in_steps(_gamma),
+    "factorial": _in_steps(lambda n: _gamma(n + 1)),
+    "xlogy": _times_a_logarithm(Traced.log),
+    "xlog1py": _times_a_logarithm(Traced.log1p),
     "binom": _in_steps(_binomial),
     **dict.fromkeys(("pow", "float_power"), _in_steps(operator.pow)),
     "fabs": _in_steps(abs),
@@ -76,8 +91,10 @@ _RULES: dict[str, Rule] = {
 
 def _on_numbers(rule: Rule, real: Callable[..., Any], *arguments: Any) -> Any:
     recorder = active.get()
-    if recorder is None or any(is_a_float(x) and not math.isfinite(x) for x in arguments):
+    if recorder is None:
         return real(*arguments)
+    if any(map(is_no_number, arguments)):
+        return _log_of_a_sum(*arguments) if real.__name__ == "logaddexp" else real(*map(plain_if_constant, arguments))
     traced = list(map(recorder.lift, arguments))
     return real(*arguments) if any(x is None for x in traced) else rule(recorder, real, *traced)
 
@@ -87,7 +104,7 @@ def _fsum(terms: Any) -> Any:
     if (recorder := active.get()) is None:
         return math.fsum(terms)
     total, unrounded = recorder.convert(float, 0), Fraction(0)
-    for term in map(recorder.lift, terms):
+    for term in (each if is_no_number(each) else recorder.lift(each) for each in terms):
         total += term
         if isinstance(term, Concrete) and isinstance(total, Concrete) and math.isfinite(total.plain):
             unrounded += Fraction(term.plain)
@@ -99,16 +116,27 @@ class _Ufunc:
     def __init__(self, real: Any) -> None:
         self._real = real
 
+    def _on_objects(self) -> Any:
+        """None where the real one will do."""
+        import numpy as np
+
+        if active.get() is None or (rule := _RULES.get(self._real.__name__)) is None:
+            return None
+        return np.frompyfunc(partial(_on_numbers, rule, self._real), self._real.nin, 1)
+
     def __getattr__(self, name: str) -> Any:
-        return getattr(self._real, name)
+        is_repeated = name in ("reduce", "accumulate", "outer")
+        return getattr((is_repeated and self._on_objects()) or self._real, name)
 
     def __call__(self, *arguments: Any, **options: Any) -> Any:
         import numpy as np
 
         real = self._real
-        if (rule := _RULES.get(real.__name__)) is not None and not options and len(arguments) == real.nin:
-            results = np.frompyfunc(partial(_on_numbers, rule, real), real.nin, 1)(*arguments)
+        if not options and len(arguments) == real.nin and (on_objects := self._on_objects()) is not None:
+            results = on_objects(*arguments)
             return np.asarray(results, dtype=bool)[()] if real.__name__.startswith("is") else results
+        if real.__name__.startswith("logical_"):  # on objects it would give an operand, as `and` does
+            arguments = tuple(np.asarray(x, dtype=bool) for x in arguments)
         try:
             return real(*arguments, **options)
         except TypeError:  # it has no loop for objects, but may have been given only constants
@@ -121,13 +149,35 @@ def _as_plain_floats(x: Any) -> Any:
     return x.astype(float) if getattr(getattr(x, "dtype", None), "kind", None) == "O" else x
 
 
-def _comb(real: Callable[..., Any], n: Any, k: Any, **options: Any) -> Any:
-    """SciPy's."""
-    from scipy.special import binom  # type: ignore[import-untyped,unused-ignore]
+def _of_scipy(real: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
+    """comb, factorial and logsumexp, which are no ufuncs."""
+    import numpy as np
 
-    if any(options.values()):
-        return real(plain_if_constant(n), plain_if_constant(k), **options)
-    return _Ufunc(binom)(n, k)
+    arguments += tuple(options.pop(name) for name in ("N", "n", "k", "a") if name in options)
+    if (recorder := active.get()) is None or any(options.values()) or "axis" in options:
+        return real(*map(plain_if_constant, arguments), **options)
+    if real.__name__ == "logsumexp":
+        terms = [x if is_no_number(x) else recorder.lift(x) for x in np.ravel(np.array(arguments[0], dtype=object))]
+        finite = [term for term in terms if not is_no_number(term)]
+        return recorder.as_one(lambda *floats: real(floats), _log_of_a_sum(*terms), *finite)
+
+    def one(*numbers: Any) -> Any:
+        is_zero = any(x < 0 for x in numbers) or numbers[-1] > numbers[0]
+        return 0.0 if is_zero else _on_numbers(_RULES["binom" if len(numbers) > 1 else "factorial"], real, *numbers)
+
+    return np.frompyfunc(one, len(arguments), 1)(*arguments)
+
+
+class _Module:
+    """One of math, NumPy and SciPy. Its names get their stand-ins as they are asked for."""
+
+    def __init__(self, module: ModuleType) -> None:
+        self.__module = module
+
+    def __getattr__(self, name: str) -> Any:
+        real = getattr(self.__module, name)
+        found = vars(self)[name] = real if (substitute := stand_in(real)) is None else substitute
+        return found
 
 
 # Types of float, and arrays of them.
@@ -194,24 +244,30 @@ def _holding_any_number(real: Callable[..., Any], *arguments: Any, **options: An
 
 _FROM_DATA = frozenset({"array", "asarray", "fromiter", "full", "full_like"})
 _OF_A_SHAPE = frozenset({"zeros", "ones", "zeros_like", "ones_like", "eye", "identity", "arange", "linspace"})
+_OF_MATH = _RULES.keys() - {"factorial"}  # which is exact
 _FLOAT_TYPES = frozenset({"float16", "float32", "float64", "longdouble"})
 
 
 def stand_in(thing: Any) -> Any:
     """None if it needs none. Things are known by name, so that nothing is imported for them."""
-    name, library = getattr(thing, "__name__", None), str(getattr(thing, "__module__", None)).partition(".")[0]
-    if type(thing).__name__ == "ufunc":
+    if isinstance(thing, ModuleType):
+        return _Module(thing) if thing.__name__.partition(".")[0] in ("math", "numpy", "scipy") else None
+    kind = type(thing).__name__
+    if kind == "ufunc":
         return _Ufunc(thing)
-    if not (callable(thing) and isinstance(name, str)):
+    if kind == "CPUDispatcher":  # a function that Numba compiles
+        return thing.py_func
+    if not (isinstance(thing, type | FunctionType | BuiltinFunctionType) or kind == "_ArrayFunctionDispatcher"):
         return None
+    name, library = thing.__name__, str(getattr(thing, "__module__", None)).partition(".")[0]
     if thing is float or (library == "numpy" and name in _FLOAT_TYPES):
         return _float_type(thing)
     if library == "math":
-        return _fsum if name == "fsum" else partial(_on_numbers, _RULES[name], thing) if name in _RULES else None
+        return _fsum if name == "fsum" else partial(_on_numbers, _RULES[name], thing) if name in _OF_MATH else None
     if library == "numpy" and name in ("empty", "empty_like"):
         import numpy as np
 
         return stand_in(getattr(np, name.replace("empty", "zeros")))
     if library == "numpy" and name in _FROM_DATA | _OF_A_SHAPE:
         return partial(_holding_any_number, thing)
-    return partial(_comb, thing) if (library, name) == ("scipy", "comb") else None
+    return partial(_of_scipy, thing) if library == "scipy" and name in ("comb", "factorial", "logsumexp") else None

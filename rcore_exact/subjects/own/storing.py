@@ -10,10 +10,11 @@ from ...arithmetic.rings.functions import EXP, EXPM1, LGAMMA, LOG, LOG1P, Functi
 from ...engine.definitions import Definition
 from ...models.hypergraphs import Complete
 from ...runtime.errors import InputError, shown
+from ...symbolic.constants import SymPyConstant
 from . import tape
 from .composition import Called
 from .definitions import Formula
-from .programs import from_a_tape
+from .programs import PythonProgram, from_a_tape
 
 #: The name of the call that builds it again.
 TAPE = "formula.tape"
@@ -24,6 +25,8 @@ _BY_NAME = {function.name: function for function in (EXP, EXPM1, LOG, LOG1P, LGA
 def _stored(function: Function, called: list[Definition]) -> tuple[str, Any]:
     if isinstance(function, Called):
         return "quantity", called.index(function.definition)
+    if isinstance(function, SymPyConstant):
+        return "constant", function.constant
     return ("root", str(function.exponent)) if isinstance(function, Root) else (getattr(function, "name", ""), None)
 
 
@@ -31,6 +34,8 @@ def _function(stored: tuple[str, Any], called: Sequence[Definition]) -> Function
     name, argument = stored
     if name == "quantity":
         return Called(called[argument])
+    if name == "constant":
+        return SymPyConstant(argument)
     return Root(rational("an exponent", argument)) if name == "root" else _BY_NAME[name]
 
 
@@ -38,6 +43,8 @@ def as_a_call(f: Formula) -> tuple[str, tuple[Definition, ...], dict[str, Any]]:
     """Its name, its operands and its other arguments."""
     size = {} if f.model is None else {"v": f.model.v, "k": f.model.k}
     if is_of_sympy(source := f.arguments["source"]) or (recorded := f.program.straight) is None:
+        if isinstance(f.program, PythonProgram):
+            f.program.require_unchanged()
         return f.name, (), {"source": source, **size}
     called, code = f.called, []
     for operation, target, a, b in recorded.code:

@@ -12,7 +12,8 @@ from flint import arb
 
 from ...arithmetic.conversions import try_rational
 from ...subjects.own import tape
-from ..formats import Format
+from ...subjects.own.recording import is_a_float
+from ..formats import Format, read
 from .runs import InFloats
 from .shadow import NEGLIGIBLE, Shadow, log2
 
@@ -23,6 +24,7 @@ class Cause(Enum):
     OVERFLOW = "overflow"
     UNDERFLOW = "underflow"
     ROUNDING = "rounding"
+    DOMAIN = "domain"
 
 
 class Loss(NamedTuple):
@@ -59,6 +61,10 @@ class Trail:
     def __init__(self, run: InFloats, shadow: Shadow, form: Format) -> None:
         self._run, self._shadow, self._form = run, shadow, form
 
+    def _format(self, index: int) -> Format:
+        """That in which a step was computed."""
+        return read(plain)[1] if is_a_float(plain := self._run.floats.get(index)) else self._form
+
     def _float(self, index: int) -> arb | None:
         return as_ball(self._run.floats.get(index))
 
@@ -69,7 +75,7 @@ class Trail:
         )
 
     def _size(self, index: int) -> float:
-        return max(log2(self._shadow.value(index)), log2(NEGLIGIBLE))
+        return log2(NEGLIGIBLE if (value := self._shadow.value(index)).is_zero() else value)
 
     def _relative_error(self, index: int) -> float:
         return self.error(index) - self._size(index)
@@ -83,9 +89,10 @@ class Trail:
 
     def _out_of_range(self, index: int) -> Cause | None:
         sizes = [log2(self._shadow.value(each)) for each in (index, *tape.operands_of(self._run.steps[index]))]
-        if self._form.greatest is not None and any(self._form.greatest <= size < math.inf for size in sizes):
+        form = self._format(index)
+        if form.greatest is not None and any(form.greatest <= size < math.inf for size in sizes):
             return Cause.OVERFLOW
-        return Cause.UNDERFLOW if -math.inf < sizes[0] < log2(self._form.smallest_normal) else None
+        return Cause.UNDERFLOW if -math.inf < sizes[0] < log2(form.smallest_normal) else None
 
     def _source_of_no_number(self, index: int, operands: tuple[int, ...]) -> int | None:
         worst = max(operands, key=self._relative_error, default=None)
@@ -116,7 +123,8 @@ class Trail:
             cause = Cause.CANCELLATION if is_a_sum else Cause.MAGNIFICATION
             yield Loss(index, cause, growth if math.isfinite(growth) else 0)
             index = source
-        own = min(self._form.bits, max(0, self._form.bits + self._relative_error(index)))
+        bits = self._format(index).bits
+        own = min(bits, max(0, bits + self._relative_error(index)))
         yield Loss(index, self._out_of_range(index) or Cause.ROUNDING, own)
 
     def blame(self, index: int) -> Blame:
@@ -126,11 +134,16 @@ class Trail:
         for loss in passed:
             by_operation[self._run.sites.get(loss.step), self._run.steps[loss.step][0]].append(loss)
         guilty = max(by_operation.values(), key=lambda losses: sum(loss.bits for loss in losses), default=[])
-        is_fatal = origin.cause != Cause.ROUNDING and origin.bits > _SOUND_SHARE * self._form.bits
+        is_fatal = origin.cause != Cause.ROUNDING and origin.bits > _SOUND_SHARE * self._format(origin.step).bits
         if is_fatal or sum(loss.bits for loss in guilty) < max(origin.bits, _GUILTY_BITS):
             return Blame(origin, 1, origin.step)
         times = sum(loss.bits >= 1 for loss in guilty)
         return Blame(max(guilty, key=lambda loss: loss.bits), max(1, times), origin.step)
+
+    def first_undefined(self, index: int) -> int | None:
+        """Of the steps that lead to that one, the first that has no true value."""
+        needed = (step for _, step, _, _ in tape.needed_for(self._run.steps, [index], {tape.P: None}))
+        return next((step for step in needed if not self._shadow.value(step).is_finite()), None)
 
     def first_wrong_turn(self) -> int | None:
         """The less accurate operand of the first comparison that floats got wrong."""

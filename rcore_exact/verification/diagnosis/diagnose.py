@@ -26,17 +26,15 @@ from ...runtime.public import public
 from ...subjects.own import tape
 from ...subjects.own.definitions import Formula, Variable
 from ...subjects.own.programs import Program
-from ...subjects.own.rebinding import Rebinder
-from ...subjects.own.recording import Traced
+from ...subjects.own.recording import Traced, bits_of, is_a_float
 from ...subjects.own.sites import Site, name_of, site_of
 from ..formats import DOUBLE, Format
 from ..judge import exception_text
 from ..verify import call, checked_function, verify
 from . import findings
 from .agreement import Agreement, agreement, distance, known_value
-from .blame import Blame, Trail, as_ball
+from .blame import Blame, Cause, Loss, Trail, as_ball
 from .result import DIGITS, Diagnosis, listing
-from .rewriting import Rewriting
 from .runs import ExactRun, InFloats
 from .shadow import MOST_BITS, Shadow
 
@@ -58,17 +56,17 @@ class _Followed:
     error: Exception | None = None
 
 
-def _follow(function: Callable[[float], object], rebinder: Rebinder, p: float, outcome: object) -> _Followed:
+def _follow(program: ExactRun, p: float, outcome: object) -> _Followed:
     """`outcome` is that of the plain call. An exception that it does not share comes from following the code."""
-    program = ExactRun(function, rebinder)
     recorder = InFloats(program, p)
     try:
-        return _Followed(program, recorder, program.run_with(recorder))
+        last = program.run_with(recorder)
+        return _Followed(program, recorder, last if recorder.has_a_result else None)
     except InputError as error:
         cause = error.__cause__
         if recorder.failure is not None and recorder.failure[1] is cause:
             return _Followed(program, recorder, *recorder.failure)
-        if isinstance(cause, Exception) and type(cause) is type(outcome):
+        if isinstance(cause, Exception) and type(cause) is type(outcome) and site_of(cause) is not None:
             return _Followed(program, recorder, None, cause)
         raise
 
@@ -76,8 +74,8 @@ def _follow(function: Callable[[float], object], rebinder: Rebinder, p: float, o
 def _followed(function: Callable[[float], object], p: float, outcome: object) -> _Followed:
     """The rewritten source hands traced constants to every library, and some take only floats."""
     with suppress(FormulaError):
-        return _follow(function, Rewriting(), p, outcome)
-    return _follow(function, Rebinder(), p, outcome)
+        return _follow(ExactRun(function, is_rewritten=True), p, outcome)
+    return _follow(ExactRun(function, is_rewritten=False), p, outcome)
 
 
 def _logarithm(definition: Definition) -> Definition:
@@ -131,18 +129,33 @@ def _guilt(run: InFloats, shadow: Shadow, blame: Blame) -> _Guilt:
 
 
 def _traced_back(followed: _Followed, shadow: Shadow, exact: arb | None, form: Format) -> _Guilt:
-    """Where the run's own steps are sound, a branch must have gone the wrong way."""
+    """Where the run's own steps are sound, a branch or an exception must have taken it the wrong way."""
     run, last = followed.recorder, followed.last
     trail = Trail(run, shadow, form)
+    if exact is None and last is not None and (undefined := trail.first_undefined(last)) is not None:
+        return _guilt(run, shadow, Blame(Loss(undefined, Cause.DOMAIN, 0), 1, undefined))
     has_strayed = last is None or (exact is not None and distance(shadow.value(last), exact) > -form.bits / 2)
     if has_strayed and (turn := trail.first_wrong_turn()) is not None:
         guilt = _guilt(run, shadow, trail.blame(turn))
         guilt.explanation.append("A comparison then comes out the wrong way.")
         return guilt
-    if last is not None and (exact is not None or followed.error is None):
+    if has_strayed and run.failure is not None:  # which the code caught
+        return _guilt(run, shadow, trail.blame(run.failure[0]))
+    if last is not None and exact is not None:
         return _guilt(run, shadow, trail.blame(last))
-    site = None if followed.error is None else site_of(followed.error)
-    return _Guilt(site, "raise", "exception", explanation=["It does so in exact arithmetic too."] * (exact is None))
+    if followed.error is not None:
+        explanation = ["It does so in exact arithmetic too."] * (exact is None)
+        return _Guilt(site_of(followed.error), "raise", "exception", explanation=explanation)
+    return _Guilt(run.first_infinity, "arithmetic", Cause.OVERFLOW.value, explanation=["An operand here is infinite."])
+
+
+def _general_remedies(run: InFloats, cause: str | None, needed: int | None) -> Iterator[str]:
+    if cause in (None, "exception", Cause.DOMAIN.value):
+        return
+    if (fewest := min(bits_of(x) for x in run.floats.values() if is_a_float(x))) < DOUBLE.bits:
+        yield f"Compute in doubles. Some of its floats have only {fewest} bits."
+    if needed is not None:
+        yield f"Run it in mpmath with mp.prec = {needed}. Make an mpf of p, and of each fraction such as k / u."
 
 
 def _precision_needed(code: Formula, p: fmpq, exact: arb) -> int | None:
@@ -189,25 +202,37 @@ def _notes(followed: _Followed, result: object, form: Format) -> Iterator[str]:
         yield f"The float {program.rounded!r}{place} was rounded out of sight, so it is taken as it stands."
 
 
+def _exact_text(exact: arb | None, form: Format) -> str:
+    if exact is None:
+        return "no value"
+    return form.text(rounded) if (rounded := form.nearest(exact.mid())).is_finite() else findings.true_text(exact)
+
+
 def _diagnosis(function: Callable[[float], object], target: Definition | None, p: fmpq) -> Diagnosis:
     result, found_form = call(function, double := to_double(p))
     form = found_form or call(function, _SOME_P)[1] or DOUBLE
     followed = _followed(function, double, result)
     verdict, exact = _judged(followed, target, p)
-    lost, guilt = _bits_lost(result, exact, form), _Guilt()
+    # Where the exact run has no value, as at log(0), a number may yet come out right.
+    is_unjudged = exact is None and isinstance(result, arb) and not result.is_nan()
+    lost, guilt = 0.0 if is_unjudged else _bits_lost(result, exact, form), _Guilt()
     if lost > _ORDINARY_BITS:
         shadow = Shadow(followed.recorder.steps, followed.last or tape.P, p, followed.program.label)
         with shadow.ring.working():
             guilt = _traced_back(followed, shadow, exact, form)
     needed = None if exact is None else _precision_needed(Formula(followed.program, None), p, exact)
-    if needed is not None and guilt.cause not in (None, "exception"):
-        guilt.remedies.append(f"Run it in mpmath, with mp.prec = {max(needed, form.bits)}.")
+    guilt.remedies += _general_remedies(followed.recorder, guilt.cause, needed)
+    notes = list(_notes(followed, result, form))
+    if guilt.site is not None and p in (0, 1):
+        notes.append(
+            "This p is an end of the range. Once it is mended, diagnose again: other points may have other faults."
+        )
     site = guilt.site
     return Diagnosis(
         function=name_of(function),
         p=double,
         result=f"raised {exception_text(result)}" if isinstance(result, Exception) else form.text(result),
-        exact_result="no value" if exact is None else form.text(form.nearest(exact.mid())),
+        exact_result=_exact_text(exact, form),
         formula_agrees=verdict.agrees,
         proved=verdict.is_proved,
         evidence=verdict.text,
@@ -221,7 +246,7 @@ def _diagnosis(function: Callable[[float], object], target: Definition | None, p
         bits_cancelled=guilt.bits,
         listing=[] if site is None else listing(_source_around(site), site.line, guilt.explanation),
         remedies=guilt.remedies,
-        notes=list(_notes(followed, result, form)),
+        notes=notes,
     )
 
 

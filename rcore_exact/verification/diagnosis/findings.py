@@ -96,6 +96,8 @@ def annotation(run: InFloats, shadow: Shadow, blame: Blame) -> list[str]:
         lines.append(f"This magnifies the error of its operand, which costs {bits:.0f} bits.")
     elif cause == Cause.ROUNDING:
         lines.append("No operation magnifies errors much. Many roundings like this one add up.")
+    elif cause == Cause.DOMAIN:
+        lines.append("This has no value in exact arithmetic either, so rounding is not at fault.")
     else:
         lines.append(f"A number here is too {'large' if cause == Cause.OVERFLOW else 'small'} for a float.")
     if blame.times > 1:
@@ -116,11 +118,15 @@ def _is_a_power(step: Step) -> bool:
 def _for_cancellation(steps: Sequence[Step], index: int) -> str:
     operands = tape.operands_of(steps[index])
     other = steps[max(operands)]
-    if tape.ONE in operands and _is_a_power(other):
+    if tape.ONE not in operands:
+        return "Rearrange the formula so that it subtracts no nearly equal numbers. A form with positive terms is best."
+    if _is_a_power(other) and _is_one_off(steps, other[1]):
         return "Write 1 - (1 - x)**n as -expm1(n * log1p(-x)), which keeps the digits of a small x."
-    if tape.ONE in operands and other[2] is EXP:
+    if _is_a_power(other):
+        return "Write 1 - b**x as -expm1(x * log(b)), which keeps the digits of a small x."
+    if other[2] is EXP:
         return "Write exp(x) - 1 as expm1(x), which keeps the digits of a small x."
-    if tape.ONE in operands and other[0] == tape.MULTIPLY:
+    if other[0] == tape.MULTIPLY:
         return "Write 1 minus a product of factors 1 - x as -expm1 of the sum of their log1p(-x)."
     return (
         "Use a form with positive terms. For example, add up the cases in which the event holds, in place of taking "
@@ -135,8 +141,12 @@ def remedy(steps: Sequence[Step], blame: Blame) -> str | None:
         return _for_cancellation(steps, index)
     if cause == Cause.ROUNDING:
         return "Add long sums with math.fsum." if step[0] in (tape.ADD, tape.SUBTRACT) else None
+    if cause == Cause.DOMAIN:
+        return "Treat this p on its own, before it reaches that operation."
     if cause != Cause.MAGNIFICATION:
-        return "Work with logarithms: add lgamma, log and log1p of the factors, and take exp of the sum last."
+        return (
+            "Work with logarithms: add lgamma, log and log1p of the sizes of the factors, and keep their signs apart."
+        )
     if step[2] is LOG:
         return "Write log(1 + x) as log1p(x), which keeps the digits of a small x."
     if _is_a_power(step) and _is_one_off(steps, step[1]):

@@ -11,7 +11,7 @@ from ...symbolic.text import PLAIN_TEXT
 
 #: The digits that `precision_needed` is for.
 DIGITS = 15
-_VERDICTS = {True: "The formula is right.", False: "The formula is wrong.", None: "The formula is not judged."}
+_VERDICTS = {True: "is right", False: "is wrong", None: "is not judged"}
 _MARK = ">"
 
 
@@ -52,7 +52,7 @@ class Diagnosis:
     operation : str or None
         The guilty operation on that line, such as "subtraction", "power" or "log".
     cause : str or None
-        It is "cancellation", "magnification", "overflow", "underflow", "rounding" or "exception".
+        It is "cancellation", "magnification", "overflow", "underflow", "rounding", "domain" or "exception".
     operands : list of str
         The operands of that operation, as your code had them.
     bits_cancelled : float
@@ -106,16 +106,17 @@ class Diagnosis:
         return asdict(self)
 
     def _lines(self) -> list[str]:
+        verdict = "seems right" if self.formula_agrees and not self.proved else _VERDICTS[self.formula_agrees]
         lines = [
             f"{self.function}({self.p!r}) {'' if self.result.startswith('raised') else 'returned '}{self.result}, "
             f"and in exact arithmetic it gives {self.exact_result}.",
-            f"{_VERDICTS[self.formula_agrees]} {self.evidence}",
+            f"The formula {verdict}. {self.evidence}",
         ]
         place = Site(self.file or "", self.line or 0).place
         if self.line is None:
-            lines.append(f"Rounding costs {self.bits_lost:.0f} of its bits here, so no line is to blame for that.")
-        elif self.cause == "exception":
-            lines.append(f"It raises the exception on {place}:")
+            lines.append("No line is found to lose digits by rounding at this p.")
+        elif self.cause in ("exception", "domain"):
+            lines.append(f"It fails on {place}:")
         else:
             lines.append(f"It loses {self.bits_lost:.0f} bits, by {self.cause} in the {self.operation} on {place}:")
         lines += self.listing

@@ -13,7 +13,6 @@ from functools import lru_cache, partial
 from types import CodeType, FunctionType
 from typing import Any
 
-from ...subjects.own.rebinding import Rebinder
 from ...subjects.own.recording import active, is_a_float
 from ...subjects.own.sites import nested_code
 
@@ -36,12 +35,15 @@ def _seen(x: Any, role: str) -> Any:
 
 
 _FILES_KEPT, _MOST_ON_A_LINE = 32, 4
+# A constant that holds the place of `_seen`, which thus needs no global name.
 _SEEN = "__rcore_seen__"
 _ROLES_ON_THE_RIGHT = {ast.Add: "", ast.Sub: "", ast.Mult: "", ast.Div: "divisor", ast.Pow: "exponent"}
 
 
 def _through_seen(operand: ast.expr, role: str = "") -> ast.expr:
-    return ast.copy_location(ast.Call(ast.Name(_SEEN, ast.Load()), [operand, ast.Constant(role)], []), operand)
+    return ast.copy_location(
+        ast.Call(ast.Attribute(ast.Constant(_SEEN), "__call__", ast.Load()), [operand, ast.Constant(role)], []), operand
+    )
 
 
 class _Rewriter(ast.NodeTransformer):
@@ -68,6 +70,13 @@ class _Rewriter(ast.NodeTransformer):
         return node
 
 
+def _with_seen(code: CodeType) -> CodeType:
+    def constant(x: object) -> object:
+        return _with_seen(x) if isinstance(x, CodeType) else _seen if isinstance(x, str) and x == _SEEN else x
+
+    return code.replace(co_consts=tuple(map(constant, code.co_consts)))
+
+
 @lru_cache(maxsize=_FILES_KEPT)
 def _translations(source: str, file: str, flags: int, line: int | None) -> dict[CodeType, CodeType]:
     """From each code object as written to the same rewritten: in a whole file, or in the statements on one line."""
@@ -85,10 +94,10 @@ def _translations(source: str, file: str, flags: int, line: int | None) -> dict[
             seeing = list(compiled(lambda unit: ast.fix_missing_locations(_Rewriter().visit(unit))))
     except (SyntaxError, ValueError, RecursionError):
         return {}
-    return dict(zip(as_written, seeing)) if len(as_written) == len(seeing) else {}
+    return dict(zip(as_written, map(_with_seen, seeing))) if len(as_written) == len(seeing) else {}
 
 
-def _rewritten(function: FunctionType) -> CodeType | None:
+def rewritten(function: FunctionType) -> CodeType | None:
     """None unless its source is at hand, and compiles to just the code that it has."""
     code = function.__code__
     source = "".join(linecache.getlines(code.co_filename, function.__globals__))
@@ -97,16 +106,3 @@ def _rewritten(function: FunctionType) -> CodeType | None:
     )
     # A notebook compiles each statement on its own, which can give other code.
     return translations(None).get(code) or translations(code.co_firstlineno).get(code)
-
-
-class Rewriting(Rebinder):
-    def __init__(self) -> None:
-        super().__init__()
-        self.builtins[_SEEN] = _seen
-        #: Whether it found the source of every function.
-        self.is_complete = True
-
-    def code(self, function: FunctionType) -> CodeType:
-        rewritten = _rewritten(function)
-        self.is_complete &= rewritten is not None
-        return rewritten or function.__code__

@@ -5,6 +5,7 @@ from __future__ import annotations
 import random
 from collections.abc import Callable
 from fractions import Fraction
+from types import CodeType, FunctionType
 from typing import Any, NamedTuple
 
 from flint import fmpq
@@ -12,16 +13,24 @@ from flint import fmpq
 from ...arithmetic.conversions import rational
 from ...subjects.own import tape
 from ...subjects.own.programs import PythonProgram, undecidable
-from ...subjects.own.rebinding import Rebinder
-from ...subjects.own.recording import Concrete, Decide, Recorder, Traced, is_short_in_binary, is_short_in_decimal
+from ...subjects.own.recording import (
+    Concrete,
+    Decide,
+    Recorder,
+    Traced,
+    as_typed,
+    bits_of,
+    is_no_number,
+    is_short_in_binary,
+)
 from ...subjects.own.replaying import Relation
 from ...subjects.own.sites import Site, current_site, name_of
 from ...subjects.own.tape import Step
-from .rewriting import Rewriting
+from .rewriting import rewritten
 
-# A float that is the nearest to a fraction with so small a denominator was meant as that fraction.
-_SIMPLE_DENOMINATOR = 10**5
-_JITTER = fmpq(1, 2**46)
+# A float was meant as the fraction that it is nearest to, if that has a small denominator and takes far fewer bits.
+_SIMPLE_DENOMINATOR, _SIMPLE_SHARE = 10**5, 2 / 3
+_JITTER_ULPS = 128
 
 
 class AsMeant(Recorder):
@@ -32,38 +41,44 @@ class AsMeant(Recorder):
         self._program = program
 
     def value_of_float(self, x: Any, exact: fmpq) -> fmpq:
-        if is_short_in_binary(exact):
+        if is_short_in_binary(x):
             return exact
         self._program.has_inexact_floats = True
-        if is_short_in_decimal(x):
-            return rational("a float", repr(float(x)))
-        if x and float(simple := Fraction(float(x)).limit_denominator(_SIMPLE_DENOMINATOR)) == x:
+        if (typed := as_typed(x)) is not None:
+            return rational("a float", typed)
+        simple = Fraction(float(x)).limit_denominator(_SIMPLE_DENOMINATOR)
+        bits = bits_of(x)
+        is_simple = (abs(simple.numerator) * simple.denominator).bit_length() < _SIMPLE_SHARE * bits
+        if is_simple and type(x)(simple) == x:
             return rational("a float", simple)
         self.rounded = self.rounded or (float(x), current_site())
-        return exact * (1 + self._program.jitter * rational("a factor", random.Random(float(x)).uniform(-1, 1)))
+        ulps = self._program.jitter * rational("a factor", random.Random(float(x)).uniform(-1, 1))
+        return exact * (1 + ulps / fmpq(2) ** bits)
 
     def convert_a_variable(self, x: Traced, kind: str) -> None:
         """That is allowed."""
 
 
 class ExactRun(PythonProgram):
-    """A float that was rounded unseen, as by a library, is moved by up to `jitter` of itself."""
+    """A float that was rounded unseen, as by a library, is moved by up to `jitter` ulps."""
 
-    def __init__(self, source: Callable[[Any], Any], rebinder: Rebinder, jitter: fmpq | int = 0) -> None:
-        super().__init__(source, rebinder)
-        self.label, self.jitter = name_of(source), jitter
+    def __init__(self, source: Callable[[Any], Any], *, is_rewritten: bool, jitter: int = 0) -> None:
+        super().__init__(source)
+        self.label, self.jitter, self.rewrite = name_of(source), jitter, self._seeing if is_rewritten else None
+        #: Whether it sees all the arithmetic of the user's own that does not involve p.
+        self.has_source = is_rewritten
         self.has_inexact_floats = False
         #: Where the first float that was rounded unseen came in.
         self.unseen: Site | None = None
 
-    @property
-    def has_source(self) -> bool:
-        """Whether it sees all the arithmetic of the user's own that does not involve p."""
-        return isinstance(self._rebinder, Rewriting) and self._rebinder.is_complete
+    def _seeing(self, function: FunctionType) -> CodeType:
+        code = rewritten(function)
+        self.has_source &= code is not None
+        return code or function.__code__
 
     def jittered(self) -> ExactRun:
         """To see how much those floats matter."""
-        return ExactRun(self.source, self._rebinder, _JITTER)
+        return ExactRun(self.source, is_rewritten=self.rewrite is not None, jitter=_JITTER_ULPS)
 
     def recorder(self, decide: Decide) -> Recorder:
         return AsMeant(decide, self)
@@ -84,6 +99,8 @@ class Branch(NamedTuple):
 class InFloats(AsMeant):
     """Every number has its float too, and branches go by those."""
 
+    follows_floats = True
+
     def __init__(self, program: ExactRun, p: float) -> None:
         super().__init__(undecidable, program)
         #: By the index of each step.
@@ -92,6 +109,9 @@ class InFloats(AsMeant):
         self.branches: list[Branch] = []
         #: The last step that raised an exception, and that exception.
         self.failure: tuple[int, Exception] | None = None
+        #: Where it first computed with an infinity or NaN that no step gave; and whether it returned something else.
+        self.first_infinity: Site | None = None
+        self.has_a_result = False
 
     def variable(self) -> Traced:
         return self.made(tape.P, self.floats[tape.P], None, varies=True)
@@ -112,8 +132,13 @@ class InFloats(AsMeant):
             self.failure = index, error
             raise
 
-    def simplified(self, constant: Concrete) -> Traced:
-        return constant
+    def with_no_number(self, operation: str, left: Any, right: Any) -> Any:
+        self.first_infinity = self.first_infinity or current_site()
+        return super().with_no_number(operation, left, right)
+
+    def result_of(self, returned: Any) -> int:
+        self.has_a_result = not is_no_number(returned)
+        return super().result_of(returned) if self.has_a_result else tape.P
 
     def compare_with_no_number(self, relation: Relation, x: Traced, other: float) -> bool:
         return bool(relation(self.floats[x.index], other))

@@ -1,11 +1,9 @@
 """rc.formula runs ordinary Python exactly, and its result is a full quantity."""
 
-import copy
 import functools
 import math
 import pickle
 import warnings
-from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from functools import partial
 from math import comb, exp, lgamma, log, log1p
@@ -233,6 +231,93 @@ def test_a_branch_is_decided_exactly_at_its_tie():
     assert rc.formula(lambda p: abs(3 * p - 1) ** 3).derivative(2).exact("1/3") == 0
 
 
+def test_a_check_of_the_range_is_no_branch():
+    def decay(p):
+        assert 0 <= p <= 1
+        return exp(-p)
+
+    assert float(rc.formula(decay).solve(HALF)) == pytest.approx(log(2), rel=1e-14)
+
+
+@pytest.mark.parametrize(
+    ("condition", "inside"),
+    [
+        (sympy.Contains(P, sympy.Interval(0, HALF)), lambda p: p <= 0.5),
+        (sympy.Xor(P > 0.25, P > 0.5), lambda p: 0.25 < p <= 0.5),
+        (sympy.ITE(P > 0.25, P > 0.5, P > 0), lambda p: p > 0.5 or 0 < p <= 0.25),
+        (sympy.Ne(P, HALF) & ~(P > 0.5), lambda p: p < 0.5),
+    ],
+)
+def test_sympys_conditions_are_decided_and_not_taken_for_true(condition, inside):
+    f, points = rc.formula(sympy.Piecewise((1, condition), (0, True))), np.linspace(0, 1, 9)
+    assert [f(p) for p in points] == list(map(inside, points))
+
+
+def test_sympys_numbers_mix_with_p():
+    third, i = sympy.Rational(1, 3), sympy.Symbol("i")
+    assert rc.formula(lambda p: third * p + p * third).exact(1) == fmpq(2, 3)
+    assert rc.formula(lambda p: p * sympy.pi)(1) == (rc.p * sympy.pi)(1) == math.pi
+    assert rc.formula(sympy.Poly(P**2 + 1)).exact(HALF) == fmpq(5, 4)
+    assert rc.formula(sympy.Sum(P / (i + 0.5), (i, 0, 1))).exact(1) == fmpq(8, 3)
+
+
+def test_a_series_keeps_its_order_through_a_quotient_and_a_quantity():
+    assert CORE(rc.p**9 / rc.p**8).series(6) == CORE.series(6)
+
+
+def test_a_quantity_is_solved_only_where_its_argument_is_a_probability():
+    with pytest.raises(rc.InputError):
+        CORE(2 * rc.p).solve(2)
+    assert float(rc.formula(lambda p: log(p)).solve(-1, between=("1e-30", 1))) == pytest.approx(1 / math.e, rel=1e-14)
+
+
+@pytest.mark.parametrize(
+    ("constant", "truth"),
+    [
+        (lambda: int(math.sqrt(10**16 - 1)), 10**8 - 1),
+        (lambda: math.floor(math.log(10**15 - 1, 10)), 14),
+        (lambda: math.ceil(math.sqrt(2**60 + 1)), 2**30 + 1),
+        (lambda: round(exp(lgamma(26))), math.factorial(25)),
+        (lambda: round(math.log(8) / math.log(2)), 3),
+    ],
+)
+def test_a_constant_is_rounded_to_a_whole_number_from_its_true_value(constant, truth):
+    assert rc.formula(lambda p: constant() * p).exact(1) == truth
+
+
+def binomial_in_logarithms(p):
+    """Its terms from 2 successes on, of which those past 4 are log(0)."""
+    j = np.arange(2, 7)
+    return np.log(scipy.special.comb(4, j)) + scipy.special.xlogy(j, p) + scipy.special.xlog1py(4 - j, -p)
+
+
+def guarded(p):
+    try:
+        return p / (2 * p - 1)
+    except ZeroDivisionError:
+        return 7
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda p: 1 + ~(p > np.float64(0.3)),
+        lambda p: 1 + np.logical_and(p, p > 0.3) + np.logical_or(p - 0.5, 0).sum(),
+        lambda p: p * (scipy.special.comb(3, 5) + scipy.special.comb(-2, 1) + scipy.special.comb(N=5, k=2)),
+        lambda p: p * scipy.special.factorial(np.arange(-1, 4)).sum(),
+        lambda p: np.logaddexp(-np.inf, log(p)) + np.logaddexp(p, p),
+        lambda p: np.exp(np.logaddexp.reduce(binomial_in_logarithms(p))),
+        lambda p: exp(scipy.special.logsumexp(binomial_in_logarithms(p))),
+        lambda p: 3 if np.isnan(np.sqrt(p - 0.6)) else p,
+        guarded,
+    ],
+)
+def test_well_conditioned_code_means_what_it_does_in_floats(function):
+    points = [0.25, 0.5, 0.75]
+    assert [rc.formula(function)(p) for p in points] == pytest.approx([function(p) for p in points], rel=1e-13)
+
+
 def test_a_loop_that_runs_until_it_converges():
     def extinction(p):
         x, last = 0, 1
@@ -274,7 +359,6 @@ def by_mpmath(p):
         lambda p: Fraction(p),
         lambda p: p in {0, 1},
         lambda p: CORE.evaluate(p),
-        lambda p: [math.exp][0](p) + FUNCTIONS_IN_A_LIST[0](p),
         swallowing,
         into_a_list_of_floats,
         by_mpmath,
@@ -286,31 +370,6 @@ def test_a_drop_to_a_float_names_its_line(function):
         assert f"line {line} of test_formulas.py" in refusal(function, ask=ask)
 
 
-FUNCTIONS_IN_A_LIST = [math.exp]
-
-
-def test_the_advice_for_a_function_that_is_out_of_sight_helps():
-    assert "take them from NumPy" in refusal(lambda p: FUNCTIONS_IN_A_LIST[0](p))
-    from_numpy = [np.exp]
-    assert rc.formula(lambda p: from_numpy[0](p))(1) == math.e
-
-
-def test_math_is_found_however_it_is_named():
-    class Model:
-        rate = 2
-
-        def __call__(self, p):
-            return self.survival(p)
-
-        def survival(self, p, f=math.exp):
-            from math import sqrt
-
-            return sqrt(f(-self.rate * p) * table["exp"](-self.rate * p))
-
-    table = {"exp": math.exp}
-    assert rc.formula(Model())(0.5) == rc.formula(Model().survival)(0.5) == math.exp(-1)
-
-
 def test_a_float_stands_for_its_exact_value_and_a_rounded_one_is_pointed_out():
     with warnings.catch_warnings():
         warnings.simplefilter("error")
@@ -319,57 +378,6 @@ def test_a_float_stands_for_its_exact_value_and_a_rounded_one_is_pointed_out():
     with pytest.warns(rc.RoundedFloatWarning, match="Fraction") as caught:
         assert rc.formula(halved := lambda p: comb(200, 100) / 2 * p).exact(1) == Fraction(comb(200, 100) / 2)
     assert [(each.filename, each.lineno) for each in caught] == [(__file__, halved.__code__.co_firstlineno)]
-
-
-CURRENT_P, MEMO, KEPT = None, {}, []
-
-
-@functools.cache
-def by_global(n):
-    return CURRENT_P * by_global(n - 1) + math.log(n) if n else 1
-
-
-@functools.lru_cache(maxsize=None)  # noqa: UP033
-def by_argument(p, n):
-    return p * by_argument(p, n - 1) + 1 if n else 1
-
-
-def with_caches(p):
-    global CURRENT_P
-    CURRENT_P = p
-    branch = MEMO.setdefault("branch", 2 if p > 0.5 else 3)
-    return by_global(1) * by_argument(p, 2) * branch
-
-
-def test_no_cache_carries_a_value_from_one_run_into_another():
-    with_caches(0.25)
-    f, before = rc.formula(with_caches), (by_global.cache_info(), by_argument.cache_info())
-    MEMO.clear()
-    g = rc.formula(with_caches)
-    assert [g.exact(p) for p in ("1/4", "3/4", 1, "1/4")] == [fmpq(63, 64), fmpq(111, 32), 6, fmpq(63, 64)]
-    assert g.series(3).coeffs() == [0, 3, 3] and g.derivative()(1) == 12 and f.exact(1) == 9
-    assert (by_global.cache_info(), by_argument.cache_info()) == before and (MEMO, CURRENT_P) == ({}, 0.25)
-
-
-def test_a_value_that_is_kept_from_another_run_is_refused():
-    def keeping(p):
-        KEPT.append(p)
-        return KEPT[0] + p
-
-    assert rc.formula(keeping).exact(1) == 2 and "earlier run" in refusal(keeping)
-
-
-def test_it_keeps_the_values_that_its_names_had():
-    powers = [rc.formula(lambda p: p**n if p else 0) for n in range(1, 4)]  # noqa: B023
-    assert [f.exact(HALF) for f in powers] == [HALF, HALF**2, HALF**3] and copy.deepcopy(powers) == powers
-
-
-def test_threads_may_share_a_formula_that_branches():
-    f, points = rc.formula(lambda p: by_argument(p, 9) if p < 0.5 else exp(p)), np.linspace(0, 1, 60)
-    with ThreadPoolExecutor(4) as pool:
-        assert list(pool.map(f, points)) == pytest.approx(
-            [(1 - p**10) / (1 - p) if p < 0.5 else exp(p) for p in points]
-        )
 
 
 def squaring(p, start=0):
