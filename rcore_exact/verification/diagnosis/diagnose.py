@@ -189,7 +189,7 @@ def _judged(followed: _Followed, target: Definition | None, p: fmpq) -> tuple[Ag
     except FormulaError as error:
         if followed.error is None or type(error.__cause__) is not type(followed.error):
             raise
-        return Agreement(False, True, "It raises that exception at every p, in exact arithmetic too."), None
+        return Agreement(False, True, "It raises that exception in exact arithmetic too."), None
 
 
 def _notes(followed: _Followed, result: object, form: Format) -> Iterator[str]:
