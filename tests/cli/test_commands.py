@@ -28,10 +28,24 @@ def test_the_main_job_in_a_real_process():
     assert not re.search(r"\b(sympy|numpy|matplotlib|tqdm)\b", done.stderr)
 
 
+MY_PROGRAM = f"""#!{sys.executable}
+import csv, sys
+import rcore_exact as rc
+
+print("p,value")
+for row in csv.DictReader(sys.stdin):
+    quantity = rc.core(int(row["v"]), 3, 2) if row.get("r") else rc.connectivity(int(row["u"]), 3)
+    print(row["p"], quantity(float.fromhex(row["p"])), sep=",")
+"""
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("command", [*list(COMMANDS)[:-1], *(f"iblt {name}" for name in COMMANDS["iblt"])])
 def test_the_examples_in_help_run_and_give_json(rcore, command):
     Path("results.csv").write_text(rcore("vectors connectivity -u 20 -k 3 -p 0.1").out)
+    Path("mine.py").write_text("import numpy as np\ndef any_edge(p):\n    return -np.expm1(10 * np.log1p(-p))\n")
+    Path("my_program").write_text(MY_PROGRAM)
+    Path("my_program").chmod(0o755)
     examples = re.findall(r"^  rcore (.*)", rcore(command, "--help").out, re.MULTILINE)
     assert examples
     assert isinstance(rcore("", *shlex.split(examples[0]), "--format", "json").json, dict | list)

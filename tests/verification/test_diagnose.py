@@ -240,6 +240,8 @@ def caught_overflow(p):
     [
         (lambda p: np.log(p**10), 1e-300, "underflow", "power"),
         (lambda p: p**400 * comb(1000, 400), 0.1, "underflow", "power"),
+        (lambda p: 0.0 if np.isinf(x := np.log(p**400)) else np.exp(x / 400), 0.01, "underflow", "power"),
+        (lambda p: x if np.isfinite(x := np.exp(3000 * p) * p**600) else 0.0, 0.25, "overflow", "exp"),
         (caught_overflow, 0.25, "overflow", "multiplication"),
         (lambda p: p * np.log(p), 0, "domain", "log"),
         (lambda p: math.sqrt(p - 0.5), 0.25, "domain", "sqrt"),

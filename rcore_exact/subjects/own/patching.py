@@ -8,22 +8,25 @@ from __future__ import annotations
 import builtins
 import dis
 import functools
-import numbers
+import operator
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
-from types import CellType, CodeType, FunctionType, MethodType, ModuleType, SimpleNamespace
-from typing import Any
+from contextlib import ExitStack, contextmanager
+from itertools import pairwise
+from types import CodeType, FunctionType, MethodType, ModuleType, SimpleNamespace
+from typing import Any, NamedTuple
 
 from flint import ctx
 
 from ...arithmetic.precision import precision
-from .recording import Traced, active
-from .sites import is_a_library, is_installed, nested_code
+from .recording import active
+from .sites import is_installed, is_the_users, nested_code
+from .snapshots import ABSENT, PLAIN, Item, Slot, Snapshot, attributes_in_slots, in_a_cell, is_a_collection
 from .stand_ins import stand_in
 
+#: A name, and the id of the namespace or cell that holds it.
+Place = tuple[str, int]
+
 _CACHED = type(functools.cache(len))
-_ABSENT = object()
-_PLAIN = frozenset({int, float, str, bytes, bool, type(None)})
 #: For each kind of wrapper, the attributes that hold what it wraps.
 _WRAPPED: dict[type, tuple[str, ...]] = {
     MethodType: ("__func__", "__self__"),
@@ -35,59 +38,58 @@ _WRAPPED: dict[type, tuple[str, ...]] = {
     _CACHED: ("__wrapped__",),
 }
 _TESTS_OF_A_NUMBER = frozenset({"isnan", "isinf", "isfinite"})
+#: Outermost first. There are several if one formula calls another that branches.
+_in_force: list[Patch] = []
 
 
-def _holds_a_traced_number(x: Any) -> bool:
-    if isinstance(x, dict):
-        return _holds_a_traced_number(list(x.items()))
-    if getattr(getattr(x, "dtype", None), "kind", None) == "O":
-        return _holds_a_traced_number(list(getattr(x, "flat", ())))
-    return any(map(_holds_a_traced_number, x)) if isinstance(x, list | tuple) else isinstance(x, Traced)
+class _Uses(NamedTuple):
+    """What some code does, with all that is nested in it."""
+
+    #: Its global names and its attributes.
+    names: frozenset[str]
+    read: frozenset[str]
+    #: Global names, enclosing ones and attributes.
+    assigned: frozenset[str]
+    operations: frozenset[str]
+    has_is_float: bool
 
 
-def _is_the_users(thing: FunctionType | ModuleType | type) -> bool:
-    """A class of an installed package is left alone, since it may lead to all the rest of that package."""
-    if isinstance(thing, FunctionType):
-        return not is_a_library(thing.__globals__.get("__name__"), thing.__code__.co_filename)
-    if isinstance(thing, ModuleType):
-        return not is_a_library(thing.__name__, vars(thing).get("__file__"))
-    methods = (getattr(member, "__func__", getattr(member, "fget", member)) for member in vars(thing).values())
-    return any(isinstance(f, FunctionType) and _is_the_users(f) and not is_installed(f.__code__) for f in methods)
+@functools.lru_cache(maxsize=1024)
+def _uses(code: CodeType) -> _Uses:
+    every = [each for part in nested_code(code) for each in dis.get_instructions(part)]
 
+    def named_by(*operations: str) -> frozenset[str]:
+        return frozenset(each.argval for each in every if each.opname in operations)
 
-class _Cell:
-    """A closure's cell, as a mapping of one key."""
-
-    def __init__(self, cell: CellType) -> None:
-        self._cell = cell
-
-    def get(self, key: object, default: object) -> Any:
-        with suppress(ValueError):
-            return self._cell.cell_contents
-        return default
-
-    def __setitem__(self, key: object, value: object) -> None:
-        self._cell.cell_contents = value
-
-    def __delitem__(self, key: object) -> None:
-        del self._cell.cell_contents
+    return _Uses(
+        names=frozenset(name for part in nested_code(code) for name in part.co_names),
+        read=named_by("LOAD_GLOBAL", "LOAD_NAME"),
+        assigned=named_by("STORE_GLOBAL", "STORE_ATTR") | named_by("STORE_DEREF").intersection(code.co_freevars),
+        operations=frozenset(each.opname for each in every),
+        has_is_float=any(a.argval == "float" and b.opname == "IS_OP" for a, b in pairwise(every)),
+    )
 
 
 class Patch:
     """Of all that one function can reach by name. It serves one run."""
 
     def __init__(self, undo: ExitStack, rewrite: Callable[[FunctionType], CodeType] | None) -> None:
-        self._undo, self._rewrite = undo, rewrite
+        self._undo, self._rewrite, self._snapshot = undo, rewrite, Snapshot()
+        undo.callback(self._snapshot.restore_if_needed)
         self._seen: dict[object, Any] = {}
         self._pending: list[Any] = []
-        #: Every global name and attribute in the code so far.
         self._names: set[str] = set()
-        self._namespaces: set[int] = set()
-        #: The numbers and functions that the code reads from outside itself, by their names and places.
-        self.settings: dict[tuple[str, int], Any] = {}
         self._assigned: set[str] = set()
+        self._namespaces: dict[int, dict[str, Any]] = {}
+        self._unpatched: dict[Place, Any] = {}
+        self._has_is_float = False
         #: Whether the code may act on an undefined result, by catching an exception or testing for NaN.
         self.is_guarded = False
+
+    @property
+    def settings(self) -> dict[Place, Any]:
+        """What the code reads from outside itself by name, and never assigns."""
+        return {place: value for place, value in self._unpatched.items() if place[0] not in self._assigned}
 
     def _is_new(self, key: object, owner: object) -> bool:
         """The owner is kept, so that its id stays taken."""
@@ -100,12 +102,18 @@ class Patch:
         result = self._reached(thing)
         while self._pending:
             self._enter(self._pending.pop())
-        self.settings = {key: x for key, x in self.settings.items() if key[0] not in self._assigned}
+        if "float" in self._names and not self._has_is_float:  # `type(x) is float` needs the real one
+            for namespace in self._namespaces.values():
+                if "float" not in namespace:
+                    self._put(Slot(namespace, "float"), stand_in(float))
         return result
 
     def _reached(self, thing: Any) -> Any:
-        if type(thing) in _PLAIN:
+        if type(thing) in PLAIN:
             return thing
+        if type(thing) is tuple:
+            during = tuple(map(self._reached, thing))
+            return thing if all(map(operator.is_, during, thing)) else during
         if (substitute := stand_in(thing)) is not None:
             self._pending += [thing.py_func] if substitute is getattr(thing, "py_func", None) else []
             return substitute
@@ -113,113 +121,88 @@ class Patch:
             self._pending.append(thing)
         return thing
 
-    def _slot(self, holder: Any, key: Any) -> None:
-        """One name in a namespace, or one key of a dict."""
-        if not self._is_new((id(holder), key), holder):
+    def _put(self, slot: Slot, during: Any) -> None:
+        if during is not (before := slot.get()):
+            self._undo.callback(lambda: slot.put(before) if slot.get() is during else None)
+            slot.put(during)
+
+    def _patch(self, slot: Slot) -> None:
+        self._put(slot, self._reached(slot.get()))
+
+    def _name(self, name: str, slot: Slot, *, is_watched: bool = True) -> None:
+        """A global or enclosing one."""
+        if not self._is_new(place := (name, id(slot.holder)), slot.holder):
             return
-        before = holder.get(key, _ABSENT)
-        during = before if before is _ABSENT else self._reached(before)
-        if before is _ABSENT and key == "float" and id(holder) in self._namespaces:
-            during = stand_in(float)
-        if during is not before:
-            holder[key] = during
-
-        def restore() -> None:
-            now = holder.get(key, _ABSENT)
-            if now is not before and (now is during or _holds_a_traced_number(now)):
-                holder.__delitem__(key) if before is _ABSENT else holder.__setitem__(key, before)
-
-        self._undo.callback(restore)
+        if is_watched and slot.get() is not ABSENT and name != "float":
+            outer = (each._unpatched[place] for each in _in_force if place in each._unpatched)
+            self._unpatched[place] = next(outer, slot.get())
+        self._snapshot.add_slot(slot)
+        self._patch(slot)
 
     def _enter(self, thing: Any) -> None:
         if isinstance(thing, FunctionType):
             self._function(thing)
         elif isinstance(thing, ModuleType):
-            for name in self._names & vars(thing).keys() if _is_the_users(thing) else ():
-                self._slot(vars(thing), name)
-        elif isinstance(thing, dict):
-            self._dict(thing)
-        elif isinstance(thing, list):
-            self._list(thing)
+            for name in self._names & vars(thing).keys() if is_the_users(thing) else ():
+                self._name(name, Slot(vars(thing), name))
+        elif is_a_collection(thing):
+            self._collection(thing)
         elif isinstance(thing, tuple):
-            for each in thing:
-                self._reached(each)
+            self._reached(tuple(thing))
         elif type(thing) in _WRAPPED or type(thing).__name__ == "vectorize":
             self._wrapper(thing)
         elif isinstance(thing, type):
-            for base in filter(_is_the_users, thing.__mro__):
+            for base in filter(is_the_users, thing.__mro__):
+                self._snapshot.add(base)
                 self._reached(tuple(vars(base).values()))
-        elif isinstance(thing, SimpleNamespace) or any(map(_is_the_users, type(thing).__mro__)):
+        elif isinstance(thing, SimpleNamespace) or any(map(is_the_users, type(thing).__mro__)):
             self._reached((type(thing), getattr(thing, "__dict__", None)))
+            for slot in attributes_in_slots(thing):
+                self._snapshot.add_slot(slot)
+                self._patch(slot)
+
+    def _collection(self, things: Any) -> None:
+        self._snapshot.add(things)
+        if isinstance(things, dict):
+            for key in [key for key, x in things.items() if type(x) not in PLAIN]:
+                self._patch(Slot(things, key))
+        elif isinstance(things, list):
+            for index in [index for index, x in enumerate(things) if type(x) not in PLAIN]:
+                self._patch(Item(things, index))
 
     def _wrapper(self, thing: Any) -> None:
-        if isinstance(thing, _CACHED) and isinstance(inner := thing.__wrapped__, FunctionType) and _is_the_users(inner):
+        if isinstance(thing, _CACHED) and isinstance(inner := thing.__wrapped__, FunctionType) and is_the_users(inner):
             thing.cache_clear()
             self._undo.callback(thing.cache_clear)
         self._reached(tuple(getattr(thing, name) for name in _WRAPPED.get(type(thing), ("pyfunc",))))
 
-    def _dict(self, table: dict[Any, Any]) -> None:
-        """It may be a table of earlier results, which must not keep those of this run."""
-        before = dict(table)
-
-        def restore() -> None:
-            for key, now in list(table.items()):
-                if now is not before.get(key, _ABSENT) and _holds_a_traced_number((key, now)):
-                    table.__setitem__(key, before[key]) if key in before else table.__delitem__(key)
-
-        self._undo.callback(restore)
-        for key in [key for key, x in before.items() if type(x) not in _PLAIN]:
-            self._slot(table, key)
-
-    def _list(self, items: list[Any]) -> None:
-        before = list(items)
-        during = list(map(self._reached, before))
-        if is_patched := any(a is not b for a, b in zip(before, during)):
-            items[:] = during
-
-        def restore() -> None:
-            if is_patched or _holds_a_traced_number([x for x in items if type(x) not in _PLAIN]):
-                items[:] = before
-
-        self._undo.callback(restore)
-
     def _replace(self, owner: object, name: str, value: object) -> None:
-        self._undo.callback(setattr, owner, name, getattr(owner, name))
-        setattr(owner, name, value)
-
-    def _watch(self, name: str, place: object, value: object) -> None:
-        if isinstance(value, numbers.Number | str | FunctionType):
-            self.settings.setdefault((name, id(place)), value)
+        if value is not (before := getattr(owner, name)):
+            self._undo.callback(setattr, owner, name, before)
+            setattr(owner, name, value)
 
     def _function(self, function: FunctionType) -> None:
-        cells = dict(zip(function.__code__.co_freevars, function.__closure__ or ()))
-        if not _is_the_users(function):  # it may be a decorator around one that is
+        if not is_the_users(function):  # it may be a decorator around one that is
             self._reached(vars(function).get("__wrapped__"))
             return
-        namespace, (read, assigned, operations) = function.__globals__, _uses(function.__code__)
-        names = {name for code in nested_code(function.__code__) for name in code.co_names}
-        self._names |= names
-        self._namespaces.add(id(namespace))
-        if not is_installed(function.__code__):
-            self._assigned |= assigned
-            self.is_guarded |= "POP_EXCEPT" in operations or not names.isdisjoint(_TESTS_OF_A_NUMBER)
-            for name in read:
-                self._watch(name, namespace, namespace.get(name))
-            for name, cell in cells.items():
-                self._watch(name, cell, _Cell(cell).get(None, None))
-        for name in read | (assigned & names):
-            self._slot(namespace, name)
+        code, namespace = function.__code__, function.__globals__
+        uses, is_written_by_the_user = _uses(code), not is_installed(code)
+        self._names |= uses.names
+        self._has_is_float |= uses.has_is_float
+        self._namespaces[id(namespace)] = namespace
+        if is_written_by_the_user:
+            self._assigned |= uses.assigned
+            self.is_guarded |= "POP_EXCEPT" in uses.operations or not uses.names.isdisjoint(_TESTS_OF_A_NUMBER)
+        for name in uses.read | (uses.assigned & uses.names):
+            self._name(name, Slot(namespace, name), is_watched=is_written_by_the_user)
             self._pending += [module] if isinstance(module := namespace.get(name), ModuleType) else []
-        for cell in cells.values():
-            if self._is_new(id(cell), cell):
-                self._slot(_Cell(cell), None)
-        defaults = tuple(map(self._reached, function.__defaults__ or ()))
-        if any(a is not b for a, b in zip(defaults, function.__defaults__ or ())):
-            self._replace(function, "__defaults__", defaults)
+        for name, cell in zip(code.co_freevars, function.__closure__ or ()):
+            self._name(name, in_a_cell(cell), is_watched=is_written_by_the_user)
+        self._replace(function, "__defaults__", self._reached(function.__defaults__))
         self._reached((function.__kwdefaults__, vars(function)))
-        if "IMPORT_NAME" in operations and self._is_new("import", None):
+        if "IMPORT_NAME" in uses.operations and self._is_new("import", None):
             self._replace(builtins, "__import__", functools.partial(self._import, builtins.__import__))
-        if self._rewrite is not None and not is_installed(function.__code__):
+        if self._rewrite is not None and is_written_by_the_user:
             self._replace(function, "__code__", self._rewrite(function))
 
     def _import(self, real: Callable[..., Any], name: str, namespace: Any = None, *others: Any, **options: Any) -> Any:
@@ -227,20 +210,10 @@ class Patch:
         return self.applied_to(module) if active.get() and id(namespace) in self._namespaces else module
 
 
-@functools.lru_cache(maxsize=1024)
-def _uses(code: CodeType) -> tuple[frozenset[str], frozenset[str], frozenset[str]]:
-    """The global names that it reads, the global and enclosing ones that it assigns, and its operations."""
-    every = [each for part in nested_code(code) for each in dis.get_instructions(part)]
-    read = frozenset(each.argval for each in every if each.opname in ("LOAD_GLOBAL", "LOAD_NAME"))
-    stored = (each for each in every if each.opname == "STORE_GLOBAL" or each.opname == "STORE_DEREF")
-    assigned = frozenset(
-        each.argval for each in stored if each.opname == "STORE_GLOBAL" or each.argval in code.co_freevars
-    )
-    return read, assigned, frozenset(each.opname for each in every)
-
-
 @contextmanager
 def patch(rewrite: Callable[[FunctionType], CodeType] | None = None) -> Iterator[Patch]:
     """Threads take turns at this, under the lock that they hold for balls in any case."""
     with precision(ctx.prec), ExitStack() as undo:
-        yield Patch(undo, rewrite)
+        _in_force.append(Patch(undo, rewrite))
+        undo.callback(_in_force.pop)
+        yield _in_force[-1]

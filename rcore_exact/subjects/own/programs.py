@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import numbers
 import textwrap
 import warnings
 from collections.abc import Callable, Hashable, Iterator
@@ -28,7 +29,7 @@ from ...runtime.errors import (
 from ...runtime.limits import limits
 from ...runtime.progress import activity
 from . import tape
-from .patching import patch
+from .patching import Place, patch
 from .recording import WHAT_TO_USE, Decide, Recorder, Traced, active
 from .replaying import AnotherPath, Relation, Replay, exact_twin, holds
 from .sites import Site, name_of, on, site_of
@@ -224,6 +225,12 @@ def from_a_tape(code: list[Instruction], result: int, label: str) -> Program:
     return Program(partial(_again, code, result), label)
 
 
+def _is_the_same(a: Any, b: Any) -> bool:
+    if type(a) is type(b) is tuple:
+        return len(a) == len(b) and all(map(_is_the_same, a, b))
+    return a is b or (type(a) is type(b) and isinstance(a, numbers.Number | str) and a == b)
+
+
 class PythonProgram(Program):
     """The user's function."""
 
@@ -233,16 +240,17 @@ class PythonProgram(Program):
     def __init__(self, source: Callable[[Any], Any]) -> None:
         super().__init__(source, f"formula({name_of(source)})")
         self.source = source
-        self._settings: dict[tuple[str, int], Any] | None = None
+        self._settings: dict[Place, Any] | None = None
 
-    def _require_the_same(self, settings: dict[tuple[str, int], Any]) -> None:
+    def _require_the_same(self, settings: dict[Place, Any]) -> None:
         """A function that branches is run again for later requests, and must still be the same function."""
         self._settings = settings if self._settings is None else self._settings
-        for key, before in self._settings.items():
-            if (now := settings.get(key)) is not before and not (type(now) is type(before) and now == before):
+        for place, before in self._settings.items():
+            if not _is_the_same(settings.get(place, before), before):
+                name, _ = place
                 raise FormulaError(
-                    f"{self.label} has to be run again, but {key[0]} has changed from {shown(before)} since its first "
-                    f"run. Call rc.formula() again, or bind it for good, as in `lambda p, {key[0]}={key[0]}: ...`"
+                    f"{self.label} has to be run again, but {name} has changed from {shown(before)} since its first "
+                    f"run. Call rc.formula() again, or bind it for good, as in `lambda p, {name}={name}: ...`"
                 )
 
     def require_unchanged(self) -> None:
@@ -253,6 +261,6 @@ class PythonProgram(Program):
     def called_with(self, p: Traced) -> Any:
         with patch(self.rewrite) as patched:
             function = patched.applied_to(self.source)
-            self._require_the_same(dict(patched.settings))
+            self._require_the_same(patched.settings)
             p.recorder.is_guarded = patched.is_guarded
             return function(p)

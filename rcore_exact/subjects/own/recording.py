@@ -12,7 +12,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from contextvars import ContextVar
 from fractions import Fraction
-from functools import partial
+from functools import partial, partialmethod
 from types import FrameType
 from typing import Any, NoReturn
 
@@ -48,6 +48,8 @@ _SHORT_BITS = 4096
 # A float that was typed, or computed exactly, seldom uses more than this share of its bits or digits.
 _USED_SHARE = 3 / 4
 _DOUBLE_BITS = 53
+# A step function, such as round(x, 6), jumps only at fractions with a denominator of at most this.
+_TIE_DENOMINATOR = 10**20
 WHAT_TO_USE = "use arithmetic, exp, log, log1p, expm1, sqrt, pow and lgamma, and give your own arrays dtype=object"
 
 _ARITHMETIC = {tape.ADD: operator.add, tape.SUBTRACT: operator.sub, tape.MULTIPLY: operator.mul}
@@ -117,13 +119,26 @@ def _in_general(operation: str, *, is_reflected: bool = False) -> Callable[[Trac
     return lambda self, other: self.recorder.combine(operation, self, other)
 
 
+class _Outcome(int):
+    """True or False, for code that may take it for one of NumPy's and negate it with ~."""
+
+    def __invert__(self) -> _Outcome:
+        return _Outcome(not self)
+
+    def _combined(self, operation: Callable[[Any, Any], Any], other: Any) -> Any:
+        if isinstance(other, bool | _Outcome):
+            return _Outcome(operation(bool(self), bool(other)))
+        return operation(bool(self), other)
+
+    __and__ = __rand__ = partialmethod(_combined, operator.and_)
+    __or__ = __ror__ = partialmethod(_combined, operator.or_)
+
+
 def _comparison(relation: Relation) -> Callable[[Traced, Any], Any]:
     def method(self: Traced, other: Any) -> Any:
         outcome = self.recorder.compare(relation, self, other)
         if isinstance(outcome, bool) and dis.opmap["UNARY_INVERT"] in sys._getframe(1).f_code.co_code[::2]:
-            import numpy as np
-
-            return np.bool_(outcome)  # the code may take it for one of NumPy's, and negate it with ~
+            return _Outcome(outcome)
         return outcome
 
     return method
@@ -131,7 +146,13 @@ def _comparison(relation: Relation) -> Callable[[Traced, Any], Any]:
 
 def _method(function: Elementary) -> Callable[[Traced], Any]:
     """NumPy looks for it by name, on an object that it does not know."""
-    return lambda self: self.recorder.apply(function, self, getattr(math, function.name))
+    return lambda self: self.recorder.apply(function, self, partial(_in_numpy, function.name))
+
+
+def _in_numpy(name: str, x: Any) -> Any:
+    import numpy as np
+
+    return getattr(np, name)(x if is_a_float(x) else float(x))
 
 
 def _only_for_a_constant(operation: Callable[..., Any], name: str) -> Callable[..., Any]:
@@ -277,6 +298,10 @@ class Recorder:
         self.first_uses: dict[str, Site | None] = {}
         #: The first float that seems to have been rounded, and where it came in.
         self.rounded: tuple[float, Site | None] | None = None
+        #: The steps that are floats such as 0.3, whose exact value is not the one that was meant.
+        self._inexact: set[int] = set()
+        #: The steps that a test has taken for finite. Where one is undefined, so is the result.
+        self._taken_for_finite: dict[int, None] = {}
 
     def variable(self) -> Traced:
         return Traced(self, tape.P)
@@ -345,7 +370,8 @@ class Recorder:
                 return self.lift(self._sympy_constant(x))
             return self.lift(x[()]) if getattr(x, "ndim", None) == 0 and hasattr(x, "dtype") else None
         if is_a_float(x):
-            exact = self.value_of_float(x, exact)
+            if (exact := self.value_of_float(x, binary := exact)) == binary and not is_short_in_binary(x):
+                self._inexact.add(self._note_a_number(exact))
         elif type(x) not in (int, Fraction):
             x = Fraction(int(exact.p), int(exact.q))
         return self.made(self._note_a_number(exact), x, exact, varies=False)
@@ -476,7 +502,8 @@ class Recorder:
                 return in_floats(float(start if x == start else start - 1))
         result = self._result((tape.FUNCTION, x.index, function), in_floats, function.exact, x)
         if isinstance(result, Concrete) and result.exact is not None and not self.follows_floats:
-            return self.lift(result.exact)  # so that sqrt(4) stands in the way of no polynomial
+            index = self._note_a_number(result.exact)  # so that sqrt(4) stands in the way of no polynomial
+            return self.made(index, result.plain, result.exact, varies=False)
         self._use(function.name)
         return result
 
@@ -495,14 +522,15 @@ class Recorder:
         if self.is_finished:
             return self._outside_a_run(relation, left, right)
         if is_no_number(right):
-            return self.compare_with_no_number(relation, left, float(right))
+            return self.test_of_finiteness(lambda x: relation(x, float(right)), left)
         if (a := self.lift(left)) is None or (b := self.lift(right)) is None:
             return NotImplemented
         return self.outcome(relation, a, b)
 
-    def compare_with_no_number(self, relation: Relation, x: Traced, other: float) -> bool:
-        """With an infinity, or NaN."""
-        return relation(0.0, other)
+    def test_of_finiteness(self, test: Callable[[Any], Any], x: Traced) -> bool:
+        """Such as isnan, or a comparison with an infinity. Its outcome is the same for every finite number."""
+        self._taken_for_finite[x.index] = None
+        return bool(test(0.0))
 
     def outcome(self, relation: Relation, a: Traced, b: Traced) -> bool:
         if a.index == b.index:
@@ -527,28 +555,44 @@ class Recorder:
         return None
 
     def _between_constants(self, relation: Relation, a: Concrete, b: Concrete, gap: int) -> bool:
-        """A tie that balls cannot see, such as that of log(8) and 3 log(2), goes as it does in Python."""
-        if a.exact is not None and b.exact is not None:
-            return bool(relation(a.exact, b.exact))
-        with suppress(Undecided):
-            if (span := self._span_of(gap)) is not None:
-                return relation(span.sign(), 0)
-        return bool(relation(a.plain, b.plain))
+        exact = None if a.exact is None or b.exact is None else a.exact - b.exact
+        return bool(self._settled(lambda x: relation(x, 0), gap, exact, bool(relation(a.plain, b.plain))))
 
     def stepwise(self, operation: Callable[..., Any], constant: Concrete, others: tuple[Any, ...]) -> Any:
-        """Such as floor, of a constant. Likewise it goes as in Python only where the true value does not settle it."""
-        in_floats = partial(operation, constant.plain, *others)
+        """Such as floor, of a constant."""
         if self.follows_floats or self.is_finished:
-            return in_floats()
-        if (span := self._span_of(constant.index) if constant.exact is None else Span.exactly(constant.exact)) is None:
-            return in_floats()
-        low, high = (operation(Fraction(int(end.p), int(end.q)), *others) for end in (span.lower, span.upper))
-        return low if low == high else in_floats()
+            return operation(constant.plain, *others)
+        in_floats = operation(constant.plain, *others) if math.isfinite(constant.plain) else None
+        result = self._settled(lambda x: operation(x, *others), constant.index, constant.exact, in_floats)
+        if isinstance(result, Fraction) and is_a_float(constant.plain):  # as round(x, 2) gives
+            return self.convert(float, result)
+        return result
+
+    def _settled(self, operation: Callable[[Fraction], Any], index: int, exact: fmpq | None, in_floats: Any) -> Any:
+        """A step function of a constant goes by the true value, unless a float such as 0.3 has falsified that."""
+        if (span := self._span_of(index) if exact is None else Span.exactly(exact)) is None:
+            return in_floats
+        low, high = (Fraction(int(end.p), int(end.q)) for end in (span.lower, span.upper))
+        if (at_low := operation(low)) == operation(high) and not low < 0 < high:
+            return at_low if at_low == in_floats or not self._is_inexact(index) else in_floats
+        tie = low.limit_denominator(_TIE_DENOMINATOR)
+        if low <= tie <= high and (at_the_tie := operation(tie)) != in_floats:
+            deed = f"gets {in_floats} in floats, but {at_the_tie} at the exact tie that its constants seem to have"
+            self.refuse(deed, "Use round(), or whole numbers")
+        return in_floats
+
+    def _is_inexact(self, index: int) -> bool:
+        needed = tape.needed_for(self.steps, [index], {})
+        return bool(self._inexact) and any(step in self._inexact for _, step, _, _ in needed)
 
     def result_of(self, returned: Any) -> int:
         if (result := self.lift(returned)) is None:
             raise FormulaError(f"the function must return one real number; got {shown(returned)}")
-        return result.index
+        index = result.index
+        for tested in self._taken_for_finite:
+            zero = self.note((tape.MULTIPLY, self._note_a_number(fmpq(0)), tested))
+            index = self.note((tape.ADD, index, zero))
+        return index
 
 
 def _at_every_p(relation: Relation, a: Traced, b: Traced) -> bool | None:

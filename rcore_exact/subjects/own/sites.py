@@ -8,13 +8,14 @@ import sys
 import traceback
 from collections.abc import Iterable
 from functools import cache
-from types import CodeType, FrameType
+from types import CodeType, FrameType, FunctionType, ModuleType
 from typing import NamedTuple
 
 _PACKAGE = os.path.dirname(os.path.dirname(os.path.dirname(__file__))) + os.sep
 _STANDARD_LIBRARY = os.path.dirname(traceback.__file__) + os.sep
 _LIBRARIES = frozenset({"numpy", "scipy", "sympy", "mpmath", "flint", "numba", "pandas"})
 _LONGEST_SOURCE = 100
+_IS_DEFINED_IN_PYTHON = 1 << 9  # Py_TPFLAGS_HEAPTYPE
 
 
 class Site(NamedTuple):
@@ -45,8 +46,23 @@ def is_a_library(module: str | None, file: str | None) -> bool:
     return is_standard or top in _LIBRARIES or (file or "").startswith(_PACKAGE)
 
 
+def _is_an_installed_file(file: str | None) -> bool:
+    return any(folder in (file or "") for folder in ("site-packages", "dist-packages"))
+
+
 def is_installed(code: CodeType) -> bool:
-    return any(folder in code.co_filename for folder in ("site-packages", "dist-packages"))
+    return _is_an_installed_file(code.co_filename)
+
+
+def is_the_users(thing: FunctionType | ModuleType | type) -> bool:
+    """A class of an installed package is not, since it may lead to all the rest of that package."""
+    if isinstance(thing, FunctionType):
+        return not is_a_library(thing.__globals__.get("__name__"), thing.__code__.co_filename)
+    if isinstance(thing, ModuleType):
+        return not is_a_library(thing.__name__, vars(thing).get("__file__"))
+    if (module := sys.modules.get(thing.__module__)) is None or thing.__module__ == "__main__":
+        return bool(thing.__flags__ & _IS_DEFINED_IN_PYTHON)
+    return is_the_users(module) and not _is_an_installed_file(vars(module).get("__file__"))
 
 
 def _first_of_the_user(places: Iterable[tuple[FrameType, int]]) -> Site | None:

@@ -61,19 +61,29 @@ def _log_of_a_sum(*terms: Any) -> Any:
 
 
 def _log(recorder: Recorder, real: Callable[..., Any], x: Traced, base: Traced | None = None) -> Any:
-    return recorder.apply(LOG, x, real) if base is None else recorder.as_one(real, x.log() / base.log(), x, base)
+    if base is None:
+        return recorder.apply(LOG, x, real)
+    return recorder.as_one(real, recorder.apply(LOG, x, real) / recorder.apply(LOG, base, real), x, base)
 
 
-def _of_a_finite_number(answer: bool) -> Rule:
-    return lambda recorder, real, x: bool(real(x.plain)) if isinstance(x, Concrete) and x.varies else answer
+def _log_to_the_base(base: int) -> Rule:
+    def rule(recorder: Recorder, real: Callable[..., Any], x: Traced) -> Any:
+        natural = recorder.apply(LOG, x, math.log) if isinstance(real, BuiltinFunctionType) else x.log()
+        return recorder.as_one(real, natural / recorder.apply(LOG, base, math.log), x)
+
+    return rule
+
+
+def _test(recorder: Recorder, real: Callable[..., Any], x: Traced) -> bool:
+    return recorder.test_of_finiteness(real, x)
 
 
 _RULES: dict[str, Rule] = {
     **{function.name: _elementary(function) for function in (EXP, EXPM1, LOG1P, SQRT, LGAMMA)},
     "gammaln": _elementary(LGAMMA),
     "log": _log,
-    "log2": _in_steps(lambda x: x.log() / x.recorder.apply(LOG, 2, math.log)),
-    "log10": _in_steps(lambda x: x.log() / x.recorder.apply(LOG, 10, math.log)),
+    "log2": _log_to_the_base(2),
+    "log10": _log_to_the_base(10),
     "exp2": _in_steps(lambda x: 2**x),
     "logaddexp": _in_steps(_log_of_a_sum),
     "gamma": _in_steps(_gamma),
@@ -83,9 +93,9 @@ _RULES: dict[str, Rule] = {
     "binom": _in_steps(_binomial),
     **dict.fromkeys(("pow", "float_power"), _in_steps(operator.pow)),
     "fabs": _in_steps(abs),
-    "isnan": _of_a_finite_number(False),
-    "isinf": _of_a_finite_number(False),
-    "isfinite": _of_a_finite_number(True),
+    "isnan": _test,
+    "isinf": _test,
+    "isfinite": _test,
 }
 
 
@@ -140,7 +150,7 @@ class _Ufunc:
         try:
             return real(*arguments, **options)
         except TypeError:  # it has no loop for objects, but may have been given only constants
-            return real(*map(_as_plain_floats, arguments), **options)
+            return real(*map(_as_plain_floats, arguments[: real.nin]), *arguments[real.nin :], **options)
 
 
 def _as_plain_floats(x: Any) -> Any:
@@ -154,7 +164,8 @@ def _of_scipy(real: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
     import numpy as np
 
     arguments += tuple(options.pop(name) for name in ("N", "n", "k", "a") if name in options)
-    if (recorder := active.get()) is None or any(options.values()) or "axis" in options:
+    has_options = len(arguments) != 1 + (real.__name__ == "comb") or any(options.values()) or "axis" in options
+    if (recorder := active.get()) is None or has_options:
         return real(*map(plain_if_constant, arguments), **options)
     if real.__name__ == "logsumexp":
         terms = [x if is_no_number(x) else recorder.lift(x) for x in np.ravel(np.array(arguments[0], dtype=object))]
@@ -228,6 +239,13 @@ def _holding_any_number(real: Callable[..., Any], *arguments: Any, **options: An
     if (recorder := active.get()) is None:
         return real(*arguments, **options)
     kind = next(filter(None, map(_asked_float_type, (*arguments[1:], options.get("dtype")))), None)
+    is_kept = real.__name__ == "asarray" or options.get("copy", True) in (False, None)
+    if is_kept and arguments and isinstance(given := arguments[0], np.ndarray):  # the caller may change it in place
+        if given.dtype == object and kind is np.float64 and any(isinstance(x, Traced | float) for x in given.flat):
+            given.flat[:] = [recorder.convert(kind, x) for x in given.flat]
+            return given
+        if given.dtype != object and real(*arguments, **options) is given:
+            return given
     if kind is not None and real.__name__ in _FROM_DATA:
         arguments = (arguments[0], *(object if _asked_float_type(x) else x for x in arguments[1:]))
         array = real(*arguments, **options | ({"dtype": object} if "dtype" in options else {}))
@@ -246,6 +264,10 @@ _FROM_DATA = frozenset({"array", "asarray", "fromiter", "full", "full_like"})
 _OF_A_SHAPE = frozenset({"zeros", "ones", "zeros_like", "ones_like", "eye", "identity", "arange", "linspace"})
 _OF_MATH = _RULES.keys() - {"factorial"}  # which is exact
 _FLOAT_TYPES = frozenset({"float16", "float32", "float64", "longdouble"})
+
+
+def is_a_stand_in(thing: Any) -> bool:
+    return getattr(thing.func if isinstance(thing, partial) else thing, "__module__", None) == __name__
 
 
 def stand_in(thing: Any) -> Any:

@@ -139,8 +139,8 @@ def _traced_back(followed: _Followed, shadow: Shadow, exact: arb | None, form: F
         guilt = _guilt(run, shadow, trail.blame(turn))
         guilt.explanation.append("A comparison then comes out the wrong way.")
         return guilt
-    if has_strayed and run.failure is not None:  # which the code caught
-        return _guilt(run, shadow, trail.blame(run.failure[0]))
+    if has_strayed and run.first_caught is not None:
+        return _guilt(run, shadow, trail.blame(run.first_caught))
     if last is not None and exact is not None:
         return _guilt(run, shadow, trail.blame(last))
     if followed.error is not None:

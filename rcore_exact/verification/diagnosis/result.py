@@ -68,7 +68,7 @@ class Diagnosis:
     --------
     >>> found = rc.diagnose(lambda p: 1 - (1 - p) ** 10, rc.core(5, 3, 1), 1e-12)
     >>> found.formula_agrees, found.operation, round(found.bits_lost), found.precision_needed
-    (True, 'subtraction', 38, 87)
+    (True, 'subtraction', 38, 88)
     """
 
     function: str

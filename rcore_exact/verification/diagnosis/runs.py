@@ -109,6 +109,8 @@ class InFloats(AsMeant):
         self.branches: list[Branch] = []
         #: The last step that raised an exception, and that exception.
         self.failure: tuple[int, Exception] | None = None
+        #: The first step that raised an exception, or that a test found to be an infinity or NaN.
+        self.first_caught: int | None = None
         #: Where it first computed with an infinity or NaN that no step gave; and whether it returned something else.
         self.first_infinity: Site | None = None
         self.has_a_result = False
@@ -130,6 +132,7 @@ class InFloats(AsMeant):
             return operation(*[x.plain for x in operands])
         except (ArithmeticError, ValueError) as error:
             self.failure = index, error
+            self.first_caught = index if self.first_caught is None else self.first_caught
             raise
 
     def with_no_number(self, operation: str, left: Any, right: Any) -> Any:
@@ -140,8 +143,10 @@ class InFloats(AsMeant):
         self.has_a_result = not is_no_number(returned)
         return super().result_of(returned) if self.has_a_result else tape.P
 
-    def compare_with_no_number(self, relation: Relation, x: Traced, other: float) -> bool:
-        return bool(relation(self.floats[x.index], other))
+    def test_of_finiteness(self, test: Callable[[Any], Any], x: Traced) -> bool:
+        if is_no_number(plain := self.floats[x.index]) and self.first_caught is None:
+            self.first_caught = x.index
+        return bool(test(plain))
 
     def outcome(self, relation: Relation, a: Traced, b: Traced) -> bool:
         outcome = bool(relation(self.floats[a.index], self.floats[b.index]))

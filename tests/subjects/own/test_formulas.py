@@ -291,6 +291,14 @@ def binomial_in_logarithms(p):
     return np.log(scipy.special.comb(4, j)) + scipy.special.xlogy(j, p) + scipy.special.xlog1py(4 - j, -p)
 
 
+def in_place(p):
+    a = np.arange(1.0, 4)
+    same = np.asarray(a, dtype=float)
+    same *= 2
+    np.exp(a, a)
+    return p * a.sum()
+
+
 def guarded(p):
     try:
         return p / (2 * p - 1)
@@ -311,11 +319,54 @@ def guarded(p):
         lambda p: exp(scipy.special.logsumexp(binomial_in_logarithms(p))),
         lambda p: 3 if np.isnan(np.sqrt(p - 0.6)) else p,
         guarded,
+        lambda p: 1 + (~((p > np.float64(0.3)) & (p < 0.6)) | (p > 0.9)),
+        lambda p, bit=1: (5 & ~bit) * ((p > 0.1) + (p > 0.3)),
+        lambda p: p * (scipy.special.factorial(5, True) + scipy.special.comb(5, 2, exact=True)),
+        lambda p, m=0.5: p * (10 * m if type(m) is float else m),
+        lambda p: p ** int(0.3 * scipy.special.comb(5, 2)) + sum(p ** int(k) for k in np.arange(11.0) if k / 10 <= 0.3),
+        lambda p: sum(np.exp(np.log(scipy.special.comb(5, k))) * p**k for k in range(6)),
+        lambda p: p * np.log(np.sqrt(4)) * np.log(round(np.log(20), 2)) * np.exp2(np.log2(np.arange(4))).sum(),
+        in_place,
     ],
 )
 def test_well_conditioned_code_means_what_it_does_in_floats(function):
     points = [0.25, 0.5, 0.75]
     assert [rc.formula(function)(p) for p in points] == pytest.approx([function(p) for p in points], rel=1e-13)
+
+
+def entropy(p):
+    bits = -p * np.log2(p) - (1 - p) * np.log2(1 - p)
+    return 0.0 if np.isnan(bits) else bits
+
+
+def at_most_two(p):
+    try:
+        return sum(comb(5, k) * np.exp(scipy.special.xlogy(k, p) + scipy.special.xlog1py(5 - k, -p)) for k in range(3))
+    except ValueError:
+        return 7
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_guarded_code_gets_numpys_infinities():
+    assert [rc.formula(entropy)(p) for p in (0, 0.5, 1)] == [0, 1, 0]
+    assert [rc.formula(at_most_two)(p) for p in (0, 1)] == [1, 0]
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda p: 1 if np.log(p) > -np.inf else 0,
+        lambda p: sum(1 for k in range(8) if np.isfinite(scipy.special.gammaln(6 - k))),
+        lambda p: scipy.special.logsumexp(np.array([[p, 2], [3, 4]]), 1).sum(),
+    ],
+)
+def test_code_that_would_change_its_meaning_is_refused(function):
+    refusal(function, rc.InputError, lambda f: f(0))
+
+
+def test_a_tie_of_constants_that_floats_miss_is_refused_and_the_advice_helps():
+    assert "Use round()" in refusal(lambda p: p * math.floor(log(1000, 10)))
+    assert rc.formula(lambda p: p * round(log(1000, 10)) * math.floor(math.log2(8))).exact(1) == 9
 
 
 def test_a_loop_that_runs_until_it_converges():

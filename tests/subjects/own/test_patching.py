@@ -6,7 +6,7 @@ import functools
 import math
 import pickle
 import sys
-from collections import deque
+from collections import UserList, deque
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from fractions import Fraction
@@ -19,7 +19,7 @@ from flint import fmpq
 import rcore_exact as rc
 
 HALF = Fraction(1, 2)
-IN_A_LIST, IN_A_DICT = [math.exp], {"exp": math.exp}
+IN_A_TUPLE, IN_A_LIST, IN_A_DICT = (math.exp,), [math.exp], {"exp": math.exp}
 
 
 @dataclass(frozen=True)
@@ -38,9 +38,12 @@ class Model:
     def e(self):
         return math.exp(self.rate)
 
+
+class Tables:
     @staticmethod
-    def plain(p):
-        return math.exp(p)
+    @functools.cache
+    def exp(x):
+        return math.exp(x)
 
 
 WAYS_TO_EXP = [
@@ -48,7 +51,8 @@ WAYS_TO_EXP = [
     Model().growth,
     functools.partial(Model.growth, Model()),
     lambda p: Model().e ** p,
-    lambda p: Model.plain(p),
+    lambda p: Tables.exp(1) ** p,
+    lambda p: IN_A_TUPLE[0](p),
     lambda p: IN_A_LIST[0](p),
     lambda p: IN_A_DICT["exp"](p),
     np.vectorize(lambda p: math.exp(p), otypes=[object]),
@@ -64,7 +68,16 @@ def test_math_is_found_however_it_is_named(function):
 def test_everything_is_put_back_even_after_a_failure(function):
     def state():
         code = Model.growth.__code__, Model.growth.__defaults__
-        return [math, exp, *IN_A_LIST, *IN_A_DICT.values(), *code, builtins.__import__, globals().get("float")]
+        return [
+            math,
+            exp,
+            IN_A_TUPLE,
+            *IN_A_LIST,
+            *IN_A_DICT.values(),
+            *code,
+            builtins.__import__,
+            globals().get("float"),
+        ]
 
     before = state()
     rc.formula(function), rc.diagnose(function, p=0.5)
@@ -122,6 +135,42 @@ def test_no_cache_carries_a_value_from_one_run_into_another():
     assert (MEMO, CURRENT_P) == ({}, 0.25) and with_caches(1.0) == 6
 
 
+def test_a_table_and_the_flag_that_says_it_is_filled_stay_in_step():
+    table, is_filled = {}, False
+
+    def lazy(p):
+        nonlocal is_filled
+        if not is_filled:
+            table.update({n: math.lgamma(n + 1) for n in range(11)})
+            is_filled = True
+        return exp(table[10] - table[3] - table[7]) * min(p, 0.5) ** 3
+
+    f = rc.formula(lazy)
+    assert [str(f.evaluate(p, digits=20)) for p in (1, 0.25)] == ["15.000000000000000000", "1.8750000000000000000"]
+    assert lazy(0.5) == pytest.approx(15) and {type(x) for x in table.values()} == {float}
+
+
+class Bag:
+    shared = 0.5
+
+
+@dataclass(slots=True)
+class Record:
+    p: float
+
+
+def test_no_stand_in_is_left_in_the_users_objects():
+    bag, record, queue, group, array, records = Bag(), Record(0.5), deque([1]), {1}, np.zeros(1, dtype=object), []
+
+    def storing(p):
+        bag.p = Bag.shared = record.p = array[0] = p
+        queue.append(p), group.add(p)
+        return p
+
+    assert rc.formula(storing)(1) == rc.formula(lambda p: records.append(Record(p)) or p)(1) == 1
+    assert (vars(bag), Bag.shared, record.p, list(queue), group, array[0], records) == ({}, 0.5, 0.5, [1], {1}, 0, [])
+
+
 def test_a_table_whose_keys_are_text_tells_its_arguments_apart():
     def square(x, table={}):  # noqa: B006
         return table.setdefault(str(x), x * x)
@@ -139,11 +188,11 @@ def test_a_value_that_is_kept_from_another_run_is_refused_and_the_advice_helps()
         kept.append(p)
         return kept[0] + p
 
-    outside = functools.partial(keeping, kept=deque())
+    outside = functools.partial(keeping, kept=UserList())
     assert rc.formula(outside).exact(1) == 2
     with pytest.raises(rc.FormulaError, match=r"earlier run.*inside the function"):
         rc.formula(outside).exact(1)
-    assert [rc.formula(lambda p: keeping(p, deque())).exact(1) for _ in range(2)] == [2, 2]
+    assert [rc.formula(lambda p: keeping(p, UserList())).exact(1) for _ in range(2)] == [2, 2]
 
 
 def test_a_formula_without_a_branch_keeps_the_values_that_its_names_had():
@@ -165,6 +214,24 @@ def test_one_with_a_branch_is_refused_once_they_change_and_the_advice_helps(monk
         with pytest.raises(rc.FormulaError, match="EXPONENT has changed from 2"):
             ask()
     assert [g.exact(HALF) for g in (*bound, rc.formula(branching))] == [HALF, HALF**2, HALF**3, HALF**3]
+
+
+@pytest.mark.parametrize(
+    ("first", "second"), [(rc.core(4, 3, 2), rc.core(5, 3, 2)), (math.exp, np.sqrt), (Model(1), Model(2))]
+)
+def test_a_change_to_any_kind_of_name_is_noticed(first, second):
+    inner = first
+    f = rc.formula(lambda p: min(inner(p), 2))
+    assert f(0.25) == pytest.approx(first(0.25), rel=1e-14)
+    inner = second
+    with pytest.raises(rc.FormulaError, match="inner has changed"):
+        rc.compare(f, 0, grid=np.linspace(0, 1, 9)), pickle.dumps(f)
+
+
+def test_one_formula_may_branch_on_another_that_shares_its_names():
+    inner = rc.formula(lambda p: exp(p) if p < 0.5 else math.sqrt(p))
+    outer = rc.formula(lambda p: exp(p) if inner(p) > 1 else math.log(p))
+    assert [inner(0.25), outer(0.75), outer(0.25)] == [exp(0.25), math.log(0.75), exp(0.25)]
 
 
 def test_threads_may_share_a_formula_that_branches():
