@@ -22,7 +22,6 @@ from ...arithmetic.conversions import is_of_sympy, is_symbolic, try_rational
 from ...arithmetic.precision import precision
 from ...arithmetic.rings import Balls
 from ...arithmetic.rings.functions import EXP, EXPM1, LOG, LOG1P, SQRT, Elementary, Root
-from ...arithmetic.rounding import BITS_PER_DIGIT
 from ...arithmetic.spans import Span
 from ...engine.definitions import Definition
 from ...runtime.errors import FormulaError, InputError, LimitReached, TooLargeError, Undecided, shown
@@ -30,6 +29,7 @@ from ...runtime.limits import check_clock, check_memory
 from ...symbolic.constants import SymPyConstant, ball_of
 from . import tape
 from .composition import Called
+from .floats import as_typed, is_a_float, is_no_number, is_short_in_binary
 from .replaying import Relation, Replay
 from .sites import Site, current_site, on
 from .tape import Step
@@ -45,9 +45,6 @@ _STEPS_BETWEEN_CHECKS = 4096
 _STEP_BYTES = 400
 # A constant's exact value is kept while it is this short. Otherwise it is compared in balls of as many bits.
 _SHORT_BITS = 4096
-# A float that was typed, or computed exactly, seldom uses more than this share of its bits or digits.
-_USED_SHARE = 3 / 4
-_DOUBLE_BITS = 53
 # A step function, such as round(x, 6), jumps only at fractions with a denominator of at most this.
 _TIE_DENOMINATOR = 10**20
 WHAT_TO_USE = "use arithmetic, exp, log, log1p, expm1, sqrt, pow and lgamma, and give your own arrays dtype=object"
@@ -56,36 +53,6 @@ _ARITHMETIC = {tape.ADD: operator.add, tape.SUBTRACT: operator.sub, tape.MULTIPL
 _ARITHMETIC[tape.DIVIDE] = operator.truediv
 #: At and below these, Python raises an exception or gives a plain number: 0, an infinity or NaN.
 _DOMAIN_STARTS: dict[Elementary, int] = {LOG: 0, LOG1P: -1, SQRT: 0}
-
-
-def is_a_float(x: object) -> bool:
-    return isinstance(x, numbers.Real) and not isinstance(x, numbers.Rational | Traced) and hasattr(x, "is_integer")
-
-
-def is_no_number(x: object) -> bool:
-    """Whether it is an infinity or NaN."""
-    return is_a_float(x) and not math.isfinite(x)  # type: ignore[arg-type]
-
-
-def bits_of(x: Any) -> int:
-    """The precision of a float."""
-    if isinstance(x, float):
-        return _DOUBLE_BITS
-    import numpy as np
-
-    return int(np.finfo(type(x)).nmant) + 1
-
-
-def is_short_in_binary(x: Any) -> bool:
-    """Whether a float is a whole number that cannot have been rounded, or has many bits to spare."""
-    (top, bottom), bits = abs(x).as_integer_ratio(), bits_of(x)
-    return bool((bottom == 1 and top < 2**bits) or (top // (top & -top)).bit_length() <= _USED_SHARE * bits + 1)
-
-
-def as_typed(x: Any) -> str | None:
-    """A float as a short decimal, if it is one."""
-    text = f"{x:.{round(_USED_SHARE * bits_of(x) / BITS_PER_DIGIT)}g}"
-    return text if type(x)(text) == x else None
 
 
 def _is_at(frame: FrameType, *operations: str) -> bool:
@@ -152,7 +119,7 @@ def _method(function: Elementary) -> Callable[[Traced], Any]:
 def _in_numpy(name: str, x: Any) -> Any:
     import numpy as np
 
-    return getattr(np, name)(x if is_a_float(x) else float(x))
+    return getattr(np, name)(float(x) if isinstance(x, numbers.Rational) else x)
 
 
 def _only_for_a_constant(operation: Callable[..., Any], name: str) -> Callable[..., Any]:
@@ -475,6 +442,8 @@ class Recorder:
                 return math.nan
             step = tape.FUNCTION, base.index, Root(n)
             self._use(Root(n).name)
+            if not base.varies and self._is_inexact(exponent.index):  # the step does not lead back to its exponent
+                self._inexact.add(self.note(step))
         elif n < 0:
             return self.as_one(operator.pow, (1 / base) ** -int(n), base, exponent)
         else:

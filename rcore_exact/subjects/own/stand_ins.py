@@ -11,7 +11,8 @@ from types import BuiltinFunctionType, FunctionType, ModuleType
 from typing import Any
 
 from ...arithmetic.rings.functions import EXP, EXPM1, LGAMMA, LOG, LOG1P, SQRT, Elementary
-from .recording import Concrete, Recorder, Traced, active, is_no_number, plain_if_constant
+from .floats import is_no_number
+from .recording import Concrete, Recorder, Traced, active, plain_if_constant
 
 #: It is given the recorder, the function that it stands in for, and that function's arguments as traced numbers.
 Rule = Callable[..., Any]

@@ -12,7 +12,7 @@ from flint import arb
 
 from ...arithmetic.conversions import try_rational
 from ...subjects.own import tape
-from ...subjects.own.recording import is_a_float
+from ...subjects.own.floats import is_a_float
 from ..formats import Format, read
 from .runs import InFloats
 from .shadow import NEGLIGIBLE, Shadow, log2

@@ -25,8 +25,9 @@ from ...runtime.progress import activity
 from ...runtime.public import public
 from ...subjects.own import tape
 from ...subjects.own.definitions import Formula, Variable
+from ...subjects.own.floats import bits_of, is_a_float
 from ...subjects.own.programs import Program
-from ...subjects.own.recording import Traced, bits_of, is_a_float
+from ...subjects.own.recording import Traced
 from ...subjects.own.sites import Site, name_of, site_of
 from ..formats import DOUBLE, Format
 from ..judge import exception_text

@@ -13,7 +13,8 @@ from functools import lru_cache, partial
 from types import CodeType, FunctionType
 from typing import Any
 
-from ...subjects.own.recording import active, is_a_float
+from ...subjects.own.floats import is_a_float
+from ...subjects.own.recording import active
 from ...subjects.own.sites import nested_code
 
 

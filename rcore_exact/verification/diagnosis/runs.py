@@ -12,17 +12,9 @@ from flint import fmpq
 
 from ...arithmetic.conversions import rational
 from ...subjects.own import tape
+from ...subjects.own.floats import as_typed, bits_of, is_no_number, is_short_in_binary
 from ...subjects.own.programs import PythonProgram, undecidable
-from ...subjects.own.recording import (
-    Concrete,
-    Decide,
-    Recorder,
-    Traced,
-    as_typed,
-    bits_of,
-    is_no_number,
-    is_short_in_binary,
-)
+from ...subjects.own.recording import Concrete, Decide, Recorder, Traced
 from ...subjects.own.replaying import Relation
 from ...subjects.own.sites import Site, current_site, name_of
 from ...subjects.own.tape import Step

@@ -326,6 +326,7 @@ def guarded(p):
         lambda p: p ** int(0.3 * scipy.special.comb(5, 2)) + sum(p ** int(k) for k in np.arange(11.0) if k / 10 <= 0.3),
         lambda p: sum(np.exp(np.log(scipy.special.comb(5, k))) * p**k for k in range(6)),
         lambda p: p * np.log(np.sqrt(4)) * np.log(round(np.log(20), 2)) * np.exp2(np.log2(np.arange(4))).sum(),
+        pytest.param(lambda p: p ** int(math.pow(27, 1 / 3)), marks=pytest.mark.filterwarnings("ignore:.*rounded")),
         in_place,
     ],
 )
