@@ -13,9 +13,10 @@ _USED_SHARE = 3 / 4
 _DOUBLE_BITS = 53
 
 
-def is_a_float(x: object) -> bool:
+def is_a_float(x: Any) -> bool:
     """Python's, or one of NumPy's."""
-    return isinstance(x, float) or (hasattr(x, "dtype") and isinstance(x, numbers.Real) and x.dtype.kind == "f")
+    is_of_floats = getattr(getattr(x, "dtype", None), "kind", None) == "f"
+    return isinstance(x, float) or (is_of_floats and isinstance(x, numbers.Real))
 
 
 def is_no_number(x: object) -> bool:
