@@ -3,6 +3,7 @@
 import json
 import math
 import pickle
+import runpy
 from functools import partial
 from math import comb
 from operator import truediv
@@ -191,6 +192,17 @@ def test_code_without_a_source_still_gets_its_line():
     exec("def typed(p):\n    q = 1 - p\n    return (1 - q**10) * (3 / 7)", names := {})
     found = rc.diagnose(names["typed"], ANY_EDGE * 3 / 7, 1e-12)
     assert (found.formula_agrees, found.line) == (True, 3) and "no source" in repr(found)
+
+
+def test_a_file_that_is_edited_is_read_again_and_never_run_in_place_of_the_loaded_code(tmp_path):
+    file = tmp_path / "mine.py"
+    for power in (9, 10):
+        file.write_text(f"def f(p):\n    return 1 - (1 - p) ** {power}\n")
+        loaded = runpy.run_path(str(file))["f"]
+        found = rc.diagnose(loaded, ANY_EDGE, 1e-12)
+        assert found.formula_agrees is (power == 10) and f"(1 - p) ** {power}" in repr(found)
+    file.write_text("def f(p):\n    return 1 - (1 - p) ** 100\n")
+    assert rc.diagnose(loaded, ANY_EDGE, 1e-12).formula_agrees
 
 
 def clamped(p):

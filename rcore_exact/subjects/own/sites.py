@@ -25,6 +25,7 @@ class Site(NamedTuple):
     @property
     def source(self) -> str:
         """It is empty where Python keeps none, as at its own prompt."""
+        linecache.checkcache(self.file)  # it may have been edited and loaded again
         return linecache.getline(self.file, self.line).strip()
 
     @property

@@ -101,6 +101,7 @@ def _translations(source: str, file: str, flags: int, line: int | None) -> dict[
 def rewritten(function: FunctionType) -> CodeType | None:
     """None unless its source is at hand, and compiles to just the code that it has."""
     code = function.__code__
+    linecache.checkcache(code.co_filename)
     source = "".join(linecache.getlines(code.co_filename, function.__globals__))
     translations = partial(
         _translations, source, code.co_filename, code.co_flags & __future__.annotations.compiler_flag
