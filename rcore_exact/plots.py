@@ -15,7 +15,7 @@ from .arithmetic.conversions import Number, Whole, flag, listed, rational, whole
 from .arithmetic.rounding import to_double
 from .engine import policy
 from .engine.coverage import has_bounds
-from .engine.definitions import Definition
+from .engine.definitions import Definition, models
 from .engine.narrowing import Effort
 from .models.hypergraphs import EdgeCount, Point
 from .quantities import enclosing, evaluation
@@ -26,7 +26,12 @@ from .runtime.progress import progress_bar, steps
 from .runtime.public import public
 
 FIGURE = {"figsize": (7, 4.2), "layout": "constrained"}
-_AXIS_LABELS = {"p": "edge probability p", "edges": "expected edges", "given_edges": "edges"}
+_AXIS_LABELS = {
+    "p": "edge probability p",
+    "edges": "expected edges",
+    "given_edges": "edges",
+    "edges_per_vertex": "expected edges per vertex",
+}
 _DIGITS = 6
 _SIMULATED_POINTS = 11
 _BAND_DIGITS, _BAND_OPACITY = 3, 0.3
@@ -76,6 +81,19 @@ def _spread(name: str, given: Any, count: int, log: bool) -> list[fmpq]:
     start, stop = math.log(to_double(low)), math.log(to_double(high))
     inner = (math.exp(start + (stop - start) * i / (count - 1)) for i in range(1, count - 1))
     return [low, *(min(high, rational(name, x)) for x in inner), high]
+
+
+def _place(definition: Definition, axis: str, x: Any) -> dict[str, Any]:
+    """The argument that puts the quantity at that point of the axis."""
+    if axis != "edges_per_vertex":
+        return {axis: x}
+    model = evaluation.common_model(definition)
+    if len({each.v for each in models(definition)}) > 1 or not 0 <= x * model.v <= model.possible:
+        raise InputError(
+            f"edges per vertex must be from 0 to {fmpq(model.possible, max(1, model.v))} for {definition.label()}, and "
+            f"its operands must have one number of vertices; got {to_double(x):g}"
+        )
+    return {"edges": x * model.v}
 
 
 def _heights(definition: Definition, points: Sequence[Point]) -> list[float]:
@@ -140,6 +158,7 @@ def plot(
     ax: Any = None,
     band: bool | None = None,
     given_edges: Iterable[Whole] | None = None,
+    edges_per_vertex: Iterable[Number] | None = None,
 ) -> Any:
     """Draw the certified values of one or more quantities.
 
@@ -153,7 +172,8 @@ def plot(
         The quantities to draw. A dict maps the label of each curve to its quantity.
     p : tuple or list of numbers, optional
         The edge probabilities. A tuple ``(low, high)`` is a range, and a list gives the points themselves. Give at
-        most one of `p`, `edges` and `given_edges`. By default p runs from 0 to well past the thresholds.
+        most one of `p`, `edges`, `given_edges` and `edges_per_vertex`. By default p runs from 0 to well past the
+        thresholds.
     edges : tuple or list of numbers, optional
         The expected numbers of edges, as for `p`. Each quantity turns them into p by its own number of possible edges.
     points : int, default 101
@@ -174,6 +194,9 @@ def plot(
         quantity that has such bounds, and whose values are past the limits.
     given_edges : tuple or list of int, optional
         The exact numbers of edges, as for `p`.
+    edges_per_vertex : tuple or list of numbers, optional
+        The expected numbers of edges divided by the number of vertices, as for `p`. On this axis, the curves of a core
+        at several sizes cross near its `threshold`.
 
     Returns
     -------
@@ -194,11 +217,13 @@ def plot(
     >>> ax = rc.plot(rc.core(20, 3, 2), rc.algorithm1(20, 3, 2), edges=(0, 20), points=21)
     >>> ax.get_xlabel()
     'expected edges'
+    >>> rc.plot([rc.core(v, 3, 2) for v in (20, 40)], edges_per_vertex=(0.4, 1.2), points=9).get_xlabel()
+    'expected edges per vertex'
     """
     curves = [(label, Quantity(each := definition_of(given)), each) for label, given in _labelled(quantities)]
-    given = {name: x for name, x in (("p", p), ("edges", edges), ("given_edges", given_edges)) if x is not None}
+    given = {name: x for name, x in zip(_AXIS_LABELS, (p, edges, given_edges, edges_per_vertex)) if x is not None}
     if len(given) > 1:
-        raise InputError("give at most one of p, edges and given_edges")
+        raise InputError("give at most one of p, edges, given_edges and edges_per_vertex")
     if not given:
         reach = max(busy_range(definition) for _, _, definition in curves)
         given["p"] = (reach / 1000 if log_x else 0, reach)
@@ -208,7 +233,7 @@ def plot(
         xs = list(dict.fromkeys(x.floor() if x.q == 1 or isinstance(asked, tuple) else x for x in xs))
     if trials is not None and all(quantity.kind != "probability" for _, quantity, _ in curves):
         raise InputError("trials needs a true event among the quantities; an estimate cannot be simulated")
-    grids = [[evaluation.where(definition, **{axis: x}) for x in xs] for _, _, definition in curves]
+    grids = [[evaluation.where(definition, **_place(definition, axis, x)) for x in xs] for _, _, definition in curves]
     ax, positions, log = axes(ax), [to_double(fmpq(x)) for x in xs], flag("log", log)
     chances: list[float] = []
     colored_heights = []
@@ -224,7 +249,7 @@ def plot(
         chances += [y for y in heights if not math.isnan(y)] if quantity.kind != "expression" else []
         colored_heights.append((line.get_color(), sides[-1]))
         if trials is not None and quantity.kind == "probability":
-            places = [(position, {axis: x}) for position, x in zip(positions, xs)]
+            places = [(position, _place(definition, axis, x)) for position, x in zip(positions, xs)]
             _add_simulation(ax, quantity, places, trials, whole("seed", seed), line.get_color())
     kinds = {quantity.kind for _, quantity, _ in curves}
     ax.set_xlabel(_AXIS_LABELS[axis])

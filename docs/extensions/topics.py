@@ -58,6 +58,12 @@ TOPICS = [
         ["Family", "Expansion", "printable", "long_integers"],
     ),
     Topic(
+        "export",
+        "Code and LaTeX in Python",
+        "These write a result for another program, or for a paper.",
+        ["to_code", "latex"],
+    ),
+    Topic(
         "tools",
         "Comparing, plotting and simulating",
         "These functions take one or more quantities, or a hypergraph of your own.",

@@ -12,7 +12,7 @@ from .. import __version__
 from ..runtime.errors import InputError, RcoreError, advising, choice
 from ..runtime.limits import limits
 from . import help_pages
-from .commands import diagnosing, drawing, iblt, libraries, polynomials, solving, values, verifying
+from .commands import code, diagnosing, drawing, iblt, libraries, polynomials, solving, values, verifying
 from .help_pages import overview
 from .names import Parameters
 from .options import LIMITS, PARAMETERS, Option, integer
@@ -110,6 +110,7 @@ COMMANDS: dict[str, Any] = {
     "eval": values.evaluate,
     "enclose": values.enclose,
     "poly": polynomials.poly,
+    "code": code.code,
     "solve": solving.solve,
     "simulate": values.simulate,
     "threshold": solving.threshold,

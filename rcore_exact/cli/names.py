@@ -50,7 +50,7 @@ class Parameters:
             return geometric_bound(self.apply("algorithm1"))
         if self.sizes is not None:
             raise InputError(
-                "this takes one number of vertices; eval, enclose, simulate, solve, sweep and plot take several"
+                "this takes one number of vertices; eval, enclose, poly, simulate, solve, sweep and plot take several"
             )
         arguments = {}
         for argument, parameter in inspect.signature(CONSTRUCTORS[name]).parameters.items():
@@ -69,7 +69,7 @@ class Parameters:
         return options.whole_numbers("-v", [text]) if isinstance(text, str) and re.search("[:,]", text) else None
 
     def refuse_a_name(self) -> None:
-        """For -v. The one command that takes a name has made a symbol of it by now."""
+        """For -v. A command that takes a name has made a symbol of it by now."""
         if isinstance(text := self.given.get("vertices"), str) and text.isidentifier():
             raise InputError(
                 f"-v must be a whole number here; got {shown(text)}. "
@@ -86,7 +86,14 @@ OneSize = Annotated[Parameters, options.vertices()]
 SeveralSizes = Annotated[
     Parameters, options.vertices("A list such as 20,50 or a range such as 10:50:10 gives several sizes.")
 ]
-SizeOrName = Annotated[Parameters, options.vertices("Give a name such as n, with --order, for a formula in that name.")]
+SizeOrName = Annotated[Parameters, options.vertices("For Mathematica and Sage, a name such as n stands for any size.")]
+SizesOrName = Annotated[
+    Parameters,
+    options.vertices(
+        "A list such as 4,6 or a range such as 4:7 gives a table. Give a name such as n, with --order, for a formula "
+        "in that name."
+    ),
+]
 
 
 def _instructions(text: str) -> list[Instruction]:

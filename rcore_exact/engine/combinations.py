@@ -21,13 +21,13 @@ from ..arithmetic.rings import (
     Ratio,
     Ring,
     Truncated,
-    TruncatedSeries,
+    is_about_zero,
 )
 from ..arithmetic.rings.base import division_by_zero
 from ..arithmetic.rings.jets import Jet
 from ..runtime.errors import InputError
 from ..symbolic.labels import label
-from .definitions import Composite, Definition, Growth, Recurrent, outermost, parts_first
+from .definitions import Composite, Definition, Growth, Mixture, Recurrent, outermost, parts_first
 
 # Constants are combined as soon as they are built, unless repeated squaring has made them longer than this.
 _LONGEST_CONSTANT_BITS = 10**7
@@ -117,6 +117,12 @@ class Sum(Binary):
         trends = {part.trend and part.trend * sign for part, sign in moving}
         return trends.pop() if len(trends) == 1 else None
 
+    def mixture(self, *parts: Mixture) -> Mixture | None:
+        a, b = parts
+        if self.sign > 0:
+            return Mixture(max(a.trials, b.trials), a.ceiling + b.ceiling, max(a.degree, b.degree))
+        return Mixture.of(b.trials, a.ceiling) if self.left.constant is not None and a.ceiling >= b.ceiling else None
+
 
 class Difference(Sum):
     name, sign = "-", -1
@@ -147,6 +153,10 @@ class Product(Binary):
     def is_chance(self) -> bool:
         return self.left.is_chance and self.right.is_chance
 
+    def mixture(self, *parts: Mixture) -> Mixture:
+        a, b = parts
+        return Mixture(a.trials + b.trials, a.ceiling * b.ceiling, a.degree + b.degree)
+
     @cached_property
     def constant(self) -> fmpq | None:
         if self.is_polynomial and 0 in (self.left.constant, self.right.constant):
@@ -171,7 +181,7 @@ class Quotient(Binary):
 
     def ring_of_parts(self, ring: Ring[E]) -> Ring[Any]:
         """Cancelling a power of p uses up that many terms of a series."""
-        return ring.longer(self.right.valuation) if isinstance(ring, TruncatedSeries) else ring
+        return ring.longer(self.right.valuation) if is_about_zero(ring) else ring
 
     def formula(self, ring: Ring[E], *parts: E) -> E:
         a, b = parts
@@ -253,6 +263,12 @@ class Power(Unary):
     @cached_property
     def trend(self) -> int | None:
         return self.inner.trend if self.inner.in_unit_interval else None
+
+    def mixture(self, *parts: Mixture) -> Mixture | None:
+        (base,), n = parts, self.exponent
+        if base.ceiling > 1 and n * base.ceiling.height_bits() > _LONGEST_CONSTANT_BITS:
+            return None
+        return Mixture(n * base.trials, base.ceiling**n if base.ceiling > 1 else base.ceiling, n * base.degree)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -344,6 +360,10 @@ class Rescaled(Unary):
     @cached_property
     def in_unit_interval(self) -> bool:
         return self.inner.in_unit_interval
+
+    def mixture(self, *parts: Mixture) -> Mixture:
+        """Each success is kept with chance `factor`."""
+        return parts[0]
 
     @cached_property
     def is_chance(self) -> bool:

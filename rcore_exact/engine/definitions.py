@@ -13,7 +13,7 @@ from weakref import WeakValueDictionary
 from flint import fmpq, fmpq_poly
 
 from ..arithmetic.polynomials import X, homogenised
-from ..arithmetic.rings import Degrees, E, ExpandedRing, Infinity, Jets, Ring, TruncatedSeries
+from ..arithmetic.rings import Degrees, E, ExpandedRing, Infinity, Jets, Ring, TruncatedSeries, is_about_zero
 from ..models.hypergraphs import Complete, EdgeModel
 from ..runtime.errors import InputError
 from ..runtime.threads import ForkSafeLock
@@ -61,6 +61,20 @@ class Growth(NamedTuple):
         degree = int((self.slope * (order - 1)).floor())
         first = self.fewest + (degree + 1 if self.has_exceptions else 0)
         return range(first, first + degree + 1)
+
+
+class Mixture(NamedTuple):
+    """The quantity is the mean of a weight, which depends on the number of successes in some trials of chance p."""
+
+    trials: int
+    #: Every weight lies between 0 and this.
+    ceiling: fmpq
+    #: It is a sum of terms c * p**m * q**(degree - m) with c >= 0. That holds for `trials`, and may for fewer.
+    degree: int
+
+    @classmethod
+    def of(cls, trials: int, ceiling: int | fmpq = 1) -> Mixture:
+        return cls(trials, fmpq(ceiling), trials)
 
 
 Made = TypeVar("Made")
@@ -202,6 +216,10 @@ class Definition(ABC, metaclass=_OneOfEach):
         """If it is proved to lie between 0 and some number, that number."""
         return 1 if self.in_unit_interval else None
 
+    def mixture(self, *parts: Mixture) -> Mixture | None:
+        """If it is proved to be one, given that its parts are those."""
+        return None
+
     @property
     def is_chance(self) -> bool:
         """Whether it stands for a probability, rightly or as an estimate. A mean or a derivative does not."""
@@ -234,7 +252,7 @@ class Definition(ABC, metaclass=_OneOfEach):
         """Its value in that ring, if the facts give it."""
         if (constant := self.constant) is not None:
             return constant
-        if isinstance(ring, TruncatedSeries):
+        if is_about_zero(ring):
             return 0 if self.valuation >= ring.order else None
         return self.at_end(end) if (end := end_point(ring)) is not None else None
 
@@ -323,6 +341,19 @@ def models(definition: Definition) -> set[EdgeModel]:
     return {model for part in outermost(definition, lambda part: bool(part.own_models)) for model in part.own_models}
 
 
+def as_a_mixture(definition: Definition) -> Mixture | None:
+    found: dict[Definition, Mixture] = {}
+    for node in definition.walk():
+        if node.constant is not None:
+            mixture = Mixture.of(0, node.constant) if node.constant >= 0 else None
+        else:
+            mixture = node.mixture(*(found[part] for part in node.parts))
+        if mixture is None:
+            return None
+        found[node] = mixture
+    return found[definition]
+
+
 class Event(Named):
     """A true event. It can be counted and simulated, and is plain at p = 0 and 1."""
 
@@ -378,6 +409,13 @@ class Event(Named):
     def at_end(self, p: fmpq) -> int:
         return int(self.holds_if(complete=p == 1))
 
+    def known_value(self, ring: Ring[E]) -> fmpq | int | None:
+        """In a series in q, a hypergraph that lacks j edges adds nothing below q**j."""
+        if isinstance(ring, TruncatedSeries) and ring.is_in_q and self.constant is None:
+            is_sure = ring.order == 1 or ring.order <= self.edges - self.most_edges_without
+            return self.at_end(fmpq(1)) if is_sure else None
+        return super().known_value(ring)
+
     def known_given_edges(self, m: int) -> fmpq | int | None:
         """Its chance given exactly m edges, if that is plain without computing."""
         if self.constant is not None:
@@ -396,6 +434,9 @@ class Event(Named):
         if not self.model.has_edges or (self.increasing and empty == self.holds_if(complete=True)):
             return fmpq(int(empty))
         return None
+
+    def mixture(self, *parts: Mixture) -> Mixture:
+        return Mixture.of(self.edges)
 
     @property
     def trend(self) -> int | None:

@@ -23,6 +23,7 @@ from ..arithmetic.rings import (
     Ring,
     Truncated,
     TruncatedSeries,
+    is_about_zero,
 )
 from ..arithmetic.rings.functions import horner
 from ..runtime.errors import Undecided, worded
@@ -190,16 +191,24 @@ def truncated_arithmetic(definition: Definition, ring: TruncatedSeries) -> Route
 def whole_polynomial(definition: Definition, ring: TruncatedSeries) -> Route | None:
     if not definition.is_polynomial or _LEAST_SHARE * ring.order <= definition.degrees.top:
         return None
-    return Route(Cost(), ring.element, (value.of(definition, Polynomials()),))
+    return Route(Cost(), ring.element, (value.of(definition, Polynomials(ring.line)),))
 
 
-def series(definition: Definition, order: int, smaller: str = "a lower order") -> fmpq_poly:
-    """Modulo p**order. A denominator that starts later than its facts say leaves terms unknown; then more are tried."""
-    if order == 0 or definition.valuation >= order:
+def from_the_whole_polynomial(f: Definition, ring: TruncatedSeries) -> Route | None:
+    """For a formula that counts edges. Away from p = 0, no count drops out of its series."""
+    return None if is_about_zero(ring) else Route(Cost(), ring.element, (value.of(f, Polynomials(ring.line)),))
+
+
+def series(definition: Definition, order: int, smaller: str = "a lower order", line: fmpq_poly = X) -> fmpq_poly:
+    """Below that order, in the variable for which p is `line`.
+
+    A denominator that starts later than its facts say leaves terms unknown; then more are tried.
+    """
+    if order == 0 or (line == X and definition.valuation >= order):
         return fmpq_poly(0)
     what, length = f"the series of {definition.label()}", order
     while True:
-        job = plan(first_terms.of(definition, TruncatedSeries(length)))
+        job = plan(first_terms.of(definition, TruncatedSeries(length, line)))
         try:
             f: Truncated = job.start(what, f"Ask for {smaller}, or use {worded('evaluate()', 'rcore eval')}")
         except Undecided:
@@ -241,7 +250,7 @@ def _at_each_size(on: Callable[[int], Definition], sizes: range, ring: Truncated
 
 @value.method("Newton's series in v", Named, TruncatedSeries)
 def newtons_series(f: Named, ring: TruncatedSeries) -> Route | None:
-    if f.growth is None or f.v < (sizes := f.growth.sizes(ring.order)).stop:
+    if not is_about_zero(ring) or f.growth is None or f.v < (sizes := f.growth.sizes(ring.order)).stop:
         return None
     small = _at_each_size(f.on, sizes, ring)
     return Route(small.cost, lambda: ring.element(newton_sum(small.run(), f.v - sizes.start)))

@@ -30,6 +30,14 @@ EXPLICIT_EQUATIONS_SECONDS = 15.0
 #: At a rational p, a quantity's SymPy function gives way to its exact value if that is this quick.
 SYMPY_EXACT_SECONDS = 0.05
 
+# Float code.
+#: The code for a quantity that is no mixture is proved if that takes no longer than this, and is otherwise tested.
+CODE_PROOF_SECONDS = 30.0
+#: Each step of such a proof is charged this much beyond its formula's price.
+CODE_PIECE_SECONDS = 0.002
+#: It waits this long for an exact form: the whole rational function, or the terms that show its order at an end.
+CODE_EXACT_FORM_SECONDS = 5.0
+
 # The default method for a table's failure rate is the best that takes no longer than its patience.
 PATIENCE, PATIENCE_WITH_AN_ENCLOSURE_AT_HAND, PATIENCE_WITH_A_CLOSED_FORM = 60.0, 5.0, 0.1
 #: In the distinct and independent layouts, and for k = 2, it goes up to the limits for tables of these sizes.

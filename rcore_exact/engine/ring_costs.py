@@ -19,6 +19,7 @@ from ..arithmetic.rings import (
     Rationals,
     Residues,
     Ring,
+    is_about_zero,
 )
 from ..models.hypergraphs import GivenEdges, RandomHypergraph
 from ..symbolic.equations import Equations
@@ -124,11 +125,15 @@ def dimensions(ring: ExpandedRing[Any], extent: Extent) -> tuple[float, float]:
     """The number of terms of an element of that extent, and the bits of each."""
     rescaling_bits = 0.0 if ring.line is X else math.log2(int(ring.line.denom()))
     if isinstance(ring, Polynomials):
-        return extent.degree + 1, extent.q_bits if ring.is_q_basis else extent.bits + extent.degree * rescaling_bits
+        return extent.degree + 1, extent.q_bits if ring.is_in_q else extent.bits + extent.degree * rescaling_bits
     terms = min(clipped(ring.order), extent.degree + 1)
     # A coefficient grows as C(degree, terms) does.
     per_term = math.log2(3 * extent.degree / terms + 2) + extent.denominator_bits / (extent.degree + 1)
-    return terms, min(extent.bits, terms * per_term) + terms * rescaling_bits
+    if is_about_zero(ring):
+        return terms, min(extent.bits, terms * per_term) + terms * rescaling_bits
+    if ring.is_in_q:
+        return terms, min(extent.q_bits, terms * per_term + extent.denominator_bits)
+    return terms, extent.bits + extent.degree * rescaling_bits  # even the first term is a value at a fraction
 
 
 def _expanded_cost(ring: ExpandedRing[Any], work: Work, extent: Extent) -> Cost:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import islice
+
 from flint import fmpq, fmpq_poly
 
 from ..arithmetic.polynomials import X
@@ -59,13 +61,13 @@ def polynomial(definition: Definition, variable: str) -> fmpq_poly:
     raise InputError(f"{definition.label()} is not a polynomial; use rational_function() or series(order)")
 
 
-def lowest_terms(definition: Definition, count: int) -> tuple[fmpq_poly, int]:
+def lowest_terms(definition: Definition, count: int, variable: str = "p") -> tuple[fmpq_poly, int]:
     """The first non-zero terms, and the order up to which they are all there is."""
-    extra, degrees = count, definition.degrees
+    extra, degrees, line = count, definition.degrees, basis(variable).line
     while True:
-        order = definition.valuation + extra
-        f = series(definition, order, smaller="fewer terms")
-        powers = [power for power, _ in terms_of(f)]
+        order = (definition.valuation if variable == "p" else 0) + extra
+        f = series(definition, order, "fewer terms", line)
+        powers = [power for power, _ in islice(terms_of(f), count)]
         if len(powers) >= count:
             return f.truncate(powers[count - 1] + 1), powers[count - 1] + 1
         # The polynomial top - f * bottom is a multiple of p**order. If its degree is lower, it is zero.

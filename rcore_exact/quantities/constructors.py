@@ -18,6 +18,8 @@ from ..subjects.connectivity import formulas
 from ..subjects.connectivity.events import Component, Connectivity
 from ..subjects.cores.events import Core, CoreSize, MinDegree, OneCore, SpanningCore
 from ..subjects.paper.estimates import LOCALS, Algorithm1, Covering, Interleaved, PrintedCovering
+from ..symbolic.line_breaks import for_a_notebook
+from . import display
 from .distribution import core_size_distribution
 from .family import Family, either_letter, number_or_symbol
 from .quantity import Quantity, definition_of, operand
@@ -380,6 +382,13 @@ class Bounds(NamedTuple):
 
     lower: Quantity
     upper: Quantity
+
+    def _repr_latex_(self) -> str:
+        lines = []
+        for side, bound in zip(self._fields, self):
+            first, *later = display.typeset_lines(bound._definition)
+            lines += [rf"\text{{{side}}}: \quad {first}", *later]
+        return for_a_notebook(*lines)
 
 
 @either_letter

@@ -10,16 +10,22 @@ from ..arithmetic.conversions import is_of_sympy
 from ..arithmetic.polynomials import homogenised
 from ..arithmetic.rings import Polynomials
 from ..engine import policy
-from ..engine.costs import affordable
+from ..engine.combinations import varying_parts
+from ..engine.costs import Cost, affordable
 from ..engine.definitions import Definition, Event
 from ..engine.output_costs import sympy_cost
-from ..engine.planning import finite_plan
+from ..engine.planning import finite_plan, plan
 from ..engine.policy import by_the_tariff
+from ..engine.registry import every_size
+from ..results.exact import Polynomial
+from ..results.notebooks import typeset_entries
 from ..runtime.errors import NoExactFormError, RcoreError, choice
 from ..subjects.own.definitions import Formula
 from ..symbolic import text
+from ..symbolic.boxes import boxes_of, width_of
 from ..symbolic.equations import Equations, System
 from ..symbolic.labels import label
+from ..symbolic.line_breaks import NOTEBOOK_WIDTH, for_a_notebook
 from . import algebra
 
 FORMS = ("expanded", "q", "factored", "counts", "function")
@@ -86,14 +92,17 @@ def to_equations(definition: Definition, symbol: object, indexed: bool | None) -
     return System(ring.equations)
 
 
+def _is_quick(cost: Cost) -> bool:
+    return cost.seconds <= policy.GLANCE_SECONDS and cost.memory <= policy.GLANCE_BYTES and affordable(cost)
+
+
 @by_the_tariff()
 def _at_a_glance(definition: Definition) -> fmpq_poly | None:
     try:
         if not definition.is_polynomial:
             return None
         job = finite_plan(definition, Polynomials())
-        quick = job.cost.seconds <= policy.GLANCE_SECONDS and job.cost.memory <= policy.GLANCE_BYTES
-        return job.run() if quick and affordable(job.cost) else None
+        return job.run() if _is_quick(job.cost) else None
     except RcoreError:
         return None
 
@@ -104,21 +113,32 @@ def plain(definition: Definition) -> str:
 
 
 def typeset(definition: Definition) -> str:
-    f = _at_a_glance(definition)
-    return typeset_formula(definition) if f is None else _equation(definition, text.shortened(f, latex=True))
+    return for_a_notebook(*typeset_lines(definition))
 
 
-def typeset_formula(definition: Definition) -> str:
+def typeset_lines(definition: Definition) -> list[str]:
+    """Its polynomial if that is quick, and otherwise its formula."""
+    f = None if varying_parts(definition) else _at_a_glance(definition)
+    return formula_lines(definition) if f is None else _equation(definition, text.shortened(f, latex=True))
+
+
+def typeset_distribution(name: str, largest: Event) -> str:
+    """The polynomial for each size if they are quick, and otherwise the formula that they share."""
+    with by_the_tariff():
+        job = plan(every_size.of(largest, Polynomials()))
+    if _is_quick(job.cost):
+        return typeset_entries(((f"size {size}", Polynomial(f)) for size, f in enumerate(job.run())), largest.v + 1)
+    formula, *details = largest.typeset_formula
+    return for_a_notebook(name, rf"\quad P(\mathrm{{size}}) = {formula}", *details)
+
+
+def formula_lines(definition: Definition) -> list[str]:
     if formula := definition.typeset_formula:
         return _equation(definition, *formula)
-    return _aligned([label(definition, latex=True)])  # a combination's label is its formula
+    return [label(definition, latex=True)]  # a combination's label is its formula
 
 
-def _equation(definition: Definition, right: str, *details: str) -> str:
-    left, short = label(definition, latex=True), len(right) + len(definition.label()) < 95
-    return _aligned([f"{left} = {right}", *details] if short else [left, rf"\quad = {right}", *details])
-
-
-def _aligned(lines: list[str]) -> str:
-    body = lines[0] if len(lines) == 1 else r"\begin{aligned} & " + r" \\ & ".join(lines) + r" \end{aligned}"
-    return rf"$\displaystyle {body}$"
+def _equation(definition: Definition, right: str, *details: str) -> list[str]:
+    left = label(definition, latex=True)
+    fits = width_of(boxes_of(f"{left} = {right}")) <= NOTEBOOK_WIDTH
+    return [f"{left} = {right}", *details] if fits else [left, rf"\quad = {right}", *details]

@@ -14,10 +14,12 @@ from ..engine.planning import Plan, plan
 from ..engine.precision_loop import GUARD_BITS, normalised
 from ..engine.registry import every_size
 from ..results.exact import ExactValue, Polynomial
+from ..results.notebooks import PolynomialList
 from ..results.value import Value, bits_for, checked_digits, settled
 from ..runtime.public import public
 from ..subjects.cores.events import CoreSize, CoreSizeMoment
-from . import algebra, evaluation
+from ..symbolic.labels import typeset_call
+from . import algebra, display, evaluation
 from .family import either_letter
 from .quantity import Quantity
 from .real_points import RealPoint
@@ -68,6 +70,10 @@ class CoreSizeDistribution(Sequence[Quantity]):
 
     def __repr__(self) -> str:
         return f"core_size_distribution(v={self._v}, k={self._k}, r={self._r})"
+
+    def _repr_latex_(self) -> str:
+        name = typeset_call("core_size_distribution", {"v": self._v, "k": self._k, "r": self._r})
+        return display.typeset_distribution(name, self._size(self._v))
 
     def __eq__(self, other: object) -> bool:
         return vars(self) == vars(other) if isinstance(other, CoreSizeDistribution) else NotImplemented
@@ -235,7 +241,7 @@ class CoreSizeDistribution(Sequence[Quantity]):
         >>> rc.core_size_distribution(3, 2, 2).polynomials()
         [(-1)*x^3 + 1, 0, 0, x^3]
         """
-        return [Polynomial(each, variable) for each in self._together(algebra.basis(variable))]
+        return PolynomialList(Polynomial(each, variable) for each in self._together(algebra.basis(variable)))
 
     def _moment(self, power: int) -> Quantity:
         require(sum_cost(self._v), f"a sum over the sizes of {self!r}", "Use fewer vertices")

@@ -7,6 +7,8 @@ from collections.abc import Callable, Mapping
 from functools import wraps
 from typing import TYPE_CHECKING, Any, ParamSpec, Protocol, TypeVar, cast, overload
 
+import rcore_exact as rc
+
 from ..arithmetic.conversions import Whole, is_symbol, is_symbolic, whole
 from ..engine.combinations import (
     Constant,
@@ -226,6 +228,39 @@ class Family(Combinable):
             raise InputError(f"the equations of {self.label} are indexed; for the other form, {self._advice}")
         return display.to_equations(self._definition, self._variable(symbol), indexed=True)
 
+    def to_code(self, language: str, *, name: str = "f") -> str:
+        """Return the recurrences as exact source text for Mathematica or Sage.
+
+        Parameters
+        ----------
+        language : {"mathematica", "sage"}
+            The language to write.
+        name : str, default "f"
+            The name that the code defines.
+
+        Returns
+        -------
+        str
+            The source text, which ends in a newline.
+
+        Raises
+        ------
+        InputError
+            The language or the name is invalid.
+
+        Examples
+        --------
+        The code defines the family as a function of the number of vertices, in the symbol p.
+
+        >>> import sympy
+        >>> print(rc.core(sympy.Symbol("v"), 3, 2).to_code("mathematica"))
+        (* core(v=v, k=3, r=2). The exact probability that an r-core forms. *)
+        x = p/(1 - p)
+        ...
+        f[v_Integer] := f[v] = Q[v]
+        """
+        return rc.to_code(self, language, name=name)
+
     def _variable(self, symbol: Any) -> Any:
         from ..symbolic.expressions import as_symbol
 
@@ -280,7 +315,7 @@ class Family(Combinable):
         self._definition = from_state(state)._definition
 
     def _repr_latex_(self) -> str:
-        return display.typeset_formula(self._definition)
+        return display.typeset(self._definition)
 
 
 # What a constructor accepts for its number of vertices: either letter, and a symbol.

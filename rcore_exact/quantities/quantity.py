@@ -28,6 +28,7 @@ from ..engine.definitions import Definition
 from ..models.hypergraphs import EdgeCount
 from ..results.enclosure import Enclosure
 from ..results.exact import ExactValue, Polynomial
+from ..results.notebooks import Quotient
 from ..results.value import Value, checked_digits
 from ..runtime.errors import InputError, shown
 from ..runtime.executors import checked_executor
@@ -506,28 +507,30 @@ class Quantity(Combinable):
         ((-2)*x^3 + 3*x^2, 2*x^3 + (-3)*x^2 + 1)
         """
         f = algebra.ratio(self._definition, variable)
-        return Polynomial(f.top, variable), Polynomial(f.bottom, variable)
+        return Quotient((Polynomial(f.top, variable), Polynomial(f.bottom, variable)))
 
-    def series(self, order: Whole) -> Polynomial:
-        """Return the power series about p = 0, up to but not including ``p**order``.
+    def series(self, order: Whole, variable: str = "p") -> Polynomial:
+        """Return the power series about p = 0 or p = 1, up to but not including the power `order`.
 
-        The series describes the quantity at small p. It can be found even where the whole polynomial is far too large.
+        The series in p describes the quantity at small p. It can be found even where the whole polynomial is far too
+        large. The series in q = 1 - p describes it near p = 1, and has that reach for `connectivity`.
 
         Parameters
         ----------
         order : int
-            The first power of p to leave out, at least 0.
+            The first power to leave out, at least 0.
+        variable : {"p", "q"}, default "p"
+            The variable of the series: the edge probability p, or q = 1 - p.
 
         Returns
         -------
         Polynomial
-            The terms of lower degree than `order`, with exact coefficients. It prints p as x.
+            The terms of lower degree than `order`, with exact coefficients.
 
         Raises
         ------
         InputError
-            The order is not a whole number of at least 0, or the quantity has no series because it, or a part of it,
-            is infinite at p = 0.
+            An argument is invalid, or the quantity has no series because it, or a part of it, is infinite at that end.
         TooLargeError
             The work is estimated to need more time or memory than `limits` allows.
 
@@ -538,13 +541,15 @@ class Quantity(Combinable):
         Examples
         --------
         >>> rc.algorithm1(40, 3, 2).series(3)
-        9880*x^2
+        9880*p^2 + O(p^3)
+        >>> rc.connectivity(6, 2).series(9, "q")
+        1 - 6*q^5 - 15*q^8 + O(q^9)
         """
         order = whole("order", order)
-        return Polynomial(methods.series(self._definition, order), order=order)
+        return Polynomial(methods.series(self._definition, order, line=algebra.basis(variable).line), variable, order)
 
-    def lowest_terms(self, count: Whole) -> Polynomial:
-        """Return the first non-zero terms of the power series about p = 0.
+    def lowest_terms(self, count: Whole, variable: str = "p") -> Polynomial:
+        """Return the first non-zero terms of the power series about p = 0 or p = 1.
 
         Use it in place of `series` when you do not know at which power the series starts.
 
@@ -552,17 +557,18 @@ class Quantity(Combinable):
         ----------
         count : int
             The number of non-zero terms, at least 1.
+        variable : {"p", "q"}, default "p"
+            The variable of the series: the edge probability p, or q = 1 - p.
 
         Returns
         -------
         Polynomial
-            The first `count` non-zero terms, or all of them if there are fewer. It prints p as x.
+            The first `count` non-zero terms, or all of them if there are fewer.
 
         Raises
         ------
         InputError
-            The count is not a whole number of at least 1, or the quantity has no series because it, or a part of it,
-            is infinite at p = 0.
+            An argument is invalid, or the quantity has no series because it, or a part of it, is infinite at that end.
         TooLargeError
             The work is estimated to need more time or memory than `limits` allows.
 
@@ -571,10 +577,15 @@ class Quantity(Combinable):
         The smallest 2-core here has three edges, so the series starts at the third power.
 
         >>> rc.core(60, 3, 2).lowest_terms(2)
-        4217555115*x^4 + 1950540*x^3
+        1950540*p^3 + 4217555115*p^4 + O(p^5)
+
+        A dense graph is most likely to be disconnected by one isolated vertex, and next by one isolated edge.
+
+        >>> (1 - rc.connectivity(1000, 2)).lowest_terms(2, "q")
+        1000*q^999 + 499500*q^1996 + O(q^1997)
         """
-        terms, order = algebra.lowest_terms(self._definition, whole("count", count, 1))
-        return Polynomial(terms, order=order)
+        terms, order = algebra.lowest_terms(self._definition, whole("count", count, 1), variable)
+        return Polynomial(terms, variable, order)
 
     def counts(self) -> list[int]:
         """Return how many hypergraphs have the event, for each number of edges.
@@ -904,7 +915,9 @@ class Quantity(Combinable):
         return display.to_equations(self._definition, symbol, None if indexed is None else flag("indexed", indexed))
 
     def latex(self, variable: str = "p") -> str:
-        """Return the whole polynomial or rational function as LaTeX.
+        """Return the whole polynomial or rational function as LaTeX, on one line.
+
+        For lines that fit a page, use `rc.latex`.
 
         Parameters
         ----------
@@ -931,6 +944,72 @@ class Quantity(Combinable):
         printing = output_costs.printing_cost(self._definition, algebra.basis(variable), copies=3)
         f = algebra.ratio(self._definition, variable, printing)
         return text.quotient(f.top, f.bottom, variable, latex=True)
+
+    def to_code(
+        self,
+        language: str,
+        *,
+        name: str = "f",
+        rtol: Number = 1e-12,
+        log: bool = False,
+        atol: Number = None,
+        between: tuple[Number, Number] = (0, 1),
+    ) -> str:
+        """Return the quantity as source text: a function in doubles that does not cancel, or an exact definition.
+
+        For C and Python the text is one standalone function of p, which needs only the standard mathematics library.
+        Its header states its guarantee. For the true probabilities and `covering`, the relative error is proved to be
+        at most `rtol` at every double in the range, rounding included, down to underflow. Any other quantity gets that
+        proof where it is within reach, and otherwise its header says that it is only tested.
+
+        For Mathematica and Sage the text defines the exact polynomial or rational function.
+
+        Parameters
+        ----------
+        language : {"c", "python", "mathematica", "sage"}
+            The language to write. The other arguments, apart from `name`, are for C and Python.
+        name : str, default "f"
+            The name of the function.
+        rtol : number, default 1e-12
+            The largest relative error, from 1e-15 to 0.1. With `log` it is at least 1e-14.
+        log : bool, default False
+            Whether the function returns the natural logarithm, which does not underflow. The tolerances then apply to
+            the logarithm.
+        atol : number, optional
+            An absolute error that is acceptable too. Without it, a range with a pole or a change of sign is refused.
+        between : pair of numbers, default (0, 1)
+            The range of p that the function serves, with its ends. Elsewhere it returns NaN.
+
+        Returns
+        -------
+        str
+            The source text, which ends in a newline.
+
+        Raises
+        ------
+        InputError
+            An argument is invalid. It is also raised if the range has a pole or a change of sign and there is no
+            `atol`, or if the quantity is undefined or too large for a double on a part of it.
+        TooLargeError
+            The work is estimated to need more time or memory than `limits` allows.
+
+        See Also
+        --------
+        rcore_exact.to_code : The same for series, expansions and recurrences.
+
+        Examples
+        --------
+        The paper's recurrence gives 7.7e27 in doubles at this point.
+
+        >>> f, namespace = rc.connectivity(200, 3), {}
+        >>> exec(f.to_code("python", between=(1e-4, 2e-4)), namespace)
+        >>> print(f"{namespace['f'](200 / f.possible_edges):.10g}")
+        0.0001318006542
+        >>> print(rc.connectivity(4, 3).to_code("mathematica"))
+        (* connectivity(u=4, k=3). The exact probability that the hypergraph is connected. *)
+        f[p_] := 6*p^2 - 8*p^3 + 3*p^4
+        """
+        return rc.to_code(self, language, name=name, rtol=rtol, log=log, atol=atol, between=between)
 
     def plot(self, p: Iterable[Number] | None = None, **options: Any) -> Any:
         """Draw the quantity's certified values with matplotlib.

@@ -32,23 +32,28 @@ _MOST_MULTIPLICITY = 32
 _DIGITS_SHOWN = 3
 
 
+def taylor_coefficients(definition: Definition, ring: Ring[Any], order: int, pay: Callable[[Cost], None]) -> list[Any]:
+    """Up to that order. It raises Undecided where the quantity may be singular."""
+    job = value_plan(definition, Jets(ring, order))
+    pay(job.cost)
+    try:
+        jet = job.run()
+    except FormulaError:
+        raise
+    except InputError:
+        raise Undecided from None
+    if isinstance(jet, Infinity):
+        raise Undecided
+    return [*jet.terms, *[ring.zero] * (order + 1 - len(jet.terms))]
+
+
 class Subdivision:
     def __init__(self, definition: Definition, pay: Callable[[Cost], None]) -> None:
         self.definition, self._pay = definition, pay
         self._multiplicity = cache(self._multiplicity_at)
 
     def _taylor(self, ring: Ring[Any], order: int) -> list[Any]:
-        job = value_plan(self.definition, Jets(ring, order))
-        self._pay(job.cost)
-        try:
-            jet = job.run()
-        except FormulaError:
-            raise
-        except InputError:
-            raise Undecided from None
-        if isinstance(jet, Infinity):
-            raise Undecided
-        return [*jet.terms, *[ring.zero] * (order + 1 - len(jet.terms))]
+        return taylor_coefficients(self.definition, ring, order, self._pay)
 
     def _multiplicity_at(self, end: fmpq) -> int:
         """Of a root there, if exact arithmetic tells it; otherwise 0."""

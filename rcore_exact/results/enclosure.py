@@ -446,13 +446,15 @@ class Enclosure(ExactFields, _Remembers, Real):
             return "{} ({})".format(*self._exactly())
         return f"{self._range()} (proved: {self.method})" + (f"\n{self.advice}" if self.advice else "")
 
-    def _repr_latex_(self) -> str:
+    def _latex(self, printer: Any) -> str:
         if not self.width:
             text, what = self._exactly()
-            return rf"${typeset_number(text)} \quad \text{{({what})}}$"
+            return rf"{typeset_number(text)} \quad \text{{({what})}}"
         low, high = map(typeset_number, self._ends())
-        typeset = rf"$\left[{low},\ {high}\right] \quad \text{{(proved: {self.method})}}$"
-        return typeset + (f"\n\n{self.advice}" if self.advice else "")
+        return rf"\left[{low},\ {high}\right] \quad \text{{(proved: {self.method})}}"
+
+    def _repr_latex_(self) -> str:
+        return f"${self._latex(None)}$" + (f"\n\n{self.advice}" if self.advice and self.width else "")
 
     def _span(self) -> Span:
         return Span(fmpq(self.lower), fmpq(self.upper))

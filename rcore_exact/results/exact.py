@@ -11,11 +11,15 @@ from typing import Any, ClassVar
 
 from flint import fmpq, fmpq_poly
 
+import rcore_exact as rc
+
 from ..arithmetic.conversions import rational, try_rational
 from ..runtime.errors import InputError
 from ..runtime.public import public
 from ..symbolic import text
+from ..symbolic.line_breaks import for_a_notebook
 from .formatting import as_mpf, formatted_exactly, is_only_a_width
+from .notebooks import typeset_plain_lists
 
 
 def as_flint(number: object) -> object:
@@ -96,6 +100,9 @@ class ExactValue(fmpq):
     def __reduce__(self) -> tuple[Any, ...]:
         return ExactValue, (int(self.p), int(self.q))
 
+    def _latex(self, printer: Any) -> str:
+        return text.number(self, latex=True)
+
     def _sympy_(self) -> Any:
         from ..symbolic import expressions
 
@@ -131,15 +138,16 @@ class Polynomial(fmpq_poly):
     n-th power. Arithmetic gives a plain `flint.fmpq_poly`, which has no `variable` and no `order`, and
     cannot be pickled. Pass it to `Polynomial` to get one that can.
 
-    As text it prints in FLINT's way, which calls every variable x. A notebook typesets it in its own variable, with
-    the lowest power first, and `sympy.sympify` turns it into a SymPy expression in that variable.
+    Its ``str`` is FLINT's, which calls every variable x. IPython and notebooks show it in its own variable, with the
+    lowest power first, and so does Python's own prompt for a series. `sympy.sympify` turns it into a SymPy expression
+    in that variable.
 
     Attributes
     ----------
     variable : str
         The variable is "p" for the edge probability, or "q" for 1 - p.
     order : int or None
-        For a series, the terms in ``p**order`` and all higher powers are left out. For a whole polynomial it is None.
+        For a series, this power and all higher ones are left out. For a whole polynomial it is None.
 
     Examples
     --------
@@ -149,16 +157,16 @@ class Polynomial(fmpq_poly):
     >>> polynomial.variable, polynomial.degree(), polynomial[3]
     ('p', 4, 4)
 
-    In SymPy, a series shows where it was cut off.
+    A series shows where it was cut off.
 
-    >>> import sympy
-    >>> sympy.sympify(rc.core(60, 3, 2).series(4))
-    1950540*p**3 + O(p**4)
+    >>> rc.core(60, 3, 2).series(4)
+    1950540*p^3 + O(p^4)
     """
 
     def __init__(self, terms: Any = 0, variable: str = "p", order: int | None = None) -> None:
         super().__init__(terms)
         self.variable, self.order = variable, order
+        typeset_plain_lists()
 
     def __getitem__(self, power: int) -> fmpq:
         return ExactValue(super().__getitem__(power))
@@ -206,6 +214,34 @@ class Polynomial(fmpq_poly):
         """
         return as_result(super().__call__(as_flint(point)))  # type: ignore[call-overload]
 
+    def to_code(self, language: str, *, name: str = "f") -> str:
+        """Return the polynomial or series as exact source text for Mathematica or Sage.
+
+        Parameters
+        ----------
+        language : {"mathematica", "sage"}
+            The language to write.
+        name : str, default "f"
+            The name that the code defines.
+
+        Returns
+        -------
+        str
+            The source text, which ends in a newline.
+
+        Raises
+        ------
+        InputError
+            The language or the name is invalid.
+
+        Examples
+        --------
+        >>> print(rc.core(60, 3, 2).series(4).to_code("sage"))
+        p = PowerSeriesRing(QQ, "p").gen()
+        f = 1950540*p^3 + O(p^4)
+        """
+        return rc.to_code(self, language, name=name)
+
     def __reduce__(self) -> tuple[Any, ...]:
         """FLINT's own polynomials can be neither pickled nor copied."""
         coefficients = list(map(int, self.numer().coeffs()))
@@ -216,12 +252,27 @@ class Polynomial(fmpq_poly):
             raise InputError(f"the pickle has version {state[0]}, and this release reads {_PICKLE_VERSION}; upgrade")
         super().__init__(fmpq_poly(*state[1:]))
 
+    def _as_text(self) -> str:
+        return text.with_remainder(text.in_full(self, self.variable), self.variable, self.order, latex=False)
+
+    def __repr__(self) -> str:
+        return str(self) if self.order is None else self._as_text()
+
     def _latex(self, printer: Any) -> str:
-        return text.with_remainder(text.in_full(self, self.variable, latex=True), self.order, latex=True)
+        return text.with_remainder(text.in_full(self, self.variable, latex=True), self.variable, self.order, latex=True)
+
+    def _shortened(self, room: text.Room, *, latex: bool) -> str:
+        terms = text.shortened(self, self.variable, latex=latex, room=room, has_degree=self.order is None)
+        return text.with_remainder(terms, self.variable, self.order, latex=latex)
+
+    def _in_a_list(self) -> str:
+        return self._shortened(text.LINE, latex=True)
 
     def _repr_latex_(self) -> str:
-        terms = text.shortened(self, self.variable, latex=True, room=text.PAGE, has_degree=self.order is None)
-        return rf"$\displaystyle {text.with_remainder(terms, self.order, latex=True)}$"
+        return for_a_notebook(self._shortened(text.PAGE, latex=True))
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(self._as_text())
 
     def _sympy_(self) -> Any:
         from ..symbolic import expressions

@@ -7,8 +7,11 @@ from typing import Any
 
 import sympy
 
+import rcore_exact as rc
+
 from ..runtime.public import public
 from ..symbolic.expressions import Dressed, with_remainder
+from ..symbolic.line_breaks import for_a_notebook
 from ..symbolic.text import long_integers
 
 
@@ -49,6 +52,36 @@ class Expansion(Dressed, sympy.Add):  # type: ignore[misc]
     def _from_args(cls, *arguments: Any, **options: Any) -> Any:
         return sympy.Add._from_args(*arguments, **options)
 
+    def to_code(self, language: str, *, name: str = "f") -> str:
+        """Return the expansion as exact source text for Mathematica or Sage.
+
+        Parameters
+        ----------
+        language : {"mathematica", "sage"}
+            The language to write.
+        name : str, default "f"
+            The name that the code defines.
+
+        Returns
+        -------
+        str
+            The source text, which ends in a newline.
+
+        Raises
+        ------
+        InputError
+            The language or the name is invalid.
+
+        Examples
+        --------
+        >>> import sympy
+        >>> v, c = sympy.symbols("v c")
+        >>> print(rc.core(v, 3, 2).asymptotic(edges=c * v, order=3).to_code("mathematica"))
+        (* This expansion holds for c < 0.8184691607. *)
+        f = (135*c^4 + 36*c^3)/v^2 + O[v, Infinity]^3
+        """
+        return rc.to_code(self, language, name=name)
+
     def _in_order(self) -> tuple[list[Any], Any]:
         """Its terms, and what its O-term holds."""
         remainder = self.getO()
@@ -71,9 +104,12 @@ class Expansion(Dressed, sympy.Add):  # type: ignore[misc]
 
     __str__ = __repr__
 
-    def _repr_latex_(self) -> str:
+    def _with_its_condition(self) -> str:
         condition = "" if self.holds_for == sympy.true else rf" \quad \text{{for }} {sympy.latex(self.holds_for)}"
-        return rf"$\displaystyle {sympy.latex(self)}{condition}$"
+        return f"{sympy.latex(self)}{condition}"
+
+    def _repr_latex_(self) -> str:
+        return for_a_notebook(self._with_its_condition())
 
     def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
         return sympy.Expr.__new__, (Expansion, *self.args), {"is_commutative": True, "holds_for": self.holds_for}

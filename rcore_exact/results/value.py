@@ -204,11 +204,13 @@ class Value(Real):
     def __repr__(self) -> str:
         return self._text + (" (outside [0, 1])" if is_a_stray_chance(self) else "")
 
+    def _latex(self, printer: Any) -> str:
+        return typeset_number(self._text) + r" \quad (\text{outside } [0, 1])" * is_a_stray_chance(self)
+
     def _repr_latex_(self) -> str | None:
         if len(self._text) > 90:
             return None  # plain text wraps, and typeset mathematics does not
-        text = typeset_number(self._text)
-        return f"${text}" + (r"\quad (\text{outside } [0, 1])$" if is_a_stray_chance(self) else "$")
+        return f"${self._latex(None)}$"
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Value):

@@ -9,6 +9,8 @@ from typing import Any
 
 from flint import fmpq
 
+import rcore_exact as rc
+
 from ..arithmetic.rings import Ring
 from ..arithmetic.rings.base import Exact, Weight, division_by_zero
 from .text import long_integers
@@ -20,6 +22,10 @@ _MOST_TYPESET = 20
 
 class System(list[Any]):
     """A list of equations, which a notebook typesets if it is short."""
+
+    def to_code(self, language: str, *, name: str = "f") -> str:
+        """As `rc.to_code` writes them."""
+        return rc.to_code(self, language, name=name)
 
     def _repr_latex_(self) -> str | None:
         import sympy

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+import sys
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from copy import copy
 from functools import cache, partial
 from typing import Any
@@ -37,7 +38,9 @@ class Dressed:
         return hash(self._plain())
 
 
-_PRINTABLE_BITS = 2000  # under 640 digits, the lowest limit Python accepts
+# C cuts a longer integer short, with no more than a warning.
+_LONGEST_LITERAL_BITS = 63
+_DOUBLE_DIGITS = 17
 
 
 def as_symbol(symbol: object) -> Any:
@@ -68,7 +71,7 @@ def by_edge_count(counts: fmpq_poly, edges: int, p: Any) -> Any:
 
 def factored(f: fmpq_poly, p: Any) -> Any:
     content, factors = f.factor()
-    return _times(content, sympy.Mul(*(in_powers(factor, p) ** n for factor, n in factors)))
+    return _times(content, sympy.Mul(*(printable(in_powers(factor, p)) ** n for factor, n in factors)))
 
 
 def _times(c: fmpq, expression: Any) -> Any:
@@ -77,8 +80,29 @@ def _times(c: fmpq, expression: Any) -> Any:
     return rational(c) * expression
 
 
+def _is_long(number: Any) -> bool:
+    return bool(number.is_Rational and max(abs(number.p), number.q).bit_length() > _LONGEST_LITERAL_BITS)
+
+
+def _with_doubles(expression: Any) -> Any:
+    """Its long numbers as doubles, for a compiled language. That is refused where rounding them would ruin it."""
+    advice = 'For code that is right in doubles, use the quantity\'s to_code("c")'
+    for terms in expression.atoms(sympy.Add):
+        coefficients = [term.as_coeff_Mul()[0] for term in terms.args if not term.is_Number or _is_long(term)]
+        if any(map(_is_long, coefficients)) and min(coefficients) < 0 < max(coefficients):
+            raise InputError(f"the expression has huge terms of opposite signs, which cancel in doubles. {advice}")
+    doubles = {number: sympy.Float(number, _DOUBLE_DIGITS) for number in filter(_is_long, expression.atoms())}
+    if not all(sys.float_info.min <= abs(double) <= sys.float_info.max for double in doubles.values()):
+        raise InputError(f"the expression has a number that is outside the range of a double. {advice}")
+    return expression.xreplace(doubles)
+
+
+def _still_printable(name: str) -> Callable[..., Any]:
+    return lambda self, *others, **options: printable(getattr(self._plain(), name)(*others, **options))
+
+
 class _PrintsLongIntegers(Dressed):
-    """Printed with the limit on digits lifted."""
+    """Printed with the limit on digits lifted, and with doubles where a language has no long integers."""
 
     __slots__ = ()
 
@@ -87,6 +111,15 @@ class _PrintsLongIntegers(Dressed):
             return printer._print(self._plain(), **settings)
 
     _sympystr = _sympyrepr = _latex = _pretty = _printed
+
+    def _compiled(self, printer: Any) -> Any:
+        return printer._print(_with_doubles(self._plain()))
+
+    _ccode = _cxxcode = _fcode = _rust_code = _compiled
+
+    __add__, __radd__, __sub__, __rsub__ = map(_still_printable, ("__add__", "__radd__", "__sub__", "__rsub__"))
+    __mul__, __rmul__, __truediv__, __neg__ = map(_still_printable, ("__mul__", "__rmul__", "__truediv__", "__neg__"))
+    diff, subs, expand = map(_still_printable, ("diff", "subs", "expand"))
 
     def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
         return printable, (self._plain(),)
@@ -101,9 +134,10 @@ def _printable_type(plain: Any) -> type:
 def printable(expression: Any) -> Any:
     """Return a SymPy sum or product in a form that prints, however long its numbers are.
 
-    Python normally refuses to print an integer of over 4,300 digits. What `Quantity.to_sympy` returns prints at any
-    length, but an expression that you derive from it, such as its derivative, may not. Pass that expression to this
-    function.
+    Python normally refuses to print an integer of over 4,300 digits, and a C compiler cuts short one of over 19. What
+    `Quantity.to_sympy` returns prints at any length, and ``sympy.ccode`` writes its long numbers as doubles, or raises
+    `InputError` if they would overflow or cancel. That stays so through arithmetic, and its methods ``diff``, ``subs``
+    and ``expand``. Pass any other expression that you derive from it to this function.
 
     Parameters
     ----------
@@ -123,16 +157,16 @@ def printable(expression: Any) -> Any:
 
     Examples
     --------
-    >>> slope = (rc.connectivity(4, 3) * 10**5000).to_sympy().diff()
-    >>> len(str(rc.printable(slope))) > 15_000
+    >>> import sympy
+    >>> slope = sympy.factor((rc.connectivity(4, 3) * 10**5000).derivative().to_sympy())
+    >>> len(str(rc.printable(slope))) > 5000
     True
     >>> rc.printable(slope) == slope
     True
     """
     if type(expression) not in (sympy.Add, sympy.Mul):
         return expression
-    numbers = expression.atoms(sympy.Rational)
-    if all(max(abs(c.p), c.q).bit_length() < _PRINTABLE_BITS for c in numbers):
+    if not any(map(_is_long, expression.atoms(sympy.Rational))):
         return expression
     wrapped = sympy.Expr.__new__(_printable_type(expression.func), *expression.args)
     wrapped.is_commutative = True

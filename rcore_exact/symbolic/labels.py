@@ -59,8 +59,12 @@ def _as_text(words: object) -> str:
 
 
 def _call(name: str, arguments: Mapping[str, Any], latex: bool) -> str:
-    if not latex:
-        return f"{name}({', '.join([f'{key}={shown(x)}' for key, x in arguments.items()])})"
+    if latex:
+        return typeset_call(name, arguments)
+    return f"{name}({', '.join([f'{key}={shown(x)}' for key, x in arguments.items()])})"
+
+
+def typeset_call(name: str, arguments: Mapping[str, Any]) -> str:
     written = r",\ ".join(
         (key if len(key) == 1 else rf"\mathrm{{{key}}}") + "{=}" + _typeset_argument(x) for key, x in arguments.items()
     )

@@ -16,7 +16,7 @@ from ..runtime.public import public
 
 Term = tuple[int, fmpq]
 
-_LONGEST_NUMBER = 20
+_LONGEST_NUMBER, _ROOM_FOR_THE_DEGREE = 20, 15
 
 
 class Room(NamedTuple):
@@ -27,7 +27,7 @@ class Room(NamedTuple):
 
 
 #: Beside a quantity's name; and for a polynomial that was asked for.
-LINE, PAGE = Room(9, 75), Room(40, 600)
+LINE, PAGE = Room(12, 90), Room(40, 600)
 
 
 def terms_of(f: fmpq_poly, *, from_top: bool = False) -> Iterator[Term]:
@@ -50,6 +50,18 @@ def number(c: fmpq, *, latex: bool = False, short: bool = False) -> str:
     return f"-{size}" if c < 0 else size
 
 
+_ESCAPED = {
+    **{ord(c): "\\" + c for c in "_%&#${}"},
+    **{ord(c): rf"\text{name}{{}}" for c, name in (("\\", "backslash"), ("^", "asciicircum"), ("~", "asciitilde"))},
+    **{ord(c): rf"\text{name}{{}}" for c, name in (("<", "less"), (">", "greater"), ("|", "bar"))},
+}
+
+
+def words(plain: str) -> str:
+    """As text within LaTeX mathematics."""
+    return rf"\text{{{' '.join(plain.split()).translate(_ESCAPED)}}}"
+
+
 def pieces(terms: Iterable[Term], variable: str, *, latex: bool, short: bool = False) -> Iterator[str]:
     """Each term with the sign that joins it to the one before."""
     for index, (i, c) in enumerate(terms):
@@ -68,10 +80,10 @@ def quotient(top: fmpq_poly, bottom: fmpq_poly, variable: str = "p", *, latex: b
     return above if bottom.is_one() else rf"\frac{{{above}}}{{{below}}}" if latex else f"({above}) / ({below})"
 
 
-def with_remainder(terms: str, order: int | None, *, latex: bool) -> str:
+def with_remainder(terms: str, variable: str, order: int | None, *, latex: bool) -> str:
     if order is None:
         return terms
-    return f"{terms} + O(p^{{{order}}})" if latex else f"{terms} + O(p^{order})"
+    return f"{terms} + O({variable}^{{{order}}})" if latex else f"{terms} + O({variable}^{order})"
 
 
 def shortened(f: fmpq_poly, variable: str = "p", *, latex: bool, room: Room = LINE, has_degree: bool = True) -> str:
@@ -85,9 +97,9 @@ def shortened(f: fmpq_poly, variable: str = "p", *, latex: bool, room: Room = LI
         is_brief = room == LINE or any(c.height_bits() > room.characters for _, c in lowest)
         return "".join(pieces(lowest, variable, latex=latex, short=is_brief)) or "0"
     highest = list(islice(terms_of(f, from_top=True), 2))[::-1]
-    for head, tail in ((3, 2), (3, 1), (2, 1), (1, 1)):
+    for head, tail in (*((head, 2) for head in range(LINE.terms - 2, 2, -1)), (3, 1), (2, 1), (1, 1)):
         kept = lowest[:head] + highest[-tail:]
-        if head + tail < len(lowest) and fits(kept, LINE.characters):
+        if head + tail < len(lowest) and fits(kept, LINE.characters - _ROOM_FOR_THE_DEGREE):
             break
     parts = list(pieces(kept, variable, latex=latex, short=True))
     parts.insert(head, r" + \cdots" if latex else " + ...")

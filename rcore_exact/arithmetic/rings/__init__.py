@@ -2,7 +2,7 @@
 
 from .balls import Balls, Intervals, NearWholes
 from .base import DegreeBounds, Degrees, DifferentialRing, E, Infinity, Ring
-from .expanded import ExpandedRing, Polynomials, Truncated, TruncatedSeries
+from .expanded import ExpandedRing, Polynomials, Truncated, TruncatedSeries, is_about_zero
 from .jets import Jets
 from .numbers import Doubles, MultiPrecision, Rationals, Residues
 from .ratios import LocalFunctions, Ratio, RationalFunctions
@@ -29,4 +29,5 @@ __all__ = [
     "Ring",
     "Truncated",
     "TruncatedSeries",
+    "is_about_zero",
 ]

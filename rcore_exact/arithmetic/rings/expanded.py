@@ -6,6 +6,7 @@ import math
 from abc import abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import TypeGuard
 
 from flint import fmpq, fmpq_poly, fmpz
 
@@ -45,6 +46,10 @@ class ExpandedRing(DifferentialRing[E]):
     @property
     def slope(self) -> fmpq:
         return self.line[1]
+
+    @property
+    def is_in_q(self) -> bool:
+        return self.line is not X and self.line == 1 - X
 
     def number(self, value: Exact) -> E:
         return self.element(fmpq_poly([value]))
@@ -88,10 +93,6 @@ class Polynomials(ExpandedRing[fmpq_poly]):
 
     def rescaled(self, factor: fmpq) -> Polynomials:
         return Polynomials(self.line * factor)
-
-    @property
-    def is_q_basis(self) -> bool:
-        return self.line is not X and self.line == 1 - X
 
     def odds(self) -> tuple[Polynomials, fmpq_poly]:
         return Polynomials(), fmpq_poly(X)
@@ -145,7 +146,7 @@ def _known_below(order: int, terms: fmpq_poly) -> Truncated:
 
 
 class TruncatedSeries(ExpandedRing[Truncated]):
-    """Power series about p = 0, modulo p**order for order >= 1."""
+    """Power series in the variable of `line`, modulo its power `order` >= 1. By default that variable is p."""
 
     order: int
 
@@ -164,6 +165,7 @@ class TruncatedSeries(ExpandedRing[Truncated]):
         return TruncatedSeries(self.order, self.line * factor)
 
     def odds(self) -> tuple[TruncatedSeries, Truncated]:
+        assert is_about_zero(self)  # elsewhere every term of an edge polynomial matters
         return TruncatedSeries(self.order), self.element(X)
 
     def is_zero(self, x: Truncated) -> bool:
@@ -177,6 +179,8 @@ class TruncatedSeries(ExpandedRing[Truncated]):
         useful = (order - 1) // valuation(rest)
         if constant == 0 and exponent > useful:
             return Truncated(fmpq_poly(0), order)
+        if base.terms == X:
+            return Truncated(X.left_shift(exponent - 1) if exponent else fmpq_poly(1), order)
         if constant == 1 and base.terms.degree() == 1:
             terms = [fmpq(1)]
             for j in range(min(exponent, useful)):
@@ -192,9 +196,14 @@ class TruncatedSeries(ExpandedRing[Truncated]):
             result = result * result * base if bit == "1" else result * result
         return result
 
+    @property
+    def _has_none(self) -> str:
+        """Only a request for a series in q leads away from 0."""
+        return f"the quantity has no series at p = {0 if is_about_zero(self) else 1}"
+
     def converges(self, ratio: Truncated) -> bool:
         if abs(ratio.terms[0]) >= 1:
-            raise InputError("the quantity has no series at p = 0: its geometric bound diverges there")
+            raise InputError(f"{self._has_none}: its geometric bound diverges there")
         return True
 
     def divide(self, top: Truncated, bottom: Truncated) -> Truncated:
@@ -204,7 +213,7 @@ class TruncatedSeries(ExpandedRing[Truncated]):
         shift = valuation(bottom.terms)
         if not top.terms.truncate(shift).is_zero():
             whole = worded("rational_function()", "rcore poly without --order or --terms")
-            raise InputError(f"the quantity has no series at p = 0, where it or a part has a pole; use {whole}")
+            raise InputError(f"{self._has_none}, where it or a part has a pole; use {whole}")
         top, bottom = (_known_below(f.order - shift, f.terms.right_shift(shift)) for f in (top, bottom))
         inverse, known = fmpq_poly([1 / bottom.terms[0]]), 1
         while known < bottom.order:  # Newton's method
@@ -217,6 +226,11 @@ class TruncatedSeries(ExpandedRing[Truncated]):
 
     def derivative(self, f: Truncated, order: int) -> Truncated:
         return _known_below(f.order - order, self._differentiated(f.terms, order))
+
+
+def is_about_zero(ring: object) -> TypeGuard[TruncatedSeries]:
+    """Whether its elements are series about p = 0, from which a high power of p drops out."""
+    return isinstance(ring, TruncatedSeries) and ring.line[0] == 0
 
 
 def in_inverse_powers(top: fmpq_poly, bottom: fmpq_poly, order: int) -> fmpq_poly:

@@ -285,7 +285,7 @@ class Root(Elementary):
 
     def series_at(self, x: fmpq, order: int) -> list[fmpq]:
         if x == 0:
-            raise InputError(f"the quantity has no series at p = 0, where it takes {self.name} of 0; use evaluate()")
+            raise InputError(f"the quantity has no series there, since it takes {self.name} of 0; use evaluate()")
         return super().series_at(x, order)
 
     def written(self, sympy: Any, x: Any) -> Any:

@@ -15,7 +15,7 @@ Span = Annotated[
         "--p",
         metavar="LOW:HIGH",
         help="Plot against the edge probability p, from LOW to HIGH. A range LOW:HIGH:STEP or a list gives the "
-        "points themselves. With none of -p, --edges and --given-edges, a range of p is chosen for you.",
+        "points themselves. If you name no axis, a range of p is chosen for you.",
     ),
 ]
 EdgeSpan = Annotated[
@@ -65,6 +65,15 @@ def plot(
         str | None,
         Option("--given-edges", metavar="LOW:HIGH", help="Plot against the exact number of edges, written as for -p."),
     ] = None,
+    edges_per_vertex: Annotated[
+        str | None,
+        Option(
+            "--edges-per-vertex",
+            metavar="LOW:HIGH",
+            help="Plot against the expected number of edges for each vertex, written as for -p. The curves of a core "
+            "at several sizes then cross near its threshold.",
+        ),
+    ] = None,
     points: Annotated[
         str, Option("--points", metavar="N", help="Compute each curve at N points from LOW to HIGH.")
     ] = "101",
@@ -105,6 +114,7 @@ def plot(
     Examples:
       rcore plot core algorithm1 -v 30 -k 3 -r 2 --edges 0:30 --trials 2000 -o cores.png
       rcore plot 'core(20,3,2)' 'core(40,3,2)' --edges 1:40 --log -o sizes.svg
+      rcore plot core -v 20,40,80 -k 3 -r 2 --edges-per-vertex 0.4:1.2 -o threshold.png
     """
     from ... import plots
 
@@ -117,6 +127,7 @@ def plot(
         p=_axis("p", p),
         edges=_axis("edges", edges),
         given_edges=_axis("given-edges", given_edges),
+        edges_per_vertex=_axis("edges-per-vertex", edges_per_vertex),
         points=integer(points),
         log=log,
         log_x=log_x,

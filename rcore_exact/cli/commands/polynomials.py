@@ -7,11 +7,15 @@ from typing import Annotated, Any
 
 from flint import fmpq_poly
 
+import rcore_exact as rc
+
 from ...arithmetic.conversions import whole
 from ...engine.output_costs import printing_cost
 from ...quantities import algebra
 from ...quantities.family import Family
 from ...quantities.quantity import Quantity, definition_of
+from ...results.exact import Polynomial
+from ...results.notebooks import Quotient
 from ...runtime.errors import InputError, choice
 from ...symbolic import text
 from ...symbolic.text import long_integers
@@ -21,6 +25,47 @@ from ..output import described, note, note_estimates, print_json
 
 Format = Annotated[
     str, Option("--format", metavar="text|latex|json", help="Print the formula as plain text, as LaTeX or as JSON.")
+]
+
+Variable = Annotated[
+    str,
+    Option(
+        "--variable",
+        metavar="p|q",
+        help="Write the result in powers of p, or in powers of q = 1 - p. A series in q is the one about p = 1.",
+    ),
+]
+Order = Annotated[
+    str | None,
+    Option(
+        "--order",
+        metavar="N",
+        help="Print a series, with only the terms below the Nth power. This reaches far larger hypergraphs than the "
+        "whole polynomial does.",
+    ),
+]
+Terms = Annotated[
+    str | None,
+    Option(
+        "--terms", metavar="N", help="Instead of --order, print a series with the N lowest terms that are not zero."
+    ),
+]
+Asymptotic = Annotated[
+    bool,
+    Option(
+        "--asymptotic",
+        help="Expand in powers of 1/v instead of p, for a hypergraph with c*v expected edges. This needs a name for "
+        "-v, and --order then counts the powers of 1/v.",
+    ),
+]
+Width = Annotated[
+    str | None,
+    Option(
+        "--width",
+        metavar="LENGTH",
+        help="With --format latex, break the lines to this width, such as 345pt or 8cm. By default one formula is "
+        "printed on one line, and a table fits LaTeX's article class.",
+    ),
 ]
 
 
@@ -33,32 +78,65 @@ def symbol_or_number(text: Any) -> Any:
     return sympy.Symbol(text)
 
 
-def _print_formula(formula: Any, form: str, facts: dict[str, object]) -> None:
+def _print_formula(formula: Any, form: str, facts: dict[str, object], width: str | None) -> None:
     import sympy
 
     with long_integers():
         if form == "json":
             print_json(facts | {"sympy": sympy.sstr(formula), "latex": sympy.latex(formula)})
+        elif width is not None:
+            print(rc.latex(formula, width=width))
         else:
             print(sympy.latex(formula) if form == "latex" else sympy.sstr(formula).replace("**", "^"))
 
 
-def print_family(family: Family, order: str | None, asymptotic: bool, form: str) -> None:
+def _check_width(width: str | None, form: str) -> None:
+    if width is not None:
+        from ...export.latex import checked_width
+
+        checked_width(width)
+        if form != "latex":
+            raise InputError("--width goes with --format latex")
+
+
+def family_formula(family: Family, variable: str, order: str | None, terms: str | None, asymptotic: bool) -> Any:
     import sympy
 
-    v, facts = family.symbol, described(family) | {"vertices": str(family.symbol), "order": integer(order)}
+    v = family.symbol
+    if terms is not None or variable == "q":
+        raise InputError("a name for -v goes with --order, and not with --terms or --variable q")
     if order is None:
         raise InputError(f"with the symbol {v} for the vertices, give --order for the length of the series")
     if not asymptotic:
-        formula, facts["variable"] = family.series(integer(order)), "p"
-    elif str(v) == "c":
+        return family.series(integer(order))
+    if str(v) == "c":
         raise InputError("c stands for the edges a vertex; give -v another name")
-    else:
-        formula = family.asymptotic(edges=sympy.Symbol("c") * v, order=integer(order))
-        facts["holds_for"] = str(formula.holds_for)
-        note(f"This is at c*{v} expected edges, and holds for {formula.holds_for}.")
-    note_estimates([family])
-    _print_formula(formula, form, facts)
+    formula = family.asymptotic(edges=sympy.Symbol("c") * v, order=integer(order))
+    note(f"This is at c*{v} expected edges, and holds for {formula.holds_for}.")
+    return formula
+
+
+def each_built(name: str, parameters: names.Parameters, asymptotic: bool) -> list[Any]:
+    """For each size that -v gives. A name there gives a family."""
+    if "vertices" in parameters.given:
+        parameters.given["vertices"] = symbol_or_number(parameters.given["vertices"])
+    built = names.each(name, parameters)
+    if asymptotic and not isinstance(built[0], Family):
+        raise InputError("--asymptotic needs one quantity with a name for its vertices, such as -v n")
+    return built
+
+
+def expanded(quantity: Quantity, variable: str, order: str | None, terms: str | None) -> Quotient:
+    """Its series or its rational function, as a numerator and a denominator."""
+    if order is not None and terms is not None:
+        raise InputError("give at most one of --order and --terms")
+    if order is not None:
+        return Quotient((quantity.series(integer(order), variable), Polynomial(1)))
+    if terms is not None:
+        return Quotient((quantity.lowest_terms(whole("terms", integer(terms), 1), variable), Polynomial(1)))
+    definition = definition_of(quantity)
+    f = algebra.ratio(definition, variable, printing_cost(definition, algebra.basis(variable), copies=1))
+    return Quotient((Polynomial(f.top, variable), Polynomial(f.bottom, variable)))
 
 
 def floor(
@@ -99,6 +177,7 @@ def floor(
             "four items.",
         ),
     ] = None,
+    width: Width = None,
     form: Format = "text",
 ) -> None:
     """Print a formula for the failure rate of an IBLT with cells to spare.
@@ -112,105 +191,95 @@ def floor(
     """
     from ... import iblt
 
+    _check_width(width, form)
     formula = iblt.floor(
         symbol_or_number(items), symbol_or_number(cells), integer(k), layout=layout, order=integer(order)
     )
-    _print_formula(formula, form, {"items": items, "cells": cells, "k": integer(k), "layout": layout})
-
-
-def _write_polynomial(f: fmpq_poly, variable: str, latex: bool) -> None:
-    """Term by term, as the text can be far larger than the polynomial."""
-    sys.stdout.writelines(["0"] if f.is_zero() else text.pieces(text.terms_of(f), variable, latex=latex))
+    _print_formula(formula, form, {"items": items, "cells": cells, "k": integer(k), "layout": layout}, width)
 
 
 def _coefficients(f: fmpq_poly) -> Iterable[str]:
     return (f'{", " if i else ""}"{f[i]}"' for i in range(f.length()))
 
 
+def _write_json(quantity: Quantity, f: Quotient) -> None:
+    top, bottom = f
+    sys.stdout.write(json.dumps({**described(quantity), "variable": top.variable, "order": top.order})[:-1])
+    for key, part in (("coefficients", top), ("denominator", bottom)):
+        sys.stdout.write(f', "{key}": [')
+        sys.stdout.writelines(_coefficients(part))
+        sys.stdout.write("]")
+    sys.stdout.write("}")
+
+
+def _print_line(f: Quotient, *, latex: bool) -> None:
+    """Term by term, as the text can be far larger than the polynomial."""
+    top, bottom = f
+    if not bottom.is_one():
+        print(text.quotient(top, bottom, top.variable, latex=latex))
+        return
+    sys.stdout.writelines(["0"] if top.is_zero() else text.pieces(text.terms_of(top), top.variable, latex=latex))
+    print(text.with_remainder("", top.variable, top.order, latex=latex))
+
+
+def _print_table(sizes: list[Any], quantities: list[Quantity], found: list[Quotient], form: str) -> None:
+    """As text or JSON."""
+    for index, (size, quantity, f) in enumerate(zip(sizes, quantities, found)):
+        if form == "json":
+            sys.stdout.write(",\n" if index else "[")
+            _write_json(quantity, f)
+        else:
+            sys.stdout.write(f"{size}: ")
+            _print_line(f, latex=False)
+    sys.stdout.write("]\n" * (form == "json"))
+
+
 def poly(
     name: options.Name,
-    parameters: names.SizeOrName,
-    variable: Annotated[
-        str,
-        Option(
-            "--variable",
-            metavar="p|q",
-            help="Write the result in powers of p, or in powers of q = 1 - p. A series is always in p.",
-        ),
-    ] = "p",
-    order: Annotated[
-        str | None,
-        Option(
-            "--order",
-            metavar="N",
-            help="Print a series, with only the terms below p^N. This reaches far larger hypergraphs than the whole "
-            "polynomial does.",
-        ),
-    ] = None,
-    terms: Annotated[
-        str | None,
-        Option(
-            "--terms", metavar="N", help="Instead of --order, print a series with the N lowest terms that are not zero."
-        ),
-    ] = None,
-    asymptotic: Annotated[
-        bool,
-        Option(
-            "--asymptotic",
-            help="Expand in powers of 1/v instead of p, for a hypergraph with c*v expected edges. This needs a name "
-            "for -v, and --order then counts the powers of 1/v.",
-        ),
-    ] = False,
+    parameters: names.SizesOrName,
+    variable: Variable = "p",
+    order: Order = None,
+    terms: Terms = None,
+    asymptotic: Asymptotic = False,
+    width: Width = None,
     form: Format = "text",
 ) -> None:
     """Print a quantity as an exact polynomial in the edge probability p.
 
     Some quantities, such as geometric_bound, are a ratio of two polynomials instead. With --order or --terms you get
     only the lowest terms, as a series. With a name for -v, the coefficients of that series are formulas in the name.
+    Several sizes give a table.
 
     Examples:
       rcore poly connectivity -u 5 -k 3 --format latex
       rcore poly core -v 6 -k 3 -r 2 --variable q
+      rcore poly core -v 4:7 -k 3 -r 2 --format latex
+      rcore poly connectivity -u 100 -k 2 --variable q --terms 3
       rcore poly algorithm1 -v 40 -k 3 -r 2 --order 6
       rcore poly core -v n -k 3 -r 2 --order 6 --format latex
       rcore poly core -v n -k 3 -r 2 --order 4 --asymptotic
     """
     variable = choice("variable", variable, ("p", "q"))
-    if "vertices" in parameters.given:
-        parameters.given["vertices"] = symbol_or_number(parameters.given["vertices"])
-    if isinstance(built := names.only(name, parameters), Family):
-        if terms is not None or variable == "q":
-            raise InputError("a name for -v goes with --order, and not with --terms or --variable q")
-        print_family(built, order, asymptotic, form)
-    elif asymptotic:
-        raise InputError("--asymptotic needs one quantity with a name for its vertices, such as -v n")
+    _check_width(width, form)
+    built = each_built(name, parameters, asymptotic)
+    if isinstance(family := built[0], Family):
+        formula = family_formula(family, variable, order, terms, asymptotic)
+        facts = described(family) | {"vertices": str(family.symbol), "order": integer(order)}
+        facts |= {"holds_for": str(formula.holds_for)} if asymptotic else {"variable": "p"}
+        note_estimates([family])
+        _print_formula(formula, form, facts, width)
+        return
+    quantities, sizes = list(map(names.one, built)), parameters.sizes
+    found = [expanded(quantity, variable, order, terms) for quantity in reversed(quantities)][::-1]  # refusals first
+    note_estimates(quantities)
+    if sizes is not None and form == "latex":
+        print(rc.latex(dict(zip(sizes, found)), width=width))
+    elif sizes is not None:
+        _print_table(sizes, quantities, found, form)
+    elif form == "json":
+        _write_json(quantities[0], found[0])
+        print()
+    elif width is not None:
+        print(rc.latex(found[0], width=width))
     else:
-        _print_quantity(names.one(built), variable, order, terms, form)
-
-
-def _print_quantity(quantity: Quantity, variable: str, order: str | None, terms: str | None, form: str) -> None:
-    definition = definition_of(quantity)
-    bottom, cut = fmpq_poly(1), None
-    if order is None and terms is None:
-        f = algebra.ratio(definition, variable, printing_cost(definition, algebra.basis(variable), copies=0))
-        top, bottom = f.top, f.bottom
-    elif variable == "q" or (order is not None and terms is not None):
-        raise InputError("give at most one of --order, --terms and --variable q: a series is in powers of p")
-    elif order is None:
-        top, cut = algebra.lowest_terms(definition, whole("terms", integer(terms), 1))
-    else:
-        top, cut = quantity.series(integer(order)), integer(order)
-    note_estimates([quantity])
-    latex = form == "latex"
-    if form == "json":
-        sys.stdout.write(json.dumps({**described(quantity), "variable": variable, "order": cut})[:-1])
-        for key, part in (("coefficients", top), ("denominator", bottom)):
-            sys.stdout.write(f', "{key}": [')
-            sys.stdout.writelines(_coefficients(part))
-            sys.stdout.write("]")
-        print("}")
-    elif bottom.is_one():
-        _write_polynomial(top, variable, latex)
-        print(text.with_remainder("", cut, latex=latex))
-    else:
-        print(text.quotient(top, bottom, variable, latex=latex))
+        _print_line(found[0], latex=form == "latex")

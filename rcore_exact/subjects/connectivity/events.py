@@ -11,7 +11,7 @@ from flint import fmpq
 from ...arithmetic.rings import Degrees, E, Ring
 from ...arithmetic.rings.base import binomial_bound
 from ...engine.combinations import Constant, complement
-from ...engine.definitions import Definition, Event, Growth, Recurrent
+from ...engine.definitions import Definition, Event, Growth, Mixture, Recurrent
 from ...models.hypergraphs import Complete
 from ...symbolic.equations import Equations
 from . import formulas
@@ -99,6 +99,10 @@ class Component(Event, Recurrent):
         """Only the edges that touch the component matter."""
         touching = Degrees(binomial_bound(self.v - 1, self.k - 1)) ** self.i
         return Degrees(min(touching.top, super().formula_degrees.top))
+
+    def mixture(self, *parts: Mixture) -> Mixture:
+        touching = self.edges - Complete(self.v - self.i, self.k).possible
+        return Mixture.of(self.edges)._replace(degree=touching)
 
     @property
     def constant(self) -> fmpq | None:

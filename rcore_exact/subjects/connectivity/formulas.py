@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+from flint import fmpz
+
 from ...arithmetic.conversions import possible_edges
 from ...arithmetic.rings import E, Ring
 from ...runtime.progress import steps
@@ -18,6 +20,17 @@ def crossing_edges(u: int, i: int, k: int) -> int:
 def fewest_edges(u: int, k: int) -> int:
     """That can connect u vertices: each brings in at most k - 1 new ones."""
     return max(0, -((1 - u) // (k - 1)))
+
+
+def _factorial(n: int) -> fmpz:
+    return fmpz(1).rising(n)
+
+
+def hypertrees(u: int, k: int) -> fmpz:
+    """On u vertices, where k - 1 divides u - 1 > 0. For k = 2 this is Cayley's formula, u**(u-2)."""
+    m = fewest_edges(u, k)
+    partitions = _factorial(u - 1) // (_factorial(m) * _factorial(k - 1) ** m)  # of u - 1 things, into m blocks
+    return partitions * fmpz(u) ** (m - 1)
 
 
 def component(ring: Ring[E], f_i: E, u: int, i: int, k: int) -> E:

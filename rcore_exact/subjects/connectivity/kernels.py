@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cache, partial
+from heapq import heappop, heappush
 from math import comb
 
 from flint import acb, acb_series, arb, arb_series, ctx, fmpq, fmpq_poly, fmpz_mpoly_ctx, fmpz_poly
@@ -15,9 +16,9 @@ from ...arithmetic.spans import Span
 from ...models.hypergraphs import GivenEdges, RandomEdges, RandomHypergraph
 from ...peeling.blocks import crowded, over_vertex_sets, sum_in_blocks
 from ...runtime.progress import steps
-from .formulas import fewest_edges
+from .formulas import crossing_edges, fewest_edges
 
-# Connectivity as a polynomial in q, as a series in p, and as the logarithm of a series in z.
+# Connectivity as a polynomial in q, as a series in q or p, and as the logarithm of a series in z.
 
 
 def in_q(largest: int, k: int, *, smallest: int) -> list[fmpq_poly]:
@@ -34,6 +35,34 @@ def in_q(largest: int, k: int, *, smallest: int) -> list[fmpq_poly]:
             total += (g[i] * comb(u - 1, i - 1)).left_shift(N[u - i])
         g.append(one.left_shift(N[u]) - total)
     return [reversed_polynomial(fmpq_poly(g[u]), N[u]) for u in range(smallest, largest + 1)]
+
+
+def _light_cuts(u: int, k: int, order: int) -> dict[int, int]:
+    """From each size of one side to the edges that cross, where those are under `order`. They rise to the middle."""
+    cuts: dict[int, int] = {}
+    for i in range(1, u // 2 + 1):
+        if (crossing := crossing_edges(u, i, k)) >= order:
+            break
+        cuts[i] = cuts[u - i] = crossing
+    return cuts
+
+
+def near_one(order: int, largest: int, k: int, *, smallest: int) -> list[fmpq_poly]:
+    """f(smallest..largest) modulo q**order. Only the light cuts matter, and their sides need fewer terms."""
+    sizes, order = range(smallest, largest + 1), min(order, comb(largest, k) + 1)
+    orders, pending = dict.fromkeys(sizes, order), [-u for u in reversed(sizes)]
+    while pending:  # the largest first, so that its order is final
+        u = -heappop(pending)
+        for i, crossing in _light_cuts(u, k, orders[u]).items():
+            if i not in orders:
+                heappush(pending, -i)
+            orders[i] = max(orders.get(i, 0), orders[u] - crossing)
+    f: dict[int, fmpz_poly] = {}
+    for u in steps(sorted(orders)):
+        f[u] = fmpz_poly([1])
+        for i, crossing in _light_cuts(u, k, orders[u]).items():
+            f[u] -= (f[i].truncate(orders[u] - crossing) * comb(u - 1, i - 1)).left_shift(crossing)
+    return [fmpq_poly(f[u]) for u in sizes]
 
 
 def in_series(ring: TruncatedSeries, largest: int, k: int, *, smallest: int) -> list[Truncated]:

@@ -11,7 +11,7 @@ from typing import Any
 from flint import arb, fmpq
 
 from ...arithmetic.polynomials import X, reversed_polynomial
-from ...arithmetic.rings import Balls, Intervals, Polynomials, Rationals, Ring, TruncatedSeries
+from ...arithmetic.rings import Balls, Intervals, Polynomials, Rationals, Ring, TruncatedSeries, is_about_zero
 from ...arithmetic.spans import Span
 from ...engine import guesses
 from ...engine.costs import Cost, Extent, Work, clipped, product_seconds, rough_binomial
@@ -22,7 +22,7 @@ from ...engine.registry import SHARED_ALONG, Route, Setting, Tier, bounds, count
 from ...engine.ring_costs import absent_cost, ball_product_seconds, dimensions, ring_cost, shift_cost
 from ...models.hypergraphs import GivenEdges, RandomEdges, RandomHypergraph, in_either_model
 from ...peeling import degrees
-from . import kernels
+from . import formulas, kernels
 from .events import Component, Connectivity
 
 SHARED_ALONG[Connectivity] = "v"
@@ -52,12 +52,16 @@ def _connectivity_loss(f: Connectivity, p: fmpq) -> float:
 
 
 #: A route to f(smallest), ..., f(v).
-Sizes = Callable[[Connectivity, Any, int], Route]
+Sizes = Callable[[Connectivity, Any, int], Route | None]
 
 
 def _for_one_or_every_size(name: str, rings: Setting, *, only: bool = False) -> Callable[[Sizes], Sizes]:
     def register(sizes: Sizes) -> Sizes:
-        value.method(name, Connectivity, rings, only=only)(lambda f, ring: sizes(f, ring, f.v).then(itemgetter(0)))
+        def one_size(f: Connectivity, ring: Ring[Any]) -> Route | None:
+            route = sizes(f, ring, f.v)
+            return None if route is None else route.then(itemgetter(0))
+
+        value.method(name, Connectivity, rings, only=only)(one_size)
         every_size.method(name, Connectivity, rings, only=only)(lambda f, ring: sizes(f, ring, 0))
         return sizes
 
@@ -85,10 +89,37 @@ def series_logarithm(f: Connectivity, ring: Intervals, smallest: int) -> Route:
 
 
 @_for_one_or_every_size("scaled series", TruncatedSeries)
-def scaled_series(f: Connectivity, ring: TruncatedSeries, smallest: int) -> Route:
+def scaled_series(f: Connectivity, ring: TruncatedSeries, smallest: int) -> Route | None:
+    if not is_about_zero(ring):
+        return None
     v = clipped(f.v)
     pairs = Work(v * v / 2, 4 * v, full_products=v * v / 6, full_stored=v)
     return Route(ring_cost(ring, pairs, extent(f)), lambda: kernels.in_series(ring, f.v, f.k, smallest=smallest))
+
+
+@value.method("hypertrees", Connectivity, TruncatedSeries, only=True)
+def first_term(f: Connectivity, ring: TruncatedSeries) -> Route | None:
+    """The connected hypergraphs with the fewest edges are hypertrees, if any exist."""
+    edges = f.valuation
+    if not is_about_zero(ring) or ring.order != edges + 1 or (f.v - 1) % (f.k - 1):
+        return None
+    bits = clipped(f.v) * f.v.bit_length()
+    seconds = machine.PRODUCTS_PER_GCD * product_seconds(bits) + machine.SHIFTED_TERM_SECONDS * clipped(edges)
+    cost = Cost(seconds, machine.PRODUCT_SCRATCH * bits / 8 + machine.SHIFTED_TERM_BYTES * clipped(edges))
+    return Route(cost, lambda: ring.number(formulas.hypertrees(f.v, f.k)) * ring.power(ring.p, edges))
+
+
+@_for_one_or_every_size("light cuts", TruncatedSeries, only=True)
+def light_cuts(f: Connectivity, ring: TruncatedSeries, smallest: int) -> Route | None:
+    if not ring.is_in_q:
+        return None
+    v, terms = clipped(f.v), min(clipped(ring.order), rough_edges(f) + 1)
+    # A cut that splits off i vertices is crossed by at least i/k times the edges at one vertex.
+    deepest = min(v / 2, 1 + clipped(f.k) * terms / max(1.0, rough_binomial(f.v - 1, f.k - 1)))
+    sizes = min(v, clipped(f.v - smallest) + 2 * deepest)
+    seconds = sizes * deepest * (machine.SHIFTED_TERM_SECONDS * terms / clipped(f.k) + machine.SHIFT_CALL_SECONDS)
+    cost = Cost(seconds, (sizes / clipped(f.k) + 2) * terms * machine.SHIFTED_TERM_BYTES)
+    return Route(cost, lambda: list(map(ring.element, kernels.near_one(ring.order, f.v, f.k, smallest=smallest))))
 
 
 def _in_q(f: Connectivity, smallest: int) -> Route:
@@ -104,7 +135,7 @@ def powers_of_q(f: Connectivity, ring: Polynomials | Rationals, smallest: int) -
     """It is the formula with shifts in place of products, so never the slower."""
     if isinstance(ring, Rationals):
         substitution = ring_cost(ring, Work(products=1, stored=1, full_products=2, full_stored=1), extent(f))
-    elif ring.is_q_basis:
+    elif ring.is_in_q:
         return _in_q(f, smallest)
     else:
         substitution = shift_cost(*dimensions(ring, extent(f)))

@@ -11,9 +11,9 @@ from flint import fmpq, fmpq_poly
 
 from ...arithmetic.conversions import binomial_reaches
 from ...arithmetic.polynomials import X
-from ...arithmetic.rings import Degrees, E, ExpandedRing, Ring, TruncatedSeries
+from ...arithmetic.rings import Degrees, E, ExpandedRing, Ring, is_about_zero
 from ...engine.combinations import Constant, complement, difference
-from ...engine.definitions import Definition, Event, Growth, Recurrent
+from ...engine.definitions import Definition, Event, Growth, Mixture, Recurrent
 from ...models.hypergraphs import Complete
 from ...peeling.low_degree import WeightTable, low_degree_table, mirrored_r
 from ...symbolic.equations import Equations
@@ -91,7 +91,11 @@ class CoreEvent(Event, Recurrent):
 _B = r"B_u(n) = \sum_{s=1}^{n} (-1)^{s+1} \binom{n}{s} W(s, u+n-s) \, B_u(n-s)"
 _M = r"M_u = \sum_{s=0}^{u} (-1)^s \binom{u}{s} W(s, u-s) \, (1+x)^{\binom{u-s}{k}}"
 _K = r"K_u = M_u - \sum_{i=1}^{u-1} \binom{u-1}{i-1} K_i M_{u-i}"
-_W = r"x = p/(1-p); \ W(s,n) \text{ counts the edge sets that leave } s \text{ vertices with degree below } r"
+_W = (
+    r"W(s,n) = \sum_{E} x^{|E|}, \quad x = p/(1-p)",
+    r"\text{where } E \text{ is any set of edges that touch } s \text{ given vertices, of } s + n "
+    r"\text{, and give each a degree below } r",
+)
 
 
 class Core(CoreEvent):
@@ -100,7 +104,7 @@ class Core(CoreEvent):
     typeset_formula = (
         r"1 - (1-p)^{\binom{v}{k}} B_0(v)",
         _B,
-        _W,
+        *_W,
     )
 
     def edge_polynomial(self, odds: Ring[E], x: E, W: WeightTable[E]) -> E:
@@ -124,7 +128,7 @@ class OneCore(CoreEvent):
         _K,
         _M,
         _B,
-        _W,
+        *_W,
     )
 
     def edge_polynomial(self, odds: Ring[E], x: E, W: WeightTable[E]) -> E:
@@ -161,7 +165,7 @@ class CoreSize(CoreEvent):
         r"(1-p)^{\binom{v}{k}} \binom{v}{u} M_u \, B_u(v-u), \quad u = \mathrm{size}",
         _M,
         _B,
-        _W,
+        *_W,
     )
 
     size: int
@@ -254,7 +258,7 @@ class MinDegree(SpanningEvent):
     typeset_formula = (
         r"(1-p)^{\binom{u}{k}} M_u",
         _M,
-        _W,
+        *_W,
     )
 
 
@@ -265,7 +269,7 @@ class SpanningCore(SpanningEvent):
         r"(1-p)^{\binom{u}{k}} K_u",
         _K,
         _M,
-        _W,
+        *_W,
     )
 
     def edge_polynomial(self, odds: Ring[E], x: E, W: WeightTable[E]) -> E:
@@ -316,7 +320,7 @@ class CoreSizeMoment(Recurrent):
 
     def largest_in(self, ring: Ring[E]) -> CoreSize:
         """A series that is cut short has no term from the cores that need more edges."""
-        return self.of_size(self.most_vertices(ring.order - 1) if isinstance(ring, TruncatedSeries) else self.v)
+        return self.of_size(self.most_vertices(ring.order - 1) if is_about_zero(ring) else self.v)
 
     def from_chances(self, ring: Ring[E], chances: Sequence[E]) -> E:
         """Of the sizes 0, 1, ..."""
@@ -350,6 +354,9 @@ class CoreSizeMoment(Recurrent):
 
     def at_end(self, p: fmpq) -> int:
         return self.any_core.at_end(p) * self.ceiling
+
+    def mixture(self, *parts: Mixture) -> Mixture:
+        return Mixture.of(self.edges, self.ceiling)
 
     def with_indices(self, ring: Equations, v: Any) -> Any:
         return CoreRecurrences(ring, self.k, self.r).core_size_moment(v, self.power)

@@ -22,6 +22,7 @@ from ...arithmetic.rings import (
     Residues,
     Ring,
     TruncatedSeries,
+    is_about_zero,
 )
 from ...engine import guesses, methods
 from ...engine.certifying import groundwork, may_locate_a_root
@@ -261,6 +262,8 @@ def missing_edges(event: CoreEvent, odds: ExpandedRing[Any]) -> Route | None:
 
 # Values.
 
+value.method("from the whole polynomial", CoreEvent, TruncatedSeries, only=True)(methods.from_the_whole_polynomial)
+
 
 @value.method("from the edge polynomial", CoreEvent, Polynomials, only=True)
 @value.method("from the edge polynomial", CoreEvent, TruncatedSeries)
@@ -346,6 +349,13 @@ def formula_for_every_size(event: SpanningEvent | CoreSize, ring: Ring[Any]) -> 
     each = Cost(conversion_cost(event, ring).seconds / 2, element_bytes(ring, extent_in(ring, event)))
     cost = formula_cost(most_work, ring) + Cost(sizes * each.seconds, sizes * each.memory)
     return Route(cost, lambda: event.every_size(ring), ring=ring)
+
+
+@every_size.method("from the whole polynomials", CoreEvent, TruncatedSeries, only=True)
+def from_the_whole_polynomials(event: CoreEvent, ring: TruncatedSeries) -> Route | None:
+    if is_about_zero(ring):
+        return None
+    return Route(Cost(), lambda every: list(map(ring.element, every)), (every_size.of(event, Polynomials(ring.line)),))
 
 
 @every_size.method("no core fits", CoreSize, only=True)

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any
 from flint import fmpq, fmpq_poly
 
 from ...arithmetic.conversions import is_of_sympy, is_symbol
-from ...arithmetic.rings import DegreeBounds, Degrees, E, Ring, TruncatedSeries
-from ...engine.definitions import Definition, Event, models
+from ...arithmetic.rings import DegreeBounds, Degrees, E, Ring, is_about_zero
+from ...engine.definitions import Definition, Event, Mixture, models
 from ...models.hypergraphs import EdgeModel
 from ...runtime.errors import FormulaError, InputError, RcoreError, shown
 from ...runtime.limits import require_room
@@ -40,6 +40,9 @@ class Variable(Definition):
 
     def at_end(self, p: fmpq) -> int:
         return int(p)
+
+    def mixture(self, *parts: Mixture) -> Mixture:
+        return Mixture.of(1)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -151,7 +154,7 @@ class Predicate:
 
 def terms_needed(ring: Ring[Any]) -> float:
     """A hypergraph with m edges adds nothing to a series below p**m."""
-    return ring.order if isinstance(ring, TruncatedSeries) and ring.line[0] == 0 else math.inf
+    return ring.order if is_about_zero(ring) else math.inf
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -150,7 +150,7 @@ def _full_products(recorded: Tape, ring: Ring[Any]) -> float:
     polynomials = ring.polynomials if isinstance(ring, RationalFunctions) else ring
     if not isinstance(polynomials, Polynomials):
         return by_degree / (largest.degree + 1)
-    total, bits = (in_q, largest.q_bits) if polynomials.is_q_basis else (in_p, largest.bits)
+    total, bits = (in_q, largest.q_bits) if polynomials.is_in_q else (in_p, largest.bits)
     return total / ((largest.degree + 1) * (bits + machine.COEFFICIENT_BITS))
 
 

@@ -76,7 +76,7 @@ def holds(ring: Ring[Any], x: Any, relation: Relation) -> bool:
         case Jets(inner=Intervals() | Rationals() | NearWholes()):
             here = ring.sign(x)
             return relation(here, 0) if here or len(x.terms) == 1 else _at_a_tie(ring, x, relation)
-        case TruncatedSeries():  # just above p = 0
+        case TruncatedSeries():  # just beside the end that it is about
             if x.terms.is_zero():
                 raise Undecided
             return relation(sign(x.terms[valuation(x.terms)]), 0)

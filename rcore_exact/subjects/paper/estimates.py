@@ -12,9 +12,9 @@ from typing import Any, NamedTuple, cast
 from flint import fmpq
 
 from ...arithmetic.conversions import binomial_reaches
-from ...arithmetic.rings import DegreeBounds, Degrees, E, Infinity, Ring, TruncatedSeries
+from ...arithmetic.rings import DegreeBounds, Degrees, E, Infinity, Ring, is_about_zero
 from ...engine.combinations import Constant
-from ...engine.definitions import Composite, Definition, Growth, Recurrent
+from ...engine.definitions import Composite, Definition, Growth, Mixture, Recurrent
 from ...runtime.errors import InputError
 from ...symbolic.equations import Equations
 from ..connectivity.events import Connectivity
@@ -44,6 +44,9 @@ class _CoveringSum(Recurrent):
     @property
     def valuation(self) -> int:
         return self.r if self.v else 0
+
+    def mixture(self, *parts: Mixture) -> Mixture:
+        return Mixture.of(self.edges)
 
 
 class Covering(_CoveringSum):
@@ -109,6 +112,9 @@ class Interleaved(Recurrent):
     @property
     def valuation(self) -> int:
         return self.r * self.one_round.valuation
+
+    def mixture(self, *parts: Mixture) -> Mixture:
+        return Mixture.of(self.r * self.edges)
 
     def with_indices(self, ring: Equations, v: Any) -> Any:
         return self.one_round.with_indices(ring, v) ** self.r
@@ -190,7 +196,7 @@ class Algorithm1(Composite, Recurrent):
 
     def largest_local(self, ring: Ring[E]) -> int:
         """The last size whose L may not be zero in this ring. The named ones vanish modulo p**order past some size."""
-        if not (isinstance(ring, TruncatedSeries) and isinstance(self.local, str)):
+        if not (is_about_zero(ring) and isinstance(self.local, str)):
             return self.v
         sizes = range(self.k, min(self.v, 2**60) + 1)
         first_zero = bisect_left(sizes, ring.order, key=lambda c: self.local_on(c).valuation)

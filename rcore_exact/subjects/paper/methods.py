@@ -82,6 +82,9 @@ def _covering_loss(f: Covering, p: fmpq) -> float:
     return power_loss(f) + (clipped(f.r) + 2) * f.v.bit_length()
 
 
+value.method("from the whole polynomial", Covering, TruncatedSeries, only=True)(methods.from_the_whole_polynomial)
+
+
 @value.method("last term", Covering, Rationals)
 def last_term(f: Covering, ring: Rationals) -> Route | None:
     """At p = 1 every edge is there."""

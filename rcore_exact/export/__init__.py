@@ -1,0 +1,1 @@
+"""Results to take away: code in other languages, and LaTeX."""
