@@ -31,6 +31,8 @@ from .names import RESERVED, harmless
 _WIDTH = 100
 # Python, and so Sage, cannot compile a sum of some thousands of terms.
 _LONGEST_SUM = 200
+# No line ends inside these.
+_SHORT_BRACKETS = re.compile(r"[(\[{][^()\[\]{}]{1,40}[)\]}]")
 
 
 class Dialect(StrPrinter, ABC):  # type: ignore[misc]
@@ -136,7 +138,8 @@ _FUNCTIONS = {
 
 def _wrapped(line: str) -> list[str]:
     """Each line ends in an operator or a comma, so that it is plainly unfinished."""
-    glued = re.sub(r"(?<![-+,]) ", "\0", line)
+    glued = _SHORT_BRACKETS.sub(lambda match: match[0].replace(" ", "\0"), line)
+    glued = re.sub(r"(?<![-+,]) ", "\0", glued)
     lines = textwrap.wrap(glued, _WIDTH, subsequent_indent="    ", break_long_words=False, break_on_hyphens=False)
     return [each.replace("\0", " ") for each in lines]
 
@@ -295,9 +298,9 @@ def _expression(kind: type[Dialect], name: str, expression: Any, title: str = ""
     dialect = kind(name, [expression])
     if isinstance(expression, Expansion) and expression.holds_for != sympy.true:
         title = f"This expansion holds for {expression.holds_for}."
-    terms = expression.removeO() if expression.getO() is not None else expression
-    remainder = "" if expression.getO() is None else f" + {dialect.written(expression.getO())}"
-    right = dialect.written(terms) + remainder
+    right = dialect.written(expression)
+    if isinstance(expression, Expansion):  # the largest term first
+        right = " + ".join(map(dialect.written, [*expression._in_order()[0], expression.getO()])).replace("+ -", "- ")
     return [*dialect.comment(title), *dialect.declarations(expression.free_symbols), *dialect.assignment(name, right)]
 
 

@@ -23,6 +23,15 @@ _C_OTHERS = """
     INFINITY NAN HUGE_VAL abs double_t exit float_t fpclassify free isfinite isgreater isinf isless isnan isnormal
     isunordered printf signbit
 """
+# Those that the code itself uses.
+_SAGE_NAMES = """
+    Integer O PolynomialRing PowerSeriesRing QQ SR abs binomial cached_function exp factorial gamma kronecker_delta log
+    log_gamma max_symbolic min_symbolic pi prod psi srange sum var
+"""
+_MATHEMATICA_NAMES = """
+    Abs And Binomial Exp Factorial Gamma Infinity Integer KroneckerDelta Log LogGamma Max Min Or Pi PolyGamma Product
+    Sum True Which
+"""
 
 RESERVED = {
     "c": {
@@ -31,9 +40,8 @@ RESERVED = {
         *(name + ending for name in _C_FUNCTIONS.split() for ending in ("", "f", "l")),
     },
     "python": {*keyword.kwlist, "math", "float", "len", "min", "range"},
-    # The single letters of its own. Its other names are words with capitals, which `checked_name` leaves to the user.
-    "mathematica": set("CDEIKNO"),
-    "sage": {*keyword.kwlist, "O", "QQ", "binomial", "cached_function", "min", "prod", "srange", "sum", "var"},
+    "mathematica": {*"CDEIKNO", *_MATHEMATICA_NAMES.split()},
+    "sage": {*keyword.kwlist, *_SAGE_NAMES.split()},
 }
 
 

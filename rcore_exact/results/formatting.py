@@ -31,7 +31,8 @@ def is_moderate(ball: arb) -> bool:
 def typeset_number(text: str) -> str:
     """As LaTeX."""
     mantissa, _, exponent = text.partition("e")
-    return mantissa.replace("inf", r"\infty") + (rf" \times 10^{{{exponent.lstrip('+')}}}" if exponent else "")
+    power = "-" * exponent.startswith("-") + exponent.lstrip("+-0")
+    return mantissa.replace("inf", r"\infty") + (rf" \times 10^{{{power or 0}}}" if exponent else "")
 
 
 def is_only_a_width(spec: str) -> bool:

@@ -40,13 +40,13 @@ DIGIT, QUAD = 5.0, 10.0
 #: What surrounds the parts of a fraction, and of some cases.
 FRACTION_MARGIN, CASES_MARGIN = 2.5, 24.0
 #: A parenthesis that has grown a little, and one that has grown to hold a fraction or a sum.
-SHORT_DELIMITER, _TALL_DELIMITER = 6.3, 9.7
+_SHORT_DELIMITER, TALL_DELIMITER = 6.3, 9.7
 _SCRIPT_SCALE, _AFTER_A_SCRIPT = 0.82, 0.5
-_SIGN, _RELATION, _LARGE_OPERATOR = 12.3, 13.4, 18.0
+_SIGN, RELATION, _LARGE_OPERATOR = 12.3, 13.4, 18.0
 _SMALL_LETTER, _CAPITAL = 6.0, 9.3
 _JOINTS = {
     **dict.fromkeys(("+", "-", r"\times", r"\cdot", r"\wedge", r"\vee"), _SIGN),
-    **dict.fromkeys(("=", "<", ">", r"\le", r"\leq", r"\ge", r"\geq", r"\neq"), _RELATION),
+    **dict.fromkeys(("=", "<", ">", r"\le", r"\leq", r"\ge", r"\geq", r"\neq"), RELATION),
     r"\rightarrow": 15.6,
     r"\to": 15.6,
     r"\quad": QUAD,
@@ -74,6 +74,10 @@ _END_OF_CASES = r"\end{cases}"
 
 def width_of(boxes: Iterable[Box]) -> float:
     return sum(box.width for box in boxes)
+
+
+def is_tall(boxes: Iterable[Box]) -> bool:
+    return any(_TALL.search(box.text) for box in boxes)
 
 
 def width_of_words(words: str) -> float:
@@ -123,12 +127,12 @@ class _Reader:
             return Box("", width_of(inside), Kind.GROUP, (inside,))
         if token == r"\left":
             opening, inside, _, closing = self._take(), self.row(r"\right"), self._take(), self._take()
-            each = _TALL_DELIMITER if any(_TALL.search(box.text) for box in inside) else SHORT_DELIMITER
+            each = TALL_DELIMITER if is_tall(inside) else _SHORT_DELIMITER
             return Box("", width_of(inside) + 2 * each, Kind.GROUP, (inside,), (opening, closing))
         if token in (r"\frac", r"\binom"):
             top, bottom = self._box(), self._box()
             if token == r"\binom":
-                return Box("", max(top.width, bottom.width) + 2 * _TALL_DELIMITER)
+                return Box("", max(top.width, bottom.width) + 2 * TALL_DELIMITER)
             parts = tuple(each.parts[0] if each.parts else [each] for each in (top, bottom))
             return Box("", max(top.width, bottom.width) + FRACTION_MARGIN, Kind.FRACTION, parts)
         if token in (r"\mathrm", r"\operatorname"):

@@ -105,7 +105,7 @@ class Tabulation:
             elif not found or piece[1:] != found[-1][1:]:
                 found.append(piece)
         raise TooLargeError(
-            f"{target.what} needs too many pieces: {_MOST_TRIES:,} tries took it only to p = {to_double(low):.3g}. Give "
+            f"{target.what} needs too many pieces: {_MOST_TRIES:,} tries reached p = {to_double(low):.3g}. Give "
             f"a larger {worded('rtol', '--rtol')}, or a narrower range with "
             f"{worded('between=(low, high)', '--between LOW:HIGH')}"
         )
