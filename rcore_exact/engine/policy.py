@@ -31,6 +31,8 @@ EXPLICIT_EQUATIONS_SECONDS = 15.0
 SYMPY_EXACT_SECONDS = 0.05
 
 # Float code.
+#: Its relative error, by default.
+CODE_RTOL = 1e-12
 #: The code for a quantity that is no mixture is proved if that takes no longer than this, and is otherwise tested.
 CODE_PROOF_SECONDS = 30.0
 #: Each step of such a proof is charged this much beyond its formula's price.

@@ -10,6 +10,7 @@ from .. import __version__
 from ..arithmetic.conversions import Number, flag, listed, rational, try_rational
 from ..arithmetic.rounding import to_double
 from ..engine.definitions import Definition
+from ..engine.policy import CODE_RTOL
 from ..quantities.quantity import definition_of
 from ..quantities.solving import checked_range
 from ..results.exact import Polynomial
@@ -23,7 +24,6 @@ from .names import checked_name, harmless
 IN_FLOATS = {"c": writing.C, "python": writing.Python}
 LANGUAGES = (*IN_FLOATS, "mathematica", "sage")
 
-DEFAULT_RTOL = 1e-12
 # A few roundings cannot be avoided, and a logarithm adds those of the library.
 _LEAST_RTOL, _LEAST_RTOL_OF_A_LOGARITHM, _MOST_RTOL = 1e-15, 1e-14, 0.1
 
@@ -67,7 +67,7 @@ def to_code(
     language: str,
     *,
     name: str = "f",
-    rtol: Number = DEFAULT_RTOL,
+    rtol: Number = CODE_RTOL,
     log: bool = False,
     atol: Number = None,
     between: tuple[Number, Number] = (0, 1),
@@ -119,7 +119,7 @@ def to_code(
         target = _target(_in_floats(thing), rtol, atol, log, between)
         return IN_FLOATS[language](target, name).text(_title(target.definition, log), design(target))
     has_a_range = [try_rational("between", end) for end in listed("between", between)] != [0, 1]
-    if log or atol is not None or has_a_range or to_double(rational("rtol", rtol)) != DEFAULT_RTOL:
+    if log or atol is not None or has_a_range or to_double(rational("rtol", rtol)) != CODE_RTOL:
         options = worded("rtol, atol, log and between", "--rtol, --atol, --log and --between")
         raise InputError(f"{options} are for code in floats; the code for {language.title()} is exact")
     from .algebra_systems import exact_code

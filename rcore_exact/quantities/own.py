@@ -63,7 +63,7 @@ def formula(source: Any, *, v: Whole | None = None, k: Whole | None = None) -> Q
     --------
     >>> any_edge = rc.formula(lambda p: 1 - (1 - p) ** 10, v=5, k=3)
     >>> any_edge.evaluate("1e-30", digits=5), any_edge.exact(edges=5), any_edge.series(3)
-    (1.0000e-29, 1023/1024, (-45)*x^2 + 10*x)
+    (1.0000e-29, 1023/1024, 10*p - 45*p^2 + O(p^3))
 
     For a short formula, arithmetic on ``rc.p`` does as well.
 

@@ -21,7 +21,7 @@ from ..arithmetic.conversions import (
     try_rational,
     whole,
 )
-from ..engine import combinations, methods, output_costs
+from ..engine import combinations, methods, output_costs, policy
 from ..engine.combinations import Constant
 from ..engine.costs import require
 from ..engine.definitions import Definition
@@ -950,7 +950,7 @@ class Quantity(Combinable):
         language: str,
         *,
         name: str = "f",
-        rtol: Number = 1e-12,
+        rtol: Number = policy.CODE_RTOL,
         log: bool = False,
         atol: Number = None,
         between: tuple[Number, Number] = (0, 1),

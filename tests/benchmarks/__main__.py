@@ -10,6 +10,7 @@ from importlib.util import find_spec
 from math import comb
 
 from . import measuring
+from .float_code import float_code
 from .formulas import formulas
 from .growth import growth
 from .large import bounds, threshold, window
@@ -200,7 +201,7 @@ def routes(smoke):
 
 
 def main():
-    cores = speed, limit, reach, growth, formulas, own_code, bounds, threshold, window
+    cores = speed, limit, reach, growth, formulas, own_code, float_code, bounds, threshold, window
     every = *cores, iblt, rates, sizes, simulation, libraries, rateless, routes, refusals
     suites = {suite.__name__: suite for suite in every}
     parser = argparse.ArgumentParser(description=__doc__)

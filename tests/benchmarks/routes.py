@@ -5,7 +5,7 @@ from math import comb
 from typing import NamedTuple
 
 import sympy
-from flint import fmpq
+from flint import fmpq, fmpq_poly
 
 import rcore_exact as rc
 from rcore_exact.arithmetic.rings import (
@@ -57,6 +57,8 @@ RINGS = {
     "6 terms": lambda n: TruncatedSeries(6),
     "n terms": lambda n: TruncatedSeries(n),
     "2n terms": lambda n: TruncatedSeries(2 * n),
+    "n^2 terms in q": lambda n: TruncatedSeries(n * n, fmpq_poly([1, -1])),
+    "n^3 / 8 terms in q": lambda n: TruncatedSeries(n**3 // 8, fmpq_poly([1, -1])),
     "n^3 / 12 terms": lambda n: TruncatedSeries(n**3 // 12),
     "equations": lambda n: Equations(sympy.Symbol("p"), indexed=False),
     "indexed equations": lambda n: Equations(sympy.Symbol("p"), indexed=True),
@@ -93,6 +95,10 @@ JOBS = [
     Job("value", "formula", "connectivity(n, 3)", "balls", 500),
     Job("value", "series logarithm", "connectivity(n, 3)", "balls", 3000),
     Job("value", "scaled series", "connectivity(n, 3)", "n terms", 150),
+    Job("value", "hypertrees", "connectivity(n, 2)", "n terms", 10**6),
+    Job("value", "light cuts", "connectivity(n, 3)", "n^2 terms in q", 2000),
+    Job("value", "from the whole polynomial", "core(n, 2, 2)", "n^2 terms in q", 200),
+    Job("value", "from the whole polynomial", "covering(n, 3, 2)", "n^2 terms in q", 18),
     Job("value", "powers of q", "connectivity(n, 3)", "polynomials", 45),
     Job("value", "powers of q", "connectivity(n, 3)", "fractions", 60),
     Job("value", "indexed recurrence", "connectivity(n, 3)", "indexed equations", 1000),
@@ -133,6 +139,8 @@ JOBS = [
     Job("every size", "formula", "connectivity(n, 3)", "balls", 500),
     Job("every size", "series logarithm", "connectivity(n, 3)", "balls", 3000),
     Job("every size", "scaled series", "connectivity(n, 3)", "n terms", 150),
+    Job("every size", "light cuts", "connectivity(n, 3)", "n^3 / 8 terms in q", 60),
+    Job("every size", "from the whole polynomials", "min_degree(n, 3, 2)", "n^2 terms in q", 25),
     Job("every size", "powers of q", "connectivity(n, 3)", "polynomials", 35),
     Job("every size", "powers of connectivity", "interleaved(n, 3, 2)", "balls", 3000),
     Job("every size", "formula", "spanning_core(n, 3, 2)", "balls", 300),

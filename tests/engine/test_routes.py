@@ -42,7 +42,7 @@ def assert_is(answer, polynomial, ring):
             slope = answer.terms[1] if len(answer.terms) > 1 else 0
             assert (answer.terms[0], slope) == (polynomial(ring.point), polynomial.derivative()(ring.point))
         case Truncated():
-            assert answer.terms == polynomial.truncate(ring.order)
+            assert answer.terms == polynomial(ring.line).truncate(ring.order)
         case Ratio():
             assert (answer.top, answer.bottom) == (polynomial, 1)
         case _:

@@ -3,6 +3,7 @@
 import math
 import pickle
 import sys
+from types import SimpleNamespace
 
 import matplotlib.pyplot as plt
 import pytest
@@ -128,3 +129,46 @@ def test_every_plot_refuses_what_is_no_axes():
     for draw in (f.plot, rc.verify(f, f, [0.5]).plot, rc.iblt.library("xor").audit([2]).plot):
         with pytest.raises(rc.InputError, match="ax must be"):
             draw(ax=3)
+
+
+def test_a_polynomial_that_fits_a_line_shows_every_term():
+    assert shown(rc.core(5, 3, 2))["text/latex"].endswith(f"= {rc.core(5, 3, 2).latex()}$")
+
+
+def test_a_formula_uses_the_x_that_it_defines():
+    assert "x^{|E|}" in shown(rc.core(100, 3, 2))["text/latex"]
+
+
+def test_a_series_shows_its_variable_and_its_order_but_keeps_its_str():
+    series = rc.connectivity(4, 2).series(5)
+    assert repr(series) == shown(series)["text/plain"] == "16*p^3 - 33*p^4 + O(p^5)"
+    assert str(series) == f"{series}" == "(-33)*x^4 + 16*x^3"
+
+
+def test_several_results_are_typeset_together():
+    sizes, polynomial = rc.core_size_distribution(5, 3, 2), rc.core_size(5, 3, 2, 4).latex()
+    assert polynomial in shown(sizes)["text/latex"] and polynomial in shown(sizes.polynomials())["text/latex"]
+    assert r"\sum" in shown(rc.core_size_distribution(500, 3, 2))["text/latex"]
+    assert shown((rc.p / (1 + rc.p)).rational_function())["text/latex"] == r"$\displaystyle \frac{p}{1 + p}$"
+    for v in (3, 500, sympy.Symbol("v")):
+        assert r"\text{upper}" in shown(rc.interleaving_bounds(v, 3, 2))["text/latex"]
+
+
+def test_ipython_typesets_the_users_own_list_of_polynomials_and_no_other(monkeypatch):
+    formatter = DisplayFormatter()
+    formatter.formatters["text/latex"].for_type(tuple, lambda _: "theirs")
+    monkeypatch.setattr("IPython.get_ipython", lambda: SimpleNamespace(display_formatter=formatter))
+    polynomials = [rc.connectivity(u, 2).polynomial() for u in (2, 3)]
+    for container in (polynomials, tuple(polynomials), dict(enumerate(polynomials))):
+        assert "3 p^{2} - 2 p^{3}" in formatter.format(container)[0]["text/latex"]
+    assert [formatter.format(x)[0].get("text/latex") for x in ([], [1], {1: 2}, (1, 2))] == [None, None, None, "theirs"]
+    assert "f_{3}" in formatter.format(rc.connectivity(4, 3).to_equations())[0]["text/latex"]
+
+
+def test_a_plot_takes_edges_per_vertex():
+    cores = {v: rc.core(v, 3, 2) for v in (10, 20)}
+    ax = rc.plot(cores, edges_per_vertex=["0.5", 1], trials=20)
+    curves = [line for line in ax.lines if line.get_label() in ("10", "20")]
+    assert [list(line.get_ydata()) for line in curves] == [list(f(edges=[v / 2, v])) for v, f in cores.items()]
+    with pytest.raises(rc.InputError, match="edges per vertex must be from 0 to 1 "):
+        rc.core(4, 3, 2).plot(edges_per_vertex=(0, 2))

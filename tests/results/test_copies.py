@@ -13,6 +13,7 @@ from flint import fmpq_poly
 from hypothesis import given, strategies as st
 
 import rcore_exact as rc
+from rcore_exact.results.notebooks import PolynomialList, Quotient
 from tests.compatibility import samples
 
 COPIERS = [copy.copy, copy.deepcopy, *(lambda x, n=n: pickle.loads(pickle.dumps(x, n)) for n in (2, 5))]
@@ -47,7 +48,9 @@ def test_every_public_class_has_an_example(results):
 def test_a_copy_is_the_same(results, copier):
     for result in results:
         twin = copier(result)
-        assert (type(twin), twin, repr(twin)) == (type(result), result, repr(result))
+        # A list or a pair that a notebook typesets is stored as a plain one, so that no pickle names its class.
+        kind = {Quotient: tuple, PolynomialList: list}.get(type(result), type(result))
+        assert (type(twin), twin, repr(twin)) == (kind, result, repr(result))
 
 
 @pytest.mark.parametrize("copier", COPIERS)

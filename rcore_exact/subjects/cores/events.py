@@ -93,8 +93,8 @@ _M = r"M_u = \sum_{s=0}^{u} (-1)^s \binom{u}{s} W(s, u-s) \, (1+x)^{\binom{u-s}{
 _K = r"K_u = M_u - \sum_{i=1}^{u-1} \binom{u-1}{i-1} K_i M_{u-i}"
 _W = (
     r"W(s,n) = \sum_{E} x^{|E|}, \quad x = p/(1-p)",
-    r"\text{where } E \text{ is any set of edges that touch } s \text{ given vertices, of } s + n "
-    r"\text{, and give each a degree below } r",
+    r"\text{over the sets } E \text{ of edges that touch } s \text{ of } s + n "
+    r"\text{ vertices and leave them below degree } r",
 )
 
 
