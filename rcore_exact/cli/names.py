@@ -90,8 +90,8 @@ SizeOrName = Annotated[Parameters, options.vertices("For Mathematica and Sage, a
 SizesOrName = Annotated[
     Parameters,
     options.vertices(
-        "A list such as 4,6 or a range such as 4:7 gives several sizes, in a table. Give a name such as n, with --order, for a formula "
-        "in that name."
+        "A list such as 4,6 or a range such as 4:7 gives several sizes, in a table. Give a name such as n, with "
+        "--order, for a formula in that name."
     ),
 ]
 

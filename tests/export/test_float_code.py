@@ -263,7 +263,7 @@ def test_ccode_gets_huge_integers_right(tmp_path):
         function = compiled(
             f"#include <math.h>\ndouble f(double p) {{ return {sympy.ccode(expression)}; }}\n", tmp_path
         ).f
-        assert rc.verify(function, truth, [0.01, 0.1, 0.45, 0.9], rtol=1e-12).passed
+        assert all(function(x) == pytest.approx(truth(x), rel=1e-12) for x in (0.01, 0.1, 0.45, 0.9))
     assert counts.subs(x, 1) == 1 and comb(120, 60) in counts.atoms(sympy.Integer)
 
 

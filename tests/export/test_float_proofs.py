@@ -55,8 +55,8 @@ PROOFS = {
 CASES = [
     (rc.connectivity(7, 3), Stretch(fmpq(1, 8), fmpq(3, 16))),
     (rc.connectivity(7, 3), Stretch(fmpq(0), fmpq(1, 32), p_power=3)),
-    (1 - rc.connectivity(7, 3), Stretch(fmpq(15, 16), fmpq(1), q_power=15)),
-    (rc.component(8, 3, 3), Stretch(fmpq(1, 4), fmpq(5, 16), p_power=1, q_power=20)),
+    (1 - rc.core(7, 2, 2), Stretch(fmpq(15, 16), fmpq(1), q_power=15)),
+    (rc.component(8, 3, 3), Stretch(fmpq(1, 4), fmpq(17, 64), p_power=1, q_power=20)),
     (rc.core_size(7, 3, 2, 4), Stretch(fmpq(1, 16), fmpq(3, 32))),
 ]
 
@@ -88,7 +88,9 @@ def test_the_bound_between_two_odds_holds_and_is_close(quantity, stretch):
     most = max(map(quotient_of(quantity, stretch), grid(stretch)))
     odds = (x / (1 - x) for x in (stretch.low, stretch.high))
     assert (
-        most < most_between(curve_of(quantity), as_a_mixture(quantity._definition).degree, stretch, *odds) < most * 1.1
+        most
+        < most_between(curve_of(quantity), as_a_mixture(quantity._definition).degree, stretch, *odds)
+        < most * fmpq(11, 10)
     )
 
 

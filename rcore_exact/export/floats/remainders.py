@@ -248,7 +248,7 @@ class ByDerivatives(Remainders):
             return None
         for degree in _JET_DEGREES:
             coefficient = self._taylor(quotient, stretch.low, stretch.high, degree + 1 + divided_out)
-            if (error := 2 * abs(coefficient) * (stretch.radius / 2) ** (degree + 1)) <= wanted:
+            if (error := 2 * coefficient.abs_upper() * (stretch.radius / 2) ** (degree + 1)) <= wanted:
                 return Remainder(degree, error)
             if not coefficient.is_finite():
                 break
