@@ -44,7 +44,7 @@ def test_breaking_lines_loses_no_symbol(formulas, width):
 @given(st.lists(st.integers(-(10**90), 10**90), min_size=1, max_size=12), st.integers(80, 400))
 def test_a_polynomial_reads_back_from_lines_that_fit(coefficients, width):
     source = rc.latex(rc.Polynomial(coefficients), width=width)
-    lines = [line.strip("& \\") for line in source.splitlines() if "aligned" not in line]
+    lines = [line.removeprefix("& ").removesuffix(" \\\\") for line in source.splitlines() if "aligned" not in line]
     assert all(width_of(boxes_of(line)) <= width for line in lines)
     terms = re.findall(r"([-+]?)(\d*)(p(?:\^\{(\d+)\})?)?", re.sub(r"\\quad \{\}|\\?backslash| ", "", "".join(lines)))
     found = {int(power or bool(p)): int(sign + (size or "1")) for sign, size, p, power in terms if size or p}
