@@ -62,12 +62,10 @@ _WIDTHS = {
     **dict.fromkeys((r"\big", r"\bigl", r"\bigr"), 1.0),
     r"\displaystyle": 0.0,
 }
-_UPRIGHT = {**dict.fromkeys(" .,:;'!ijlfrts()[]-", 4.0), **dict.fromkeys("mw%", 8.4), **dict.fromkeys("MW", 10.3)}
+_UPRIGHT = {**dict.fromkeys(" .,:;'!ijlfrts()[]-", 4.0), **dict.fromkeys("mw", 8.4), **dict.fromkeys("MW", 10.3)}
 _UPRIGHT_SMALL, _UPRIGHT_OTHER = 5.6, 8.0
 
-_TOKEN = re.compile(
-    r"\s*(?:\\text\{(?:\\[a-z]+\{\}|\\.|[^\\{}])*\}|\\(?:begin|end)\{\w+\}|\\[A-Za-z]+|\\.|\d+|.)", re.S
-)
+_TOKEN = re.compile(r"\s*(?:\\text\{[^{}]*\}|\\(?:begin|end)\{\w+\}|\\[A-Za-z]+|\\.|\d+|.)", re.S)
 _TALL = re.compile(r"\\(frac|binom|sum|prod|begin)")
 _END_OF_CASES = r"\end{cases}"
 
@@ -81,8 +79,7 @@ def is_tall(boxes: Iterable[Box]) -> bool:
 
 
 def width_of_words(words: str) -> float:
-    letters = re.sub(r"\\[a-z]+\{\}|\\(?!%)", "", re.sub(r"\\text[a-z]+\{\}", "=", words))
-    return sum(_UPRIGHT.get(c, _UPRIGHT_SMALL if c.islower() or c.isdigit() else _UPRIGHT_OTHER) for c in letters)
+    return sum(_UPRIGHT.get(c, _UPRIGHT_SMALL if c.islower() or c.isdigit() else _UPRIGHT_OTHER) for c in words)
 
 
 class _Reader:

@@ -9,7 +9,7 @@ from flint import fmpq
 
 from ..arithmetic.conversions import is_of_sympy, is_symbol
 from ..runtime.errors import shown
-from .text import number
+from .text import number, words
 
 #: A combination whose text is longer than this shows only its first and last operands.
 LONGEST = 240
@@ -42,7 +42,7 @@ def _typeset_argument(x: object) -> str:
         import sympy
 
         return str(sympy.latex(x))
-    return shown(x) if type(x) is int else _as_text(x)
+    return shown(x) if type(x) is int else words(str(x))
 
 
 def _typeset_source(text: str, source: Any) -> str:
@@ -51,11 +51,7 @@ def _typeset_source(text: str, source: Any) -> str:
         import sympy
 
         return str(sympy.latex(source))
-    return _as_text(text)
-
-
-def _as_text(words: object) -> str:
-    return r"\_".join(rf"\text{{{part}}}" for part in str(words).split("_"))
+    return words(text)
 
 
 def _call(name: str, arguments: Mapping[str, Any], latex: bool) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import sys
 import threading
 from collections.abc import Iterable, Iterator, Sequence
@@ -50,16 +51,15 @@ def number(c: fmpq, *, latex: bool = False, short: bool = False) -> str:
     return f"-{size}" if c < 0 else size
 
 
-_ESCAPED = {
-    **{ord(c): "\\" + c for c in "_%&#${}"},
-    **{ord(c): rf"\text{name}{{}}" for c, name in (("\\", "backslash"), ("^", "asciicircum"), ("~", "asciitilde"))},
-    **{ord(c): rf"\text{name}{{}}" for c, name in (("<", "less"), (">", "greater"), ("|", "bar"))},
-}
+# LaTeX and MathJax agree on these only outside of text.
+_SPECIAL = {c: "\\" + c for c in "_%&#${}"} | {c: f"{{{c}}}" for c in "<>|"}
+_SPECIAL |= {"\\": r"\backslash{}", "^": r"\hat{\ }", "~": r"{\sim}"}
 
 
 def words(plain: str) -> str:
     """As text within LaTeX mathematics."""
-    return rf"\text{{{' '.join(plain.split()).translate(_ESCAPED)}}}"
+    parts = re.split(f"([{re.escape(''.join(_SPECIAL))}])", " ".join(plain.split()))
+    return "".join(_SPECIAL.get(part, rf"\text{{{part}}}") for part in parts if part)
 
 
 def pieces(terms: Iterable[Term], variable: str, *, latex: bool, short: bool = False) -> Iterator[str]:

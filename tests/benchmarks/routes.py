@@ -95,6 +95,7 @@ JOBS = [
     Job("value", "formula", "connectivity(n, 3)", "balls", 500),
     Job("value", "series logarithm", "connectivity(n, 3)", "balls", 3000),
     Job("value", "scaled series", "connectivity(n, 3)", "n terms", 150),
+    Job("value", "smaller components", "1 - connectivity(n, 3)", "balls", 3000),
     Job("value", "hypertrees", "connectivity(n, 2)", "n terms", 10**6),
     Job("value", "light cuts", "connectivity(n, 3)", "n^2 terms in q", 2000),
     Job("value", "from the whole polynomial", "core(n, 2, 2)", "n^2 terms in q", 200),

@@ -13,13 +13,12 @@ from ...arithmetic.rings import Balls, Infinity, Ratio, TruncatedSeries
 from ...arithmetic.rings.balls import ball_power
 from ...engine import policy
 from ...engine.certifying import certified
-from ...engine.combinations import Difference
 from ...engine.definitions import Definition
 from ...engine.guesses import degree
 from ...engine.methods import series
 from ...engine.planning import plan
 from ...engine.policy import by_the_tariff
-from ...engine.precision_loop import Result
+from ...engine.precision_loop import GUARD_BITS, Result
 from ...engine.registry import first_terms
 from ...quantities.subdivision import taylor_coefficients
 from ...runtime.errors import InputError, NoExactFormError, PrecisionError, TooLargeError, Undecided, unless_undefined
@@ -28,7 +27,7 @@ from .target import VANISHING
 #: The relative accuracy of a value.
 VALUE_BITS = 72
 # The next value may cancel this many times as many bits as the last did, up to that many.
-_LOSS_MARGIN, _MOST_LOST_BITS = 1.3, 1400
+_LOSS_MARGIN, _MOST_LOST_BITS = 1.1, 1400
 # The slope at an end is measured this many bits inside one over the degree, and at most that many from the end.
 _BITS_INSIDE, _MOST_BITS_INSIDE = 16, 100
 # A slope that is this near a whole number is taken for it, up to where a float no longer tells.
@@ -78,7 +77,7 @@ class Curve:
         #: Whether the code has no use for the digits of a value that rounds to 0.
         self.may_vanish = may_vanish
         self.values: dict[fmpq, arb] = {}
-        #: A guess at the bits that cancel in a difference, from its last value.
+        #: A guess at the bits that cancel, from its last value's first ball.
         self._lost = 0
 
     def _certified(self, p: fmpq, may_vanish: bool) -> arb:
@@ -86,8 +85,12 @@ class Curve:
             return x.rel_accuracy_bits() >= VALUE_BITS or (may_vanish and abs(x) < VANISHING)
 
         def settle(x: Result) -> arb | None:
-            return arb.nan() if isinstance(x, Infinity) else arb(x) if isinstance(x, fmpq) or is_enough(x) else None
+            if not isinstance(x, arb):
+                return arb.nan() if isinstance(x, Infinity) else arb(x)
+            accuracies.append(x.rel_accuracy_bits())
+            return x if is_enough(x) else None
 
+        accuracies: list[int] = []
         if p in self.values and (self.values[p].is_nan() or is_enough(self.values[p])):
             return self.values[p]
         value = arb.nan()
@@ -96,8 +99,10 @@ class Curve:
             return self.values.setdefault(p, arb(self.exact.top(p) / bottom) if bottom else value)
         with unless_undefined():
             value = certified(self.definition, p, VALUE_BITS + self._lost, settle)
-        if isinstance(self.definition, Difference) and value.is_finite() and not value.is_zero():
-            self._lost = int(min(_MOST_LOST_BITS, max(0, -_LOSS_MARGIN * log2_size(value.abs_upper()))))
+        if accuracies:
+            cancelled = VALUE_BITS + self._lost - max(0, accuracies[0])
+            margin = _LOSS_MARGIN if accuracies[0] > 0 else 2
+            self._lost = int(min(_MOST_LOST_BITS, max(0, margin * (cancelled + GUARD_BITS))))
         self.values[p] = value
         return value
 

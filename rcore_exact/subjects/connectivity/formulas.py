@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 from flint import fmpz
@@ -38,6 +39,11 @@ def component(ring: Ring[E], f_i: E, u: int, i: int, k: int) -> E:
     return f_i * ring.binomial(u - 1, i - 1) * ring.power(ring.q, crossing_edges(u, i, k))
 
 
+def disconnected(ring: Ring[E], f: Sequence[E], u: int, k: int) -> E:
+    """1 - f(u) from f(0), ..., f(u-1), for u >= k: a given vertex lies in a smaller component."""
+    return ring.sum(component(ring, f[i], u, i, k) for i in (1, *range(k, u)))
+
+
 def connectivities(ring: Ring[E], largest: int, k: int) -> list[E]:
     """f(0), ..., f(largest)."""
     f = [ring.one, ring.one]
@@ -45,8 +51,7 @@ def connectivities(ring: Ring[E], largest: int, k: int) -> list[E]:
         if u < k:
             f.append(ring.zero)
         else:
-            smaller = ring.sum(component(ring, f[i], u, i, k) for i in (1, *range(k, u)))
-            f.append(ring.named("f", (u,), ring.one - smaller))
+            f.append(ring.named("f", (u,), ring.one - disconnected(ring, f, u, k)))
     return f[: largest + 1]
 
 

@@ -14,12 +14,13 @@ from ...arithmetic.polynomials import X, reversed_polynomial
 from ...arithmetic.rings import Balls, Intervals, Polynomials, Rationals, Ring, TruncatedSeries, is_about_zero
 from ...arithmetic.spans import Span
 from ...engine import guesses
+from ...engine.combinations import Difference
 from ...engine.costs import Cost, Extent, Work, clipped, product_seconds, rough_binomial
 from ...engine.guesses import degree, extent, finer, formula_cost, power_loss, rough_edges, sparseness
 from ...engine.narrowing import MOST_TERMS, Aim, Chance, Offer, best_length, bits_below, log2_size
 from ...engine.prices import machine
 from ...engine.registry import SHARED_ALONG, Route, Setting, Tier, bounds, counts, every_size, value
-from ...engine.ring_costs import absent_cost, ball_product_seconds, dimensions, ring_cost, shift_cost
+from ...engine.ring_costs import absent_cost, ball_cost, ball_product_seconds, dimensions, ring_cost, shift_cost
 from ...models.hypergraphs import GivenEdges, RandomEdges, RandomHypergraph, in_either_model
 from ...peeling import degrees
 from . import formulas, kernels
@@ -150,6 +151,18 @@ def powers_of_q(f: Connectivity, ring: Polynomials | Rationals, smallest: int) -
 def formula_for_every_size(f: Connectivity, ring: Ring[Any]) -> Route:
     ring = finer(ring, _connectivity_loss, f)
     return Route(formula_cost(f, ring), lambda: f.every_size(ring), ring=ring)
+
+
+@value.method("smaller components", Difference, Balls, only=True)
+def smaller_components(f: Difference, ring: Balls) -> Route | None:
+    """1 less connectivity, as the recurrence's own sum. The subtraction would cancel in a dense hypergraph."""
+    whole = f.right
+    if not (f.left.constant == 1 and type(whole) is Connectivity and whole.constant is None):
+        return None
+    working, u = ring.with_bits(ring.bits + power_loss(whole)), whole.v
+    cost = ball_cost(working, Work(clipped(u) * (2 + power_loss(whole) / 3), stored=4))
+    need = every_size.of(Connectivity(u - 1, whole.k), ring)
+    return Route(cost, lambda smaller: formulas.disconnected(working, smaller, u, whole.k), (need,), working)
 
 
 @counts.method("powers of q", Connectivity, Polynomials)
