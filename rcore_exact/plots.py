@@ -87,12 +87,15 @@ def _place(definition: Definition, axis: str, x: Any) -> dict[str, Any]:
     """The argument that puts the quantity at that point of the axis."""
     if axis != "edges_per_vertex":
         return {axis: x}
-    model = evaluation.common_model(definition)
-    if len({each.v for each in models(definition)}) > 1 or not 0 <= x * model.v <= model.possible:
+    hypergraphs = {(model.v, model.possible): model for model in models(definition)}
+    if len(hypergraphs) != 1:
         raise InputError(
-            f"edges per vertex must be from 0 to {fmpq(model.possible, max(1, model.v))} for {definition.label()}, and "
-            f"its operands must have one number of vertices; got {to_double(x):g}"
+            f"edges per vertex need one size of hypergraph, and {definition.label()} has none; plot it against p"
         )
+    [model] = hypergraphs.values()
+    if not 0 <= x * model.v <= model.possible:
+        most = fmpq(model.possible, model.v)
+        raise InputError(f"edges per vertex must be from 0 to {most} for {definition.label()}; got {to_double(x):g}")
     return {"edges": x * model.v}
 
 

@@ -73,7 +73,7 @@ class Parameters:
         if isinstance(text := self.given.get("vertices"), str) and text.isidentifier():
             raise InputError(
                 f"-v must be a whole number here; got {shown(text)}. "
-                "For a formula in the number of vertices, use rcore poly with --order"
+                "For a formula in the number of vertices, use rcore poly with --order, and give -v just that name"
             )
 
     def require_all_used(self) -> None:

@@ -125,6 +125,7 @@ def indexed_recurrence(f: Recurrent, ring: Equations) -> Route | None:
 
 @value.method("indexed recurrence", Varying, Equations, only=True)
 def recurrence_in_a_symbol(f: Varying, ring: Equations) -> Route:
+    ring.free_name(str(f.symbol), "", f.symbol)  # so that no part of a recurrence takes its name
     return _with_indices(f.example, ring, f.symbol)
 
 

@@ -20,7 +20,7 @@ from ..engine.definitions import Definition
 from ..quantities import algebra, display
 from ..quantities.family import Family
 from ..quantities.quantity import Quantity
-from ..results.exact import Polynomial
+from ..results.exact import with_a_variable
 from ..results.expansion import Expansion
 from ..results.notebooks import Quotient
 from ..runtime.errors import InputError, NoExactFormError, TooLargeError, shown, worded
@@ -74,6 +74,9 @@ class Dialect(StrPrinter, ABC):  # type: ignore[misc]
 
     @abstractmethod
     def polynomial(self, top: fmpq_poly, bottom: fmpq_poly, variable: str, order: int | None) -> list[str]: ...
+
+    @abstractmethod
+    def function_of_p(self, right: str) -> list[str]: ...
 
     @abstractmethod
     def declarations(self, symbols: Iterable[Any]) -> list[str]: ...
@@ -163,6 +166,9 @@ class Mathematica(Dialect):
             return _wrapped(f"{self.name}[{variable}_] := {terms}")
         return self.assignment(self.name, f"{terms} + O[{variable}]^{order}")
 
+    def function_of_p(self, right: str) -> list[str]:
+        return _wrapped(f"{self.name}[p_] := {right}")
+
     def declarations(self, symbols: Iterable[Any]) -> list[str]:
         return []
 
@@ -224,6 +230,9 @@ class Sage(Dialect):
 
     def declarations(self, symbols: Iterable[Any]) -> list[str]:
         return [f'{name} = var("{name}")' for name in sorted(map(self._print, symbols))]
+
+    def function_of_p(self, right: str) -> list[str]:
+        return ['p = var("p")', *self.assignment(self.name, f"SR({right}).function(p)")]
 
     def _statement(self, start: str, right: str) -> list[str]:
         return [start + right] if len(start + right) <= _WIDTH else _wrapped(f"{start}({right})")
@@ -294,8 +303,10 @@ def _equations(kind: type[Dialect], name: str, equations: Sequence[Any], title: 
     )
 
 
-def _expression(kind: type[Dialect], name: str, expression: Any, title: str = "") -> list[str]:
-    dialect = kind(name, [expression])
+def _expression(kind: type[Dialect], name: str, expression: Any) -> list[str]:
+    if kind is Sage and expression.has(sympy.Piecewise, sympy.Sum, sympy.Product):
+        raise InputError("Sage code has cases, sums and products only within recurrences; write each part separately")
+    dialect, title = kind(name, [expression]), ""
     if isinstance(expression, Expansion) and expression.holds_for != sympy.true:
         title = f"This expansion holds for {expression.holds_for}."
     right = dialect.written(expression)
@@ -310,7 +321,8 @@ def _quantity(kind: type[Dialect], name: str, definition: Definition) -> list[st
     try:
         f = algebra.ratio(definition, "p", output_costs.printing_cost(definition, algebra.basis("p"), copies=4))
     except NoExactFormError:
-        return _expression(kind, name, display.to_sympy(definition, None, "expanded"), title)
+        dialect = kind(name, [expression := display.to_sympy(definition, None, "expanded")])
+        return [*dialect.comment(title), *dialect.function_of_p(dialect.written(expression))]
     except TooLargeError as refusal:
         shorter = worded(
             "series(order).to_code() or to_equations(indexed=True).to_code()", "--order, --terms or --equations"
@@ -326,7 +338,7 @@ def _lines(thing: Any, kind: type[Dialect], name: str) -> list[str]:
     if isinstance(thing, Family):
         return _equations(kind, name, thing.to_equations(), f"{thing.label}. {thing.meaning}")
     if isinstance(thing, fmpq_poly):
-        f = thing if isinstance(thing, Polynomial) else Polynomial(thing)
+        f = with_a_variable(thing)
         return kind(name, [sympy.Symbol(f.variable)]).polynomial(f, fmpq_poly(1), f.variable, f.order)
     if isinstance(thing, Quotient):
         top, bottom = thing

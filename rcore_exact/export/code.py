@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from typing import Any
 
 from flint import fmpq
@@ -28,6 +29,11 @@ LANGUAGES = (*IN_FLOATS, "mathematica", "sage")
 _LEAST_RTOL, _LEAST_RTOL_OF_A_LOGARITHM, _MOST_RTOL = 1e-15, 1e-14, 0.1
 
 
+def _as_stated(tolerance: fmpq) -> fmpq:
+    """No more than the six digits of it that the header shows."""
+    return min(tolerance, rational("a tolerance", f"{min(to_double(tolerance), sys.float_info.max):g}"))
+
+
 def _target(definition: Definition, rtol: Number, atol: Number, log: bool, between: object) -> Target:
     least, relative = _LEAST_RTOL_OF_A_LOGARITHM if log else _LEAST_RTOL, try_rational("rtol", rtol)
     if relative is None or not least <= to_double(relative) <= _MOST_RTOL:
@@ -41,7 +47,7 @@ def _target(definition: Definition, rtol: Number, atol: Number, log: bool, betwe
     low, high = (rational("between", to_double(end)) for end in checked_range(definition, between, in_edges=False))
     if low == high:
         raise InputError(f"between must hold more than one double; got {shown(between)}")
-    return Target(definition, relative, absolute, log, low, high)
+    return Target(definition, _as_stated(relative), _as_stated(absolute), log, low, high)
 
 
 def _title(definition: Definition, log: bool) -> list[str]:

@@ -16,14 +16,14 @@ from ..quantities.constructors import Bounds
 from ..quantities.distribution import CoreSizeDistribution
 from ..quantities.family import Family
 from ..quantities.quantity import Quantity
-from ..results.exact import Polynomial
+from ..results.exact import with_a_variable
 from ..results.expansion import Expansion
 from ..results.formatting import typeset_number
 from ..results.notebooks import Quotient
 from ..runtime.errors import InputError, NoExactFormError, shown, worded
 from ..runtime.public import public
 from ..symbolic import text
-from ..symbolic.boxes import boxes_of, width_of
+from ..symbolic.boxes import boxes_of, is_tall, width_of
 from ..symbolic.labels import label
 from ..symbolic.line_breaks import lines_of, stacked
 from ..symbolic.text import long_integers
@@ -58,7 +58,7 @@ def _formulas(thing: Any) -> list[str]:
     """Each starts a line of its own."""
     if isinstance(thing, Quantity):
         try:
-            return [thing.latex()]
+            return [thing.latex() + r" \quad \text{where its series converges}" * thing._definition.may_diverge]
         except NoExactFormError:
             return _formulas(thing.to_sympy())
     if isinstance(thing, Family):
@@ -67,14 +67,16 @@ def _formulas(thing: Any) -> list[str]:
         top, bottom = thing
         return _formulas(top) if bottom.is_one() else [text.quotient(top, bottom, top.variable, latex=True)]
     if isinstance(thing, fmpq_poly):
-        return [(thing if isinstance(thing, Polynomial) else Polynomial(thing))._latex(None)]
+        return [with_a_variable(thing)._latex(None)]
+    if thing is None or isinstance(thing, bool):
+        return [text.words(str(thing))]
     if isinstance(thing, float):
         return [typeset_number(repr(float(thing))) if thing == thing else text.words("NaN")]
     if isinstance(thing, numbers.Rational | fmpq | fmpz) and (number := try_rational("a number", thing)) is not None:
         return [text.number(number, latex=True)]
     if isinstance(thing, Expansion):
         return [thing._with_its_condition()]
-    if is_of_sympy(thing) or _is_an_equation(thing):
+    if type(thing).__module__.startswith("sympy.") or is_of_sympy(thing) or _is_an_equation(thing):
         import sympy
 
         with long_integers():
@@ -85,8 +87,16 @@ def _formulas(thing: Any) -> list[str]:
         return [thing._latex(None)]
     if isinstance(thing, str) or type(thing).__module__.startswith("rcore_exact"):
         lines = [line for line in str(thing).splitlines() if line.strip()] or [""]
-        return [r" \quad ".join(map(text.words, re.split(r"\s{2,}", line.strip()))) for line in lines]
+        return [r" \quad ".join(map(_with_numbers, re.split(r"\s{2,}", line.strip()))) for line in lines]
     raise InputError(f"latex takes a result of this package, a SymPy expression, or a dict of them; got {shown(thing)}")
+
+
+def _with_numbers(plain: str) -> str:
+    """Text in which each power of ten is typeset."""
+    parts = re.split(r"(?<![\w.])(\d+(?:\.\d+)?e[-+]?\d+)(?!\w)", plain)
+    return r"\ ".join(
+        typeset_number(part) if index % 2 else text.words(part) for index, part in enumerate(parts) if part.strip()
+    )
 
 
 def _is_an_equation(thing: object) -> bool:
@@ -117,19 +127,22 @@ def _lines(thing: object, width: float) -> list[str]:
 def _key(key: object) -> str:
     if isinstance(key, Quantity | Family):
         return label(key._definition, latex=True)
-    return text.words(str(key)) if isinstance(key, tuple) or key is None else " ".join(_formulas(key))
+    return text.words(str(key)) if isinstance(key, tuple) else " ".join(_formulas(key))
 
 
 def _table(results: Mapping[Any, Any], width: float) -> str:
     room = width - _TABLE_MARGIN
     keys = [lines_of(_key(key), _KEY_SHARE * room) for key in results]
     room -= max((width_of(boxes_of(line)) for key in keys for line in key), default=0.0)
-    entries = []
+    rows = []
     for key, result in zip(keys, results.values()):
-        rows = zip_longest(key, _lines(result, room))
-        cells = (" & ".join(rf"$\displaystyle {cell}$" if cell else "" for cell in row) for row in rows)
-        entries.append(" \\\\\n".join(cells))
-    return "\n".join([r"\begin{tabular}{@{}ll@{}}", " \\\\[1ex]\n".join(entries), r"\end{tabular}"])
+        lines = list(zip_longest(key, _lines(result, room), fillvalue=""))
+        is_tall_entry = any(is_tall(boxes_of(cell)) for line in lines for cell in line)
+        for index, cells in enumerate(lines, start=1):
+            gap = "[2.5ex]" if is_tall_entry else "[1ex]" * (index == len(lines))
+            rows.append(" & ".join(rf"$\displaystyle {cell}$" if cell else "" for cell in cells) + rf" \\{gap}")
+    body = "\n".join(rows).rpartition(r" \\")[0]
+    return "\n".join([r"\begin{tabular}{@{}ll@{}}", body, r"\end{tabular}"])
 
 
 @public

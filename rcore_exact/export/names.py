@@ -20,8 +20,9 @@ _C_FUNCTIONS = """
     trunc y0 y1 yn
 """
 _C_OTHERS = """
-    INFINITY NAN HUGE_VAL abs double_t exit float_t fpclassify free isfinite isgreater isinf isless isnan isnormal
-    isunordered printf signbit
+    FP_INFINITE FP_NAN FP_NORMAL FP_SUBNORMAL FP_ZERO HUGE_VAL HUGE_VALF HUGE_VALL INFINITY NAN abs double_t exit
+    float_t fpclassify free isfinite isgreater isgreaterequal isinf isless islessequal islessgreater isnan isnormal
+    isunordered math_errhandling printf signbit
 """
 # Those that the code itself uses.
 _SAGE_NAMES = """

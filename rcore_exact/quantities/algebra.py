@@ -66,7 +66,7 @@ def lowest_terms(definition: Definition, count: int, variable: str = "p") -> tup
     extra, degrees, line = count, definition.degrees, basis(variable).line
     while True:
         order = (definition.valuation if variable == "p" else 0) + extra
-        f = series(definition, order, "fewer terms", line)
+        f = series(definition, order, "fewer terms" if count > 1 else "fewer vertices", line)
         powers = [power for power, _ in islice(terms_of(f), count)]
         if len(powers) >= count:
             return f.truncate(powers[count - 1] + 1), powers[count - 1] + 1

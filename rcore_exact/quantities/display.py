@@ -112,6 +112,11 @@ def plain(definition: Definition) -> str:
     return definition.label() + ("" if f is None else f" = {text.shortened(f, latex=False)}")
 
 
+def in_brief(definition: Definition) -> str:
+    f = _at_a_glance(definition)
+    return label(definition, latex=True) + ("" if f is None else f" = {text.shortened(f, latex=True)}")
+
+
 def typeset(definition: Definition) -> str:
     return for_a_notebook(*typeset_lines(definition))
 

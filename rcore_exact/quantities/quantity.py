@@ -28,7 +28,7 @@ from ..engine.definitions import Definition
 from ..models.hypergraphs import EdgeCount
 from ..results.enclosure import Enclosure
 from ..results.exact import ExactValue, Polynomial
-from ..results.notebooks import Quotient
+from ..results.notebooks import Quotient, typeset_plain_lists
 from ..results.value import Value, checked_digits
 from ..runtime.errors import InputError, shown
 from ..runtime.executors import checked_executor
@@ -107,6 +107,7 @@ class Quantity(Combinable):
         if not isinstance(definition, Definition):
             raise InputError("make a Quantity with a constructor, such as rc.connectivity(u, k) or rc.core(v, k, r)")
         self._definition = definition
+        typeset_plain_lists()
 
     # The reference lists a class's own members.
     label, kind, meaning = Combinable.label, Combinable.kind, Combinable.meaning
@@ -1150,6 +1151,9 @@ class Quantity(Combinable):
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(display.plain(self._definition))
+
+    def _in_a_list(self) -> str:
+        return display.in_brief(self._definition)
 
     def _repr_latex_(self) -> str:
         return display.typeset(self._definition)

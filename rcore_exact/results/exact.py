@@ -282,3 +282,8 @@ class Polynomial(fmpq_poly):
         return (
             expressions.printable(terms) if self.order is None else expressions.cut_off([terms], variable, self.order)
         )
+
+
+def with_a_variable(f: fmpq_poly) -> Polynomial:
+    """Arithmetic forgets whether a polynomial was in p or in q, so its result keeps FLINT's own letter."""
+    return f if isinstance(f, Polynomial) else Polynomial(f, "x")

@@ -44,7 +44,7 @@ class PolynomialList(list[Any]):
 
 
 def _typeset(otherwise: Callable[[Any], Any] | None, container: Any) -> Any:
-    """IPython asks this about every list, tuple and dict. It leaves all but those of polynomials as they were."""
+    """IPython asks this about every list, tuple and dict. It leaves all but those of our own results as they were."""
     entries = container.values() if isinstance(container, Mapping) else container
     if type(container) in (list, tuple, dict) and container and all(hasattr(type(x), "_in_a_list") for x in entries):
         return typeset_entries(container.items() if type(container) is dict else enumerate(container), len(container))
@@ -59,7 +59,7 @@ def _register_with(formatter: Any) -> None:
 
 
 def typeset_plain_lists() -> None:
-    """In a running IPython, a list that the user makes of polynomials is then typeset too."""
+    """In a running IPython, a list that the user makes of polynomials or quantities is then typeset too."""
     shell = getattr(sys.modules.get("IPython"), "get_ipython", lambda: None)()
     if shell is not None:
         _register_with(shell.display_formatter.formatters["text/latex"])

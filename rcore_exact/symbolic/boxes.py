@@ -16,6 +16,8 @@ class Kind(Enum):
     WORDS = auto()
     #: In braces, or between \left and \right.
     GROUP = auto()
+    #: A command such as \sqrt, with the argument that must stay in its braces.
+    COMMAND = auto()
     FRACTION = auto()
     CASES = auto()
 
@@ -27,7 +29,7 @@ class Box(NamedTuple):
     kind: Kind = Kind.PLAIN
     #: What a group holds; the top and bottom of a fraction; or each value and condition of some cases.
     parts: tuple[list[Box], ...] = ()
-    #: Of a group: empty for braces.
+    #: Of a group, and empty for braces; or all that stands before and after the argument of a command.
     delimiters: tuple[str, str] = ("", "")
     scripts: str = ""
 
@@ -58,7 +60,7 @@ _WIDTHS = {
     **dict.fromkeys((r"\ ", r"\,", r"\:"), 3.4),
     **dict.fromkeys("mw", 8.8),
     **dict.fromkeys(("M", "W", r"\infty"), 10.9),
-    **dict.fromkeys((r"\sum", r"\prod", r"\cdots", r"\sqrt"), _LARGE_OPERATOR),
+    **dict.fromkeys((r"\sum", r"\prod", r"\cdots"), _LARGE_OPERATOR),
     **dict.fromkeys((r"\big", r"\bigl", r"\bigr"), 1.0),
     r"\displaystyle": 0.0,
 }
@@ -142,8 +144,19 @@ class _Reader:
             return Box("", DIGIT * len(token), Kind.DIGITS)
         if token in _JOINTS:
             return Box("", _JOINTS[token], Kind.JOINT)
+        if token == r"\sqrt" or (re.fullmatch(r"\\[A-Za-z]+", token) and self._is_at_an_argument()):
+            return self._command(token)
         letters = token.lstrip("\\")
         return Box("", _WIDTHS.get(token, len(letters) * (_SMALL_LETTER if letters.islower() else _CAPITAL)))
+
+    def _is_at_an_argument(self) -> bool:
+        return self.tokens[self.place : self.place + 1] == ["{"]
+
+    def _command(self, name: str) -> Box:
+        while self._next() not in (None, "{"):  # the degree of a root
+            name += self._take()
+        argument = self._box()
+        return Box("", argument.width + _LARGE_OPERATOR, Kind.COMMAND, argument.parts, (name + "{", "}"))
 
     def _cases(self) -> Box:
         cells = [self.row("&", r"\\", _END_OF_CASES)]

@@ -11,6 +11,7 @@ from typing import Any
 import sympy
 from flint import fmpq, fmpq_poly
 from sympy.core.add import _unevaluated_Add
+from sympy.core.evalf import evalf_table
 
 from ..arithmetic import conversions
 from ..runtime.errors import InputError, shown
@@ -40,6 +41,8 @@ class Dressed:
 
 # C cuts a longer integer short, with no more than a warning.
 _LONGEST_LITERAL_BITS = 63
+# Where terms of opposite signs are this large, a probability keeps under half of a double's digits.
+_RUINOUS = 2**31
 _DOUBLE_DIGITS = 17
 
 
@@ -84,13 +87,17 @@ def _is_long(number: Any) -> bool:
     return bool(number.is_Rational and max(abs(number.p), number.q).bit_length() > _LONGEST_LITERAL_BITS)
 
 
+def _cancels(expression: Any) -> bool:
+    """Whether a sum in it has huge terms of opposite signs."""
+    sums = ([term.as_coeff_Mul()[0] for term in terms.args] for terms in expression.atoms(sympy.Add))
+    return any(min(coefficients) < -_RUINOUS and max(coefficients) > _RUINOUS for coefficients in sums)
+
+
 def _with_doubles(expression: Any) -> Any:
     """Its long numbers as doubles, for a compiled language. That is refused where rounding them would ruin it."""
     advice = 'For code that is right in doubles, use the quantity\'s to_code("c")'
-    for terms in expression.atoms(sympy.Add):
-        coefficients = [term.as_coeff_Mul()[0] for term in terms.args if not term.is_Number or _is_long(term)]
-        if any(map(_is_long, coefficients)) and min(coefficients) < 0 < max(coefficients):
-            raise InputError(f"the expression has huge terms of opposite signs, which cancel in doubles. {advice}")
+    if _cancels(expression):
+        raise InputError(f"the expression has huge terms of opposite signs, which cancel in doubles. {advice}")
     doubles = {number: sympy.Float(number, _DOUBLE_DIGITS) for number in filter(_is_long, expression.atoms())}
     if not all(sys.float_info.min <= abs(double) <= sys.float_info.max for double in doubles.values()):
         raise InputError(f"the expression has a number that is outside the range of a double. {advice}")
@@ -98,7 +105,11 @@ def _with_doubles(expression: Any) -> Any:
 
 
 def _still_printable(name: str) -> Callable[..., Any]:
-    return lambda self, *others, **options: printable(getattr(self._plain(), name)(*others, **options))
+    def method(self: Dressed, *others: Any, **options: Any) -> Any:
+        plain = [other._plain() if isinstance(other, _PrintsLongIntegers) else other for other in others]
+        return printable(getattr(self._plain(), name)(*plain, **options))
+
+    return method
 
 
 class _PrintsLongIntegers(Dressed):
@@ -117,9 +128,10 @@ class _PrintsLongIntegers(Dressed):
 
     _ccode = _cxxcode = _fcode = _rust_code = _compiled
 
+    _op_priority = 10.005  # just above that of an expression, which then leaves the operation to us
     __add__, __radd__, __sub__, __rsub__ = map(_still_printable, ("__add__", "__radd__", "__sub__", "__rsub__"))
     __mul__, __rmul__, __truediv__, __neg__ = map(_still_printable, ("__mul__", "__rmul__", "__truediv__", "__neg__"))
-    diff, subs, expand = map(_still_printable, ("diff", "subs", "expand"))
+    diff, subs, expand, removeO = map(_still_printable, ("diff", "subs", "expand", "removeO"))
 
     def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
         return printable, (self._plain(),)
@@ -127,7 +139,10 @@ class _PrintsLongIntegers(Dressed):
 
 @cache
 def _printable_type(plain: Any) -> type:
-    return type(plain.__name__, (_PrintsLongIntegers, plain), {"__slots__": ()})
+    dressed = type(plain.__name__, (_PrintsLongIntegers, plain), {"__slots__": ()})
+    # evalf looks up the exact type, and for any other would not raise its precision where terms cancel.
+    evalf_table[dressed] = evalf_table[plain]
+    return dressed
 
 
 @public
@@ -136,8 +151,9 @@ def printable(expression: Any) -> Any:
 
     Python normally refuses to print an integer of over 4,300 digits, and a C compiler cuts short one of over 19. What
     `Quantity.to_sympy` returns prints at any length, and ``sympy.ccode`` writes its long numbers as doubles, or raises
-    `InputError` if they would overflow or cancel. That stays so through arithmetic, and its methods ``diff``, ``subs``
-    and ``expand``. Pass any other expression that you derive from it to this function.
+    `InputError` if they would overflow or cancel. That stays so through the operators ``+``, ``-``, ``*`` and ``/``,
+    and through its methods ``diff``, ``subs``, ``expand`` and ``removeO``. Pass any other expression that you derive
+    from it to this function.
 
     Parameters
     ----------
@@ -166,7 +182,7 @@ def printable(expression: Any) -> Any:
     """
     if type(expression) not in (sympy.Add, sympy.Mul):
         return expression
-    if not any(map(_is_long, expression.atoms(sympy.Rational))):
+    if not (any(map(_is_long, expression.atoms(sympy.Rational))) or _cancels(expression)):
         return expression
     wrapped = sympy.Expr.__new__(_printable_type(expression.func), *expression.args)
     wrapped.is_commutative = True

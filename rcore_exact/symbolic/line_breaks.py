@@ -55,6 +55,10 @@ def _opened(box: Box, room: float) -> Iterator[Box]:
     elif box.kind is Kind.WORDS:
         for word in re.findall(r"\S+ *| +", box.source.strip()[len(r"\text{") : -1]):
             yield Box(rf" \text{{{word}}}", width_of_words(word))
+    elif box.kind is Kind.COMMAND:
+        (argument,), (before, after) = box.parts, box.delimiters
+        margin = box.width - width_of(argument)
+        yield Box(f" {before}{_fitted(argument, room - margin)}{after}", room, scripts=box.scripts)
     elif box.kind is Kind.FRACTION:
         top, bottom = (_fitted(part, room - FRACTION_MARGIN) for part in box.parts)
         yield Box(rf" \frac{{{top}}}{{{bottom}}}", room, scripts=box.scripts)
@@ -101,10 +105,15 @@ def _are_one_number(before: Box, after: Box) -> bool:
     return before.kind is after.kind is Kind.DIGITS and after.source.isdigit()
 
 
+def _are_factors(before: Box, after: Box) -> bool:
+    is_spaced = after.source[:1].isspace() or before.text.endswith(" ")
+    return (is_spaced and before.source.strip() not in (r"\sum", r"\prod")) or _are_one_number(before, after)
+
+
 #: Where a line may end, from the best place to the worst: before a sign, between factors, and anywhere.
 _PLACES: tuple[Callable[[Box, Box], bool], ...] = (
     lambda before, after: after.kind is Kind.JOINT,
-    lambda before, after: after.source[:1].isspace() or before.text.endswith(" ") or _are_one_number(before, after),
+    _are_factors,
     lambda before, after: True,
 )
 

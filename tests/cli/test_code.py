@@ -42,6 +42,8 @@ def test_the_advised_flags_work(rcore):
         (f"code {CORE} --order 3", "are for Mathematica and Sage"),
         (f"code {CORE} -l sage --log", "are for code in floats"),
         (f"code {CORE} -l sage --order 3 --equations", "goes with none"),
+        (f"code {CORE} -o f.f90", "names no language"),
+        ("code core -v n -k 3 -r 2", "--language mathematica"),
         (f"code {CORE} -l rust", "must be one of"),
         (f"code {CORE} -o missing/f.c", "missing"),
         ("code core -v 4:5 -k 3 -r 2", "one number of vertices"),

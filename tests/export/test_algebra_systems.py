@@ -59,7 +59,7 @@ def from_sage(code, p_is=None):
         "PowerSeriesRing": ring,
         "O": rest,
         "var": lambda name: p_is if name == "p" and p_is is not None else sympy.Symbol(name),
-        "SR": lambda x: type("Expression", (), {"Order": lambda: rest(x)}),
+        "SR": lambda x: type("Expression", (), {"Order": lambda: rest(x), "function": lambda _: x}),
         "cached_function": cache,
         "binomial": sympy.binomial,
         "kronecker_delta": sympy.KroneckerDelta,
@@ -171,6 +171,8 @@ def test_the_equations_of_a_quantity_run(quantity, indexed):
 
 
 def test_names_stay_apart():
+    in_x = rc.core(sympy.Symbol("x"), 3, 2).to_code("mathematica")
+    assert run_mathematica(in_x, 5) == sympy.sympify(rc.core(5, 3, 2).exact("1/3"))
     code = rc.one_core(v, 3, 2).to_code("mathematica", name="W")
     assert "\nK[" not in code and code.count("\nW[") == 1
     with pytest.raises(rc.InputError, match="is that of a variable"):
@@ -180,7 +182,12 @@ def test_names_stay_apart():
 
 
 def test_what_has_no_exact_code_is_refused():
-    for thing in (rc.core(4, 3, 2).evaluate(0.5), rc.core(4, 3, 2).to_sympy(form="function"), "f"):
+    for thing in (
+        rc.core(4, 3, 2).evaluate(0.5),
+        rc.core(4, 3, 2).to_sympy(form="function"),
+        "f",
+        sympy.Piecewise((p, p < 0.5), (0, True)),
+    ):
         with pytest.raises(rc.InputError):
             rc.to_code(thing, "sage")
     huge = rc.core(100, 3, 2)

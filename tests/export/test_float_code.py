@@ -46,7 +46,7 @@ def cases():
                 yield pytest.param(quantity, log, id=f"{quantity}-{log}", marks=pytest.mark.slow if is_slow else ())
 
 
-@pytest.mark.parametrize(("quantity", "log"), cases())
+@pytest.mark.parametrize(("quantity", "log"), list(cases()))
 def test_each_named_quantity_passes_a_dense_sweep_in_python(quantity, log):
     code = written(quantity, "python", log)
     assert "Proved" in code and quantity.label in " ".join(code.split())
@@ -54,7 +54,7 @@ def test_each_named_quantity_passes_a_dense_sweep_in_python(quantity, log):
 
 
 @needs_a_compiler
-@pytest.mark.parametrize(("quantity", "log"), cases())
+@pytest.mark.parametrize(("quantity", "log"), list(cases()))
 def test_each_named_quantity_passes_a_dense_sweep_in_c(quantity, log, tmp_path):
     code = written(quantity, "c", log)
     assert_passes(code, quantity, compiled(code, tmp_path).f, log=log, each=3)
@@ -172,7 +172,11 @@ OBSTACLES = [
     (p - "1/4", False, "changes sign near p = 0.250"),
     (1 / p, False, "has a pole near p = 0"),
     (1 / (1 - p), False, "has a pole near p = 1"),
-    (1 / (3 * p - 1) ** 2, False, "has a pole near p = 0.333"),
+    (1 / (3 * p - 1) ** 2, False, "has a pole.* near p = 0.333"),
+    (1 / (p - 1e-5) ** 2, False, "has a pole"),
+    (p - 1e-12, False, "changes sign"),
+    (10**400 * p, False, "too large"),
+    (rc.formula(lambda x: 1 if x < 1 else 1e300 * math.exp(700 * x)), False, "too large for a double near p = 1"),
     (rc.algorithm1(12, 3, 2), False, "too large for a double|changes sign"),
     (rc.interleaving_bounds(6, 3, 2).upper, False, "is infinite or undefined near p = 0.197"),
     (rc.formula(lambda x: math.sqrt(x - 0.5)), False, "is infinite or undefined"),
@@ -202,6 +206,12 @@ def test_an_obstacle_is_named_and_the_advised_range_works(quantity, log, cause, 
 )
 def test_an_absolute_tolerance_crosses_a_root_or_a_pole(quantity, log):
     assert_passes(quantity.to_code("python", atol=1e-14, log=log), quantity, atol=1e-14, log=log, each=1)
+
+
+@pytest.mark.parametrize("rtol", [0.1, 1e-3, 1e-12])
+def test_an_overflow_between_the_probes_is_refused(rtol):
+    with pytest.raises(rc.InputError, match="too large for a double"):
+        (1e307 * (1 + 20 * p**30)).to_code("python", rtol=rtol)
 
 
 def test_a_pole_at_a_double_gives_nan_there():
@@ -259,7 +269,7 @@ def test_what_has_no_float_code_is_refused():
 def test_ccode_gets_huge_integers_right(tmp_path):
     quantity, x = rc.core(10, 3, 2), sympy.Symbol("p")
     counts = quantity.to_sympy(form="counts")
-    for expression, truth in ((counts, quantity), (2 * counts - x, 2 * quantity - p)):
+    for expression, truth in ((counts, quantity), (2 * counts - x, 2 * quantity - p), (x + counts, p + quantity)):
         function = compiled(
             f"#include <math.h>\ndouble f(double p) {{ return {sympy.ccode(expression)}; }}\n", tmp_path
         ).f
@@ -273,11 +283,18 @@ def test_ccode_gets_huge_integers_right(tmp_path):
         (rc.core(10, 3, 2).to_sympy(), "cancel"),
         (rc.core(10, 3, 2).to_sympy().diff(), "cancel"),
         (rc.core(10, 3, 2).to_sympy(form="factored"), "cancel"),
+        (rc.core(10, 3, 2).to_sympy(form="q"), "cancel"),
         ((10**400 * p).to_sympy(), "outside the range of a double"),
     ],
-    ids=range(4),
+    ids=range(5),
 )
 def test_ccode_refuses_what_doubles_would_ruin(expression, message):
     for printer in (sympy.ccode, sympy.cxxcode, sympy.fcode):
         with pytest.raises(rc.InputError, match=message):
             printer(expression)
+
+
+def test_such_an_expression_still_evaluates_as_a_plain_one():
+    quantity, x = rc.core(10, 3, 2), sympy.Symbol("p")
+    digits = quantity.to_sympy().evalf(15, subs={x: sympy.Rational(9, 20)})
+    assert digits == pytest.approx(quantity("0.45"), rel=1e-14)

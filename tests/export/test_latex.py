@@ -25,7 +25,12 @@ def formulas():
         *(rc.one_core(v, 3, 2), rc.core(v, 3, 3).to_equations()[2], rc.algorithm1(v, 3, 2, local="covering")),
         *(f.evaluate("1e-3", digits=200), f.exact("1/1000"), rc.connectivity(100, 2).lowest_terms(2)),
         *(rc.core(10**6, 3, 2).enclose(edges=700_000), rc.simulate(f, 0.1, trials=100), rc.compare(f, 0.5)),
-        *(rc.iblt.failure(10, 30, 3), rc.covering(5, 3, 2), rc.formula(lambda p: math.exp(-p))),
+        *(
+            rc.iblt.failure(10, 30, 3),
+            rc.covering(5, 3, 2),
+            rc.formula(lambda p: math.exp(-p)),
+            sympy.cbrt(f.to_sympy()),
+        ),
     ]
 
 
@@ -93,3 +98,29 @@ def test_a_bad_width_is_refused(width):
 def test_what_is_no_result_is_refused():
     with pytest.raises(rc.InputError, match="takes a result"):
         rc.latex(object())
+
+
+@pytest.mark.parametrize("root", [sympy.sqrt, sympy.cbrt])
+def test_a_broken_root_keeps_its_braces(root):
+    source = rc.latex(root(rc.core(6, 3, 2).to_sympy()))
+    assert re.fullmatch(r"\\sqrt(\[3\])?\{\\begin\{aligned\}.*\\end\{aligned\}\}", source)
+
+
+def test_arithmetic_on_a_polynomial_in_q_is_not_passed_off_as_one_in_p():
+    forgotten = 1 - rc.connectivity(3, 2).polynomial("q")
+    assert rc.latex(forgotten) == "3 x^{2} - 2 x^{3}" and "f[x_]" in rc.to_code(forgotten, "mathematica")
+
+
+def test_conditions_and_powers_of_ten_survive():
+    assert "converges" in rc.latex(rc.geometric_bound(2 * rc.p))
+    assert r"\times 10^{-8}" in rc.latex(rc.iblt.failure(10, 3000, 3))
+
+
+@pytest.mark.skipif(shutil.which("pdflatex") is None, reason="needs pdflatex")
+def test_the_advice_for_several_pages_works(tmp_path):
+    polynomial, table = rc.latex(rc.core(9, 3, 2)), rc.latex({"v = 9": rc.core(9, 3, 2)})
+    start = r"\documentclass{article}\usepackage{amsmath,longtable}\allowdisplaybreaks\begin{document}"
+    body = [polynomial.replace("aligned", "align*"), table.replace("tabular", "longtable")]
+    (tmp_path / "note.tex").write_text("\n\n".join([start, *body, r"\end{document}"]))
+    subprocess.run(["pdflatex", "-interaction=nonstopmode", "note.tex"], cwd=tmp_path, check=True, capture_output=True)
+    assert "Overfull" not in (tmp_path / "note.log").read_text(errors="replace")

@@ -6,13 +6,21 @@ from typing import Annotated, Any
 import rcore_exact as rc
 
 from ...quantities.family import Family
-from ...runtime.errors import InputError, choice
+from ...runtime.errors import InputError, choice, shown
 from .. import names, options
 from ..options import Option
 from ..output import described, note_estimates, print_json
 from .polynomials import Asymptotic, Order, Terms, Variable, each_built, expanded, family_formula
 
-_BY_ENDING = {".c": "c", ".h": "c", ".py": "python", ".m": "mathematica", ".wl": "mathematica", ".sage": "sage"}
+_BY_ENDING = {
+    "": "c",
+    ".c": "c",
+    ".h": "c",
+    ".py": "python",
+    ".m": "mathematica",
+    ".wl": "mathematica",
+    ".sage": "sage",
+}
 
 
 def _exact_result(built: Any, variable: str, order: str | None, terms: str | None, asymptotic: bool) -> Any:
@@ -31,7 +39,7 @@ def code(
             "--language",
             "-l",
             metavar="c|python|mathematica|sage",
-            help="Write in this language. By default it is the one that the ending of --output names, or else c.",
+            help="Write in this language. By default the ending of --output names it, and with none it is c.",
         ),
     ] = None,
     name: Annotated[str, Option("--name", metavar="NAME", help="Give the function this name.")] = "f",
@@ -82,18 +90,20 @@ def code(
     """
     from ...export.code import IN_FLOATS, LANGUAGES
 
-    language = choice(
-        "--language", (language or _BY_ENDING.get(Path(output or "").suffix.lower(), "c")).lower(), LANGUAGES
-    )
+    ending = Path(output or "").suffix.lower()
+    if language is None and ending not in _BY_ENDING:
+        raise InputError(f"the ending {shown(ending)} names no language; give --language")
+    language = choice("--language", (language or _BY_ENDING[ending]).lower(), LANGUAGES)
     is_expanded = choice("variable", variable, ("p", "q")) == "q" or asymptotic or (order, terms) != (None, None)
     if language in IN_FLOATS and (is_expanded or equations):
         raise InputError("--variable, --order, --terms, --asymptotic and --equations are for Mathematica and Sage")
     if is_expanded and equations:
         raise InputError("--equations goes with none of --variable, --order, --terms and --asymptotic")
-    if parameters.sizes is not None or language in IN_FLOATS:
-        built = names.only(quantity, parameters)
-    else:
-        (built,) = each_built(quantity, parameters, asymptotic)
+    if parameters.sizes is not None:
+        raise InputError("this takes one number of vertices")
+    (built,) = each_built(quantity, parameters, asymptotic)
+    if language in IN_FLOATS and isinstance(built, Family):
+        raise InputError("C and Python need a number for -v; for a name, give --language mathematica or sage")
     built = built if isinstance(built, Family) else names.one(built)
     thing: Any = built
     if output is not None:

@@ -61,6 +61,9 @@ class Stretch(NamedTuple):
     def factor(self, p: fmpq) -> arb:
         return ball_power(arb(p), self.p_power) * ball_power(arb(1 - p), self.q_power)
 
+    def most_factor(self) -> arb:
+        return ball_power(arb(self.high), self.p_power) * ball_power(arb(1 - self.low), self.q_power)
+
 
 def log2_size(x: arb) -> float:
     """Roughly, for a ball that excludes 0."""

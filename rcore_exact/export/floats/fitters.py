@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Iterator
 from functools import reduce
 from operator import itemgetter
@@ -93,6 +94,8 @@ class Fitter:
         """True is a proof. Each power costs a rounding, and so may the last scaling."""
         values = [value for *_, value in fit.cells(stretch)]
         later = roundings(stretch.p_power + stretch.q_power + 1)
+        if not _most_size(values) * arb((1, fit.exponent)) * stretch.most_factor() * (1 + later) < sys.float_info.max:
+            return False
         if fit.error * (1 + later) <= (self.rtol - later) * _least_size(values):
             return True
         return (fit.error * (1 + later) + later * _most_size(values)) * arb((1, fit.exponent)) + VANISHING <= self.atol
@@ -184,8 +187,7 @@ class ShortfallFitter(Fitter):
 
     def is_accurate(self, stretch: Stretch, fit: Fit) -> bool:
         unit = arb((1, fit.exponent))
-        most_factor = stretch._replace(q_power=0).factor(stretch.high) * stretch._replace(p_power=0).factor(stretch.low)
-        is_in_range = all(value * unit * most_factor < _MOST_SHORTFALL for *_, value in fit.cells(stretch))
+        is_in_range = all(value * unit * stretch.most_factor() < _MOST_SHORTFALL for *_, value in fit.cells(stretch))
         return is_in_range and super().is_accurate(stretch, fit)
 
 

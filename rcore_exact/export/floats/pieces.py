@@ -12,7 +12,7 @@ from ...arithmetic.rounding import floor_log2, to_double
 from ...runtime.errors import TooLargeError, worded
 from ...runtime.progress import steps
 from .fitters import Fitter, LogarithmFitter, Piece, ShortfallFitter, probes_of
-from .obstacles import POLE, Obstacles
+from .obstacles import PEAK, Obstacles
 from .remainders import Remainders
 from .target import Target
 
@@ -66,7 +66,7 @@ class Tabulation:
             return
         here, *beside = (abs(self.curve.value(low + side * _STEP_BACK * min(low, 1 - high))) for side in (0, -1, 1))
         if all(here > _POLE_GROWTH * each for each in beside):
-            raise self._obstacles.refusal(POLE, low)
+            raise self._obstacles.refusal(PEAK, low)
 
     def _on(self, low: fmpq, high: fmpq) -> Piece | None:
         probes = probes_of(low, high)
@@ -78,9 +78,12 @@ class Tabulation:
         return None if fitter is None else fitter.on(low, high)
 
     def _at(self, p: fmpq) -> Piece:
+        is_defined = not self.curve.value(p).is_nan()
+        self._obstacles.require_none([p] if p > 0 and (is_defined or not self.target.atol) else [])
         return (self._fitter_for([self.curve.value(p)]) or self._usual).at(p)
 
     def _result_at(self, p: fmpq) -> float:
+        self._obstacles.require_a_double(p)
         value = self.curve.value(p)
         if self._near_one is None or value.is_nan():
             return 0.0 if value.contains(0) and value.is_finite() else float(value)
@@ -106,7 +109,7 @@ class Tabulation:
                 found.append(piece)
         raise TooLargeError(
             f"{target.what} needs too many pieces: {_MOST_TRIES:,} tries reached p = {to_double(low):.3g}. Give "
-            f"a larger {worded('rtol', '--rtol')}, or a narrower range with "
+            f"a larger {worded('rtol or atol', '--rtol or --atol')}, or a narrower range with "
             f"{worded('between=(low, high)', '--between LOW:HIGH')}"
         )
 

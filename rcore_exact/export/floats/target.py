@@ -12,6 +12,8 @@ from ...engine.definitions import Definition
 UNIT_ROUNDOFF = fmpq(1, 2**53)
 #: Nearer to 0 than this, a number rounds to 0.
 VANISHING = arb((1, -1075))
+#: A larger value is refused, as its result might overflow.
+LARGEST_RESULT = arb((1, 1023))
 #: The code keeps powers in an int of 32 bits, with room for a sum.
 LARGEST_INT = 2**30
 
