@@ -74,7 +74,12 @@ def working_bits(items: int, cells: int) -> int:
 
 
 def _series_power(base: arb_poly, exponent: int, length: int) -> arb_poly:
+    """Of a series that starts with 1."""
     power = arb_poly([1])
+    if length < exponent.bit_length():  # the binomial series is the shorter way
+        for j in reversed(range(length - 1)):
+            power = 1 + (power * (base - 1)).truncate(length) * arb(fmpq(exponent - j, j + 1))
+        return power
     for bit in bin(exponent)[2:]:
         power = (power * power).truncate(length)
         power = (power * base).truncate(length) if bit == "1" else power

@@ -2,6 +2,7 @@
 
 import math
 import re
+import shutil
 from fractions import Fraction
 from functools import cache
 from math import comb
@@ -12,6 +13,7 @@ from hypothesis import given, settings, strategies as st
 
 import rcore_exact as rc
 from rcore_exact.engine import policy
+from rcore_exact.export.floats.design import design
 from tests import naive, oracles
 from tests.strategies import events
 from tests.written import compiled, dense_sweep, in_python, needs_a_compiler, starts
@@ -25,11 +27,6 @@ def named(v):
         *(f(v, 3, 2) for f in (rc.core, rc.one_core, rc.min_degree, rc.spanning_core, rc.covering, rc.interleaved)),
         *(rc.connectivity(v, 3), rc.component(v, 4, 3), rc.core_size(v, 3, 2, 4), rc.covering(v, 3, 2, printed=True)),
     ]
-
-
-@cache
-def written(quantity, language, log=False):
-    return quantity.to_code(language, log=log)
 
 
 def assert_passes(code, quantity, function=None, *, between=(0.0, 1.0), rtol=1e-12, each=5, **options):
@@ -47,24 +44,21 @@ def cases():
 
 
 @pytest.mark.parametrize(("quantity", "log"), list(cases()))
-def test_each_named_quantity_passes_a_dense_sweep_in_python(quantity, log):
-    code = written(quantity, "python", log)
-    assert "Proved" in code and quantity.label in " ".join(code.split())
-    assert_passes(code, quantity, log=log, each=3)
-
-
-@needs_a_compiler
-@pytest.mark.parametrize(("quantity", "log"), list(cases()))
-def test_each_named_quantity_passes_a_dense_sweep_in_c(quantity, log, tmp_path):
-    code = written(quantity, "c", log)
-    assert_passes(code, quantity, compiled(code, tmp_path).f, log=log, each=3)
+def test_each_named_quantity_passes_a_dense_sweep(quantity, log, tmp_path, monkeypatch):
+    monkeypatch.setattr("rcore_exact.export.code.design", cache(design))  # the two languages share their table
+    python, c = (quantity.to_code(language, log=log) for language in ("python", "c"))
+    assert "Proved" in python and quantity.label in " ".join(python.split())
+    assert_passes(python, quantity, log=log, each=3)
+    if shutil.which("cc") is None:
+        pytest.skip("the C needs a compiler")
+    assert_passes(c, quantity, compiled(c, tmp_path).f, log=log, each=3)
 
 
 @needs_a_compiler
 @pytest.mark.parametrize("quantity", [rc.core(5, 3, 2), rc.one_core(12, 3, 2)], ids=str)
 @pytest.mark.parametrize("log", [False, True])
 def test_fused_multiply_add_keeps_the_bound(quantity, log, tmp_path):
-    code = written(quantity, "c", log)
+    code = quantity.to_code("c", log=log)
     fused, count = re.subn(r"y = y \* (\w) \+ (.*);", r"y = fma(y, \1, \2);", code)
     assert count == 1
     assert_passes(code, quantity, compiled(fused, tmp_path).f, log=log, each=1)

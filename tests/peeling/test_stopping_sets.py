@@ -10,7 +10,7 @@ from hypothesis import given, strategies as st
 
 import rcore_exact as rc
 from rcore_exact.arithmetic.polynomials import newton_sum
-from rcore_exact.models.layouts import checked_table
+from rcore_exact.models.layouts import Independent, checked_table
 from rcore_exact.peeling import stopping_sets
 from rcore_exact.subjects.tables import methods
 from tests import oracles, tables
@@ -86,3 +86,10 @@ def test_the_floor_agrees_with_the_chain_on_a_thousand_items(cells, k, layout):
     )
     assert bounds.lower <= chain.upper and chain.lower <= bounds.upper
     assert bounds.upper - bounds.lower < bounds.upper / 10**5
+
+
+@pytest.mark.parametrize("cells", [7, 10**9])
+def test_two_items_of_two_entries_are_stuck_if_they_pair_up(cells):
+    """Their four entries lie all in one cell, or in two pairs. Many cells take the binomial series."""
+    stuck = stopping_sets.StoppingSets(Independent(2, cells, 2).parts).chances(2)[2]
+    assert stuck.overlaps(arb(fmpq(cells + 3 * cells * (cells - 1), cells**4))) and stuck.rel_accuracy_bits() > 200
