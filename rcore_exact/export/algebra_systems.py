@@ -117,6 +117,9 @@ class Dialect(StrPrinter, ABC):  # type: ignore[misc]
 
     _print_Min = _print_Max = _print_Function
 
+    def _print_Expansion(self, expansion: Expansion) -> str:
+        return expansion._sympystr(self)
+
     def _print_Exp1(self, _: Any) -> str:
         return self.call(self.functions["exp"], [1])
 
@@ -310,8 +313,6 @@ def _expression(kind: type[Dialect], name: str, expression: Any) -> list[str]:
     if isinstance(expression, Expansion) and expression.holds_for != sympy.true:
         title = f"This expansion holds for {expression.holds_for}."
     right = dialect.written(expression)
-    if isinstance(expression, Expansion):  # the largest term first
-        right = " + ".join(map(dialect.written, [*expression._in_order()[0], expression.getO()])).replace("+ -", "- ")
     return [*dialect.comment(title), *dialect.declarations(expression.free_symbols), *dialect.assignment(name, right)]
 
 
@@ -337,12 +338,9 @@ def _lines(thing: Any, kind: type[Dialect], name: str) -> list[str]:
         return _quantity(kind, name, thing._definition)
     if isinstance(thing, Family):
         return _equations(kind, name, thing.to_equations(), f"{thing.label}. {thing.meaning}")
-    if isinstance(thing, fmpq_poly):
-        f = with_a_variable(thing)
-        return kind(name, [sympy.Symbol(f.variable)]).polynomial(f, fmpq_poly(1), f.variable, f.order)
-    if isinstance(thing, Quotient):
-        top, bottom = thing
-        return kind(name, [sympy.Symbol(top.variable)]).polynomial(top, bottom, top.variable, None)
+    if isinstance(thing, fmpq_poly | Quotient):
+        top, bottom = thing if isinstance(thing, Quotient) else (with_a_variable(thing), fmpq_poly(1))
+        return kind(name, [sympy.Symbol(top.variable)]).polynomial(top, bottom, top.variable, top.order)
     if isinstance(thing, fmpq):
         return kind(name).assignment(name, text.number(thing))
     if isinstance(thing, list) and thing and all(isinstance(each, sympy.Eq) for each in thing):

@@ -252,27 +252,28 @@ class Polynomial(fmpq_poly):
             raise InputError(f"the pickle has version {state[0]}, and this release reads {_PICKLE_VERSION}; upgrade")
         super().__init__(fmpq_poly(*state[1:]))
 
-    def _as_text(self) -> str:
-        return text.with_remainder(text.in_full(self, self.variable), self.variable, self.order, latex=False)
-
-    def __repr__(self) -> str:
-        return str(self) if self.order is None else self._as_text()
-
-    def _latex(self, printer: Any) -> str:
-        return text.with_remainder(text.in_full(self, self.variable, latex=True), self.variable, self.order, latex=True)
-
-    def _shortened(self, room: text.Room, *, latex: bool) -> str:
-        terms = text.shortened(self, self.variable, latex=latex, room=room, has_degree=self.order is None)
+    def _in_full(self, *, latex: bool) -> str:
+        terms = text.in_full(self, self.variable, latex=latex)
         return text.with_remainder(terms, self.variable, self.order, latex=latex)
 
+    def _typeset_within(self, room: text.Room) -> str:
+        terms = text.shortened(self, self.variable, latex=True, room=room, has_degree=self.order is None)
+        return text.with_remainder(terms, self.variable, self.order, latex=True)
+
+    def __repr__(self) -> str:
+        return str(self) if self.order is None else self._in_full(latex=False)
+
+    def _latex(self, printer: Any) -> str:
+        return self._in_full(latex=True)
+
     def _in_a_list(self) -> str:
-        return self._shortened(text.LINE, latex=True)
+        return self._typeset_within(text.LINE)
 
     def _repr_latex_(self) -> str:
-        return for_a_notebook(self._shortened(text.PAGE, latex=True))
+        return for_a_notebook(self._typeset_within(text.PAGE))
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
-        printer.text(self._as_text())
+        printer.text(self._in_full(latex=False))
 
     def _sympy_(self) -> Any:
         from ..symbolic import expressions

@@ -174,8 +174,8 @@ def printable(expression: Any) -> Any:
     Examples
     --------
     >>> import sympy
-    >>> slope = sympy.factor((rc.connectivity(4, 3) * 10**5000).derivative().to_sympy())
-    >>> len(str(rc.printable(slope))) > 5000
+    >>> slope = sympy.Add((rc.connectivity(4, 3) * 10**5000).to_sympy().diff(), 1)
+    >>> len(str(rc.printable(slope))) > 15_000
     True
     >>> rc.printable(slope) == slope
     True

@@ -23,13 +23,6 @@ _BY_ENDING = {
 }
 
 
-def _exact_result(built: Any, variable: str, order: str | None, terms: str | None, asymptotic: bool) -> Any:
-    if isinstance(built, Family):
-        return family_formula(built, variable, order, terms, asymptotic)
-    f = expanded(built, variable, order, terms)
-    return f[0] if f[1].is_one() else f
-
-
 def code(
     quantity: options.Name,
     parameters: names.SizeOrName,
@@ -108,10 +101,13 @@ def code(
     thing: Any = built
     if output is not None:
         Path(output).parent.stat()  # so that a missing folder fails before the work
-    if is_expanded or equations:
-        thing = (
-            built.to_equations(indexed=True) if equations else _exact_result(built, variable, order, terms, asymptotic)
-        )
+    if equations:
+        thing = built.to_equations(indexed=True)
+    elif is_expanded:
+        if isinstance(built, Family):
+            thing = family_formula(built, variable, order, terms, asymptotic)
+        else:
+            thing = expanded(built, variable, order, terms)
     text = rc.to_code(
         thing, language, name=name, rtol=rtol, log=log, atol=atol, between=options.pair("between", between)
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
@@ -61,6 +62,9 @@ class Stretch(NamedTuple):
     def factor(self, p: fmpq) -> arb:
         return ball_power(arb(p), self.p_power) * ball_power(arb(1 - p), self.q_power)
 
+    def least_factor(self) -> arb:
+        return ball_power(arb(self.low), self.p_power) * ball_power(arb(1 - self.high), self.q_power)
+
     def most_factor(self) -> arb:
         return ball_power(arb(self.high), self.p_power) * ball_power(arb(1 - self.low), self.q_power)
 
@@ -68,6 +72,11 @@ class Stretch(NamedTuple):
 def log2_size(x: arb) -> float:
     """Roughly, for a ball that excludes 0."""
     return float(abs(x).log() / arb.const_log2())
+
+
+def _value_of(f: Ratio, p: fmpq) -> arb:
+    bottom = f.bottom(p)
+    return arb(f.top(p) / bottom) if bottom else arb.nan()
 
 
 class Curve:
@@ -79,13 +88,12 @@ class Curve:
         self.exact = exact
         #: Whether the code has no use for the digits of a value that rounds to 0.
         self.may_vanish = may_vanish
-        self.values: dict[fmpq, arb] = {}
+        self._values: dict[fmpq, arb] = {}
         #: A guess at the bits that cancel, from its last value's first ball.
         self._lost = 0
 
-    def _certified(self, p: fmpq, may_vanish: bool) -> arb:
-        def is_enough(x: arb) -> bool:
-            return x.rel_accuracy_bits() >= VALUE_BITS or (may_vanish and abs(x) < VANISHING)
+    def _certified(self, p: fmpq, is_enough: Callable[[arb], bool]) -> arb:
+        accuracies: list[int] = []
 
         def settle(x: Result) -> arb | None:
             if not isinstance(x, arb):
@@ -93,28 +101,30 @@ class Curve:
             accuracies.append(x.rel_accuracy_bits())
             return x if is_enough(x) else None
 
-        accuracies: list[int] = []
-        if p in self.values and (self.values[p].is_nan() or is_enough(self.values[p])):
-            return self.values[p]
         value = arb.nan()
-        if self.exact is not None:
-            bottom = self.exact.bottom(p)
-            return self.values.setdefault(p, arb(self.exact.top(p) / bottom) if bottom else value)
         with unless_undefined():
             value = certified(self.definition, p, VALUE_BITS + self._lost, settle)
         if accuracies:
             cancelled = VALUE_BITS + self._lost - max(0, accuracies[0])
             margin = _LOSS_MARGIN if accuracies[0] > 0 else 2
             self._lost = int(min(_MOST_LOST_BITS, max(0, margin * (cancelled + GUARD_BITS))))
-        self.values[p] = value
         return value
 
+    def _remembered(self, p: fmpq, may_vanish: bool) -> arb:
+        def is_enough(x: arb) -> bool:
+            return x.rel_accuracy_bits() >= VALUE_BITS or (may_vanish and abs(x) < VANISHING)
+
+        known = self._values.get(p)
+        if known is None or not (known.is_nan() or is_enough(known)):
+            self._values[p] = self._certified(p, is_enough) if self.exact is None else _value_of(self.exact, p)
+        return self._values[p]
+
     def value(self, p: fmpq) -> arb:
-        return self._certified(p, self.may_vanish)
+        return self._remembered(p, self.may_vanish)
 
     def accurate(self, p: fmpq) -> arb:
         """However small it is."""
-        return self._certified(p, False)
+        return self._remembered(p, False)
 
     def slope_at(self, end: int) -> float:
         """About the power of the distance to that end which it is like. It is negative at a pole."""

@@ -212,17 +212,13 @@ class LogarithmFitter(Fitter):
         return share.min(_LOOSEST) * _least_size([*probes.values()]) if is_roomy else arb(0)
 
     def is_accurate(self, stretch: Stretch, fit: Fit) -> bool:
-        scale, p_only, q_only = (
-            fit.exponent * arb.const_log2(),
-            stretch._replace(q_power=0),
-            stretch._replace(p_power=0),
-        )
+        scale = fit.exponent * arb.const_log2()
         for start, stop, value in fit.cells(stretch):
             if not value > 2 * fit.error:
                 return False
-            own = scale + value.log()
-            most = own + (p_only.factor(stop) * q_only.factor(start)).log()
-            least = own + (p_only.factor(start) * q_only.factor(stop)).log()  # NaN at an end
+            own, cell = scale + value.log(), stretch._replace(low=start, high=stop)
+            most = own + cell.most_factor().log()
+            least = own + cell.least_factor().log()  # NaN at an end
             size = -most if most < 0 else least
             if not fit.error / (value - fit.error) <= self._allowed_share(size, abs(scale) + abs(value.log())):
                 return False

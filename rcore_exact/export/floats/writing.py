@@ -174,7 +174,7 @@ class Writer(ABC):
             columns["power"] = [a + b for a, b in zip(columns.pop("p_power"), columns.pop("q_power"))]
         return {name: column for name, column in columns.items() if name not in _OPTIONAL or any(column)}
 
-    def _table(self, pieces: list[Piece], fields: dict[str, str]) -> list[str]:
+    def _table(self, pieces: list[Piece], columns: dict[str, list[float]], fields: dict[str, str]) -> list[str]:
         factors = "".join(factor for name, factor in _OPTIONAL.items() if name in fields)
         about = (
             f"From each start up to the next, the quantity is {factors}2^exponent times a polynomial in "
@@ -184,7 +184,7 @@ class Writer(ABC):
         )
         rows = [
             (list(map(self.number, row)), list(map(self.number, reversed(piece.coefficients))))
-            for row, piece in zip(zip(*self._columns(pieces).values()), pieces)
+            for row, piece in zip(zip(*columns.values()), pieces)
         ]
         comment = [f"{self.comment} {line}" for line in textwrap.wrap(about, _WIDTH - 2 * len(_INDENT))]
         return [*comment, *self.table(fields, rows)]
@@ -192,14 +192,16 @@ class Writer(ABC):
     def _pieces(self, found: Pieces) -> tuple[list[str], list[str]]:
         """The table, and the lines that use it."""
         pieces, lines = found.pieces, []
-        fields = {name: "double" if name in _DOUBLES else "int" for name in self._columns(pieces)}
+        columns = self._columns(pieces)
+        fields = {name: "double" if name in _DOUBLES else "int" for name in columns}
+        table = self._table(pieces, columns, fields)
         for end, result in zip((self.target.low, self.target.high), found.at_the_ends):
             lines += self.block("if", f"p == {self.number(to_double(end))}", [self._returns(self.number(result))])
         lines += self.look_up(fields, len(pieces))
         if self.target.log:
-            return self._table(pieces, fields), [*lines, *self._logarithm(pieces, fields)]
+            return table, [*lines, *self._logarithm(pieces, fields)]
         steps, product = self._product(self.field("power") if "power" in fields else None)
-        return self._table(pieces, fields), [*lines, *steps, self._returns(self._clamped(product))]
+        return table, [*lines, *steps, self._returns(self._clamped(product))]
 
     def text(self, title: list[str], design: ShortSum | Pieces) -> str:
         """`title` is the paragraphs that say what the function is."""
