@@ -16,6 +16,7 @@ from .arithmetic.rounding import to_double
 from .engine import policy
 from .engine.coverage import has_bounds
 from .engine.definitions import Definition, models
+from .engine.guesses import busy_edges
 from .engine.narrowing import Effort
 from .models.hypergraphs import EdgeCount, Point
 from .quantities import enclosing, evaluation
@@ -56,13 +57,7 @@ def busy_range(definition: Definition) -> fmpq:
     reaches = []
     for part in definition.walk():
         for model in part.own_models if not part.parts or hasattr(part, "r") else ():
-            v, k = model.v, model.k
-            log_v, r = math.log(v + 1), getattr(part, "r", 1)
-            try:
-                edges = math.ceil(v * (log_v + 3 * r) / k)
-            except OverflowError:
-                edges = v * (math.ceil(log_v) + 3 * r) // k
-            reaches.append(fmpq(edges, max(1, model.possible)))
+            reaches.append(fmpq(busy_edges(part, model), max(1, model.possible)))
     reach = min(reaches, default=fmpq(1))
     return reach if 3 * reach < 1 else fmpq(1)
 

@@ -200,8 +200,14 @@ def listed(name: str, values: Any) -> list[Any]:
 
 def require_a_short_binomial(v: int, k: int) -> None:
     smaller = max(1, min(k, v - k))
-    if (bits := smaller * (3 * v // smaller).bit_length()) > _LONG_BITS:  # C(v,k) <= (3v/k)**k
-        what = f"working with C({shown(v)}, {shown(k)}) possible edges"
+    bits = smaller * (3 * v // smaller).bit_length()  # C(v,k) <= (3v/k)**k
+    require_a_short_count(bits, f"C({shown(v)}, {shown(k)}) possible edges")
+
+
+def require_a_short_count(bits: int, counted: str) -> None:
+    """Of a number of edges, which a smaller k would shorten."""
+    if bits > _LONG_BITS:
+        what = f"working with {counted}"
         require_room(_COPIES * bits // 8, what, "Use a smaller k")
         require_quick_preparation(bits / _BINOMIAL_BITS_A_SECOND, what, "Use a smaller k")
 

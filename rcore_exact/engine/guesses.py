@@ -15,7 +15,7 @@ from flint import fmpq
 
 from ..arithmetic.conversions import log2_of
 from ..arithmetic.rings import Intervals, Jets, NearWholes, Ring, TruncatedSeries
-from ..models.hypergraphs import Complete
+from ..models.hypergraphs import EdgeModel
 from ..runtime.limits import ASTRONOMICAL
 from .costs import Cost, Extent, Work, clipped, log2_binomial, rough_binomial
 from .definitions import Definition, Named, parts_first
@@ -98,6 +98,16 @@ def magnification(definition: Definition) -> float:
     return 0.0
 
 
+@singledispatch
+def busy_edges(definition: Definition, model: EdgeModel) -> int:
+    """A number of edges by which it is well past its threshold. By default that of connectivity, or of an r-core."""
+    log_v, r = math.log(model.v + 1), getattr(definition, "r", 1)
+    try:
+        return math.ceil(model.v * (log_v + 3 * r) / model.k)
+    except OverflowError:
+        return model.v * (math.ceil(log_v) + 3 * r) // model.k
+
+
 def combined_loss(definition: Definition) -> float:
     """The bits lost as rounding errors pile up on their way through a combination."""
     if not definition.parts:
@@ -128,8 +138,7 @@ def finer(ring: AnyRing, lost: Callable[[Family, fmpq], float], definition: Fami
 
 
 def rough_edges(named: Named) -> float:
-    model = named.model
-    return rough_binomial(model.v, model.k) if isinstance(model, Complete) else clipped(model.possible)
+    return clipped(named.model.possible_at_most)
 
 
 def power_loss(model: Named) -> float:

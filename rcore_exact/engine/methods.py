@@ -200,6 +200,15 @@ def from_the_whole_polynomial(f: Definition, ring: TruncatedSeries) -> Route | N
     return None if is_about_zero(ring) else Route(Cost(), ring.element, (value.of(f, Polynomials(ring.line)),))
 
 
+def in_powers_of_q(f: Definition, ring: Polynomials) -> Route | None:
+    """For a formula in powers of q. Each of those has one term there, and coefficients often stay short."""
+    if ring.is_in_q:
+        return None
+    size, (terms, bits) = extent(f), dimensions(ring, extent(f))
+    cost = shift_cost(terms, bits - max(0.0, size.bits - size.q_bits - size.degree))
+    return Route(cost, lambda in_q: in_q(ring.q), (value.of(f, Polynomials(1 - X)),))
+
+
 def series(definition: Definition, order: int, smaller: str = "a lower order", line: fmpq_poly = X) -> fmpq_poly:
     """Below that order, in the variable for which p is `line`.
 

@@ -8,6 +8,7 @@ from typing import Any
 from flint import fmpz_poly
 
 from ..arithmetic.rings import Polynomials, RationalFunctions
+from ..models.hypergraphs import Point
 from .costs import Cost, Work, clipped, product_seconds
 from .definitions import Definition, Event
 from .guesses import extent, rough_edges
@@ -81,7 +82,7 @@ def callback_cost(sizes: int) -> Cost:
 
 
 @singledispatch
-def testing_cost(event: Any, entries: float) -> Cost:
+def testing_cost(event: Any, entries: float, point: Point) -> Cost:
     """Of finding whether one drawn hypergraph has the event, beyond what peeling it would take."""
     return Cost()
 

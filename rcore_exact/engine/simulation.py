@@ -13,7 +13,7 @@ from ..arithmetic.compiling import can_compile
 from ..arithmetic.rounding import to_double
 from ..models import compiled_peeling, sampling
 from ..models.counting import count_hits
-from ..models.hypergraphs import Complete, Point
+from ..models.hypergraphs import Point, Symmetric
 from ..models.sampling import MOST_VERTICES, Batch
 from ..runtime.limits import current_limits
 from ..runtime.threads import thread_count
@@ -70,8 +70,8 @@ class Trials:
 def event_hits(event: Event, point: Point, trials: int, seed: int) -> Job[int]:
     model = event.model
     drawn = clipped(to_double(model.edges_drawn(point)))
-    work = Trials(trials, model.k, clipped(model.v) + clipped(model.k) * drawn + 1)
-    cost = work.in_numpy + testing_cost(event, work.entries).repeated(clipped(trials))
+    work = Trials(trials, model.k, clipped(model.vertices_drawn) + clipped(model.k) * drawn + 1)
+    cost = work.in_numpy + testing_cost(event, work.entries, point).repeated(clipped(trials))
 
     def holds_compiled(batch: Batch) -> Array:
         return event.holds(compiled_peeling.CompiledBatch(batch.trials, batch.v, batch.edges))
@@ -82,7 +82,7 @@ def event_hits(event: Event, point: Point, trials: int, seed: int) -> Job[int]:
         compiles = (
             cost.seconds * machine.PEELING_SHARE > machine.COMPILER_SECONDS
             and cost.memory + machine.COMPILER_BYTES <= current_limits().memory
-            and work.can_be_compiled(model.v)
+            and work.can_be_compiled(model.vertices_drawn)
             and can_compile()
         )
         holds, other_bytes = (holds_compiled, machine.COMPILER_BYTES) if compiles else (event.holds, 0)
@@ -102,6 +102,6 @@ def default_event_trials(event: Event, point: Point) -> int:
 
 def can_simulate(event: Event, point: Point) -> bool:
     """With the default trials, within the limits. It does not wait for a long C(v,k) to find out."""
-    if isinstance(event.model, Complete) and log2_binomial(event.v, event.k) > _MOST_PRICED_BITS:
+    if isinstance(event.model, Symmetric) and log2_binomial(event.v, event.k) > _MOST_PRICED_BITS:
         return False
     return affordable(event_hits(event, point, default_event_trials(event, point), 0).cost)

@@ -1,4 +1,4 @@
-"""What is random, and how to draw it. Internal. Only `hypergraphs`, `tables` and `layouts` are free of NumPy."""
+"""What is random, and how to draw it. Internal. The models themselves are free of NumPy."""
 
 from __future__ import annotations
 

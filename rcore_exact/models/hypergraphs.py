@@ -10,7 +10,7 @@ from abc import abstractmethod
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, product
 from math import factorial
 from typing import TYPE_CHECKING, ClassVar, NamedTuple, TypeAlias
 
@@ -32,6 +32,13 @@ class EdgeCount(NamedTuple):
 
 #: An edge probability, or an exact number of edges.
 Point: TypeAlias = fmpq | EdgeCount
+
+
+def _just(possible: int, m: int, present: int, edges: int) -> arb:
+    """With m of the possible edges: the chance that, of so many given ones, just some given ones are present."""
+    if not 0 <= m - present <= possible - edges:
+        return arb(0)
+    return (log_binomial(possible - edges, m - present) - log_binomial(possible, m)).exp()
 
 
 @dataclass(frozen=True)
@@ -61,12 +68,23 @@ class EdgeModel(Model):
     def has_edges(self) -> bool:
         return self.possible > 0
 
+    @property
+    def vertices_drawn(self) -> int:
+        """Of each hypergraph that its sampler gives."""
+        return self.v
+
     def p_for(self, expected_edges: fmpq) -> fmpq:
         """The meaning of `edges=`."""
         return expected_edges / self.possible if self.possible else fmpq(0)
 
     def expected_edges(self, point: Point) -> fmpq:
         return fmpq(point.m) if isinstance(point, EdgeCount) else self.possible * point
+
+    def absent_at(self, point: Point, edges: int) -> arb:
+        """The chance that so many given edges are all absent."""
+        if not isinstance(point, EdgeCount):
+            return (edges * log_complement(point)).exp()
+        return _just(self.possible, point.m, 0, edges)
 
     def edges_drawn(self, point: Point) -> fmpq:
         """At most how many edges its sampler handles in a typical trial."""
@@ -76,8 +94,8 @@ class EdgeModel(Model):
         from . import sampling
 
         if isinstance(point, EdgeCount):
-            return sampling.some_of(self.edges(), self.v, self.k, point.m)
-        return sampling.each_of(self.edges(), self.v, self.k, point)
+            return sampling.some_of(self.edges(), self.vertices_drawn, self.k, point.m)
+        return sampling.each_of(self.edges(), self.vertices_drawn, self.k, point)
 
     def at(self, point: Point) -> EdgeModel:
         """The model that its bounds are registered for there."""
@@ -85,15 +103,17 @@ class EdgeModel(Model):
 
 
 @dataclass(frozen=True)
-class Complete(EdgeModel):
-    """Any k of the vertices may be an edge."""
+class Symmetric(EdgeModel):
+    """Any k of the vertices may be joined. A vertex may take several forms in an edge, as a variable has two signs.
 
-    @property
-    def label(self) -> str:
-        return "H(v,p)"
+    In an edge, form f of vertex j is numbered j * forms + f.
+    """
+
+    forms: ClassVar[int] = 1
 
     def edges(self) -> Iterable[tuple[int, ...]]:
-        return combinations(range(self.v), self.k)
+        for vertices in combinations(range(self.v), self.k):
+            yield from product(*(range(j * self.forms, (j + 1) * self.forms) for j in vertices))
 
     @cached_property
     def possible(self) -> int:
@@ -107,6 +127,10 @@ class Complete(EdgeModel):
     def has_edges(self) -> bool:
         return self.v >= self.k
 
+    @property
+    def vertices_drawn(self) -> int:
+        return self.v * self.forms
+
     def edges_drawn(self, point: Point) -> fmpq:
         return min(fmpq(self.possible), self.expected_edges(point) * 3 / 2)  # repeats are drawn too
 
@@ -117,8 +141,17 @@ class Complete(EdgeModel):
         if 2 * self.expected_edges(point) >= self.possible:
             return super().sampler(point)
         if isinstance(point, EdgeCount):
-            return sampling.few_subsets(self.v, self.k, point.m)
-        return sampling.rare_subsets(self.v, self.k, point, self.expected_edges(point))
+            return sampling.few_subsets(self.v, self.k, self.forms, point.m)
+        return sampling.rare_subsets(self.v, self.k, self.forms, point, self.expected_edges(point))
+
+
+@dataclass(frozen=True)
+class Complete(Symmetric):
+    """Any k of the vertices may be an edge."""
+
+    @property
+    def label(self) -> str:
+        return "H(v,p)"
 
     def at(self, point: Point) -> RandomEdges | GivenEdges:
         return (
@@ -146,8 +179,7 @@ class RandomEdges(Complete):
         return arb(1)
 
     def absent(self, edges: int) -> arb:
-        """The chance that so many given edges are all absent."""
-        return (edges * log_complement(self.p)).exp()
+        return self.absent_at(self.p, edges)
 
     def chance(self, counts: fmpq_poly, edges: int) -> arb:
         """Of an event about that many given edges, from its edge polynomial."""
@@ -184,21 +216,14 @@ class GivenEdges(Complete):
         """The mean of any count is at most this times that in H(v,p)."""
         return 1 / mass(self.possible, self.p, self.m)
 
-    def _just(self, present: int, edges: int) -> arb:
-        """The chance that, of so many given edges, just some given ones are present."""
-        if not 0 <= self.m - present <= self.possible - edges:
-            return arb(0)
-        return (log_binomial(self.possible - edges, self.m - present) - log_binomial(self.possible, self.m)).exp()
-
     def absent(self, edges: int) -> arb:
-        """The chance that so many given edges are all absent."""
-        return self._just(0, edges)
+        return self.absent_at(EdgeCount(self.m), edges)
 
     def chance(self, counts: fmpq_poly, edges: int) -> arb:
         """Of an event about that many given edges, from its edge polynomial."""
         others = self.possible - edges
         fewest = max(0, self.m - others)
-        total, each = arb(0), self._just(fewest, edges)
+        total, each = arb(0), _just(self.possible, self.m, fewest, edges)
         for j in range(fewest, min(counts.degree(), self.m) + 1):
             total += counts[j] * each
             each = each * (self.m - j) / (others - self.m + j + 1)
@@ -217,6 +242,32 @@ class GivenEdges(Complete):
         """At least the mean number that repeat a vertex or an edge, if tuples are drawn until m do not."""
         edge_draws = self.m + fmpq(self.m * (self.m - 1), 2 * (self.possible - self.m))
         return edge_draws * self.tuples_an_edge / self.possible - self.m
+
+
+@dataclass(frozen=True)
+class Rounds(Symmetric):
+    """Several independent rounds of H(v,p) or G(v,m). A point, and the possible edges, are those of each round.
+
+    They are drawn as one hypergraph, in which vertex j of round i is numbered i * v + j.
+    """
+
+    rounds: int
+
+    @property
+    def label(self) -> str:
+        return "rounds of H(v,p)"
+
+    @property
+    def vertices_drawn(self) -> int:
+        return self.rounds * self.v
+
+    def edges_drawn(self, point: Point) -> fmpq:
+        return self.rounds * super().edges_drawn(point)
+
+    def sampler(self, point: Point) -> Sampler:
+        from . import sampling
+
+        return sampling.side_by_side(Complete(self.v, self.k).sampler(point), self.rounds)
 
 
 #: Both give a chance to "these edges are present and those are absent", of which every series at large v is a sum.

@@ -29,9 +29,13 @@ class Batch:
         return np.bincount(self.edges.ravel(), minlength=self.trials * self.v).reshape(self.trials, self.v)
 
     def core(self, r: int) -> Batch:
+        return self.peeled(lambda degree, edges: degree.take(edges) < r)
+
+    def peeled(self, is_loose: Callable[[Array, Array], Array]) -> Batch:
+        """What is left once no edge has a loose end. `is_loose` tells that from the degrees and the edges."""
         edges, degree = self.edges, self.degrees().ravel().astype(np.int32)
         while edges.size:
-            leaving = (degree.take(edges) < r).any(axis=0)
+            leaving = is_loose(degree, edges).any(axis=0)
             if not leaving.any():
                 break
             np.subtract.at(degree, edges.compress(leaving, axis=1).ravel(), np.int32(1))
@@ -52,10 +56,23 @@ class Batch:
             edges = edges.compress((edges != edges[0]).any(axis=0), axis=1)
         return np.asarray(root.reshape(self.trials, self.v) % max(self.v, 1))
 
+    def component_sizes(self) -> Array:
+        """For each trial and vertex, the size of the component whose least vertex it is, or else 0."""
+        least = self.components() + indices(self.trials)[:, None] * self.v
+        return np.bincount(least.ravel(), minlength=self.trials * self.v).reshape(self.trials, self.v)
+
+    @property
+    def trial_of_edges(self) -> Array:
+        return (self.edges[0] // self.v).astype(np.intp, copy=False)
+
+    def edge_counts(self) -> Array:
+        """For each trial, the number of its edges."""
+        return np.bincount(self.trial_of_edges, minlength=self.trials)
+
     def has_edges(self) -> Array:
         """For each trial, whether it has an edge."""
         found = np.zeros(self.trials, dtype=bool)
-        found[(self.edges[0] // self.v).astype(np.intp, copy=False)] = True
+        found[self.trial_of_edges] = True
         return found
 
     def touched(self) -> Array:
@@ -157,33 +174,58 @@ def each_of(edges: Iterable[tuple[int, ...]], v: int, k: int, p: fmpq) -> Sample
     return _from_a_list(edges, v, k, lambda rng, shape: rng.random(shape) < to_double(p))
 
 
-def few_subsets(v: int, k: int, m: int) -> Sampler:
+def _uniform_edges(rng: np.random.Generator, v: int, k: int, forms: int, count: int) -> Callable[[], Array]:
+    """Their random numbers are drawn at once, and the rest is left to the result, which may be called once."""
+    ranks = random_ranks(rng, v, k, count)
+    if forms == 1:
+        return lambda: subsets(ranks)
+    chosen_forms = rng.integers(forms, size=(k, count))
+    return lambda: subsets(ranks) * forms + chosen_forms
+
+
+def few_subsets(v: int, k: int, forms: int, m: int) -> Sampler:
     """G(v,m), without listing its possible edges. Each repeated edge is drawn again."""
+    width = v * forms
 
     def sparse(rng: np.random.Generator, trials: int) -> Drawn:
-        edges = np.empty((k, 0), dtype=np.int64)
-        while (offsets := np.repeat(indices(trials) * v, m - np.bincount(edges[0] // v, minlength=trials))).size:
-            more = subsets(random_ranks(rng, v, k, offsets.size)) + offsets
-            edges = _without_repeats(np.concatenate([edges, more], axis=1), v, trials)
-        return lambda: Batch(trials, v, edges)
+        batch = Batch(trials, width, np.empty((k, 0), dtype=np.int64))
+        while (offsets := np.repeat(indices(trials) * width, m - batch.edge_counts())).size:
+            more = _uniform_edges(rng, v, k, forms, offsets.size)() + offsets
+            batch = Batch(trials, width, _without_repeats(np.concatenate([batch.edges, more], axis=1), width, trials))
+        return lambda: batch
 
     return sparse
 
 
-def rare_subsets(v: int, k: int, p: fmpq, expected_edges: fmpq) -> Sampler:
+def rare_subsets(v: int, k: int, forms: int, p: fmpq, expected_edges: fmpq) -> Sampler:
     """H(v,p), without listing its possible edges."""
-    chance = to_double(p)
+    chance, width = to_double(p), v * forms
     # Drawing each edge Poisson(-log q) times, and dropping repeats, keeps it with chance exactly p.
     draws = to_double(expected_edges) * (-math.log1p(-chance) / chance if chance else 1.0)
 
     def sparse(rng: np.random.Generator, trials: int) -> Drawn:
-        offsets = np.repeat(indices(trials) * v, rng.poisson(draws, size=trials))
+        offsets = np.repeat(indices(trials) * width, rng.poisson(draws, size=trials))
         if not offsets.size:
-            return lambda: Batch(trials, v, np.empty((k, 0), dtype=np.int64))
-        ranks = random_ranks(rng, v, k, offsets.size)
-        return lambda: Batch(trials, v, _without_repeats(subsets(ranks) + offsets, v, trials))
+            return lambda: Batch(trials, width, np.empty((k, 0), dtype=np.int64))
+        edges = _uniform_edges(rng, v, k, forms, offsets.size)
+        return lambda: Batch(trials, width, _without_repeats(edges() + offsets, width, trials))
 
     return sparse
+
+
+def side_by_side(sample: Sampler, copies: int) -> Sampler:
+    """Each trial is that many trials of the sampler, on vertices of their own."""
+
+    def together(rng: np.random.Generator, trials: int) -> Drawn:
+        drawn = sample(rng, trials * copies)
+
+        def batch() -> Batch:
+            apart = drawn()
+            return Batch(trials, apart.v * copies, apart.edges)
+
+        return batch
+
+    return together
 
 
 #: The cells of that many tables in turn: k rows, with a column for each item.

@@ -165,6 +165,10 @@ def binomial_bound(n: int, k: int) -> Bound:
     return math.comb(n, k) if min(k, n - k) * n.bit_length() <= _LONGEST_BITS else math.inf
 
 
+def power_bound(base: int, exponent: int, times: Bound) -> Bound:
+    return _times(base**exponent, times) if exponent * base.bit_length() <= _LONGEST_BITS else math.inf if times else 0
+
+
 def _plus(a: Bound, b: Bound) -> Bound:
     return math.inf if math.inf in (a, b) else a + b
 

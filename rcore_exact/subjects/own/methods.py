@@ -11,15 +11,16 @@ from weakref import WeakKeyDictionary
 
 from flint import fmpq
 
-from ...arithmetic.polynomials import X
 from ...arithmetic.rings import Balls, ExpandedRing, Jets, Polynomials, RationalFunctions, Ring, TruncatedSeries
 from ...engine import certifying, guesses, output_costs
 from ...engine.costs import Cost, Extent, Work, clipped, in_turn, rough_binomial
 from ...engine.definitions import Definition
+from ...engine.methods import in_powers_of_q
 from ...engine.planning import value_plan
 from ...engine.prices import machine
 from ...engine.registry import Route, counts, share_given_edges, value
-from ...engine.ring_costs import elements_grow, ring_cost, shift_cost
+from ...engine.ring_costs import elements_grow, ring_cost
+from ...models.hypergraphs import Point
 from ...runtime.limits import ASTRONOMICAL
 from . import tape
 from .composition import Called
@@ -200,14 +201,7 @@ def _is_the_users(f: Formula) -> bool:
     return True
 
 
-@value.method("in powers of q", Formula, Polynomials)
-def in_powers_of_q(f: Formula, ring: Polynomials) -> Route | None:
-    """There a power of q has one term, and coefficients often stay short."""
-    if ring.line != X:
-        return None
-    size = guesses.extent(f)
-    cost = shift_cost(size.degree + 1, min(size.bits, size.q_bits + size.degree))
-    return Route(cost, lambda in_q: in_q(1 - X), (value.of(f, Polynomials(1 - X)),))
+value.method("in powers of q", Formula, Polynomials)(in_powers_of_q)
 
 
 # The user's event.
@@ -253,5 +247,5 @@ def share_by_enumeration(event: OwnEvent, ring: TruncatedSeries) -> Route:
 
 
 @output_costs.testing_cost.register(OwnEvent)
-def _calling_the_predicate(event: OwnEvent, entries: float) -> Cost:
+def _calling_the_predicate(event: OwnEvent, entries: float, point: Point) -> Cost:
     return Cost(machine.PREDICATE_SECONDS + machine.PREDICATE_ENTRY_SECONDS * entries, machine.OBJECT_BYTES * entries)
