@@ -14,20 +14,29 @@ from .quantities.constructors import (
     Bounds as Bounds,
     algorithm1 as algorithm1,
     component as component,
+    component_count as component_count,
+    component_count_distribution as component_count_distribution,
     connectivity as connectivity,
     core as core,
+    core_edges as core_edges,
+    core_edges_distribution as core_edges_distribution,
     core_size as core_size,
     core_size_distribution as core_size_distribution,
     covering as covering,
     crossing_edges as crossing_edges,
     geometric_bound as geometric_bound,
     interleaved as interleaved,
+    interleaved_core as interleaved_core,
     interleaving_bounds as interleaving_bounds,
+    largest_component as largest_component,
+    largest_component_distribution as largest_component_distribution,
     min_degree as min_degree,
     one_core as one_core,
+    pure_literal as pure_literal,
+    satisfiable as satisfiable,
     spanning_core as spanning_core,
 )
-from .quantities.distribution import CoreSizeDistribution as CoreSizeDistribution
+from .quantities.distribution import CoreSizeDistribution as CoreSizeDistribution, Distribution as Distribution
 from .quantities.explanation import Explanation as Explanation, RouteEstimate as RouteEstimate
 from .quantities.family import Family as Family
 from .quantities.own import event as event, formula as formula, p as p

@@ -22,11 +22,11 @@ from .models.hypergraphs import EdgeCount, Point
 from .quantities import enclosing, evaluation
 from .quantities.quantity import Quantity, definition_of
 from .quantities.simulating import simulate
+from .results.charts import axes
 from .runtime.errors import InputError, PrecisionError, TooLargeError, import_extra, shown, unless_undefined
 from .runtime.progress import progress_bar, steps
 from .runtime.public import public
 
-FIGURE = {"figsize": (7, 4.2), "layout": "constrained"}
 _AXIS_LABELS = {
     "p": "edge probability p",
     "edges": "expected edges",
@@ -41,15 +41,6 @@ _WILD = 10.0
 _TAME_RANGE = (-0.1, 2.1)
 # matplotlib overflows on heights near the largest float.
 _LARGEST_DRAWN = 1e250
-
-
-def axes(ax: Any) -> Any:
-    """The given Axes, or those of a new figure."""
-    if ax is None:
-        return import_extra("matplotlib.pyplot", "plot").subplots(**FIGURE)[1]
-    if not hasattr(ax, "set_xlabel"):
-        raise InputError(f"ax must be a matplotlib Axes, or None for a new figure; got {shown(ax)}")
-    return ax
 
 
 def busy_range(definition: Definition) -> fmpq:

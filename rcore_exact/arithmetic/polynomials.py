@@ -117,3 +117,14 @@ def binomial_polynomials(n: fmpq_poly, count: int) -> list[fmpq_poly]:
     for j in range(1, count):
         binomials.append(binomials[-1] * (n - j + 1) / j)
     return binomials
+
+
+def mean_given_edges(series: Sequence[fmpq], m: int, possible: int) -> fmpq:
+    """From the terms up to p**m of a mean in H(v,p), that mean given just m of the possible edges.
+
+    Each p**j stands for the chance that j given edges are present.
+    """
+    mean = fmpq(0)
+    for j in reversed(range(min(m + 1, len(series)))):
+        mean = series[j] + (mean * fmpq(m - j, possible - j) if j < m else 0)
+    return mean

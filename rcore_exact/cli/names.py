@@ -11,9 +11,8 @@ from typing import Annotated, Any
 
 from flint import fmpq
 
-from ..arithmetic.conversions import listed
 from ..quantities.constructors import CONSTRUCTORS, Bounds, algorithm1, geometric_bound
-from ..quantities.distribution import CoreSizeDistribution
+from ..quantities.distribution import Distribution
 from ..quantities.family import Family
 from ..quantities.own import p
 from ..quantities.quantity import Quantity, operand
@@ -24,7 +23,9 @@ from .expressions import Attribute, Call, Instruction, Literal, Name, Operator, 
 _DASHED = re.compile("|".join(name.replace("_", "[-_]") for name in sorted(CONSTRUCTORS, key=len, reverse=True)))
 _OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 _LONGEST_CAUSE = 100
-_METHODS = ("derivative", "rescale")
+# Of a distribution that has more of them than vertices.
+_MOST_ENTRIES = 100_000
+_METHODS, _DISTRIBUTION_METHODS = ("derivative", "rescale"), ("mean", "variance", "at_least", "at_most")
 # A longer power of whole numbers stays a quantity, whose price is checked.
 _LONGEST_POWER_BITS = 10**5
 
@@ -133,7 +134,11 @@ def _called(call: Call, stack: list[Any]) -> Any:
     """Its arguments, and a method's object, come off the stack."""
     given = list(zip(call.keywords, reversed([stack.pop() for _ in call.keywords])))
     arguments, keywords = [x for key, x in given if not key], {key: x for key, x in given if key}
-    if call.is_method:
+    if call.is_method and call.name in _DISTRIBUTION_METHODS:
+        if not isinstance(distribution := stack.pop(), Distribution):
+            raise InputError(f"{call.name} is a method of a distribution, such as core_size_distribution")
+        function = getattr(distribution, call.name)
+    elif call.is_method:
         function = getattr(operand("the quantity", stack.pop()), call.name)
     else:
         function = CONSTRUCTORS[_known(call.name)]
@@ -167,7 +172,7 @@ def build(text: str, parameters: Parameters) -> Any:
             case Operator(symbol):
                 right, left = stack.pop(), stack.pop()
                 stack.append(_combined(symbol, left, right))
-            case Call(name, is_method) if not is_method or name in _METHODS:
+            case Call(name, is_method) if not is_method or name in _METHODS + _DISTRIBUTION_METHODS:
                 stack.append(_called(instruction, stack))
             case _:
                 raise unreadable(text)
@@ -183,20 +188,37 @@ def arguments_of(text: str) -> dict[str, str]:
     return {key_of(name): name for c in constructors for name in inspect.signature(c).parameters}
 
 
+def entries(distribution: Distribution, stop: int | None = None) -> list[Quantity]:
+    """Each becomes a row or a curve."""
+    values = range(distribution._zero.highest + 1)[:stop]
+    if values.stop > max(_MOST_ENTRIES, distribution._zero.v + 1):
+        raise InputError(
+            f"{distribution!r} has too many values to show at once; give rcore eval a lower --up-to, or use "
+            f"{one_entry(distribution)}"
+        )
+    return distribution[:stop]
+
+
 def _members_of(built: Any) -> list[Quantity]:
-    several = isinstance(built, Bounds | CoreSizeDistribution)
-    return listed("the sizes", built) if several else [operand("the quantity", built)]
+    if isinstance(built, Distribution):
+        return entries(built)
+    return list(built) if isinstance(built, Bounds) else [operand("the quantity", built)]
 
 
 def members(built: list[Any]) -> list[Quantity]:
     return [quantity for each in built for quantity in _members_of(each)]
 
 
+def one_entry(distribution: Distribution) -> str:
+    """How to name a single one of its quantities."""
+    return f"{distribution._zero.name} with --{distribution._zero.value_name}"
+
+
 def one(built: Any) -> Quantity:
     if isinstance(built, Bounds):
         raise InputError("this takes one quantity; use interleaving_bounds.lower or interleaving_bounds.upper")
-    if isinstance(built, CoreSizeDistribution):
-        raise InputError("this takes one quantity; use core_size with --size")
+    if isinstance(built, Distribution):
+        raise InputError(f"this takes one quantity; use {one_entry(built)}")
     return operand("the quantity", built)
 
 

@@ -65,6 +65,9 @@ GivenEdges = Annotated[
         many=True,
     ),
 ]
+UpTo = Annotated[
+    str | None, Option("--up-to", metavar="N", help="For a distribution, give only the chances of the values 0 to N.")
+]
 Digits = Annotated[str, Option("--digits", metavar="N", help="Print N significant digits, correctly rounded.")]
 Seed = Annotated[
     str,
@@ -109,8 +112,8 @@ PARAMETERS = {
     "r": Option(
         "-r",
         metavar="R",
-        help="Each vertex needs at least R edges to stay in the core. Every quantity but connectivity, component "
-        "and crossing_edges has this parameter.",
+        help="Each vertex needs at least R edges to stay in the core. For interleaved and interleaved_core, there "
+        "are R rounds.",
     ),
     "i": Option(
         "-i",
@@ -120,8 +123,10 @@ PARAMETERS = {
     "size": Option(
         "--size",
         metavar="N",
-        help="For core_size, the core has N vertices. For algorithm1, keep only the term for cores of N vertices.",
+        help="For core_size, the core has N vertices, and for core_edges it has N edges. For largest_component, that "
+        "has N vertices. For algorithm1, keep only the term for cores of N vertices.",
     ),
+    "count": Option("--count", metavar="N", help="For component_count, there are N components."),
     "local": Option(
         "--local",
         metavar="connectivity|covering|exact",

@@ -114,6 +114,8 @@ class Definition(ABC, metaclass=_OneOfEach):
     kind: ClassVar[str] = "expression"
     #: One sentence on what the number means.
     meaning: ClassVar[str] = "An expression in other quantities."
+    #: What to tell whoever gets bounds on it that are far apart, beyond what is true of any quantity.
+    caveat: ClassVar[str] = ""
     #: Whether its formula never asks for p, so that bounds on its parts give bounds on it.
     only_joins_parts: ClassVar[bool] = False
 

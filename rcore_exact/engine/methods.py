@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from flint import fmpq, fmpq_poly
 
 from ..arithmetic.binomials import tails
-from ..arithmetic.polynomials import X, forward_differences, newton_sum, one_step_earlier
+from ..arithmetic.polynomials import X, forward_differences, mean_given_edges, newton_sum, one_step_earlier
 from ..arithmetic.rings import (
     Balls,
     ExpandedRing,
@@ -32,11 +32,12 @@ from ..symbolic.equations import Equations
 from .combinations import Varying, on_vertices
 from .costs import Cost, Extent, Job, Work, clipped
 from .definitions import Definition, Event, Growth, Named, Recurrent, end_point
-from .guesses import degree, extent, finer, formula_cost, indexed_work, loss, power_loss
+from .guesses import degree, extent, extent_in, finer, formula_cost, indexed_work, loss, power_loss
 from .planning import finite_plan, plan, value_plan
 from .prices import machine
 from .registry import SHARED_ALONG, Route, Task, counts, every_size, first_terms, share_given_edges, value
 from .ring_costs import ball_cost, dimensions, ring_cost, shift_cost
+from .statistics import Moment, Outcome, Summary
 
 # Over a range that is this many times narrower than q, q changes little.
 _STEADY_Q = 1024
@@ -174,6 +175,37 @@ def from_all_counts(event: Event, ring: TruncatedSeries) -> Route:
 @share_given_edges.method("from the first counts", Event)
 def from_the_first_counts(event: Event, ring: TruncatedSeries) -> Route:
     return share_from(counts.of(event, ring), event, ring.order - 1)
+
+
+# The routes to a statistic's moments and tails.
+
+
+@value.method("formula", Summary)
+def from_every_size(summary: Summary, ring: Ring[Any]) -> Route:
+    last = summary.outcome.up_to(summary.last_needed, ring)
+    cost = ring_cost(ring, Work(clipped(last.value) + 1, stored=2), extent_in(ring, summary))
+    return Route(cost, lambda chances: summary.from_chances(ring, chances), (every_size.of(last, ring),))
+
+
+@indexed_work.register(Summary)
+def _as_for_one_outcome(summary: Summary) -> Work:
+    return indexed_work(summary.outcome)
+
+
+@share_given_edges.method("from the series", Moment)
+def moment_given_edges(moment: Moment, ring: TruncatedSeries) -> Route:
+    m = ring.order - 1
+
+    def run(f: Truncated) -> fmpq:
+        return mean_given_edges(f.terms.coeffs(), m, moment.edges)
+
+    return Route(Cost(machine.BINOMIAL_SECONDS * clipped(m) ** 2), run, (first_terms.of(moment, ring),))
+
+
+@every_size.method("only one is possible", Outcome, only=True)
+def only_one_outcome(last: Outcome, ring: Ring[Any]) -> Route | None:
+    is_fixed = last.measured_if(complete=False) == last.measured_if(complete=True)
+    return size_by_size(last, ring) if is_fixed else None
 
 
 # The routes to the first terms of any quantity.

@@ -74,6 +74,12 @@ class Prices(threading.local):
     TWO_CORE_TERM_BITS = 4000  # for each term of a truncated entry
     TWO_CORE_PASSES, TWO_CORE_TOP_PASSES = 0.75, 3  # over such an entry; and where its low terms are cut off too
     HORNER_TERM_SECONDS = 3e-7
+    POLYNOMIAL_PAIR_SHARE = 0.3  # of a product of balls, for each pair of terms in a product of their polynomials
+
+    # Satisfiability.
+    PRODUCTS_PER_POWER_BIT = 0.6  # for each bit of a long exponent
+    ASSIGNMENT_SET_SECONDS, ASSIGNMENT_SET_BYTES = 6e-9, 150  # for each set of assignments, in one pass
+    SOLVER_CALL_SECONDS, SOLVER_ENTRY_SECONDS, CONFLICT_SECONDS = 4e-5, 4e-7, 1e-5
 
     # Bounds at large sizes.
     PRODUCTS_PER_EXPONENTIAL = 25

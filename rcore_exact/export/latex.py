@@ -13,7 +13,7 @@ from flint import fmpq, fmpq_poly, fmpz
 
 from ..arithmetic.conversions import is_of_sympy, listed, try_rational
 from ..quantities.constructors import Bounds
-from ..quantities.distribution import CoreSizeDistribution
+from ..quantities.distribution import Distribution
 from ..quantities.family import Family
 from ..quantities.quantity import Quantity
 from ..results.exact import with_a_variable
@@ -112,7 +112,7 @@ def _as_a_table(thing: object) -> Mapping[Any, Any] | None:
         return thing
     if isinstance(thing, Bounds):
         return thing._asdict()
-    if isinstance(thing, CoreSizeDistribution):
+    if isinstance(thing, Distribution):
         return dict(enumerate(thing.polynomials()))
     is_a_list = isinstance(thing, list | tuple) and not (isinstance(thing, Quotient) or _are_equations(thing))
     return dict(enumerate(listed("the results", thing))) if is_a_list else None

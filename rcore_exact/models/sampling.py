@@ -63,7 +63,7 @@ class Batch:
 
     @property
     def trial_of_edges(self) -> Array:
-        return (self.edges[0] // self.v).astype(np.intp, copy=False)
+        return np.asarray(self.edges[0] // self.v, dtype=np.intp)
 
     def edge_counts(self) -> Array:
         """For each trial, the number of its edges."""

@@ -79,8 +79,7 @@ def lowest_terms(definition: Definition, count: int, variable: str = "p") -> tup
 def event(definition: Definition, asked: str) -> Event:
     if not isinstance(definition, Event):
         raise InputError(
-            f"{asked} needs a true event (connectivity, component, core, one_core, core_size, min_degree, "
-            f"spanning_core or event); {definition.label()} is not one. "
+            f"{asked} needs a true event, such as connectivity, core or satisfiable; {definition.label()} is not one. "
             f"Use {worded('evaluate() or polynomial()', 'rcore eval with -p or --edges, or rcore poly')}"
         )
     return definition

@@ -73,7 +73,9 @@ def _limit(part: Varying) -> fmpq:
             return _core_limit(part, event)
         case Algorithm1() as estimate:
             return _algorithm1_limit(part, estimate)
-    raise InputError(f"{part.label()} is expanded only on its own; expand each part, and combine them in SymPy")
+        case Component():
+            raise InputError(f"{part.label()} is expanded only on its own; expand each part, and combine them in SymPy")
+    raise InputError(f"{part.label()} has no proved expansion. {_INSTEAD}")
 
 
 def _reach(family: Definition, growth: Growth, k: int, order: int) -> Reach:

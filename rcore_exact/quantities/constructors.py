@@ -1,4 +1,4 @@
-"""The public constructors: those of Bissias's paper (arXiv:1901.04934), and the true r-core probabilities."""
+"""The public constructors: those of Bissias's paper (arXiv:1901.04934), and the true probabilities."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from flint import fmpq
 
-from ..arithmetic.conversions import Whole, flag, whole
+from ..arithmetic.conversions import Whole, binomial_reaches, flag, possible_edges, whole
 from ..engine.combinations import Geometric, LowerBound
 from ..engine.costs import require
 from ..engine.definitions import Definition
@@ -15,12 +15,19 @@ from ..engine.output_costs import callback_cost
 from ..runtime.errors import choice
 from ..runtime.public import public
 from ..subjects.connectivity import formulas
-from ..subjects.connectivity.events import Component, Connectivity
-from ..subjects.cores.events import Core, CoreSize, MinDegree, OneCore, SpanningCore
+from ..subjects.connectivity.events import Component, ComponentCount, Connectivity, LargestComponent
+from ..subjects.cores.events import Core, CoreEdges, CoreSize, MinDegree, OneCore, SpanningCore
 from ..subjects.paper.estimates import LOCALS, Algorithm1, Covering, Interleaved, PrintedCovering
+from ..subjects.paper.interleaved_core import InterleavedCore
+from ..subjects.sat.events import PureLiteral, TwoSatisfiable, WideSatisfiable
 from ..symbolic.line_breaks import for_a_notebook
 from . import display
-from .distribution import core_size_distribution
+from .distribution import (
+    component_count_distribution,
+    core_edges_distribution,
+    core_size_distribution,
+    largest_component_distribution,
+)
 from .family import Family, either_letter, number_or_symbol
 from .quantity import Quantity, definition_of, operand
 
@@ -28,17 +35,26 @@ from .quantity import Quantity, definition_of, operand
 __all__ = [
     "algorithm1",
     "component",
+    "component_count",
+    "component_count_distribution",
     "connectivity",
     "core",
+    "core_edges",
+    "core_edges_distribution",
     "core_size",
     "core_size_distribution",
     "covering",
     "crossing_edges",
     "geometric_bound",
     "interleaved",
+    "interleaved_core",
     "interleaving_bounds",
+    "largest_component",
+    "largest_component_distribution",
     "min_degree",
     "one_core",
+    "pure_literal",
+    "satisfiable",
     "spanning_core",
 ]
 
@@ -395,11 +411,12 @@ class Bounds(NamedTuple):
 def interleaving_bounds(v: Whole, k: Whole, r: Whole, *, local: Local = "connectivity") -> Bounds:
     """Return the paper's lower and upper estimates of the chance that an r-core forms.
 
-    Theorem 2 of Bissias's paper (arXiv:1901.04934) offers two bounds on the probability that `core` gives exactly. The
-    lower one is the estimate `algorithm1` at the edge probability p/r. The upper one is the `geometric_bound` of
-    `algorithm1` at p.
+    Theorem 2 of Bissias's paper (arXiv:1901.04934) compares `core` with `interleaved_core`, which the paper then
+    estimates by Algorithm 1. The lower estimate is `algorithm1` at the edge probability p/r. The upper one is the
+    `geometric_bound` of `algorithm1` at p.
 
     Neither is a true bound: each lies on the wrong side of the truth for some ordinary inputs. `compare` shows where.
+    That may be the fault of the estimate, and not of the theorem. To test the theorem, use `interleaved_core`.
 
     Parameters
     ----------
@@ -427,7 +444,7 @@ def interleaving_bounds(v: Whole, k: Whole, r: Whole, *, local: Local = "connect
 
     Examples
     --------
-    Here the upper estimate is below the true probability.
+    Here the upper estimate is below the true probability, although the theorem's upper inequality holds.
 
     >>> upper, truth = rc.interleaving_bounds(60, 3, 2).upper, rc.core(60, 3, 2)
     >>> upper.evaluate(edges=30, digits=5), truth.evaluate(edges=30, digits=5)
@@ -637,6 +654,244 @@ def spanning_core(u: Whole, k: Whole, r: Whole) -> Quantity:
     (60, 70)
     """
     return Quantity(SpanningCore(whole("u", u), whole("k", k, 2), whole("r", r, 1)))
+
+
+@number_or_symbol
+def core_edges(v: Whole, k: Whole, r: Whole, size: Whole) -> Quantity:
+    """Return the exact probability that the r-core has a given number of edges.
+
+    The r-core is what is left after vertices that lie in fewer than r edges are removed, with their edges, again and
+    again. See `Quantity` for the random model.
+
+    Parameters
+    ----------
+    v : int or SymPy symbol
+        The number of vertices, at least 0. As a keyword it may also be called ``u``.
+    k : int
+        The number of vertices in each edge, at least 2.
+    r : int
+        The least degree that a vertex of the core must have, at least 1.
+    size : int
+        The number of edges in the core, from 0 to C(v,k). Size 0 means that there is no core.
+
+    Returns
+    -------
+    Quantity or Family
+        The probability as a function of the edge probability p. It is a `Family` if the number of vertices is a symbol.
+
+    Raises
+    ------
+    InputError
+        An argument is not a whole number in its range.
+
+    See Also
+    --------
+    core_edges_distribution : Every size at once.
+
+    Examples
+    --------
+    Of the 64 graphs on 4 vertices, 3 are a square.
+
+    >>> rc.core_edges(4, 2, 2, 4).exact("1/2")
+    3/64
+    """
+    v, k, edges = whole("v", v), whole("k", k, 2), whole("size", size)
+    if edges and not binomial_reaches(v, k, edges):
+        whole("size", size, 0, possible_edges(v, k))  # which words the error
+    return Quantity(CoreEdges(v, k, whole("r", r, 1), edges))
+
+
+@number_or_symbol
+def component_count(v: Whole, k: Whole, count: Whole) -> Quantity:
+    """Return the exact probability that a random hypergraph has a given number of components.
+
+    A vertex that lies in no edge is a component by itself. See `Quantity` for the random model.
+
+    Parameters
+    ----------
+    v : int or SymPy symbol
+        The number of vertices, at least 0. As a keyword it may also be called ``u``.
+    k : int
+        The number of vertices in each edge, at least 2.
+    count : int
+        The number of components, from 0 to `v`.
+
+    Returns
+    -------
+    Quantity or Family
+        The probability as a function of the edge probability p. It is a `Family` if the number of vertices is a symbol.
+
+    Raises
+    ------
+    InputError
+        An argument is not a whole number in its range.
+
+    See Also
+    --------
+    component_count_distribution : Every count at once.
+
+    Examples
+    --------
+    >>> rc.component_count(3, 2, 2).to_sympy(form="factored")
+    3*p*(p - 1)**2
+    """
+    v = whole("v", v)
+    return Quantity(ComponentCount(v, whole("k", k, 2), whole("count", count, 0, v)))
+
+
+@number_or_symbol
+def largest_component(v: Whole, k: Whole, size: Whole) -> Quantity:
+    """Return the exact probability that the largest component has a given number of vertices.
+
+    Several components may have that size. See `Quantity` for the random model.
+
+    Parameters
+    ----------
+    v : int or SymPy symbol
+        The number of vertices, at least 0. As a keyword it may also be called ``u``.
+    k : int
+        The number of vertices in each edge, at least 2.
+    size : int
+        The number of vertices in the largest component, from 0 to `v`.
+
+    Returns
+    -------
+    Quantity or Family
+        The probability as a function of the edge probability p. It is a `Family` if the number of vertices is a symbol.
+
+    Raises
+    ------
+    InputError
+        An argument is not a whole number in its range.
+
+    See Also
+    --------
+    largest_component_distribution : Every size at once.
+
+    Examples
+    --------
+    Of the 64 graphs on 4 vertices, 6 have a single edge, and 3 have two edges that do not meet.
+
+    >>> rc.largest_component(4, 2, 2).exact("1/2")
+    9/64
+    """
+    v = whole("v", v)
+    return Quantity(LargestComponent(v, whole("k", k, 2), whole("size", size, 0, v)))
+
+
+@number_or_symbol
+def interleaved_core(v: Whole, k: Whole, r: Whole) -> Quantity:
+    """Return the exact probability that a core forms in the paper's interleaved process.
+
+    The process draws r independent random hypergraphs on the same vertices, which are called rounds. A core is a set of
+    two or more vertices that, in every round, the edges inside it connect. Theorem 2 of Bissias's paper
+    (arXiv:1901.04934) is about this probability, which it calls C*. `algorithm1` only estimates it.
+
+    The arguments ``p``, ``edges`` and ``given_edges`` describe each round. `Quantity.counts` goes by the edges of all
+    the rounds together. The work grows with the number of partitions of v, so values reach about 50 vertices.
+    `simulate` works at any size.
+
+    Parameters
+    ----------
+    v : int
+        The number of vertices, at least 0. As a keyword it may also be called ``u``.
+    k : int
+        The number of vertices in each edge, at least 2.
+    r : int
+        The number of rounds, at least 1.
+
+    Returns
+    -------
+    Quantity
+        The probability as a function of the edge probability p.
+
+    Raises
+    ------
+    InputError
+        An argument is not a whole number in its range.
+
+    Examples
+    --------
+    >>> rc.interleaved_core(4, 3, 2).to_sympy()
+    5*p**8 - 24*p**7 + 40*p**6 - 24*p**5 + 4*p**2
+    """
+    return Quantity(InterleavedCore(whole("v", v), whole("k", k, 2), whole("r", r, 1)))
+
+
+@number_or_symbol
+def pure_literal(v: Whole, k: Whole) -> Quantity:
+    """Return the exact probability that the pure literal rule solves a random k-SAT formula.
+
+    A literal is a variable or its negation, and it is pure if its own negation is in no clause. The rule makes a pure
+    literal true, removes its clauses, and repeats. The event is that no clause is left. See `satisfiable` for the
+    random model.
+
+    Parameters
+    ----------
+    v : int or SymPy symbol
+        The number of variables, at least 0. As a keyword it may also be called ``u``.
+    k : int
+        The number of literals in each clause, at least 2.
+
+    Returns
+    -------
+    Quantity or Family
+        The probability as a function of the edge probability p. It is a `Family` if the number of vertices is a symbol.
+
+    Raises
+    ------
+    InputError
+        An argument is not a whole number in its range.
+
+    Examples
+    --------
+    >>> rc.pure_literal(100, 3).evaluate(edges=160, digits=10)
+    0.3634808783
+    """
+    return Quantity(PureLiteral(whole("v", v), whole("k", k, 2)))
+
+
+@number_or_symbol
+def satisfiable(v: Whole, k: Whole) -> Quantity:
+    """Return the exact probability that a random k-SAT formula is satisfiable.
+
+    A clause takes k different variables, each with a sign, so there are ``2**k * C(v,k)`` possible clauses. Each is in
+    the formula with probability p. Clauses take the place of edges: ``edges`` is the expected number of clauses, and
+    ``given_edges`` the exact number.
+
+    For k = 2, values reach thousands of variables, by the formula of Dovgal, de Panafieu and Ravelomanana
+    (arXiv:2108.08067). For k >= 3 they reach only 5 variables, or v = k. Past that, `Quantity.enclose` gives
+    `pure_literal` from below and the first moment from above. Those are far apart: for k = 3 they say next to nothing
+    from 1.64 to about 4.8 clauses a variable. `simulate` needs a solver, which comes with the package's sat extra.
+
+    Parameters
+    ----------
+    v : int or SymPy symbol
+        The number of variables, at least 0. As a keyword it may also be called ``u``. Only k = 2 allows a symbol.
+    k : int
+        The number of literals in each clause, at least 2.
+
+    Returns
+    -------
+    Quantity or Family
+        The probability as a function of the edge probability p. It is a `Family` if the number of vertices is a symbol.
+
+    Raises
+    ------
+    InputError
+        An argument is not a whole number in its range.
+
+    Examples
+    --------
+    On two variables, only the formula with all four clauses is unsatisfiable.
+
+    >>> rc.satisfiable(2, 2).to_sympy()
+    1 - p**4
+    >>> rc.satisfiable(100, 2).evaluate(edges=100, digits=10)
+    0.9397433880
+    """
+    v, k = whole("v", v), whole("k", k, 2)
+    return Quantity(TwoSatisfiable(v, k) if k == 2 else WideSatisfiable(v, k))
 
 
 CONSTRUCTORS: dict[str, Callable[..., Any]] = {name: public(globals()[name]) for name in __all__}

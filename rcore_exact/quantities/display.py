@@ -17,6 +17,7 @@ from ..engine.output_costs import sympy_cost
 from ..engine.planning import finite_plan, plan
 from ..engine.policy import by_the_tariff
 from ..engine.registry import every_size
+from ..engine.statistics import Outcome
 from ..results.exact import Polynomial
 from ..results.notebooks import typeset_entries
 from ..runtime.errors import NoExactFormError, RcoreError, choice
@@ -127,14 +128,15 @@ def typeset_lines(definition: Definition) -> list[str]:
     return formula_lines(definition) if f is None else _equation(definition, text.shortened(f, latex=True))
 
 
-def typeset_distribution(name: str, largest: Event) -> str:
-    """The polynomial for each size if they are quick, and otherwise the formula that they share."""
+def typeset_distribution(name: str, last: Outcome) -> str:
+    """The polynomial for each value if they are quick, and otherwise the formula that they share."""
     with by_the_tariff():
-        job = plan(every_size.of(largest, Polynomials()))
+        job = plan(every_size.of(last, Polynomials()))
     if _is_quick(job.cost):
-        return typeset_entries(((f"size {size}", Polynomial(f)) for size, f in enumerate(job.run())), largest.v + 1)
-    formula, *details = largest.typeset_formula
-    return for_a_notebook(name, rf"\quad P(\mathrm{{size}}) = {formula}", *details)
+        entries = ((f"{last.value_name} {j}", Polynomial(f)) for j, f in enumerate(job.run()))
+        return typeset_entries(entries, last.value + 1)
+    formula, *details = last.typeset_formula
+    return for_a_notebook(name, rf"\quad P(\mathrm{{{last.value_name}}}) = {formula}", *details)
 
 
 def formula_lines(definition: Definition) -> list[str]:

@@ -218,7 +218,8 @@ def for_bounds(definition: Definition, point: Point, span: Span, attempt: Attemp
     """The attempt has run, and gave that span."""
     verdict = f"These bounds settle {_digits_settled(span)}; {_about_simulating(definition, span, attempt)}."
     remedy = _more_effort(span, attempt, effort) or _higher_limits(definition, point)
-    return f"{verdict} {remedy}" if remedy else verdict
+    caveats = dict.fromkeys(node.definition.caveat for node in _open_parts(attempt))
+    return " ".join(filter(None, [verdict, *caveats, remedy]))
 
 
 def for_a_root(definition: Definition, target: fmpq, p: fmpq) -> str:

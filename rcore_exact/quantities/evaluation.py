@@ -36,6 +36,7 @@ from ..engine.enclosures import DEFAULT_EFFORT, share_plan
 from ..engine.planning import Plan
 from ..engine.policy import by_the_tariff
 from ..engine.precision_loop import GUARD_BITS, Answer, Result, Settle, first_try, to_accuracy
+from ..engine.statistics import Moment
 from ..models.hypergraphs import Complete, EdgeCount, EdgeModel, Point
 from ..results.enclosure import Real
 from ..results.value import (
@@ -53,7 +54,6 @@ from ..runtime.errors import InputError, PrecisionError, TooLargeError, Undecide
 from ..runtime.executors import as_done
 from ..runtime.limits import Settings, current_limits, limits, timed
 from ..runtime.progress import activity, steps
-from ..subjects.cores.events import CoreSizeMoment
 from ..subjects.own.recording import Traced
 from . import algebra, enclosing
 from .real_points import RealPoint, certified_at, not_exact, real_constant
@@ -298,7 +298,7 @@ def checked_count(definition: Definition, given_edges: Whole) -> EdgeCount:
     """Only true events have a chance in this model. Arithmetic on them is arithmetic on those chances."""
     asked = worded("given_edges", "--given-edges")
     for part in parts_first(definition, _operands):
-        if not (_operands(part) or isinstance(part, CoreSizeMoment)) and part.constant is None:
+        if not (_operands(part) or isinstance(part, Moment)) and part.constant is None:
             algebra.event(part, asked)
     try:
         possible = common_model(definition).possible
@@ -309,7 +309,7 @@ def checked_count(definition: Definition, given_edges: Whole) -> EdgeCount:
 
 def share_plans(definition: Definition, m: int) -> dict[Definition, Plan[fmpq]]:
     """The exact route to each event and moment in it."""
-    means = (node for node in parts_first(definition, _operands) if isinstance(node, Event | CoreSizeMoment))
+    means = (node for node in parts_first(definition, _operands) if isinstance(node, Event | Moment))
     return {node: share_plan(node, m) for node in means}
 
 
@@ -349,6 +349,10 @@ def certified_given(
 def evaluate_given(definition: Definition, count: EdgeCount, digits: int, *, needs_a_float: bool = False) -> Value:
     fallback = None if needs_a_float else to_digits_alone(digits)
     value = certified_given(definition, count, bits_for(digits), lambda x: settled(x, digits), fallback)
+    return flagged_given(definition, count, value)
+
+
+def flagged_given(definition: Definition, count: EdgeCount, value: Value) -> Value:
     outside = False if definition.in_unit_interval else value.out_of_range
     origin = Origin(
         (definition, count), as_double=lambda: float(evaluate_given(definition, count, 1, needs_a_float=True))

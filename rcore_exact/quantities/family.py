@@ -109,9 +109,9 @@ class Family(Combinable):
         """Return the power series about p = 0, with coefficients that are exact for every number of vertices.
 
         The coefficients are polynomials in the number of vertices, written in binomials. `core`, `one_core`,
-        `core_size`, `component` and `algorithm1` have such a series, and so do their sums, products and geometric
-        bounds. The other quantities are refused, because their coefficients are not polynomials. That includes
-        `algorithm1` with ``local="covering"``.
+        `core_size`, `core_edges`, `component`, `largest_component`, `pure_literal`, `satisfiable` and `algorithm1` have
+        such a series, and so do their sums, products and geometric bounds. The other quantities are refused, because
+        their coefficients are not polynomials. That includes `algorithm1` with ``local="covering"``.
 
         Parameters
         ----------
@@ -159,7 +159,8 @@ class Family(Combinable):
 
         The number of edges per vertex, c, stays fixed as v grows. These families have an expansion:
 
-        - `core`, `one_core` and `core_size` have one for c below the `threshold`, unless r = 1 or k = r = 2.
+        - `core`, `one_core`, `core_size` and `core_edges` have one for c below the `threshold`, unless r = 1 or
+          k = r = 2.
         - `component` has one for every c, but not in a combination.
         - `algorithm1` has one for small c, if r is large enough. With its default options, r must be at least 3.
 
@@ -372,6 +373,11 @@ def number_or_symbol(constructor: Callable[Arguments, Quantity]) -> Constructor[
         if callable(options.get("local")):
             raise InputError(f"with a symbol for {letter}, local must be a name; a function needs every size")
         example = build(_AMPLE, *arguments[1:], **options) if arguments else build(**options | {letter: _AMPLE})
-        return Family(Varying(cast(Recurrent, definition_of(example)), size))
+        if not isinstance(definition := definition_of(example), Recurrent):
+            raise InputError(
+                f"{letter} must be a whole number here, as {definition.name} has no recurrence in {letter} alone; got "
+                f"{shown(size)}. For small p, give a number and use {worded('series(order)', '--order')}"
+            )
+        return Family(Varying(definition, size))
 
     return cast(Constructor[Arguments], either_letter(with_a_symbol))

@@ -119,7 +119,7 @@ OF_A_QUANTITY = {
     **dict.fromkeys(("coeff", "coeffs", "degree", "as_poly"), "apply it to polynomial() or series(order)"),
     **dict.fromkeys(("expand", "factor", "simplify", "integrate", "limit", "as_expr", "removeO"), _AS_SYMPY),
     "asymptotic": "give its constructor a SymPy symbol for the number of vertices, as in rc.core(v, 3, 2)",
-    **dict.fromkeys(("mean", "var", "variance"), "for the size of the core, use core_size_distribution(v, k, r)"),
+    **dict.fromkeys(("mean", "var", "variance"), "use a Distribution, such as core_size_distribution(v, k, r)"),
 }
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, TypeAlias
 
 from flint import fmpq
@@ -13,8 +14,10 @@ import rcore_exact as rc
 from ..arithmetic import conversions
 from ..engine.combinations import Constant, LowerBound
 from ..engine.definitions import Definition, parts_first
+from ..engine.statistics import AtLeast, AtMost, Moment, Outcome, Summary
 from ..runtime.errors import InputError, shown
-from ..subjects.cores.events import CoreSizeMoment
+from ..subjects.connectivity.events import ComponentCount, LargestComponent
+from ..subjects.cores.events import CoreEdges, CoreSize
 from ..subjects.own import storing
 from ..subjects.own.definitions import Formula, OwnEvent
 from ..subjects.paper.estimates import GIVEN_LOCAL
@@ -32,6 +35,17 @@ def _constructor(name: str) -> Any:
     return getattr(rc, name) if name in dir(rc) else None
 
 
+#: The statistics that have a `Distribution`.
+OUTCOMES: dict[str, type[Outcome]] = {
+    each.name: each for each in (CoreSize, CoreEdges, ComponentCount, LargestComponent)
+}
+
+
+def _summarised(outcome: type[Outcome], summary: type[Summary], v: int, k: int, **others: int) -> rc.Quantity:
+    own = dict([others.popitem()])
+    return rc.Quantity(summary(v, k, outcome(v, k, **others, **{outcome.value_name: 0}), **own))
+
+
 _OPERATIONS: dict[str, Callable[..., Any]] = {
     "+": operator.add,
     "-": operator.sub,
@@ -39,7 +53,11 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "/": operator.truediv,
     "**": lambda base, exponent: base**exponent,
     "constant": lambda value: rc.Quantity(Constant(conversions.rational("a constant", value))),
-    CoreSizeMoment.name: lambda **arguments: rc.Quantity(CoreSizeMoment(**arguments)),
+    **{
+        f"{outcome.name}_{summary.ending}": partial(_summarised, outcome, summary)
+        for outcome in OUTCOMES.values()
+        for summary in (Moment, AtLeast, AtMost)
+    },
     "p": lambda: rc.p,
     storing.TAPE: lambda *called, **arguments: rc.Quantity(
         storing.restored([f._definition for f in called], **arguments)

@@ -647,7 +647,7 @@ class Quantity(Combinable):
         4/5
         """
         event = algebra.event(self._definition, "given_edges()")
-        return ExactValue(algebra.given_edges(event, whole("m", m, 0, event.edges)))
+        return ExactValue(algebra.given_edges(event, whole("m", m, 0, event.model.possible)))
 
     def solve(
         self,

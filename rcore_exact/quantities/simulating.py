@@ -30,8 +30,8 @@ def simulate(
     Parameters
     ----------
     quantity : Quantity
-        The event. It must come straight from `core`, `connectivity`, `one_core`, `min_degree`, `spanning_core`,
-        `component` or `core_size`. The paper's estimates, and combinations such as ``1 - f``, cannot be simulated.
+        The event. Its `Quantity.kind` must be "probability", as that of `core` or `connectivity` is. The paper's
+        estimates, and combinations such as ``1 - f``, cannot be simulated.
     p : number, optional
         The probability, from 0 to 1, with which each possible edge is present.
     edges : number, optional
@@ -55,10 +55,12 @@ def simulate(
     Raises
     ------
     InputError
-        If `quantity` is not one of the events above, if not exactly one of `p`, `edges` and `given_edges` is given, or
+        If `quantity` is not such an event, if not exactly one of `p`, `edges` and `given_edges` is given, or
         if an argument is out of its range.
     TooLargeError
         If the trials are estimated to pass the `limits`.
+    MissingExtraError
+        If the event is `satisfiable`, and the package's sat extra is not installed.
 
     See Also
     --------

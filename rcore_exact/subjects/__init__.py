@@ -7,14 +7,17 @@ from ..engine import combination_methods, enclosures, methods
 from .connectivity import methods as connectivity_methods
 from .cores import methods as core_methods
 from .own import methods as own_methods
-from .paper import methods as paper_methods
+from .paper import interleaved_methods, methods as paper_methods
+from .sat import methods as sat_methods
 
 __all__ = [
     "combination_methods",
     "connectivity_methods",
     "core_methods",
     "enclosures",
+    "interleaved_methods",
     "methods",
     "own_methods",
     "paper_methods",
+    "sat_methods",
 ]

@@ -15,7 +15,7 @@ from typing import Any
 
 import rcore_exact as rc
 
-from ..plots import axes
+from ..results.charts import axes
 from ..runtime.errors import InputError
 from ..runtime.public import public
 from ..symbolic.text import PLAIN_TEXT, html_row, text_table

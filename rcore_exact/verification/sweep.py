@@ -11,9 +11,9 @@ from flint import fmpq
 from ..arithmetic.conversions import Number, Whole, flag, listed, rational, whole
 from ..arithmetic.rounding import to_double
 from ..engine.definitions import Definition
-from ..plots import axes
 from ..quantities.evaluation import common_model, near, place
 from ..quantities.quantity import Quantity, definition_of
+from ..results.charts import axes
 from ..runtime.errors import InputError, shown
 from ..runtime.progress import progress_bar, steps
 from ..runtime.public import public

@@ -3,6 +3,8 @@
 from pathlib import Path
 from typing import Annotated, Any
 
+from ...quantities.distribution import Distribution
+from ...results.charts import FIGURE
 from ...runtime.errors import choice, import_extra
 from .. import names, options
 from ..options import Option, integer
@@ -30,12 +32,16 @@ def _axis(name: str, text: str | None) -> Any:
     return options.pair(name, text) if text.count(":") == 1 and "," not in text else options.numbers(name, [text])
 
 
+def _one_point_of_a_distribution(built: list[Any], points_on: dict[str, Any]) -> dict[str, Any]:
+    """Empty, unless just that was asked for."""
+    at = {axis: xs[0] for axis, xs in points_on.items() if len(xs) == 1 and axis != "edges_per_vertex"}
+    return at if len(built) == len(points_on) == 1 and isinstance(built[0], Distribution) else {}
+
+
 def blank_figure(file: str, flag: str) -> Any:
     """To be saved there. A wrong ending, a missing extra or a missing folder fails now, before the work."""
-    from ... import plots
-
     choice(f"the ending of {flag}", Path(file).suffix.lower(), (".png", ".svg", ".pdf"))
-    figure = import_extra("matplotlib.figure", "plot").Figure(**plots.FIGURE)
+    figure = import_extra("matplotlib.figure", "plot").Figure(**FIGURE)
     Path(file).parent.stat()
     return figure
 
@@ -109,33 +115,39 @@ def plot(
 ) -> None:
     """Draw one or more quantities as curves, and save the picture.
 
-    Estimates are drawn dashed. This command needs matplotlib, which comes with the package's plot extra.
+    Estimates are drawn dashed. One distribution at one point is drawn as bars. This command needs matplotlib, which
+    comes with the package's plot extra.
 
     Examples:
       rcore plot core algorithm1 -v 30 -k 3 -r 2 --edges 0:30 --trials 2000 -o cores.png
       rcore plot 'core(20,3,2)' 'core(40,3,2)' --edges 1:40 --log -o sizes.svg
       rcore plot core -v 20,40,80 -k 3 -r 2 --edges-per-vertex 0.4:1.2 -o threshold.png
+      rcore plot largest-component-distribution -v 40 -k 2 --edges 25 -o largest.png
     """
     from ... import plots
 
     output = Path(file)
-    quantities = names.members([each for name in given for each in names.at_each_size(name, parameters)])
+    built = [each for name in given for each in names.at_each_size(name, parameters)]
     parameters.require_all_used()
-    figure = blank_figure(file, "--output")
-    plots.plot(
-        quantities,
-        p=_axis("p", p),
-        edges=_axis("edges", edges),
-        given_edges=_axis("given-edges", given_edges),
-        edges_per_vertex=_axis("edges-per-vertex", edges_per_vertex),
-        points=integer(points),
-        log=log,
-        log_x=log_x,
-        trials=integer(trials),
-        seed=integer(seed),
-        ax=figure.subplots(),
-        band=band or None,
-    )
+    axes = {"p": p, "edges": edges, "given_edges": given_edges, "edges_per_vertex": edges_per_vertex}
+    points_on = {axis: _axis(axis.replace("_", "-"), text) for axis, text in axes.items() if text is not None}
+    if at := _one_point_of_a_distribution(built, points_on) if trials is None and not band else None:
+        figure = blank_figure(file, "--output")
+        drawn = built[0].plot(**at, log=log, ax=figure.subplots()).patches
+        quantities = [built[0][round(bar.get_center()[0])] for bar in drawn]
+    else:
+        quantities, figure = names.members(built), blank_figure(file, "--output")
+        plots.plot(
+            quantities,
+            **points_on,
+            points=integer(points),
+            log=log,
+            log_x=log_x,
+            trials=integer(trials),
+            seed=integer(seed),
+            ax=figure.subplots(),
+            band=band or None,
+        )
     save(figure, file)
     note_estimates(quantities)
     if form == "json":

@@ -4,9 +4,9 @@ from dataclasses import replace
 from itertools import islice, product
 from typing import Annotated, Any
 
-from ...arithmetic.conversions import rational
+from ...arithmetic.conversions import rational, whole
 from ...quantities import evaluation, simulating
-from ...quantities.distribution import CoreSizeDistribution
+from ...quantities.distribution import Distribution
 from ...quantities.evaluation import point
 from ...quantities.quantity import Quantity, definition_of
 from ...results.value import Value, checked_digits, is_a_stray_chance
@@ -42,13 +42,11 @@ def _note_outliers(values: list[Value]) -> None:
         note(f"{'The value lies' if len(values) == 1 else f'{count} values lie'} outside [0, 1], unclamped.")
 
 
-def _explain(built: list[Any], axis: str, xs: list[Any], digits: Any, form: str) -> None:
-    is_distribution = isinstance(built[0], CoreSizeDistribution)
-    if is_distribution and axis == "given_edges":
-        raise InputError("with --given-edges each size has its own route; use core_size with --size")
+def _explain(built: list[Any], axis: str, xs: list[Any], form: str, **options: Any) -> None:
+    is_distribution, digits = isinstance(built[0], Distribution), options["digits"]
     subjects: list[Any] = built if is_distribution else names.members(built)
     explained = [
-        (_place(subject[0] if is_distribution else subject, axis, x), subject.explain(**{axis: x}, digits=digits))
+        (_place(subject[0] if is_distribution else subject, axis, x), subject.explain(**{axis: x}, **options))
         for subject in subjects
         for x in xs
     ]
@@ -61,6 +59,11 @@ def _explain(built: list[Any], axis: str, xs: list[Any], digits: Any, form: str)
         print_csv([place | route._asdict() for place, routes in places for route in routes])
     else:
         print("\n\n".join(f"At {axis} = {place[axis]}: {each}" for place, each in explained))
+
+
+def _first_entries(distributions: list[Distribution], up_to: str | None) -> list[Quantity]:
+    stop = None if up_to is None else whole("--up-to", integer(up_to)) + 1
+    return [entry for each in distributions for entry in names.entries(each, stop)]
 
 
 def evaluate(
@@ -81,6 +84,7 @@ def evaluate(
     form: options.Tabular = "text",
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
+    up_to: options.UpTo = None,
 ) -> None:
     """Compute the value of a quantity, with every printed digit proved.
 
@@ -94,6 +98,9 @@ def evaluate(
       rcore eval connectivity -u 300 -k 2 --given-edges 900
       rcore eval interleaving-bounds -v 20 -k 3 -r 2 -p 1/200
       rcore eval 'algorithm1 - one_core' -v 16 -k 3 -r 2 --edges 10
+      rcore eval core-edges-distribution -v 30 -k 3 -r 2 --edges 24 --up-to 10
+      rcore eval 'component_count_distribution.mean()' -v 50 -k 2 --edges 60
+      rcore eval satisfiable -v 100 -k 2 --edges 100
       rcore eval core -v 100000 -k 3 -r 2 --edges 80000 --explain
     """
     built = names.each(name, parameters)
@@ -104,17 +111,21 @@ def evaluate(
     axis, xs = options.points(ps, edges, given_edges)
     if axis == "given_edges" and (jobs or scheduler):
         raise InputError("--jobs and --scheduler take -p or --edges, and not --given-edges")
+    is_distribution = isinstance(built[0], Distribution)
+    if up_to is not None and not is_distribution:
+        raise InputError("--up-to applies only to a distribution; leave it out")
+    wanted = {"digits": integer(digits)} | ({} if up_to is None else {"up_to": integer(up_to)})
     if explain:
-        _explain(built, axis, xs, integer(digits), form)
+        _explain(built, axis, xs, form, **wanted)
         return
-    quantities = names.members(built)
-    if axis == "given_edges":
+    quantities = _first_entries(built, up_to) if is_distribution else names.members(built)
+    if is_distribution:
+        by_point = [[each.evaluate(**{axis: x}, **wanted) for x in xs] for each in built]
+        columns = [column for values in by_point for column in zip(*values)]
+    elif axis == "given_edges":
         asked = [(d, evaluation.checked_count(d, x)) for d in map(definition_of, quantities) for x in xs]
         found = iter(evaluation.evaluate_many_given(asked, checked_digits(integer(digits))))
         columns = [tuple(islice(found, len(xs))) for _ in quantities]
-    elif isinstance(built[0], CoreSizeDistribution):
-        by_point = [[each.evaluate(**{axis: x}, digits=integer(digits)) for x in xs] for each in built]
-        columns = [column for values in by_point for column in zip(*values)]
     else:
         points = {"ps": xs} if axis == "p" else {"edges": xs}
         with executor_for(jobs, scheduler) as executor:
@@ -175,7 +186,7 @@ def enclose(
       rcore enclose min-degree -u 1e6 -k 2 -r 4 --given-edges 1.1e7
     """
     built = names.each(name, parameters)
-    quantities = list(map(names.one, built)) if isinstance(built[0], CoreSizeDistribution) else names.members(built)
+    quantities = list(map(names.one, built)) if isinstance(built[0], Distribution) else names.members(built)
     axis, xs = options.points(ps, edges, given_edges)
     asked = [(quantity, x, _place(quantity, axis, x)) for quantity in quantities for x in xs]
     found = [quantity.enclose(**{axis: x}, digits=integer(digits), effort=effort) for quantity, x, _ in asked]

@@ -10,7 +10,7 @@ from typing import Any
 from flint import fmpq
 
 from ...arithmetic.rounding import to_double
-from ...plots import axes
+from ...results.charts import axes
 from ...results.exact import ExactFields
 from ...runtime.errors import worded
 from ...runtime.public import public_in

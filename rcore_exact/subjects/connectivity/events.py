@@ -1,4 +1,4 @@
-"""connectivity, component and interleaved."""
+"""connectivity, component, component_count and largest_component."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from ...arithmetic.rings import Degrees, E, Ring
 from ...arithmetic.rings.base import binomial_bound
 from ...engine.combinations import Constant, complement
 from ...engine.definitions import Definition, Event, Growth, Mixture, Recurrent
+from ...engine.statistics import Outcome
 from ...models.hypergraphs import Complete
 from ...symbolic.equations import Equations
 from . import formulas
@@ -126,3 +127,97 @@ class Component(Event, Recurrent):
 
     def with_indices(self, ring: Equations, v: Any) -> Any:
         return formulas.indexed_component(ring, v, self.i, self.k)
+
+
+class ComponentOutcome(Outcome):
+    """A statistic of the components, which has one value just where the hypergraph is connected."""
+
+    def formula(self, ring: Ring[E], *parts: E) -> E:
+        return self.every_size(ring)[-1]
+
+    @property
+    def connected(self) -> Connectivity:
+        return Connectivity(self.v, self.k)
+
+    @property
+    def same_as(self) -> Definition | None:
+        return self.connected if self.constant is None and self.holds_if(complete=True) else None
+
+    @property
+    def ceilings(self) -> tuple[Definition, ...]:
+        return () if self.holds_if(complete=True) else (complement(self.connected),)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ComponentCount(ComponentOutcome):
+    name, value_name, statistic = "component_count", "count", "the number of components"
+    meaning = "The exact probability that the hypergraph has exactly this many components."
+    typeset_formula = (
+        r"c(v, \mathrm{count})",
+        r"c(u,j) = \sum_{i=1}^{u} f(i) \binom{u-1}{i-1} " + _CROSSING + r" \, c(u-i, j-1)",
+        _F,
+    )
+
+    count: int
+
+    def every_size(self, ring: Ring[E]) -> list[E]:
+        return formulas.component_counts(ring, self.v, self.k, self.count)
+
+    def measured(self, batch: Batch) -> Array:
+        return (batch.component_sizes() > 0).sum(axis=1)  # type: ignore[no-any-return]
+
+    def measured_if(self, *, complete: bool) -> int:
+        return 1 if complete and self.v >= self.k else self.v
+
+    @property
+    def is_possible(self) -> bool:
+        return self.count == self.v or 1 <= self.count <= self.v - self.k + 1
+
+    @property
+    def valuation(self) -> int:
+        return formulas.fewest_edges(self.v - self.count + 1, self.k)
+
+    def indexed_chance(self, ring: Equations, v: Any, value: Any) -> Any:
+        return formulas.indexed_component_count(ring, self.k)(v, value)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LargestComponent(ComponentOutcome):
+    name, statistic = "largest_component", "the number of vertices in the largest component"
+    meaning = "The exact probability that the largest component has exactly this many vertices."
+    typeset_formula = (
+        r"a(v, \mathrm{size}) - a(v, \mathrm{size} - 1)",
+        r"a(u,s) = \sum_{i=1}^{\min(u,s)} f(i) \binom{u-1}{i-1} " + _CROSSING + r" \, a(u-i, s)",
+        _F,
+    )
+
+    size: int
+
+    def every_size(self, ring: Ring[E]) -> list[E]:
+        return formulas.largest_components(ring, self.v, self.k, self.size)
+
+    def measured(self, batch: Batch) -> Array:
+        return batch.component_sizes().max(axis=1, initial=0)  # type: ignore[no-any-return]
+
+    def measured_if(self, *, complete: bool) -> int:
+        return self.v if complete and self.v >= self.k else min(self.v, 1)
+
+    def highest_with(self, edges: int) -> int:
+        return min(self.v, 1 + edges * (self.k - 1))
+
+    @property
+    def is_possible(self) -> bool:
+        return self.size == min(self.v, 1) or self.size >= self.k
+
+    @property
+    def valuation(self) -> int:
+        return formulas.fewest_edges(self.size, self.k)
+
+    @property
+    def growth(self) -> Growth:
+        """The edges alone decide it, whatever the number of isolated vertices, and m edges span at most km."""
+        return Growth(fmpq(self.k), fewest=1)
+
+    def indexed_chance(self, ring: Equations, v: Any, value: Any) -> Any:
+        none_above = formulas.indexed_small_components(ring, self.k)
+        return none_above(v, value) - none_above(v, value - 1)

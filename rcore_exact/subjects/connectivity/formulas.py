@@ -1,8 +1,9 @@
-"""Theorem 3 of the paper: the chance that a random hypergraph is connected."""
+"""The chance that a random hypergraph is connected, which is Theorem 3 of the paper; and its components."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 from flint import fmpz
@@ -55,6 +56,57 @@ def connectivities(ring: Ring[E], largest: int, k: int) -> list[E]:
     return f[: largest + 1]
 
 
+# The components together. docs/mathematics/distributions.md has the proofs.
+
+
+def _no_edge_but_among(ring: Ring[E], v: int, n: int, k: int) -> E:
+    return ring.power(ring.q, possible_edges(v, k) - possible_edges(n, k))
+
+
+def component_counts(ring: Ring[E], v: int, k: int, most: int) -> list[E]:
+    """The chances of 0, 1, ..., most components. The isolated vertices are set apart, as the rest are far fewer."""
+    f = connectivities(ring, v, k)
+    first = {n: {i: component(ring, f[i], n, i, k) for i in range(k, n + 1)} for n in steps(range(k, v + 1))}
+    others_isolated = [ring.binomial(v, n) * _no_edge_but_among(ring, v, n, k) for n in range(v + 1)]
+    chances = [ring.zero] * (most + 1)
+    in_pieces = {0: ring.one}  # for n vertices: the chance of that many components, none of them a single vertex
+    for pieces in steps(range(min(most, v // k) + 1)):
+        if pieces:
+            fewer, in_pieces = in_pieces, {}
+            for n in range(k * pieces, v + 1):
+                terms = (first[n][n - rest] * chance for rest, chance in fewer.items() if n - rest >= k)
+                in_pieces[n] = ring.named("c", (n, pieces), ring.sum(terms))
+        for n, chance in in_pieces.items():
+            if (count := pieces + v - n) <= most:
+                chances[count] = chances[count] + others_isolated[n] * chance
+    return chances
+
+
+def largest_components(ring: Ring[E], v: int, k: int, most: int) -> list[E]:
+    """The chances that the largest has 0, 1, ..., most vertices. Each size in turn is let in, so nothing cancels."""
+
+    @cache
+    def apart(n: int, i: int) -> E:
+        """The mean number of sets of i vertices, among n, that no edge leaves."""
+        return ring.binomial(n, i) * ring.power(ring.q, crossing_edges(n, i, k))
+
+    f = connectivities(ring, most, k)
+    smaller = [_no_edge_but_among(ring, n, 0, k) for n in range(v + 1)]  # for n vertices: no component has `size`
+    chances = [smaller[v] if size == min(v, 1) else ring.zero for size in range(most + 1)]
+    for size in steps(range(k, most + 1)):
+        alike = {size: f[size]}  # for n vertices: every component has `size`
+        for n in range(2 * size, v + 1, size):
+            alike[n] = component(ring, f[size], n, size, k) * alike[n - size]
+        # Past v - size, only v itself is needed again.
+        for n in [v, *range(v - size - 1, size - 1, -1)]:
+            largest = ring.sum(apart(n, i) * each * smaller[n - i] for i, each in alike.items() if i <= n)
+            if n == v:
+                chances[size] = largest
+            else:
+                smaller[n] = ring.named("a", (n, size), smaller[n] + largest)
+    return chances
+
+
 # The same with indices.
 
 
@@ -72,5 +124,25 @@ def indexed_connectivity(ring: Equations, k: int) -> Any:
     return f
 
 
-def indexed_component(ring: Equations, u: Any, i: int, k: int) -> Any:
+def indexed_component(ring: Equations, u: Any, i: Any, k: int) -> Any:
     return indexed_connectivity(ring, k)(i) * ring.binomial(u - 1, i - 1) * _no_crossing_edge(ring, u, i, k)
+
+
+def indexed_component_count(ring: Equations, k: int) -> Any:
+    c, is_new = ring.function("c", ("component_count", k, ring.p))
+    if is_new:
+        u, j, i = ring.indices("u j i")
+        others = ring.sympy.Sum(indexed_component(ring, u, i, k) * c(u - i, j - 1), (i, 1, u))
+        no_vertices = ring.sympy.KroneckerDelta(j, 0), ring.sympy.Eq(u, 0)
+        ring.state(c(u, j), ring.cases(no_vertices, (0, j <= 0), otherwise=others))
+    return c
+
+
+def indexed_small_components(ring: Equations, k: int) -> Any:
+    """a(u,s): no component of u vertices has more than s."""
+    a, is_new = ring.function("a", ("small components", k, ring.p))
+    if is_new:
+        u, s, i = ring.indices("u s i")
+        others = ring.sympy.Sum(indexed_component(ring, u, i, k) * a(u - i, s), (i, 1, ring.sympy.Min(u, s)))
+        ring.state(a(u, s), ring.cases((1, u <= s), (0, s <= 0), otherwise=others))
+    return a

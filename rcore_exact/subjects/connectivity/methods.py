@@ -1,4 +1,4 @@
-"""The routes to connectivity and component, and the bounds at large sizes, with their prices."""
+"""The routes to connectivity and the components, and the bounds at large sizes, with their prices."""
 
 from __future__ import annotations
 
@@ -16,17 +16,26 @@ from ...arithmetic.spans import Span
 from ...engine import guesses
 from ...engine.combinations import Difference
 from ...engine.costs import Cost, Extent, Work, clipped, product_seconds, rough_binomial
-from ...engine.guesses import degree, extent, finer, formula_cost, power_loss, rough_edges, sparseness
+from ...engine.guesses import degree, extent, extent_in, finer, formula_cost, power_loss, rough_edges, sparseness, work
+from ...engine.methods import in_powers_of_q
 from ...engine.narrowing import MOST_TERMS, Aim, Chance, Offer, best_length, bits_below, log2_size
 from ...engine.prices import machine
 from ...engine.registry import SHARED_ALONG, Route, Setting, Tier, bounds, counts, every_size, value
-from ...engine.ring_costs import absent_cost, ball_cost, ball_product_seconds, dimensions, ring_cost, shift_cost
+from ...engine.ring_costs import (
+    absent_cost,
+    ball_cost,
+    ball_product_seconds,
+    dimensions,
+    element_bytes,
+    ring_cost,
+    shift_cost,
+)
 from ...models.hypergraphs import GivenEdges, RandomEdges, RandomHypergraph, in_either_model
 from ...peeling import degrees
 from . import formulas, kernels
-from .events import Component, Connectivity
+from .events import Component, ComponentCount, ComponentOutcome, Connectivity, LargestComponent
 
-SHARED_ALONG[Connectivity] = "v"
+SHARED_ALONG |= {Connectivity: "v", ComponentCount: "count", LargestComponent: "size"}
 
 # Past this many edges a vertex, the terms of the series differ so much in size that Arb multiplies them one by one.
 _DENSE = 10
@@ -185,6 +194,48 @@ def _component_extent(f: Component) -> Extent:
 @guesses.work.register(Component)
 def _component_work(f: Component) -> Work:
     return Work(2 * power_loss(f), stored=2, full_products=2, full_stored=2)
+
+
+# The number of components, and the size of the largest.
+
+
+@guesses.own_extent.register(ComponentOutcome)
+def _outcome_extent(f: ComponentOutcome) -> Extent:
+    return extent(f.connected)
+
+
+@guesses.loss.register(ComponentOutcome)
+def _outcome_loss(f: ComponentOutcome, p: fmpq) -> float:
+    return _connectivity_loss(f.connected, p)
+
+
+def _after_connectivity(f: ComponentOutcome, products: float) -> Work:
+    """With a table of powers, which is as large as the recurrence of connectivity."""
+    one, v = work(f.connected), clipped(f.v)
+    full_products = 2 * one.full_products + products / (clipped(f.k) + 1)
+    return Work(2 * one.products + 2 * products, v * v / 2, full_products, v * v / 8)
+
+
+@guesses.work.register(ComponentCount)
+def _count_work(f: ComponentCount) -> Work:
+    v, k = clipped(f.v), clipped(f.k)
+    left = max(0.0, v - k * clipped(f.count))
+    return _after_connectivity(f, (v - left) * (v * v + v * left + left * left) / (6 * k))
+
+
+@guesses.work.register(LargestComponent)
+def _largest_work(f: LargestComponent) -> Work:
+    return _after_connectivity(f, clipped(f.v) ** 2 * math.log(1 + f.size // f.k) / 2)
+
+
+value.method("in powers of q", ComponentOutcome, Polynomials)(in_powers_of_q)
+
+
+@every_size.method("formula", ComponentOutcome)
+def formula_for_every_outcome(last: ComponentOutcome, ring: Ring[Any]) -> Route:
+    ring = finer(ring, _outcome_loss, last)
+    results = Cost(0, (clipped(last.value) + 1) * element_bytes(ring, extent_in(ring, last)))
+    return Route(formula_cost(last, ring) + results, lambda: last.every_size(ring), ring=ring)
 
 
 # A block of cuts is negligible if it is this share of what is unknown.

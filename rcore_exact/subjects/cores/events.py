@@ -1,9 +1,8 @@
-"""The true r-core events: core, one_core, core_size, min_degree and spanning_core; and the core's moments."""
+"""The true r-core events: core, one_core, core_size, core_edges, min_degree and spanning_core."""
 
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -11,15 +10,17 @@ from flint import fmpq, fmpq_poly
 
 from ...arithmetic.conversions import binomial_reaches
 from ...arithmetic.polynomials import X
-from ...arithmetic.rings import Degrees, E, ExpandedRing, Ring, is_about_zero
-from ...engine.combinations import Constant, complement, difference
-from ...engine.definitions import Definition, Event, Growth, Mixture, Recurrent
+from ...arithmetic.rings import E, ExpandedRing, Ring
+from ...engine.combinations import complement, difference
+from ...engine.definitions import Definition, Event, Growth, Recurrent
+from ...engine.statistics import Outcome
 from ...models.hypergraphs import Complete
 from ...peeling.low_degree import WeightTable, low_degree_table, mirrored_r
+from ...runtime.progress import steps
 from ...symbolic.equations import Equations
 from ..connectivity.events import Connectivity
 from . import formulas
-from .formulas import CoreRecurrences
+from .recurrences import CoreRecurrences, CountedRecurrences
 
 if TYPE_CHECKING:
     from ...arithmetic.arrays import Array
@@ -74,6 +75,10 @@ class CoreEvent(Event, Recurrent):
     def fewest_edges(self, vertices: int) -> int:
         """That give so many vertices degree r."""
         return -(-self.r * vertices // self.k)
+
+    def most_vertices(self, edges: int) -> int:
+        """Of a core with no more edges than that."""
+        return min(self.v, edges * self.k // self.r)
 
     @property
     def valuation(self) -> int:
@@ -158,8 +163,35 @@ class OneCore(CoreEvent):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class CoreSize(CoreEvent):
-    name, is_about_the_core = "core_size", True
+class CoreOutcome(Outcome, CoreEvent):
+    """The core has a given size, in vertices or in edges."""
+
+    is_about_the_core = True
+
+    size: int
+
+    @property
+    def any_core(self) -> Core:
+        return Core(self.v, self.k, self.r)
+
+    def measured_if(self, *, complete: bool) -> int:
+        return self.highest if self.any_core.holds_if(complete=complete) else 0
+
+    @property
+    def fewest_edges_above_zero(self) -> int:
+        return self.any_core.valuation
+
+    @property
+    def same_as(self) -> Definition | None:
+        return complement(self.any_core) if self.size == 0 else None
+
+    @property
+    def ceilings(self) -> tuple[Definition, ...]:
+        return () if self.same_as else (self.any_core,)
+
+
+class CoreSize(CoreOutcome):
+    name, statistic = "core_size", "the number of vertices in the r-core"
     meaning = "The exact probability that the r-core has exactly this many vertices."
     typeset_formula = (
         r"(1-p)^{\binom{v}{k}} \binom{v}{u} M_u \, B_u(v-u), \quad u = \mathrm{size}",
@@ -168,53 +200,92 @@ class CoreSize(CoreEvent):
         *_W,
     )
 
-    size: int
-
-    def on(self, v: int) -> Definition:
-        return super().on(v) if v >= self.size else Constant(fmpq(0))
-
     def edge_polynomial(self, odds: Ring[E], x: E, W: WeightTable[E]) -> E:
         M = formulas.min_degree(odds, W, formulas.all_hypergraphs(odds, x, self.size, self.k), self.size)
         return formulas.core_on(odds, M, formulas.peelings(odds, W, self.v), self.size)
 
     def every_size(self, ring: Ring[E]) -> list[E]:
-        """The probabilities of cores of 0, 1, ..., size vertices."""
         odds, x, W = self.table(ring)
         M, B = formulas.min_degrees(odds, x, W, self.size, self.k), formulas.peelings(odds, W, self.v)
         return [self.probability(ring, formulas.core_on(odds, M[u], B, u)) for u in range(self.size + 1)]
 
-    def holds(self, batch: Batch) -> Array:
-        return batch.core(self.r).touched() == self.size  # type: ignore[no-any-return]
+    def measured(self, batch: Batch) -> Array:
+        return batch.core(self.r).touched()
 
-    def holds_if(self, *, complete: bool) -> bool:
-        return self.size == (self.v if super().holds_if(complete=complete) else 0)
+    def highest_with(self, edges: int) -> int:
+        return self.most_vertices(edges)
+
+    @property
+    def is_possible(self) -> bool:
+        return self.size == 0 or self.admits_core(self.size)
 
     @property
     def same_as(self) -> Definition | None:
-        if self.size == 0:
-            return complement(Core(self.v, self.k, self.r))
-        return MinDegree(self.v, self.k, self.r) if self.size == self.v else None
+        return MinDegree(self.v, self.k, self.r) if 0 < self.size == self.v else super().same_as
 
     @property
     def ceilings(self) -> tuple[Definition, ...]:
-        if not 0 < self.size < self.v:
-            return ()
-        return Core(self.v, self.k, self.r), complement(MinDegree(self.v, self.k, self.r))
-
-    @property
-    def constant(self) -> fmpq | None:
-        return None if self.admits_core(self.size or self.v) else fmpq(int(self.size == 0))
-
-    @property
-    def trend(self) -> int | None:
-        return -1 if self.size == 0 else 1 if self.size == self.v else None
+        return () if self.same_as else (self.any_core, complement(MinDegree(self.v, self.k, self.r)))
 
     @property
     def valuation(self) -> int:
         return self.fewest_edges(self.size)
 
+    def indexed_chance(self, ring: Equations, v: Any, value: Any) -> Any:
+        return CoreRecurrences(ring, self.k, self.r).core_size(v, value)
+
     def with_indices(self, ring: Equations, v: Any) -> Any:
-        return CoreRecurrences(ring, self.k, self.r).core_size(v, self.size)
+        chance = super().with_indices(ring, v)
+        return ring.cases((0, v < self.size), otherwise=chance) if self.size else chance
+
+
+class CoreEdges(CoreOutcome):
+    name, statistic = "core_edges", "the number of edges in the r-core"
+    meaning = "The exact probability that the r-core has exactly this many edges."
+    typeset_formula = (
+        r"(1-p)^{\binom{v}{k}} x^j \sum_{u=0}^{v} \binom{v}{u} \bigl([x^j] M_u\bigr) B_u(v-u), \quad j = \mathrm{size}",
+        _M,
+        _B,
+        *_W,
+    )
+
+    def _edge_polynomials(self, odds: Ring[E], x: E, W: WeightTable[E], sizes: range) -> list[E]:
+        most = self.most_vertices(self.size)
+        if isinstance(odds, ExpandedRing):
+            cores = list(map(odds.polynomial, formulas.min_degrees(odds, x, W, most, self.k)))
+        else:
+            cores = formulas.count_cores(most, self.k, self.r, self.size)
+        B = formulas.peelings(odds, W, self.v)
+        return [formulas.core_with_edges(odds, x, cores, B, size) for size in steps(sizes)]
+
+    def edge_polynomial(self, odds: Ring[E], x: E, W: WeightTable[E]) -> E:
+        return self._edge_polynomials(odds, x, W, range(self.size, self.size + 1))[0]
+
+    def every_size(self, ring: Ring[E]) -> list[E]:
+        counted = self._edge_polynomials(*self.table(ring), range(self.size + 1))
+        return [self.probability(ring, each) for each in counted]
+
+    def measured(self, batch: Batch) -> Array:
+        return batch.core(self.r).edge_counts()
+
+    @property
+    def highest(self) -> int:
+        return self.edges
+
+    def highest_with(self, edges: int) -> int:
+        return min(edges, self.edges)
+
+    @property
+    def is_possible(self) -> bool:
+        """Edges can be spread so evenly that no two degrees differ by more than 1."""
+        return self.size == 0 or binomial_reaches(self.most_vertices(self.size), self.k, self.size)
+
+    @property
+    def valuation(self) -> int:
+        return self.size
+
+    def indexed_chance(self, ring: Equations, v: Any, value: Any) -> Any:
+        return CountedRecurrences(ring, self.k, self.r).core_edges(v, value)
 
 
 class SpanningEvent(CoreEvent):
@@ -295,68 +366,3 @@ class SpanningCore(SpanningEvent):
     @property
     def ceilings(self) -> tuple[Definition, ...]:
         return MinDegree(self.v, self.k, self.r), Connectivity(self.v, self.k)
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class CoreSizeMoment(Recurrent):
-    """One node in place of a sum over the sizes, so that it is built and priced at once however many they are."""
-
-    name = "core_size_moment"
-    meaning = "The exact mean of this power of the number of vertices in the r-core."
-
-    r: int
-    power: int
-
-    @property
-    def any_core(self) -> Core:
-        return Core(self.v, self.k, self.r)
-
-    def of_size(self, size: int) -> CoreSize:
-        return CoreSize(self.v, self.k, self.r, size)
-
-    def most_vertices(self, edges: int) -> int:
-        """Of a core with no more edges than that."""
-        return min(self.v, edges * self.k // self.r)
-
-    def largest_in(self, ring: Ring[E]) -> CoreSize:
-        """A series that is cut short has no term from the cores that need more edges."""
-        return self.of_size(self.most_vertices(ring.order - 1) if is_about_zero(ring) else self.v)
-
-    def from_chances(self, ring: Ring[E], chances: Sequence[E]) -> E:
-        """Of the sizes 0, 1, ..."""
-        return ring.sum(ring.number(size**self.power) * chance for size, chance in enumerate(chances))
-
-    def formula(self, ring: Ring[E], *parts: E) -> E:
-        return self.from_chances(ring, self.largest_in(ring).every_size(ring))
-
-    @property
-    def formula_degrees(self) -> Degrees:
-        return self.any_core.formula_degrees
-
-    @property
-    def constant(self) -> fmpq | None:
-        """Where a core is impossible, that is 0."""
-        return self.any_core.constant
-
-    @property
-    def valuation(self) -> int:
-        return self.any_core.valuation
-
-    @property
-    def trend(self) -> int:
-        """An added edge never takes a vertex out of the core."""
-        return 1
-
-    @property
-    def ceiling(self) -> int:
-        largest: int = self.v**self.power
-        return largest
-
-    def at_end(self, p: fmpq) -> int:
-        return self.any_core.at_end(p) * self.ceiling
-
-    def mixture(self, *parts: Mixture) -> Mixture:
-        return Mixture.of(self.edges, self.ceiling)
-
-    def with_indices(self, ring: Equations, v: Any) -> Any:
-        return CoreRecurrences(ring, self.k, self.r).core_size_moment(v, self.power)

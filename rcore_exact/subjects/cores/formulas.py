@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from functools import cached_property
 from math import comb
-from typing import Any
 
-from ...arithmetic.rings import E, Ring
-from ...peeling.low_degree import Monomial, WeightTable, elementary, monomials_of_weight
+from flint import fmpq, fmpq_poly
+
+from ...arithmetic.polynomials import forward_differences
+from ...arithmetic.rings import E, Jets, Ring, TruncatedSeries
+from ...arithmetic.rings.jets import Jet
+from ...peeling.low_degree import WeightTable, low_degree_table
 from ...runtime.progress import steps
-from ...symbolic.equations import Equations
 
 
 def _signed_binomial(ring: Ring[E], n: int, s: int) -> E:
@@ -55,130 +55,27 @@ def core_on(ring: Ring[E], inside: E, B: list[E], u: int) -> E:
     return ring.binomial(len(B) - 1, u) * inside * B[u]
 
 
-# The recurrences of the true r-core events, written with indices. docs/mathematics/cores.md proves them.
+def count_cores(largest: int, k: int, r: int, most_edges: int) -> list[fmpq_poly]:
+    """M_0, ..., M_largest, with their whole coefficients up to that many edges."""
+    ring = TruncatedSeries(most_edges + 1)
+    W = low_degree_table(ring, ring.p, largest, k, r)
+    return list(map(ring.polynomial, min_degrees(ring, ring.p, W, largest, k)))
 
 
-class CoreRecurrences:
-    """Each capital is a SymPy function, whose equations are stated when it is first used.
+def core_with_edges(ring: Ring[E], x: E, cores: list[fmpq_poly], B: list[E], edges: int) -> E:
+    """The core has that many edges. `cores` holds M_0, M_1, ..., with whole coefficients."""
+    terms = (core_on(ring, ring.number(M[edges]), B, u) for u, M in enumerate(cores) if M[edges])
+    return ring.power(x, edges) * ring.sum(terms)
 
-    The methods at the end give each event's probability on v vertices.
+
+def core_edges_moment(ring: Ring[E], x: E, v: int, k: int, r: int, power: int) -> E:
+    """Each hypergraph counts with that power of the edges of its core.
+
+    With x (1 + h) for each edge of the core, the coefficient of h**i counts it C(edges, i) times.
     """
-
-    def __init__(self, ring: Equations, k: int, r: int) -> None:
-        self.ring, self.k, self.r = ring, k, r
-        self.x = ring.odds()[1]
-        self.Sum, self.C = ring.sympy.Sum, ring.binomial
-
-    def _function(self, name: str) -> tuple[Any, bool]:
-        return self.ring.function(name, (name, self.k, self.r, self.ring.p))
-
-    def _is_zero(self, index: Any) -> Any:
-        return self.ring.sympy.Eq(index, 0)
-
-    # The table W.
-
-    @cached_property
-    def W(self) -> Any:
-        W, is_new = self._function("W")
-        if is_new:
-            s, n = self.ring.indices("s n")
-            if self.r == 1:
-                self.ring.state(W(s, n), 1)
-            else:
-                self.ring.state(W(s, n), self._matchings(W, s, n) if self.r == 2 else self._from_power_sums(s, n))
-        return W
-
-    def _matchings(self, W: Any, s: Any, n: Any) -> Any:
-        i, C, k = self.ring.indices("i"), self.C, self.k
-        in_one_edge = self.Sum(C(s - 1, i - 1) * C(n, k - i) * W(s - i, n), (i, 1, self.ring.sympy.Min(k, s)))
-        return self.ring.cases((1, self._is_zero(s)), otherwise=W(s - 1, n) + self.x * in_one_edge)
-
-    def _from_power_sums(self, s: Any, n: Any) -> Any:
-        a = self.ring.indices(f"a_1:{self.r}")
-        total = self._extractions(s, a)(s, *a) * self._exponential(n, a)(n, *a)
-        for j, a_j in reversed(list(enumerate(a, start=1))):
-            total = self.Sum(total, (a_j, 0, (self.r - 1) // j * s))
-        return total
-
-    def _extractions(self, s: Any, a: tuple[Any, ...]) -> Any:
-        """H(s,a), the L_s(a) of the proof: the last of the s vertices is handed b of the factors a."""
-        ring, (H, _) = self.ring, self._function("H")
-        light = [b for weight in range(self.r) for b in monomials_of_weight(weight, len(a))]
-        handed = ring.sum(ring.sympy.Mul(*map(self.C, a, b)) * H(s - 1, *_less(a, b)) for b in light)
-        none_left = ring.sympy.And(*map(self._is_zero, a))
-        ring.state(H(s, *a), ring.cases((1, none_left), (0, self._is_zero(s)), otherwise=handed))
-        return H
-
-    def _exponential(self, n: Any, a: tuple[Any, ...]) -> Any:
-        """F(n,a), from the derivative of its logarithm along y_1 + y_2 + ..."""
-        ring, (F, _) = self.ring, self._function("F")
-        logarithm: dict[Monomial, Any] = defaultdict(int)
-        for j in range(1, self.r):
-            for i, e_i in enumerate(elementary(self.k, j, len(a)), start=1):
-                weight = (-1) ** (j - 1) * self.x**j / j * self.C(n, self.k - i)
-                for b, c in e_i.to_dict().items():
-                    logarithm[tuple(map(int, b))] += ring.number(c) * weight
-        slope = ring.sum(sum(b) * term * F(n, *_less(a, b)) for b, term in logarithm.items())
-        is_negative = ring.sympy.Or(*(a_j < 0 for a_j in a))
-        ring.state(F(n, *a), ring.cases((0, is_negative), (1, self._is_zero(sum(a))), otherwise=slope / sum(a)))
-        return F
-
-    # The edge polynomials.
-
-    @cached_property
-    def B(self) -> Any:
-        W, (B, is_new) = self.W, self._function("B")
-        if is_new:
-            u, n, s = self.ring.indices("u n s")
-            term = (-1) ** (s + 1) * self.C(n, s) * W(s, u + n - s) * B(u, n - s)
-            self.ring.state(B(u, n), self.ring.cases((1, self._is_zero(n)), otherwise=self.Sum(term, (s, 1, n))))
-        return B
-
-    @cached_property
-    def M(self) -> Any:
-        W, (M, is_new) = self.W, self._function("M")
-        if is_new:
-            u, s = self.ring.indices("u s")
-            term = (-1) ** s * self.C(u, s) * W(s, u - s) * (1 + self.x) ** self.C(u - s, self.k)
-            self.ring.state(M(u), self.Sum(term, (s, 0, u)))
-        return M
-
-    @cached_property
-    def K(self) -> Any:
-        M, (K, is_new) = self.M, self._function("K")
-        if is_new:
-            u, i = self.ring.indices("u i")
-            split = self.Sum(self.C(u - 1, i - 1) * K(i) * M(u - i), (i, 1, u - 1))
-            self.ring.state(K(u), self.ring.cases((M(u), u <= 1), otherwise=M(u) - split))
-        return K
-
-    # The probabilities.
-
-    def _chance(self, v: Any, edge_polynomial: Any) -> Any:
-        return self.ring.q ** self.C(v, self.k) * edge_polynomial
-
-    def core(self, v: Any) -> Any:
-        return 1 - self._chance(v, self.B(0, v))
-
-    def one_core(self, v: Any) -> Any:
-        u = self.ring.indices("u")
-        return self._chance(v, self.Sum(self.C(v, u) * self.K(u) * self.B(u, v - u), (u, 1, v)))
-
-    def core_size(self, v: Any, size: int) -> Any:
-        chance = self._chance(v, self.C(v, size) * self.M(size) * self.B(size, v - size))
-        return self.ring.cases((0, v < size), otherwise=chance) if size else chance
-
-    def core_size_moment(self, v: Any, power: int) -> Any:
-        size = self.ring.indices("j")
-        weighted = size**power * self.C(v, size) * self.M(size) * self.B(size, v - size)
-        return self._chance(v, self.ring.sympy.Sum(weighted, (size, 1, v)))
-
-    def min_degree(self, v: Any) -> Any:
-        return self._chance(v, self.M(v))
-
-    def spanning_core(self, v: Any) -> Any:
-        return self._chance(v, self.K(v))
-
-
-def _less(a: tuple[Any, ...], b: Monomial) -> list[Any]:
-    return [a_j - b_j for a_j, b_j in zip(a, b)]
+    marks, marked = Jets(ring, power), Jet([x, x], power)
+    W = low_degree_table(marks, marked, v, k, r)
+    B = peelings(ring, [[each.terms[0] for each in row] for row in W], v)
+    by_binomial = list(map(ring.number, forward_differences([fmpq(j**power) for j in range(power + 1)])))
+    M = min_degrees(marks, marked, W, v, k)
+    return ring.sum(core_on(ring, ring.dot(by_binomial, M[u].terms), B, u) for u in range(k, v + 1))

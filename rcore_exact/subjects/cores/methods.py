@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from functools import partial
+from operator import itemgetter
 from typing import Any
 
 from flint import arb, arb_poly, fmpq, fmpq_poly, fmpz
@@ -28,18 +29,7 @@ from ...engine import guesses, methods
 from ...engine.certifying import groundwork, may_locate_a_root
 from ...engine.costs import Cost, Extent, Work, clipped, log2_binomial, product_seconds, rough_binomial
 from ...engine.coverage import quick_blocks
-from ...engine.guesses import (
-    extent,
-    extent_in,
-    finer,
-    formula_cost,
-    indexed_work,
-    loss,
-    power_loss,
-    rough_edges,
-    sparseness,
-    work,
-)
+from ...engine.guesses import extent, extent_in, finer, formula_cost, loss, power_loss, rough_edges, sparseness, work
 from ...engine.methods import share_from
 from ...engine.narrowing import MOST_TERMS, Aim, Chance, Offer, best_length, bits_below, log2_size
 from ...engine.planning import Plan, plan
@@ -56,6 +46,7 @@ from ...engine.registry import (
     value,
 )
 from ...engine.ring_costs import absent_cost, ball_cost, element_bytes, from_odds_cost, ring_cost
+from ...engine.statistics import Moment
 from ...models.hypergraphs import GivenEdges, RandomEdges, RandomHypergraph, in_either_model
 from ...models.layouts import Distinct
 from ...peeling import degrees, two_core
@@ -63,7 +54,8 @@ from ...peeling.low_degree import table_by_missing_edges
 from ...peeling.two_core_costs import merged_cost, truncated_cost
 from ...runtime import cache
 from ...runtime.limits import ASTRONOMICAL
-from .events import Core, CoreEvent, CoreSize, CoreSizeMoment, MinDegree, OneCore, SpanningCore, SpanningEvent
+from . import by_edges, formulas
+from .events import Core, CoreEdges, CoreEvent, CoreOutcome, CoreSize, MinDegree, OneCore, SpanningCore, SpanningEvent
 
 # The sizes, work and lost bits of the r-core events.
 
@@ -112,11 +104,6 @@ def indexed_table_work(event: CoreEvent) -> Work:
     in_logarithm = min(_monomials(variables * event.k, variables), rough_binomial(event.k + variables, variables))
     terms = _monomials(variables, variables) + in_logarithm
     return Work(terms * (_OPERATIONS_A_WRITTEN_TERM + clipped(variables)), stored=terms)
-
-
-@guesses.indexed_work.register(CoreSizeMoment)
-def _indexed_moment_work(moment: CoreSizeMoment) -> Work:
-    return indexed_work(moment.any_core)
 
 
 def _table_extent(event: CoreEvent) -> Extent:
@@ -192,6 +179,15 @@ def _formula_cost(event: CoreEvent, ring: Ring[Any]) -> Cost:
     return odds_cost(event, odds).then(conversion_cost(event, ring))
 
 
+@guesses.formula_cost.register(CoreEdges)
+def _with_counted_cores(event: CoreEdges, ring: Ring[Any]) -> Cost:
+    """Where x is a number, the cores must first be counted by their edges."""
+    if isinstance(ring, ExpandedRing):
+        return _formula_cost(event, ring)
+    cores = SpanningCore(event.most_vertices(event.size), event.k, event.r)
+    return odds_cost(cores, TruncatedSeries(event.size + 1)).then(_formula_cost(event, ring))
+
+
 def smallness(event: CoreEvent, p: fmpq) -> float:
     """The bits lost in finding the chance of a core as 1 less the chance of none."""
     return power_loss(event) - (clipped(event.fewest_edges(event.k + 1)) * log2_of(p) if p else 0)
@@ -199,6 +195,7 @@ def smallness(event: CoreEvent, p: fmpq) -> float:
 
 @guesses.loss.register(Core)
 @guesses.loss.register(OneCore)
+@guesses.loss.register(CoreEdges)
 def _peeling_loss(event: CoreEvent, p: fmpq) -> float:
     return clipped(event.v) * max(1.0, math.log2(event.v + 1) - 0.5) + smallness(event, p)
 
@@ -216,7 +213,7 @@ def _core_size_loss(event: CoreSize, p: fmpq) -> float:
     return _peeling_loss(event, p) + _covering_loss(event, p) * (event.size / max(1, event.v))
 
 
-SHARED_ALONG |= {MinDegree: "v", SpanningCore: "v", CoreSize: "size"}
+SHARED_ALONG |= {MinDegree: "v", SpanningCore: "v", CoreSize: "size", CoreEdges: "size"}
 
 # The edge polynomial.
 
@@ -336,17 +333,20 @@ def _edge_polynomial_to_store(event: CoreEvent) -> tuple[Plan[Any], float] | Non
 
 
 @every_size.method("formula", SpanningEvent)
-@every_size.method("formula", CoreSize)
-def formula_for_every_size(event: SpanningEvent | CoreSize, ring: Ring[Any]) -> Route | None:
+@every_size.method("formula", CoreOutcome)
+def formula_for_every_size(event: SpanningEvent | CoreOutcome, ring: Ring[Any]) -> Route | None:
     if ring.point == 1:
         return None
     ring = finer(ring, loss, event)
     most_work: CoreEvent
-    if isinstance(event, CoreSize):
+    if isinstance(event, CoreOutcome):
         sizes, most_work = clipped(event.size) + 1, event
     else:
         sizes, most_work = (clipped(event.v) + 1) / 2, SpanningCore(event.v, event.k, event.r)
     each = Cost(conversion_cost(event, ring).seconds / 2, element_bytes(ring, extent_in(ring, event)))
+    if isinstance(event, CoreEdges):  # each size has its own sum over the vertices
+        v = clipped(event.v)
+        each += ring_cost(ring, Work(2 * v, stored=0, full_products=v / 50), extent_in(ring, event.any_core))
     cost = formula_cost(most_work, ring) + Cost(sizes * each.seconds, sizes * each.memory)
     return Route(cost, lambda: event.every_size(ring), ring=ring)
 
@@ -358,32 +358,52 @@ def from_the_whole_polynomials(event: CoreEvent, ring: TruncatedSeries) -> Route
     return Route(Cost(), lambda every: list(map(ring.element, every)), (every_size.of(event, Polynomials(ring.line)),))
 
 
-@every_size.method("no core fits", CoreSize, only=True)
-def no_core_fits(event: CoreSize, ring: Ring[Any]) -> Route | None:
-    return None if event.admits_core(event.v) else methods.size_by_size(event, ring)
+# The edges of the core.
+
+# The sums that give the cores of each size lose about this many bits a vertex.
+_COUNTING_LOSS = 3
 
 
-# Moments.
+def _edge_chances_loss(event: CoreEdges, p: fmpq) -> float:
+    return _peeling_loss(event, p) + _COUNTING_LOSS * clipped(event.v)
 
 
-@value.method("formula", CoreSizeMoment)
-def from_every_size(moment: CoreSizeMoment, ring: Ring[Any]) -> Route:
-    largest = moment.largest_in(ring)
-    sizes = clipped(largest.size) + 1
-    cost = ring_cost(ring, Work(sizes, stored=2), extent_in(ring, moment))
-    return Route(cost, lambda chances: moment.from_chances(ring, chances), (every_size.of(largest, ring),))
+@every_size.method("polynomials of balls", CoreEdges, Intervals)
+def edge_chances(event: CoreEdges, ring: Intervals) -> Route:
+    working, most = finer(ring, _edge_chances_loss, event), event.most_vertices(event.size)
+    inside, sizes = Core(most, event.k, event.r), clipped(event.size) + 1
+    counting = ring_cost(TruncatedSeries(event.size + 1), table_work(inside), _table_extent(inside))
+    # The term for s light vertices has a degree of about s, and is left out past a size of about `reach` / s.
+    v, degree = clipped(most), clipped(event.r - 1)
+    reach = (ring.bits + v * clipped(event.r)) * v / clipped(event.k)
+    pairs = degree * min(v * v * sizes / 2, v * reach) + v * v * min(sizes, degree * v) / 6
+    sums = ball_cost(working, Work(pairs * machine.POLYNOMIAL_PAIR_SHARE + 5 * sizes, stored=2 * sizes))
+    cost = odds_cost(event, working) + counting + sums
+    return Route(cost, lambda: by_edges.chances(working, event, ring.bits), ring=working)
 
 
-@share_given_edges.method("size by size", CoreSizeMoment)
-def moment_given_edges(moment: CoreSizeMoment, ring: TruncatedSeries) -> Route:
-    """Priced from the largest core that so many edges allow, as there may be too many sizes to plan."""
+@value.method("polynomials of balls", CoreEdges, Intervals)
+def one_edge_chance(event: CoreEdges, ring: Intervals) -> Route:
+    return edge_chances(event, ring).then(itemgetter(-1))
 
-    def share(size: int) -> Plan[fmpq]:
-        return plan(share_given_edges.of(moment.of_size(size), ring))
 
-    largest = moment.most_vertices(ring.order - 1)
-    cost = share(largest).cost.repeated(clipped(largest) / 2)
-    return Route(cost, lambda: moment.from_chances(Rationals(fmpq(0)), [share(s).run() for s in range(largest + 1)]))
+@value.method("marked edges", Moment)
+def marked_edges(moment: Moment, ring: Ring[Any]) -> Route | None:
+    """It needs the odds, which are infinite at p = 1 and have no series there."""
+    event = moment.outcome
+    has_odds = is_about_zero(ring) if isinstance(ring, TruncatedSeries) else ring.point != 1
+    if not (isinstance(event, CoreEdges) and has_odds):
+        return None
+    everything = CoreSize(event.v, event.k, event.r, size=event.v)  # which needs the same tables
+    ring = finer(ring, loss, everything)
+
+    def run() -> Any:
+        weighted = formulas.core_edges_moment(*ring.odds(), event.v, event.k, event.r, moment.power)
+        return ring.from_odds(weighted, event.edges)
+
+    odds = ring.odds()[0] if isinstance(ring, ExpandedRing) else ring
+    cost = odds_cost(everything, Jets(odds, moment.power)).then(conversion_cost(everything, ring))
+    return Route(cost, run, ring=ring)
 
 
 # Counts.

@@ -1,0 +1,174 @@
+"""The routes to pure_literal and satisfiable, and the bounds on satisfiable, with their prices."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, cast
+
+from flint import arb, fmpq
+
+from ...arithmetic.conversions import log2_of
+from ...arithmetic.rings import Intervals, Polynomials, Ring
+from ...arithmetic.rounding import to_double
+from ...arithmetic.spans import Span
+from ...engine import guesses, output_costs
+from ...engine.costs import Cost, Extent, Job, Work, clipped
+from ...engine.coverage import quick_blocks
+from ...engine.enclosures import exact_route
+from ...engine.guesses import extent_in, finer, formula_cost, loss, power_loss, rough_edges
+from ...engine.methods import in_powers_of_q
+from ...engine.narrowing import Aim, Chance, Offer
+from ...engine.prices import machine
+from ...engine.registry import SHARED_ALONG, Route, Tier, bounds, every_size, value
+from ...engine.ring_costs import ball_cost, ring_cost
+from ...models.clauses import Clauses
+from ...models.hypergraphs import EdgeModel, Point
+from ...runtime.limits import ASTRONOMICAL
+from ..connectivity.methods import logarithm_cost
+from . import kernels
+from .events import PureLiteral, SatEvent, Satisfiable, TwoSatisfiable, WideSatisfiable
+
+SHARED_ALONG[PureLiteral] = "v"
+
+value.method("in powers of q", SatEvent, Polynomials)(in_powers_of_q)
+
+
+def _power_of_two(exponent: float) -> float:
+    return 2.0**exponent if exponent < math.log2(ASTRONOMICAL) else ASTRONOMICAL
+
+
+def _rough_threshold(k: int) -> float:
+    """In clauses a variable. It is a little above the one that is known or conjectured."""
+    return _power_of_two(clipped(k)) * math.log(2) - 1
+
+
+@guesses.own_extent.register(SatEvent)
+def _sat_extent(f: SatEvent) -> Extent:
+    edges, in_q = rough_edges(f), clipped(f.v) * math.log2(2 * f.v + 2)
+    return Extent(edges, edges + in_q, bits_in_q=in_q)
+
+
+@guesses.busy_edges.register(SatEvent)
+def _well_past_the_threshold(f: SatEvent, model: EdgeModel) -> int:
+    """A small formula needs some more clauses. The pure literal rule stops below 2 a variable for every k."""
+    per_variable = 2 if isinstance(f, PureLiteral) else math.ceil(_rough_threshold(f.k))
+    return per_variable * (model.v * 3 // 2 + 6)
+
+
+def _powers_loss(f: SatEvent) -> float:
+    return power_loss(f) + min(clipped(f.k), clipped(f.v))
+
+
+# pure_literal.
+
+
+@guesses.work.register(PureLiteral)
+@guesses.work.register(TwoSatisfiable)
+def _a_power_for_each_pair(f: SatEvent) -> Work:
+    v, recurrences = clipped(f.v), 1 if isinstance(f, PureLiteral) else 2
+    terms = v * clipped(max(1, f.v - f.k + 1)) / 2
+    each = 3 * recurrences + _powers_loss(f) * machine.PRODUCTS_PER_POWER_BIT
+    return Work(terms * each, recurrences * v, recurrences**2 * terms / (clipped(f.k) + 1), v / 3)
+
+
+@guesses.loss.register(PureLiteral)
+def _pure_literal_loss(f: PureLiteral, p: fmpq) -> float:
+    """With few clauses the recurrence's terms are as large as the number of orders in which to remove variables."""
+    return clipped(f.v) * (math.log2(f.v + 1) + 0.5) + _powers_loss(f)
+
+
+@every_size.method("formula", PureLiteral)
+def formula_for_every_size(f: PureLiteral, ring: Ring[Any]) -> Route:
+    ring = finer(ring, loss, f)
+    return Route(formula_cost(f, ring), lambda: f.every_size(ring), ring=ring)
+
+
+# satisfiable, for k = 2.
+
+
+def _clauses_a_variable(f: SatEvent, p: fmpq) -> float:
+    return _power_of_two(log2_of(p) + math.log2(rough_edges(f) / clipped(f.v))) if p and f.model.has_edges else 0.0
+
+
+@guesses.loss.register(TwoSatisfiable)
+def _two_sat_loss(f: TwoSatisfiable, p: fmpq) -> float:
+    return clipped(f.v) * (math.log2(f.v + 1) + 1) + _powers_loss(f)
+
+
+def _series_loss(f: TwoSatisfiable, p: fmpq) -> float:
+    return clipped(f.v) * 6 + _powers_loss(f)
+
+
+@value.method("series square root", TwoSatisfiable, Intervals)
+def series_square_root(f: TwoSatisfiable, ring: Intervals) -> Route:
+    ring, v = finer(ring, _series_loss, f), clipped(f.v)
+    powers = ball_cost(ring, Work(v * (8 + _powers_loss(f)), stored=4 * v))
+    series = logarithm_cost(ring, v, is_dense=_clauses_a_variable(f, ring.high) > 2).repeated(2)
+    return Route(powers + series, lambda: kernels.by_square_root(ring, f.v), ring=ring)
+
+
+# satisfiable, for k >= 3.
+
+
+@guesses.formula_cost.register(WideSatisfiable)
+def _assignments_cost(f: WideSatisfiable, ring: Ring[Any]) -> Cost:
+    terms = 1 if f.v == f.k else rough_edges(f)
+    total = ring_cost(ring, Work(terms * _powers_loss(f), 3, terms, 3), extent_in(ring, f))
+    if f.v == f.k:
+        return total
+    halves = _power_of_two(_power_of_two(clipped(f.v - 1)))
+    symmetries = math.prod(range(2, 2 * min(f.v, 8), 2))  # the sets are astronomically many long before that
+    passes = min(ASTRONOMICAL, halves / symmetries + 4 * terms)
+    return total.then(Cost(machine.ASSIGNMENT_SET_SECONDS * halves * passes, machine.ASSIGNMENT_SET_BYTES * halves))
+
+
+@guesses.loss.register(WideSatisfiable)
+def _assignments_loss(f: WideSatisfiable, p: fmpq) -> float:
+    """There are 2**(2**v) sets of assignments. It is past any limit where that is many bits."""
+    return _powers_loss(f) + (2 ** min(f.v, 8) if f.v > f.k else 0)
+
+
+# The bounds on satisfiable.
+
+# Nothing tells how near the pure literal rule comes. This share of the width gets it run, but never advised.
+_EXPECTED_SHARE = fmpq(1, 16)
+
+
+@quick_blocks.register(Satisfiable)
+def _one_block(f: Satisfiable) -> float:
+    return 1
+
+
+@bounds.method("the first moment", TwoSatisfiable, Clauses, tier=Tier.QUICK)
+@bounds.method("the first moment", WideSatisfiable, Clauses, tier=Tier.QUICK)
+def first_moment(chance: Chance[Satisfiable, Clauses], aim: Aim) -> Offer:
+    model = chance.model
+    bits = chance.bits + 2 * model.possible.bit_length()
+    return Offer(chance.job(lambda: Span.at_most(kernels.maximal_assignments(model, chance.point)), bits=bits))
+
+
+@bounds.method("the pure literal rule", WideSatisfiable, Clauses)
+def pure_literal_rule(chance: Chance[WideSatisfiable, Clauses], aim: Aim) -> Offer:
+    cleared = cast(Job[Span], exact_route(PureLiteral(chance.event.v, chance.event.k), chance.point, aim.bits))
+    return Offer(cleared.then(lambda span: Span(span.lower, fmpq(1))), arb(chance.known.width * _EXPECTED_SHARE))
+
+
+# Simulation.
+
+
+@output_costs.testing_cost.register(PureLiteral)
+def _peeling_in_numpy(f: PureLiteral, entries: float, point: Point) -> Cost:
+    return Cost(machine.ENTRY_SECONDS * entries)
+
+
+@output_costs.testing_cost.register(Satisfiable)
+def _solving(f: Satisfiable, entries: float, point: Point) -> Cost:
+    """The solver's work is exponential in v near the threshold and above it, and for k = 2 never. It is fitted."""
+    k, density = clipped(f.k), clipped(to_double(f.model.expected_edges(point) / max(1, f.v)))
+    nearness, conflicts = density / (0.94 * _rough_threshold(f.k)), 0.0
+    if k > 2:
+        hardness = max(0.0, 1 - (1 - nearness) * 15 / k) if nearness < 1 else nearness ** (-1.3 / (k - 2))
+        conflicts = _power_of_two(clipped(f.v) * min(1.0, 0.062 * (k - 2) ** 1.4) * hardness)
+    loading = machine.SOLVER_CALL_SECONDS + machine.SOLVER_ENTRY_SECONDS * entries
+    seconds = loading + machine.CONFLICT_SECONDS * conflicts
+    return Cost(seconds, machine.OBJECT_BYTES * entries)
