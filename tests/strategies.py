@@ -1,6 +1,7 @@
 """Random quantities and points, biased to the corners."""
 
 from fractions import Fraction
+from math import comb
 
 import sympy
 from hypothesis import strategies as st
@@ -18,7 +19,11 @@ def events(draw, largest=7):
     v, k, r = draw(st.integers(1, largest)), draw(ks), draw(rs)
     plain = [f(v, k, r) for f in (rc.core, rc.one_core, rc.min_degree, rc.spanning_core)]
     sized = [rc.core_size(v, k, r, draw(st.integers(0, v))), rc.component(v, draw(st.integers(1, v)), k)]
-    return draw(st.sampled_from([*plain, *sized, rc.connectivity(v, k)]))
+    j, few = draw(st.integers(0, v)), min(v, 4)
+    outcomes = [rc.core_edges(v, k, r, min(j, comb(v, k))), rc.component_count(v, k, j), rc.largest_component(v, k, j)]
+    tails = [rc.core_edges_distribution(v, k, r).at_least(j), rc.component_count_distribution(v, k).at_most(j)]
+    other_models = [rc.interleaved_core(min(v, 5), k, r), rc.pure_literal(few, k), rc.satisfiable(few, k)]
+    return draw(st.sampled_from([*plain, *sized, rc.connectivity(v, k), *outcomes, *tails, *other_models]))
 
 
 @st.composite

@@ -27,10 +27,20 @@ TOPICS = [
     Topic(
         "probabilities",
         "True probabilities",
-        "These functions make the quantity for an event in a random hypergraph.",
+        "These functions make the quantity for an event in a random hypergraph, or in a random formula.",
         [
-            *("core", "connectivity", "one_core", "min_degree", "spanning_core", "component", "core_size"),
-            *("core_size_distribution", "CoreSizeDistribution", "threshold"),
+            *("core", "connectivity", "one_core", "min_degree", "spanning_core", "component", "threshold"),
+            *("interleaved_core", "pure_literal", "satisfiable"),
+        ],
+    ),
+    Topic(
+        "distributions",
+        "Distributions in Python",
+        "These give the chance of every value of a statistic, or of one value.",
+        [
+            *("core_size_distribution", "core_edges_distribution"),
+            *("component_count_distribution", "largest_component_distribution", "Distribution"),
+            *("core_size", "core_edges", "component_count", "largest_component"),
         ],
     ),
     Topic(

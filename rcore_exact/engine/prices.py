@@ -77,7 +77,7 @@ class Prices(threading.local):
     POLYNOMIAL_PAIR_SHARE = 0.3  # of a product of balls, for each pair of terms in a product of their polynomials
 
     # Satisfiability.
-    PRODUCTS_PER_POWER_BIT = 0.6  # for each bit of a long exponent
+    PRODUCTS_PER_POWER_BIT = 1.1  # for each bit of a long exponent
     ASSIGNMENT_SET_SECONDS, ASSIGNMENT_SET_BYTES = 6e-9, 150  # for each set of assignments, in one pass
     SOLVER_CALL_SECONDS, SOLVER_ENTRY_SECONDS, CONFLICT_SECONDS = 4e-5, 4e-7, 1e-5
 

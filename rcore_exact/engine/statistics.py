@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from flint import fmpq
 
+from ..arithmetic.polynomials import forward_differences
 from ..arithmetic.rings import Degrees, E, Ring, is_about_zero
 from ..symbolic.equations import Equations
 from .combinations import Constant
@@ -184,6 +185,11 @@ class Moment(Summary):
     def weight(self, value: int) -> int:
         weight: int = value**self.power
         return weight
+
+    def from_binomial_means(self, ring: Ring[E], means: Sequence[E]) -> E:
+        """From the means of C(statistic, i), for i = 0 to its power."""
+        differences = forward_differences([fmpq(self.weight(value)) for value in range(self.power + 1)])
+        return ring.dot(map(ring.number, differences), means)
 
     @property
     def ceiling(self) -> int:

@@ -6,6 +6,7 @@ import math
 from abc import abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeGuard
 
 from flint import fmpq, fmpq_poly, fmpz
@@ -17,6 +18,8 @@ from .base import DifferentialRing, E, Exact, Weight
 from .numbers import Rationals
 
 _SCALARS = Rationals(fmpq(0))
+# FLINT multiplies the zeros at the start of a series too. From this many terms on, it pays to set them aside.
+_LONG_SERIES = 24
 
 
 class ExpandedRing(DifferentialRing[E]):
@@ -113,7 +116,7 @@ class Polynomials(ExpandedRing[fmpq_poly]):
         return self._differentiated(f, order)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Truncated:
     """A series that is known modulo p**order. Dividing by a multiple of p leaves fewer terms known."""
 
@@ -131,7 +134,17 @@ class Truncated:
 
     def __mul__(self, other: Truncated) -> Truncated:
         order = self.order if self.order <= other.order else other.order
-        return Truncated(self.terms.mul_low(other.terms, order), order)
+        a, b = self.terms, other.terms
+        if order < _LONG_SERIES or not (self.first_power or other.first_power):
+            return Truncated(a.mul_low(b, order), order)
+        a, b = a.right_shift(self.first_power), b.right_shift(other.first_power)
+        late = self.first_power + other.first_power
+        return Truncated(a.mul_low(b, max(0, order - late)).left_shift(late), order)
+
+    @cached_property
+    def first_power(self) -> int:
+        """It is not sought in a short series."""
+        return valuation(self.terms) if self.terms.length() >= _LONG_SERIES else 0
 
     def _with(self, other: Truncated, terms: fmpq_poly) -> Truncated:
         if self.order == other.order:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from abc import abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -135,9 +137,20 @@ class ComponentOutcome(Outcome):
     def formula(self, ring: Ring[E], *parts: E) -> E:
         return self.every_size(ring)[-1]
 
+    def every_size(self, ring: Ring[E]) -> list[E]:
+        return self.from_connectivities(ring, self.largest_piece.every_size(ring))
+
+    @abstractmethod
+    def from_connectivities(self, ring: Ring[E], f: Sequence[E]) -> list[E]: ...
+
     @property
     def connected(self) -> Connectivity:
         return Connectivity(self.v, self.k)
+
+    @property
+    def largest_piece(self) -> Connectivity:
+        """The last f that its formula takes."""
+        return self.connected
 
     @property
     def same_as(self) -> Definition | None:
@@ -160,8 +173,8 @@ class ComponentCount(ComponentOutcome):
 
     count: int
 
-    def every_size(self, ring: Ring[E]) -> list[E]:
-        return formulas.component_counts(ring, self.v, self.k, self.count)
+    def from_connectivities(self, ring: Ring[E], f: Sequence[E]) -> list[E]:
+        return formulas.component_counts(ring, f, self.v, self.k, self.count)
 
     def measured(self, batch: Batch) -> Array:
         return (batch.component_sizes() > 0).sum(axis=1)  # type: ignore[no-any-return]
@@ -193,8 +206,12 @@ class LargestComponent(ComponentOutcome):
 
     size: int
 
-    def every_size(self, ring: Ring[E]) -> list[E]:
-        return formulas.largest_components(ring, self.v, self.k, self.size)
+    def from_connectivities(self, ring: Ring[E], f: Sequence[E]) -> list[E]:
+        return formulas.largest_components(ring, f, self.v, self.k, self.size)
+
+    @property
+    def largest_piece(self) -> Connectivity:
+        return Connectivity(max(self.size, self.k), self.k)
 
     def measured(self, batch: Batch) -> Array:
         return batch.component_sizes().max(axis=1, initial=0)  # type: ignore[no-any-return]

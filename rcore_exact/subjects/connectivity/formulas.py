@@ -56,16 +56,15 @@ def connectivities(ring: Ring[E], largest: int, k: int) -> list[E]:
     return f[: largest + 1]
 
 
-# The components together. docs/mathematics/distributions.md has the proofs.
+# The components together, from f(0), f(1), ... docs/mathematics/distributions.md has the proofs.
 
 
 def _no_edge_but_among(ring: Ring[E], v: int, n: int, k: int) -> E:
     return ring.power(ring.q, possible_edges(v, k) - possible_edges(n, k))
 
 
-def component_counts(ring: Ring[E], v: int, k: int, most: int) -> list[E]:
+def component_counts(ring: Ring[E], f: Sequence[E], v: int, k: int, most: int) -> list[E]:
     """The chances of 0, 1, ..., most components. The isolated vertices are set apart, as the rest are far fewer."""
-    f = connectivities(ring, v, k)
     first = {n: {i: component(ring, f[i], n, i, k) for i in range(k, n + 1)} for n in steps(range(k, v + 1))}
     others_isolated = [ring.binomial(v, n) * _no_edge_but_among(ring, v, n, k) for n in range(v + 1)]
     chances = [ring.zero] * (most + 1)
@@ -82,7 +81,18 @@ def component_counts(ring: Ring[E], v: int, k: int, most: int) -> list[E]:
     return chances
 
 
-def largest_components(ring: Ring[E], v: int, k: int, most: int) -> list[E]:
+def by_component_count(ring: Ring[E], f: Sequence[E], v: int, k: int, most: int) -> list[E]:
+    """For i = 0 to most: the mean of C(components, i). A choice of i takes the first vertex's component, or not."""
+    means = [[ring.one] + [ring.zero] * most]
+    for n in steps(range(1, v + 1)):
+        sizes = (1, *range(k, n + 1))
+        first = [component(ring, f[size], n, size, k) for size in sizes]
+        others = [ring.one, *(ring.dot(first, (means[n - size][i] for size in sizes)) for i in range(1, most + 1))]
+        means.append([ring.one, *(ring.named("m", (n, i), others[i] + others[i - 1]) for i in range(1, most + 1))])
+    return means[v]
+
+
+def largest_components(ring: Ring[E], f: Sequence[E], v: int, k: int, most: int) -> list[E]:
     """The chances that the largest has 0, 1, ..., most vertices. Each size in turn is let in, so nothing cancels."""
 
     @cache
@@ -90,7 +100,6 @@ def largest_components(ring: Ring[E], v: int, k: int, most: int) -> list[E]:
         """The mean number of sets of i vertices, among n, that no edge leaves."""
         return ring.binomial(n, i) * ring.power(ring.q, crossing_edges(n, i, k))
 
-    f = connectivities(ring, most, k)
     smaller = [_no_edge_but_among(ring, n, 0, k) for n in range(v + 1)]  # for n vertices: no component has `size`
     chances = [smaller[v] if size == min(v, 1) else ring.zero for size in range(most + 1)]
     for size in steps(range(k, most + 1)):

@@ -17,19 +17,12 @@ from ...engine import guesses
 from ...engine.combinations import Difference
 from ...engine.costs import Cost, Extent, Work, clipped, product_seconds, rough_binomial
 from ...engine.guesses import degree, extent, extent_in, finer, formula_cost, power_loss, rough_edges, sparseness, work
-from ...engine.methods import in_powers_of_q
+from ...engine.methods import in_powers_of_q, size_by_size
 from ...engine.narrowing import MOST_TERMS, Aim, Chance, Offer, best_length, bits_below, log2_size
 from ...engine.prices import machine
 from ...engine.registry import SHARED_ALONG, Route, Setting, Tier, bounds, counts, every_size, value
-from ...engine.ring_costs import (
-    absent_cost,
-    ball_cost,
-    ball_product_seconds,
-    dimensions,
-    element_bytes,
-    ring_cost,
-    shift_cost,
-)
+from ...engine.ring_costs import absent_cost, ball_cost, ball_product_seconds, dimensions, ring_cost, shift_cost
+from ...engine.statistics import Moment
 from ...models.hypergraphs import GivenEdges, RandomEdges, RandomHypergraph, in_either_model
 from ...peeling import degrees
 from . import formulas, kernels
@@ -156,6 +149,12 @@ def powers_of_q(f: Connectivity, ring: Polynomials | Rationals, smallest: int) -
     return _in_q(f, smallest).then(lambda in_q: [each(ring.q) for each in in_q], cost)
 
 
+@every_size.method("size by size", Connectivity)
+def unless_in_a_series(f: Connectivity, ring: Ring[Any]) -> Route | None:
+    """There the largest size may vanish, and so says nothing of the price of the others."""
+    return None if is_about_zero(ring) else size_by_size(f, ring)
+
+
 @every_size.method("formula", Connectivity)
 def formula_for_every_size(f: Connectivity, ring: Ring[Any]) -> Route:
     ring = finer(ring, _connectivity_loss, f)
@@ -204,16 +203,11 @@ def _outcome_extent(f: ComponentOutcome) -> Extent:
     return extent(f.connected)
 
 
-@guesses.loss.register(ComponentOutcome)
-def _outcome_loss(f: ComponentOutcome, p: fmpq) -> float:
-    return _connectivity_loss(f.connected, p)
-
-
 def _after_connectivity(f: ComponentOutcome, products: float) -> Work:
     """With a table of powers, which is as large as the recurrence of connectivity."""
-    one, v = work(f.connected), clipped(f.v)
-    full_products = 2 * one.full_products + products / (clipped(f.k) + 1)
-    return Work(2 * one.products + 2 * products, v * v / 2, full_products, v * v / 8)
+    table, v = work(f.connected), clipped(f.v)
+    full_products = table.full_products + products / (clipped(f.k) + 1)
+    return Work(2 * table.products + 3 * products, v * v / 2, full_products, v * v / 8)
 
 
 @guesses.work.register(ComponentCount)
@@ -228,14 +222,41 @@ def _largest_work(f: LargestComponent) -> Work:
     return _after_connectivity(f, clipped(f.v) ** 2 * math.log(1 + f.size // f.k) / 2)
 
 
-value.method("in powers of q", ComponentOutcome, Polynomials)(in_powers_of_q)
+def _smaller_sizes_loss(f: ComponentOutcome, p: fmpq) -> float:
+    """Fewer vertices are sparser at this p, and so may lose more than all of them do."""
+    return clipped(f.largest_piece.v) / 2 + power_loss(f)
+
+
+def _from_connectivities(f: ComponentOutcome, ring: Ring[Any], rest: Work, run: Callable[..., Any]) -> Route:
+    """Nothing cancels in `run`, which takes a ring and the connectivities."""
+    working = finer(ring, lambda f, _: power_loss(f), f)
+    need = every_size.of(f.largest_piece, finer(ring, _smaller_sizes_loss, f))
+    return Route(ring_cost(working, rest, extent_in(ring, f)), partial(run, working), (need,), working)
 
 
 @every_size.method("formula", ComponentOutcome)
-def formula_for_every_outcome(last: ComponentOutcome, ring: Ring[Any]) -> Route:
-    ring = finer(ring, _outcome_loss, last)
-    results = Cost(0, (clipped(last.value) + 1) * element_bytes(ring, extent_in(ring, last)))
-    return Route(formula_cost(last, ring) + results, lambda: last.every_size(ring), ring=ring)
+def every_outcome(last: ComponentOutcome, ring: Ring[Any]) -> Route:
+    return _from_connectivities(last, ring, work(last), last.from_connectivities)
+
+
+@value.method("formula", ComponentOutcome)
+def one_outcome(f: ComponentOutcome, ring: Ring[Any]) -> Route:
+    return every_outcome(f, ring).then(itemgetter(-1))
+
+
+value.method("in powers of q", ComponentOutcome, Polynomials)(in_powers_of_q)
+
+
+@value.method("chosen components", Moment)
+def chosen_components(moment: Moment, ring: Ring[Any]) -> Route | None:
+    if not isinstance(f := moment.outcome, ComponentCount):
+        return None
+
+    def run(working: Ring[Any], connected: list[Any]) -> Any:
+        means = formulas.by_component_count(working, connected, f.v, f.k, moment.power)
+        return moment.from_binomial_means(working, means)
+
+    return _from_connectivities(f, ring, _after_connectivity(f, moment.power * clipped(f.v) ** 2 / 2), run)
 
 
 # A block of cuts is negligible if it is this share of what is unknown.

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from math import comb
 
-from flint import fmpq, fmpq_poly
+from flint import fmpq_poly
 
-from ...arithmetic.polynomials import forward_differences
 from ...arithmetic.rings import E, Jets, Ring, TruncatedSeries
 from ...arithmetic.rings.jets import Jet
 from ...peeling.low_degree import WeightTable, low_degree_table
@@ -68,14 +67,14 @@ def core_with_edges(ring: Ring[E], x: E, cores: list[fmpq_poly], B: list[E], edg
     return ring.power(x, edges) * ring.sum(terms)
 
 
-def core_edges_moment(ring: Ring[E], x: E, v: int, k: int, r: int, power: int) -> E:
-    """Each hypergraph counts with that power of the edges of its core.
+def by_core_edges(ring: Ring[E], x: E, v: int, k: int, r: int, most: int) -> list[E]:
+    """For i = 0 to most: each hypergraph counts C(edges of its core, i) times.
 
-    With x (1 + h) for each edge of the core, the coefficient of h**i counts it C(edges, i) times.
+    That is the coefficient of h**i, if each edge of the core has the weight x (1 + h).
     """
-    marks, marked = Jets(ring, power), Jet([x, x], power)
+    marks, marked = Jets(ring, most), Jet([x, x], most)
     W = low_degree_table(marks, marked, v, k, r)
     B = peelings(ring, [[each.terms[0] for each in row] for row in W], v)
-    by_binomial = list(map(ring.number, forward_differences([fmpq(j**power) for j in range(power + 1)])))
+    around = [Jet([each], most) for each in B]
     M = min_degrees(marks, marked, W, v, k)
-    return ring.sum(core_on(ring, ring.dot(by_binomial, M[u].terms), B, u) for u in range(k, v + 1))
+    return marks.sum(core_on(marks, M[u], around, u) for u in range(v + 1)).terms

@@ -361,7 +361,7 @@ def from_the_whole_polynomials(event: CoreEvent, ring: TruncatedSeries) -> Route
 # The edges of the core.
 
 # The sums that give the cores of each size lose about this many bits a vertex.
-_COUNTING_LOSS = 3
+_COUNTING_LOSS = 2
 
 
 def _edge_chances_loss(event: CoreEdges, p: fmpq) -> float:
@@ -398,8 +398,9 @@ def marked_edges(moment: Moment, ring: Ring[Any]) -> Route | None:
     ring = finer(ring, loss, everything)
 
     def run() -> Any:
-        weighted = formulas.core_edges_moment(*ring.odds(), event.v, event.k, event.r, moment.power)
-        return ring.from_odds(weighted, event.edges)
+        working, x = ring.odds()
+        weighted = formulas.by_core_edges(working, x, event.v, event.k, event.r, moment.power)
+        return ring.from_odds(moment.from_binomial_means(working, weighted), event.edges)
 
     odds = ring.odds()[0] if isinstance(ring, ExpandedRing) else ring
     cost = odds_cost(everything, Jets(odds, moment.power)).then(conversion_cost(everything, ring))

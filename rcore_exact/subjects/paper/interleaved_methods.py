@@ -26,8 +26,8 @@ from .interleaved_core import InterleavedCore
 
 # Past this many vertices the shapes are not counted.
 _MOST_COUNTED = 300
-# Dropping edges until none is left to drop takes about this many searches for components.
-_SEARCHES = 2
+# Dropping edges until none is left to drop costs about as much as drawing them this many times.
+_DRAWINGS = 6
 
 
 def _shapes(f: InterleavedCore) -> tuple[float, float]:
@@ -103,4 +103,4 @@ def an_edge_in_every_round(chance: Chance[InterleavedCore, Rounds], aim: Aim) ->
 
 @output_costs.testing_cost.register(InterleavedCore)
 def _dropping_edges(f: InterleavedCore, entries: float, point: Point) -> Cost:
-    return Cost(machine.ENTRY_SECONDS * entries * (_SEARCHES + clipped(f.r) / 4), 8 * entries * clipped(f.r))
+    return Cost(machine.ENTRY_SECONDS * entries * (_DRAWINGS + clipped(f.r) / 4), 8 * entries * clipped(f.r))

@@ -85,6 +85,9 @@ def formula_for_every_size(f: PureLiteral, ring: Ring[Any]) -> Route:
 
 # satisfiable, for k = 2.
 
+# Past this many clauses a variable, the terms of the series differ so much that Arb multiplies them one by one.
+_DENSE = 10
+
 
 def _clauses_a_variable(f: SatEvent, p: fmpq) -> float:
     return _power_of_two(log2_of(p) + math.log2(rough_edges(f) / clipped(f.v))) if p and f.model.has_edges else 0.0
@@ -96,14 +99,14 @@ def _two_sat_loss(f: TwoSatisfiable, p: fmpq) -> float:
 
 
 def _series_loss(f: TwoSatisfiable, p: fmpq) -> float:
-    return clipped(f.v) * 6 + _powers_loss(f)
+    return clipped(f.v) * 15 / (3 + _clauses_a_variable(f, p)) + _powers_loss(f)  # fitted
 
 
 @value.method("series square root", TwoSatisfiable, Intervals)
 def series_square_root(f: TwoSatisfiable, ring: Intervals) -> Route:
     ring, v = finer(ring, _series_loss, f), clipped(f.v)
     powers = ball_cost(ring, Work(v * (8 + _powers_loss(f)), stored=4 * v))
-    series = logarithm_cost(ring, v, is_dense=_clauses_a_variable(f, ring.high) > 2).repeated(2)
+    series = logarithm_cost(ring, v, is_dense=_clauses_a_variable(f, ring.high) > _DENSE).repeated(3)
     return Route(powers + series, lambda: kernels.by_square_root(ring, f.v), ring=ring)
 
 
@@ -155,6 +158,13 @@ def pure_literal_rule(chance: Chance[WideSatisfiable, Clauses], aim: Aim) -> Off
 
 # Simulation.
 
+# The true threshold is about this share of the rough one.
+_SHARE_OF_THE_ROUGH = 0.94
+# Below this share of it, over k, a solver finds an assignment at once.
+_EASY_BELOW = 2.3
+# At the threshold of 3-SAT, each variable adds this to log2 of the solver's conflicts.
+_BITS_A_VARIABLE = 0.072
+
 
 @output_costs.testing_cost.register(PureLiteral)
 def _peeling_in_numpy(f: PureLiteral, entries: float, point: Point) -> Cost:
@@ -165,10 +175,11 @@ def _peeling_in_numpy(f: PureLiteral, entries: float, point: Point) -> Cost:
 def _solving(f: Satisfiable, entries: float, point: Point) -> Cost:
     """The solver's work is exponential in v near the threshold and above it, and for k = 2 never. It is fitted."""
     k, density = clipped(f.k), clipped(to_double(f.model.expected_edges(point) / max(1, f.v)))
-    nearness, conflicts = density / (0.94 * _rough_threshold(f.k)), 0.0
+    nearness, conflicts = density / (_SHARE_OF_THE_ROUGH * _rough_threshold(f.k)), 0.0
     if k > 2:
-        hardness = max(0.0, 1 - (1 - nearness) * 15 / k) if nearness < 1 else nearness ** (-1.3 / (k - 2))
-        conflicts = _power_of_two(clipped(f.v) * min(1.0, 0.062 * (k - 2) ** 1.4) * hardness)
+        easy_below = _EASY_BELOW / k
+        hardness = max(0.0, nearness - easy_below) / (1 - easy_below) if nearness < 1 else nearness ** (-1.2 / (k - 2))
+        conflicts = _power_of_two(clipped(f.v) * min(1.0, _BITS_A_VARIABLE * (k - 2) ** 1.7) * hardness)
     loading = machine.SOLVER_CALL_SECONDS + machine.SOLVER_ENTRY_SECONDS * entries
     seconds = loading + machine.CONFLICT_SECONDS * conflicts
     return Cost(seconds, machine.OBJECT_BYTES * entries)
