@@ -1,5 +1,7 @@
 """Running one registered bound alone, whether or not the loop would choose it."""
 
+from typing import NamedTuple
+
 from flint import arb
 
 from rcore_exact.engine.narrowing import Aim, Chance, Effort
@@ -7,11 +9,20 @@ from rcore_exact.engine.registry import Tier
 from rcore_exact.models.hypergraphs import EdgeCount, GivenEdges
 
 
+class At(NamedTuple):
+    """For a model that does not hold its own point."""
+
+    model: object
+    p: object
+
+
 def aim_at(width, seconds=0.3):
     return Aim(width=arb(width), bits=60, effort=Effort(seconds))
 
 
 def chance_of(event, model):
+    if isinstance(model, At):
+        return Chance(event, *model)
     return Chance(event, model, EdgeCount(model.m) if isinstance(model, GivenEdges) else getattr(model, "p", None))
 
 

@@ -34,8 +34,8 @@ def is_a_sentence(lines):
 
 def test_the_topics_hold_every_public_name_once():
     in_modules = [f"{module}.{name}" for module in ("iblt", "testing") for name in getattr(rc, module).__all__]
-    assert sorted(NAMES) == sorted({*rc.__all__, *in_modules} - {"iblt", "testing"})
-    assert NAMES[0] == "Quantity"
+    assert sorted(NAMES) == sorted({*rc.__all__, *in_modules} - {"iblt", "testing", "CoreSizeDistribution"})
+    assert rc.CoreSizeDistribution is rc.Distribution and NAMES[0] == "Quantity"
 
 
 def test_the_overview_is_current():

@@ -33,8 +33,9 @@ QUANTITIES = {
         "satisfiable": "The chance that a random k-SAT formula on v variables is satisfiable. Its edges are clauses.",
         "pure_literal": "The chance that the pure literal rule removes every clause of such a formula.",
     },
-    "distributions, for eval and plot; add .mean(), .variance(), .at_least(N) or .at_most(N) for one quantity": {
-        "core_size_distribution": "The chance core_size for every size.",
+    "distributions, which only eval and plot take whole": {
+        "core_size_distribution": "The chance core_size for every size. To make one quantity of any distribution, "
+        "add .mean(), .variance(), .at_least(N) or .at_most(N).",
         "core_edges_distribution": "The chance core_edges for every size.",
         "component_count_distribution": "The chance component_count for every count.",
         "largest_component_distribution": "The chance largest_component for every size.",

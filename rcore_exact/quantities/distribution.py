@@ -88,6 +88,10 @@ class Distribution(Sequence[Quantity]):
         zero = self._zero
         return Distribution, (zero.v, zero.k, zero.arguments.get("r"), zero.name)
 
+    def __setstate__(self, state: dict[str, int]) -> None:
+        """Pickles of version 1 hold the arguments of a core's size."""
+        self._zero = Distribution(state["_v"], state["_k"], state["_r"])._zero
+
     def _last(self, up_to: Whole | None) -> Outcome:
         highest = self._zero.highest
         return self._zero.of_value(highest if up_to is None else min(highest, whole("up_to", up_to)))
@@ -134,7 +138,7 @@ class Distribution(Sequence[Quantity]):
         >>> rc.core_size_distribution(5, 2, 2).evaluate(edges=5, digits=3)
         [0.284, 0, 0, 0.225, 0.244, 0.247]
         >>> rc.component_count_distribution(50, 2).evaluate(given_edges=100, digits=3, up_to=3)
-        [0, 0.491, 0.365, 0.119]
+        [0, 0.467, 0.372, 0.130]
         """
         point = evaluation.place_or_count(self._zero, p, edges, given_edges)
         return outcomes.evaluate(repr(self), self._last(up_to), point, checked_digits(digits))

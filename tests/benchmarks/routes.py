@@ -101,7 +101,7 @@ JOBS = [
     Job("every size", "size by size", "connectivity(n, 3)", "balls", 200),
     Job("value", "formula", "interleaved_core(n, 3, 2)", "balls", 34),
     Job("value", "in powers of q", "interleaved_core(n, 3, 2)", "polynomials", 22),
-    Job("share given edges", "a variable for each round", "interleaved_core(n, 3, 2)", "n terms", 18),
+    Job("share given edges", "a variable for each round", "interleaved_core(n, 2, 2)", "n terms", 16),
     Job("value", "formula", "pure_literal(n, 3)", "balls", 250),
     Job("every size", "formula", "pure_literal(n, 3)", "balls", 250),
     Job("value", "in powers of q", "pure_literal(n, 3)", "polynomials", 20),

@@ -52,6 +52,7 @@ def test_every_public_object_pickles_by_public_names():
 def test_a_quantity_is_stored_as_public_calls(quantity):
     version, steps = quantity.__getstate__()
     operations = {"+", "-", "*", "/", "**", "constant", "derivative", "rescale", "interleaving_bounds.lower"}
+    operations |= {"core_edges_at_least", "component_count_at_most"}
     assert version == 2 and {name for name, _, _ in steps} <= operations | set(rc.__all__)
     assert {type(x) for _, _, arguments in steps for x in arguments.values()} <= {int, bool, str}
 

@@ -12,14 +12,15 @@ from rcore_exact.engine import enclosures
 from rcore_exact.engine.costs import Cost, Job
 from rcore_exact.engine.narrowing import Aim
 from rcore_exact.engine.registry import bounds
-from rcore_exact.models.hypergraphs import GivenEdges
+from rcore_exact.models.clauses import Clauses
+from rcore_exact.models.hypergraphs import GivenEdges, Rounds
 from rcore_exact.models.layouts import Distinct, Fuse, Independent, Partitioned, Rateless
 from rcore_exact.quantities.quantity import definition_of
 from rcore_exact.subjects.cores import large_methods
 from rcore_exact.subjects.tables import lower_methods, upper_methods
 from rcore_exact.subjects.tables.events import TWO_CORE, TwoCore
 from tests import plainly, tables
-from tests.forcing import aim_at, each_alone, offer_of
+from tests.forcing import At, aim_at, each_alone, offer_of
 from tests.hypergraphs import at, holds, truth
 
 pytestmark = pytest.mark.usefixtures("working_precision")
@@ -44,7 +45,13 @@ OF_HYPERGRAPHS = [
     ("the peeling chain", rc.core(200, 3, 2), at(200, 3, 160), 1e-7),
     ("the bounds on a table", rc.core(60, 8, 2), GivenEdges(60, 8, 9), 30),
     ("the bounds on a table", rc.core(150, 16, 2), at(150, 16, 20), 1e5),
+    ("an edge in every round", rc.interleaved_core(12, 3, 2), At(Rounds(12, 3, 2), fmpq(1, 500)), 3e-3),
+    ("the pure literal rule", rc.satisfiable(5, 3), At(Clauses(5, 3), fmpq(1, 40)), 2e7),  # near 1, but far less so
+    ("the first moment", rc.satisfiable(5, 3), At(Clauses(5, 3), fmpq(4, 5)), 0.02),
+    ("the first moment", rc.satisfiable(40, 2), At(Clauses(40, 2), fmpq(1, 4)), 0.01),
 ]
+FROM_BELOW = {"the martingale", "an edge in every round", "the pure literal rule"}
+FROM_ABOVE = {"the bounds on a table", "the first moment"}
 #: The same for a table, with the ends that count.
 OF_TABLES = [
     ("exact", Distinct(20, 30, 3), "lower upper", 0),
@@ -86,7 +93,10 @@ def slack(end, true):
 
 def test_every_registered_bound_is_listed():
     assert large_methods and upper_methods  # importing them registers their bounds
-    listed = [(name, type(definition_of(quantity)), type(model)) for name, quantity, model, _ in OF_HYPERGRAPHS]
+    listed = [
+        (name, type(definition_of(quantity)), type(getattr(model, "model", model)))
+        for name, quantity, model, _ in OF_HYPERGRAPHS
+    ]
     listed += [(name, TwoCore, type(table)) for name, table, _, _ in OF_TABLES]
     forced = {method for name, *types in listed for method in bounds.methods_for(*types) if method.name == name}
     ours = [method for method in bounds.methods if method.family.__module__.startswith("rcore_exact")]
@@ -105,7 +115,7 @@ def test_a_hypergraphs_bound_is_right_and_tight(name, quantity, model, most_slac
             enclosures, "exact_route", lambda f, *rest: out_of_reach if f.name == "spanning_core" else own(f, *rest)
         )
     span = offer_of(name, definition_of(quantity), model, aim_at(true.lower / 10**12, 2)).job.run()
-    ends = {"the martingale": [span.lower], "the bounds on a table": [span.upper]}.get(name, [span.lower, span.upper])
+    ends = [span.lower] if name in FROM_BELOW else [span.upper] if name in FROM_ABOVE else [span.lower, span.upper]
     assert holds(span, true) and span != ANY_CHANCE
     assert max(float(slack(end, true.lower)) for end in ends) <= most_slack
 

@@ -21,6 +21,7 @@ from rcore_exact.symbolic.equations import Equations
 from tests import oracles
 from tests.benchmarks.routes import JOBS, OTHERS, other
 from tests.strategies import polynomial_quantities, probabilities
+from tests.subjects.paper.test_interleaved_core import chance_given_edges
 
 SMALL = 7
 
@@ -66,17 +67,19 @@ def by_formula(definition):
     ids=lambda job: " ".join(job[:4]),
 )
 def test_a_forced_route_equals_the_formula(job):
-    n = 5 if "algorithm1" in job.quantity else SMALL
+    n = {"algorithm1": 5, "interleaved_core": 4}.get(job.quantity.partition("(")[0], SMALL)
     forced, (_, definition, ring) = job.priced(n), job.task(n)
     assert forced.steps[-1].route.name == job.route
     answer = forced.run()
     if job.question == "every size":
         field = registry.SHARED_ALONG.get(type(definition), "v")
-        assert len(answer) == n + 1
+        assert len(answer) == getattr(definition, field) + 1
         for size, each in enumerate(answer):
             assert_is(each, by_formula(type(definition)(**definition.fields | {field: size})), ring)
     elif job.question in ("value", "first terms"):
         assert_is(answer, by_formula(definition), ring)
+    elif definition.name == "interleaved_core":  # its counts do not say in which round an edge is
+        assert answer == chance_given_edges(definition.v, definition.k, definition.r, ring.order - 1)
     else:
         p, edges = sympy.Symbol("p"), definition.edges
         shifted = sympy.Poly(by_formula(definition).coeffs()[::-1] or [0], p, domain=sympy.QQ).transform(

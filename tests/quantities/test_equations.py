@@ -60,13 +60,20 @@ NAMED = [
     partial(rc.algorithm1, k=3, r=3, local="covering"),
     partial(rc.algorithm1, k=3, r=2, local="exact", size=4),
     partial(rc.algorithm1, k=3, r=2, size=2),
+    partial(rc.core_edges, k=2, r=1, size=1),
+    partial(rc.core_edges, k=2, r=2, size=4),
+    partial(rc.core_edges, k=3, r=3, size=4),
+    partial(rc.component_count, k=2, count=2),
+    partial(rc.largest_component, k=2, size=2),
+    partial(rc.pure_literal, k=3),
+    partial(rc.satisfiable, k=2),
 ]
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("build", NAMED, ids=lambda build: str(build(v)))
 def test_the_printed_recurrences_give_the_quantity(build):
-    family, fewest = build(v), int("i" in build.keywords)
+    family, fewest = build(v), int("i" in build.keywords or build.func is rc.largest_component)
     for n in (fewest, 2, 4):
         assert solved(family.to_equations(), v=n, p=Fraction(2, 7)) == fraction(family.subs(v, n).exact("2/7")), n
     assert solved(build(5).to_equations(indexed=True), p=Fraction(2, 7)) == fraction(build(5).exact("2/7"))
@@ -114,3 +121,23 @@ def test_the_moments_of_the_cores_size(power):
     sizes = rc.core_size_distribution(5, 3, 2)
     expected = sum(size**power * fraction(chance) for size, chance in enumerate(sizes.exact("1/3")))
     assert solved(sizes._moment(power).to_equations(indexed=True), p="1/3") == expected
+
+
+@pytest.mark.parametrize("indexed", [True, False])
+@pytest.mark.parametrize(
+    "quantity",
+    [
+        rc.core_edges_distribution(4, 2, 2).mean(),
+        rc.core_edges_distribution(4, 2, 2).at_least(2),
+        rc.component_count_distribution(4, 2).variance(),
+        rc.component_count(5, 2, 2),
+        rc.largest_component_distribution(5, 2).at_most(3),
+        rc.interleaved_core(5, 2, 2),
+        rc.pure_literal(4, 2),
+        rc.satisfiable(4, 2),
+        rc.satisfiable(4, 3),
+    ],
+    ids=str,
+)
+def test_the_equations_of_statistics_and_other_models(quantity, indexed):
+    assert solved(quantity.to_equations(indexed=indexed), p="1/3") == fraction(quantity.exact("1/3"))

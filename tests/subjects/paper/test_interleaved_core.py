@@ -9,6 +9,9 @@ import pytest
 from flint import fmpq
 
 import rcore_exact as rc
+from rcore_exact.engine.narrowing import Aim
+from rcore_exact.models.hypergraphs import EdgeCount
+from tests.forcing import At, offer_of
 from tests.oracles import reach
 
 
@@ -35,6 +38,10 @@ def with_a_common_set(v, k, r):
     return counts
 
 
+def chance_given_edges(v, k, r, m):
+    return fmpq(with_a_common_set(v, k, r)[(m,) * r], comb(comb(v, k), m) ** r)
+
+
 @pytest.mark.parametrize(
     "v, k, r", [(0, 2, 2), (2, 3, 2), (2, 2, 3), (4, 2, 1), (4, 2, 2), (4, 2, 3), (4, 3, 4), (5, 3, 2), (5, 4, 3)]
 )
@@ -42,7 +49,7 @@ def test_every_small_outcome(v, k, r):
     f, counted, possible = rc.interleaved_core(v, k, r), with_a_common_set(v, k, r), comb(v, k)
     assert f.counts() == [sum(n for ms, n in counted.items() if sum(ms) == m) for m in range(r * possible + 1)]
     for m in range(possible + 1):
-        assert f.given_edges(m) == fmpq(counted[(m,) * r], comb(possible, m) ** r)
+        assert f.given_edges(m) == chance_given_edges(v, k, r, m)
     assert f.possible_edges == possible
 
 
@@ -78,3 +85,19 @@ def test_the_lower_inequality_fails_from_one_edge_on(k):
 def test_the_upper_inequality_holds_at_sixty_vertices():
     for edges in (8, 19, 30):
         assert rc.core(60, 3, 2).evaluate(edges=edges) < rc.interleaved_core(60, 3, 2).enclose(edges=edges).lower
+
+
+def test_the_upper_inequality_for_triples():
+    """The manual's example covers graphs. The sizes from 21 to 25 hold too, but take half a minute."""
+    for v in range(3, 21):
+        assert [each.sign for each in rc.compare(rc.core(v, 3, 2), rc.interleaved_core(v, 3, 2)).intervals] == [-1]
+    assert (rc.core(26, 3, 2) - rc.interleaved_core(26, 3, 2))(edges="15.6") > 0
+
+
+@pytest.mark.parametrize("v, k, r", [(2, 2, 2), (4, 2, 2), (4, 3, 3), (5, 3, 2)])
+def test_the_bound_from_one_edge_holds_in_both_models(v, k, r):
+    f = rc.interleaved_core(v, k, r)
+    points = [(EdgeCount(m), chance_given_edges(v, k, r, m)) for m in range(1, comb(v, k))]
+    for point, true in points + [(p, f.exact(p)) for p in (fmpq(1, 1000), fmpq(1, 3), fmpq(9, 10))]:
+        span = offer_of("an edge in every round", f._definition, At(f._definition.model, point), Aim()).job.run()
+        assert 0 < span.lower <= true

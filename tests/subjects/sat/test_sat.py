@@ -130,6 +130,7 @@ def test_the_first_moment_is_its_formula_and_turns_at_the_published_density():
     q, found = 1 - fmpq(400, 8 * comb(50, 3)), rc.satisfiable(50, 3).enclose(edges=400)
     assert float(found.upper) == pytest.approx(float(q ** comb(50, 3) * (2 - q ** comb(49, 2)) ** 50), rel=1e-12)
     assert float(found.lower) == pytest.approx(rc.pure_literal(50, 3)(edges=400), rel=1e-12)
+    assert rc.satisfiable(100, 3).enclose(edges=100).lower > 0.99
     large = rc.satisfiable(10**7, 3)
     assert large.enclose(given_edges=46_660_000).upper == 1 and large.enclose(given_edges=46_680_000).upper < 1e-100
     assert large.enclose(edges=48_600_000).upper == 1 and large.enclose(edges=48_900_000).upper < 1e-100
