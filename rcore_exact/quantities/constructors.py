@@ -788,7 +788,7 @@ def interleaved_core(v: Whole, k: Whole, r: Whole) -> Quantity:
     (arXiv:1901.04934) is about this probability, which it calls C*. `algorithm1` only estimates it.
 
     The arguments ``p``, ``edges`` and ``given_edges`` describe each round. `Quantity.counts` goes by the edges of all
-    the rounds together. The work grows with the number of partitions of v, so values reach about 50 vertices.
+    the rounds together. The work grows with the number of partitions of v, so values reach about 60 vertices.
     `simulate` works at any size.
 
     Parameters

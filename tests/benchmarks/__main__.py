@@ -20,6 +20,7 @@ from .own_code import own_code
 from .refusals import refusals
 from .routes import JOBS, OTHERS
 from .simulating import ours as our_simulation, simulation, timed
+from .statistics import distributions, models
 from .tables import figure, row, seconds, table, used
 
 # A further baseline is stopped once it has taken this many times as long as the fastest.
@@ -202,7 +203,7 @@ def routes(smoke):
 
 def main():
     cores = speed, limit, reach, growth, formulas, own_code, float_code, bounds, threshold, window
-    every = *cores, iblt, rates, sizes, simulation, libraries, rateless, routes, refusals
+    every = *cores, distributions, models, iblt, rates, sizes, simulation, libraries, rateless, routes, refusals
     suites = {suite.__name__: suite for suite in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("suites", nargs="*", help=f"any of {', '.join(suites)}; by default all")

@@ -15,6 +15,13 @@ QUANTITIES = {
     "connectivity": lambda v, r: rc.connectivity(v, 3),
     "component": lambda v, r: rc.component(v, v - 10, 3),
     "core_size": lambda v, r: rc.core_size(v, 3, r, v // 2),
+    "core_edges": lambda v, r: rc.core_edges(v, 3, r, v),
+    "component_count": lambda v, r: rc.component_count(v, 3, v // 3),
+    "largest_component": lambda v, r: rc.largest_component(v, 3, v // 2),
+    "component_count_distribution": lambda v, r: rc.component_count_distribution(v, 3),
+    "largest_component_distribution": lambda v, r: rc.largest_component_distribution(v, 3),
+    "pure_literal": lambda v, r: rc.pure_literal(v, 3),
+    "satisfiable": lambda v, r: rc.satisfiable(v, 2),
 }
 #: Expected edges for each vertex.
 DENSITIES = [0.1, 0.5, 1, 2, 3, 10]
@@ -23,7 +30,7 @@ DENSITIES = [0.1, 0.5, 1, 2, 3, 10]
 def claims(heading):
     """Each quantity, r, row's wording and number of vertices in the rows under that heading."""
     rows = PAGE.partition(f"| **{heading}")[2].partition("\n| **")[0]
-    for names, size in re.findall(r"\| (`[^|]+) \| ([\d,]+) vertices", rows):
+    for names, size in re.findall(r"\| (`[^|]+) \| ([\d,]+) (?:vertices|variables)", rows):
         r = int(match[1]) if (match := re.search(r"r = (\d)", names)) else 2
         for name in re.findall(r"`(\w+)`", names):
             yield name, r, names, int(size.replace(",", ""))
@@ -34,7 +41,7 @@ def quantity(name, v, r):
 
 
 def test_the_table_is_read():
-    assert len(list(claims("A whole polynomial"))) == 12 and len(list(claims("Certified digits"))) == 12
+    assert len(list(claims("A whole polynomial"))) == 18 and len(list(claims("Certified digits"))) == 19
 
 
 @pytest.mark.parametrize(("name", "r", "wording", "size"), list(claims("A whole polynomial")))

@@ -129,7 +129,7 @@ def test_the_moments_of_the_cores_size(power):
     [
         rc.core_edges_distribution(4, 2, 2).mean(),
         rc.core_edges_distribution(4, 2, 2).at_least(2),
-        rc.component_count_distribution(4, 2).variance(),
+        rc.component_count_distribution(4, 2)._moment(2),
         rc.component_count(5, 2, 2),
         rc.largest_component_distribution(5, 2).at_most(3),
         rc.interleaved_core(5, 2, 2),
@@ -140,4 +140,10 @@ def test_the_moments_of_the_cores_size(power):
     ids=str,
 )
 def test_the_equations_of_statistics_and_other_models(quantity, indexed):
-    assert solved(quantity.to_equations(indexed=indexed), p="1/3") == fraction(quantity.exact("1/3"))
+    equations, known = quantity.to_equations(indexed=indexed), {sympy.Symbol("p"): sympy.Rational(1, 3)}
+    if any(equation.lhs.args for equation in equations):
+        found = solved(equations, p="1/3")
+    else:
+        for equation in equations:
+            found = known[equation.lhs] = equation.rhs.xreplace(known)
+    assert found == fraction(quantity.exact("1/3"))
