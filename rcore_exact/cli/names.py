@@ -23,8 +23,7 @@ from .expressions import Attribute, Call, Instruction, Literal, Name, Operator, 
 _DASHED = re.compile("|".join(name.replace("_", "[-_]") for name in sorted(CONSTRUCTORS, key=len, reverse=True)))
 _OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 _LONGEST_CAUSE = 100
-# Of a distribution that has more of them than vertices.
-_MOST_ENTRIES = 100_000
+_MOST_CURVES = 50
 _METHODS, _DISTRIBUTION_METHODS = ("derivative", "rescale"), ("mean", "variance", "at_least", "at_most")
 # A longer power of whole numbers stays a quantity, whose price is checked.
 _LONGEST_POWER_BITS = 10**5
@@ -188,20 +187,16 @@ def arguments_of(text: str) -> dict[str, str]:
     return {key_of(name): name for c in constructors for name in inspect.signature(c).parameters}
 
 
-def entries(distribution: Distribution, stop: int | None = None) -> list[Quantity]:
-    """Each becomes a row or a curve."""
-    values = range(distribution._zero.highest + 1)[:stop]
-    if values.stop > max(_MOST_ENTRIES, distribution._zero.v + 1):
-        raise InputError(
-            f"{distribution!r} has too many values to show at once; give rcore eval a lower --up-to, or use "
-            f"{one_entry(distribution)}"
-        )
-    return distribution[:stop]
+def require_few(distribution: Distribution, most: int, instead: str, up_to: int | None = None) -> None:
+    """Each entry becomes a row or a curve. One for each number of vertices is always allowed."""
+    if distribution._last(up_to).value > max(most, distribution._zero.v):
+        raise InputError(f"{distribution!r} has too many values to show; {instead}, or use {one_entry(distribution)}")
 
 
 def _members_of(built: Any) -> list[Quantity]:
     if isinstance(built, Distribution):
-        return entries(built)
+        require_few(built, _MOST_CURVES, "plot it at one point for bars")
+        return built[:]
     return list(built) if isinstance(built, Bounds) else [operand("the quantity", built)]
 
 

@@ -50,16 +50,18 @@ def product_seconds(bits: float) -> float:
 class Cost:
     seconds: float = 0.0
     memory: float = 0.0
+    #: If some of the work is past every limit for a reason of its own: that, and what to do. A refusal gives this.
+    obstacle: str = ""
 
     def __add__(self, other: Cost) -> Cost:
-        return Cost(self.seconds + other.seconds, self.memory + other.memory)
+        return Cost(self.seconds + other.seconds, self.memory + other.memory, self.obstacle or other.obstacle)
 
     def then(self, other: Cost) -> Cost:
         """Two steps, the first of which frees its memory."""
-        return Cost(self.seconds + other.seconds, max(self.memory, other.memory))
+        return Cost(self.seconds + other.seconds, max(self.memory, other.memory), self.obstacle or other.obstacle)
 
     def repeated(self, times: float) -> Cost:
-        return Cost(self.seconds * times, self.memory)
+        return Cost(self.seconds * times, self.memory, self.obstacle)
 
 
 def in_turn(costs: Iterable[Cost]) -> Cost:
@@ -123,7 +125,7 @@ def affordable(cost: Cost) -> bool:
 
 
 def over_budget(cost: Cost, what: str, instead: str) -> str:
-    return refusal(what, cost.memory, cost.seconds, instead)
+    return refusal(what, cost.memory, cost.seconds, cost.obstacle or instead)
 
 
 def require(cost: Cost, what: str, instead: str) -> None:

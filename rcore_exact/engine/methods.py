@@ -93,6 +93,8 @@ def size_by_size(largest: Named, ring: Ring[Any]) -> Route:
     """Priced from the largest alone, as there may be too many sizes to plan."""
     field = SHARED_ALONG.get(type(largest), "v")
     sizes, last = getattr(largest, field) + 1, value_plan(largest, ring).cost
+    if isinstance(largest, Outcome) and largest.constant is not None:  # which says nothing of the others
+        last = value_plan(largest.of_value(min(largest.value, largest.measured_if(complete=False))), ring).cost
     share_of_the_last = 1 / 3 if field == "v" else 1
     seconds = last.seconds * (1 + clipped(sizes) * share_of_the_last) + clipped(sizes) * machine.STEP_SECONDS
     return Route(
@@ -276,7 +278,9 @@ def _one_by_one(on: Callable[[int], Definition], sizes: range, ring: TruncatedSe
     """Priced from the largest alone."""
     count, last = clipped(sizes.stop - sizes.start), finite_plan(on(sizes[-1]), ring).cost
     seconds = last.seconds * (1 + count / 3) + count * machine.SIZE_PLANNING_SECONDS
-    return Job(Cost(seconds, last.memory), lambda: [finite_plan(on(v), ring).run() for v in steps(sizes)])
+    return Job(
+        Cost(seconds, last.memory, last.obstacle), lambda: [finite_plan(on(v), ring).run() for v in steps(sizes)]
+    )
 
 
 def _at_each_size(on: Callable[[int], Definition], sizes: range, ring: TruncatedSeries) -> Job[list[fmpq_poly]]:

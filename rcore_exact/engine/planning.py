@@ -63,7 +63,7 @@ class Plan(Job[Result]):
             peak = max(peak, held - operands + step.route.cost.memory)
             sizes[step.task] = _answer_bytes(step)
             held += sizes[step.task] - sum(sizes[task] for task in self._spent_after[step.task])
-        return Cost(seconds, peak)
+        return Cost(seconds, peak, self.steps[-1].price.obstacle)
 
     def run(self) -> Result:
         # The bar follows the outermost loop. Where one step is much of the work, that should be the step's own.

@@ -10,6 +10,7 @@ from ..arithmetic.polynomials import X
 from ..arithmetic.rings import Infinity, Polynomials, Ratio, RationalFunctions, Rationals
 from ..engine import output_costs, registry
 from ..engine.costs import Cost
+from ..engine.coverage import has_bounds
 from ..engine.definitions import Definition, Event
 from ..engine.enclosures import share_plan
 from ..engine.methods import series
@@ -93,5 +94,6 @@ def counts(definition: Definition) -> list[int]:
 
 
 def given_edges(chosen: Event, m: int) -> fmpq:
-    job = share_plan(chosen, m)
-    return job.start(f"{chosen.label()} given {shown(m)} edges", "Use evaluate(given_edges=m) for its digits")
+    has_close_bounds = has_bounds(chosen) and not chosen.caveat
+    instead = "evaluate(given_edges=m) for its digits" if has_close_bounds else "fewer vertices, or rc.simulate()"
+    return share_plan(chosen, m).start(f"{chosen.label()} given {shown(m)} edges", f"Use {instead}")

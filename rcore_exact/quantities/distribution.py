@@ -60,6 +60,10 @@ class Distribution(Sequence[Quantity]):
     def __len__(self) -> int:
         return self._zero.highest + 1
 
+    def __bool__(self) -> bool:
+        """Its length may be too large for `len`."""
+        return True
+
     @overload
     def __getitem__(self, index: int) -> Quantity: ...
     @overload

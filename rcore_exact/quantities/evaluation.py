@@ -150,20 +150,25 @@ def certified_value(definition: Definition, p: fmpq, digits: int) -> Value:
     return certified(definition, p, bits_for(digits), lambda x: settled(x, digits))
 
 
-def _at_a_real_point(definition: Definition, p: RealPoint, digits: int) -> Value:
-    def with_a_float() -> Value:
-        return certified_at(definition, p, bits_for(digits), lambda x: settled(x, digits))
+def _with_a_float(definition: Definition, p: RealPoint, digits: int) -> Value:
+    return certified_at(definition, p, bits_for(digits), lambda x: settled(x, digits))
 
+
+def _at_a_real_point(definition: Definition, p: RealPoint, digits: int) -> Value:
     try:
-        value = with_a_float()
+        value = _with_a_float(definition, p, digits)
     except (TooLargeError, PrecisionError):  # bounds may still settle the digits
         span = enclosing.at_a_real_point(definition, p, digits, DEFAULT_EFFORT)[0]
         if (rough := to_digits_alone(digits).settle(span)) is None:
             raise
         value = rough
+    return _flagged_at_a_real_point(definition, p, value)
+
+
+def _flagged_at_a_real_point(definition: Definition, p: RealPoint, value: Value) -> Value:
     outside = False if definition.in_unit_interval else value.out_of_range
     origin = Origin(
-        as_double=lambda: float(with_a_float()),
+        as_double=lambda: float(_with_a_float(definition, p, value.digits)),
         closer=lambda bits: _as_span(certified_at(definition, p, bits, to_accuracy(bits))),
     )
     return with_origin(with_flag(value, outside, is_chance=definition.is_chance), origin)
@@ -204,8 +209,12 @@ def _from_point(definition: Definition, p: fmpq, value: Value) -> Value:
     return with_origin(value, origin)
 
 
-def flagged(definition: Definition, p: fmpq, value: Value) -> Value:
+def flagged(definition: Definition, p: Place, value: Value) -> Value:
     """Decide on which side of 1, and of a rounding tie, a value lies when its ball holds them."""
+    if isinstance(p, EdgeCount):
+        return _flagged_given(definition, p, value)
+    if isinstance(p, RealPoint):
+        return _flagged_at_a_real_point(definition, p, value)
 
     @by_the_tariff()
     def side_of(number: fmpq) -> int | None:
@@ -349,10 +358,10 @@ def certified_given(
 def evaluate_given(definition: Definition, count: EdgeCount, digits: int, *, needs_a_float: bool = False) -> Value:
     fallback = None if needs_a_float else to_digits_alone(digits)
     value = certified_given(definition, count, bits_for(digits), lambda x: settled(x, digits), fallback)
-    return flagged_given(definition, count, value)
+    return _flagged_given(definition, count, value)
 
 
-def flagged_given(definition: Definition, count: EdgeCount, value: Value) -> Value:
+def _flagged_given(definition: Definition, count: EdgeCount, value: Value) -> Value:
     outside = False if definition.in_unit_interval else value.out_of_range
     origin = Origin(
         (definition, count), as_double=lambda: float(evaluate_given(definition, count, 1, needs_a_float=True))

@@ -375,8 +375,8 @@ def number_or_symbol(constructor: Callable[Arguments, Quantity]) -> Constructor[
         example = build(_AMPLE, *arguments[1:], **options) if arguments else build(**options | {letter: _AMPLE})
         if not isinstance(definition := definition_of(example), Recurrent):
             raise InputError(
-                f"{letter} must be a whole number here, as {definition.name} has no recurrence in {letter} alone; got "
-                f"{shown(size)}. For small p, give a number and use {worded('series(order)', '--order')}"
+                f"{letter} must be a whole number here, as this {definition.name} has no recurrence in {letter} alone; "
+                f"got {shown(size)}"
             )
         return Family(Varying(definition, size))
 

@@ -97,6 +97,7 @@ JOBS = [
     Job("every size", "formula", "core_edges(n, 3, 2, n - 1)", "n terms", 80),
     Job("value", "formula", "largest_component(n, 3, n // 2)", "balls", 500),
     Job("value", "in powers of q", "component_count(n, 3, 2)", "polynomials", 25),
+    Job("value", "no edge", "largest_component(n, 3, 1)", "polynomials", 45),
     Job("every size", "formula", "component_count(n, 3, n)", "balls", 300),
     Job("every size", "size by size", "connectivity(n, 3)", "balls", 200),
     Job("value", "formula", "interleaved_core(n, 3, 2)", "balls", 34),

@@ -35,6 +35,8 @@ def test_values_that_can_be_counted_by_hand(capsys, line, expected):
         ("eval core_edges_distribution -v 200 -k 3 -r 2 --edges 9", "--up-to"),
         ("eval core -v 5 -k 3 -r 2 -p 0.5 --up-to 2", "only to a distribution"),
         ("eval core.mean() -v 5 -k 3 -r 2 -p 0.5", "method of a distribution"),
+        ("eval largest_component_distribution -v 3e6 -k 2 --edges 100", "past the limits"),
+        ("plot core_edges_distribution -v 20 -k 3 -r 2 --edges 1:20 -o a.png", "one point for bars"),
         ("poly component_count_distribution -v 5 -k 3", "component_count with --count"),
     ],
 )
@@ -42,7 +44,8 @@ def test_refusals(capsys, line, message):
     assert run(line.split()) != 0 and message in capsys.readouterr().err
 
 
-def test_one_point_is_drawn_as_bars(capsys, tmp_path):
+@pytest.mark.parametrize("flag", ["--edges", "--given-edges"])
+def test_one_point_is_drawn_as_bars(flag, tmp_path):
     picture = tmp_path / "bars.svg"
     assert (
         run([*["plot", "component_count_distribution", "-v", "6", "-k", "2", "--edges", "4", "-o"], str(picture)]) == 0

@@ -14,6 +14,7 @@ from hypothesis import given, strategies as st
 import rcore_exact as rc
 from rcore_exact.arithmetic.precision import precision
 from rcore_exact.arithmetic.rings import Balls
+from rcore_exact.quantities import evaluation
 from rcore_exact.subjects.cores import by_edges
 from rcore_exact.subjects.cores.events import CoreEdges
 from tests.oracles import assert_certifies, core_of, reach
@@ -173,3 +174,17 @@ def test_the_bars_are_the_chances():
     }
     assert sum(drawn.values()) == pytest.approx(1, abs=1e-3) and drawn[15] == distribution[15](edges=18)
     assert len(distribution.plot(given_edges=9, up_to=12, log=True, ax=Figure().subplots()).patches) == 13
+
+
+@pytest.mark.parametrize("case", [("core_edges", 5, 2, 2), ("largest_component", 5, 3)], ids=str)
+def test_a_real_point_shares_the_work(case, monkeypatch):
+    (distribution, counts), p = enumerated(*case), sympy.pi / 10
+    monkeypatch.setattr(evaluation, "evaluate", None)
+    for value, each in zip(distribution.evaluate(p, digits=30), counts, strict=True):
+        assert abs(sympy.Float(str(value), 40) - chance(each, p.evalf(40))) <= 1e-29 * float(value)
+
+
+def test_an_impossible_last_value_does_not_hide_the_price():
+    with pytest.raises(rc.TooLargeError, match="needs about"):
+        rc.core_size_distribution(10**4, 3, 3).evaluate(edges=15_000, up_to=2)
+    assert rc.largest_component_distribution(10**6, 10**6).at_most(3).exact("1/3") == fmpq(2, 3)

@@ -35,6 +35,8 @@ def _axis(name: str, text: str | None) -> Any:
 def _one_point_of_a_distribution(built: list[Any], points_on: dict[str, Any]) -> dict[str, Any]:
     """Empty, unless just that was asked for."""
     at = {axis: xs[0] for axis, xs in points_on.items() if len(xs) == 1 and axis != "edges_per_vertex"}
+    if "given_edges" in at:
+        at["given_edges"] = integer(str(at["given_edges"]))
     return at if len(built) == len(points_on) == 1 and isinstance(built[0], Distribution) else {}
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 from itertools import islice, product
 from typing import Annotated, Any
 
-from ...arithmetic.conversions import rational, whole
+from ...arithmetic.conversions import rational
 from ...quantities import evaluation, simulating
 from ...quantities.distribution import Distribution
 from ...quantities.evaluation import point
@@ -16,6 +16,8 @@ from .. import names, options
 from ..options import Option, integer
 from ..output import described, exact_text, note, note_advice, note_estimates, print_csv, print_json
 from . import executor_for
+
+_MOST_ROWS = 100_000
 
 
 def _place(quantity: Quantity, axis: str, x: Any) -> dict[str, object]:
@@ -61,9 +63,15 @@ def _explain(built: list[Any], axis: str, xs: list[Any], form: str, **options: A
         print("\n\n".join(f"At {axis} = {place[axis]}: {each}" for place, each in explained))
 
 
-def _first_entries(distributions: list[Distribution], up_to: str | None) -> list[Quantity]:
-    stop = None if up_to is None else whole("--up-to", integer(up_to)) + 1
-    return [entry for each in distributions for entry in names.entries(each, stop)]
+def _of_distributions(
+    built: list[Distribution], axis: str, xs: list[Any], **options: Any
+) -> tuple[list[Quantity], list[tuple[Value, ...]]]:
+    """Their entries, and the values of each. The values come first, as they may be refused."""
+    for each in built:
+        names.require_few(each, _MOST_ROWS, "give --up-to", options.get("up_to"))
+    by_point = [[each.evaluate(**{axis: x}, **options) for x in xs] for each in built]
+    entries = [entry for each, values in zip(built, by_point) for entry in each[: len(values[0])]]
+    return entries, [column for values in by_point for column in zip(*values)]
 
 
 def evaluate(
@@ -118,10 +126,9 @@ def evaluate(
     if explain:
         _explain(built, axis, xs, form, **wanted)
         return
-    quantities = _first_entries(built, up_to) if is_distribution else names.members(built)
+    quantities = [] if is_distribution else names.members(built)
     if is_distribution:
-        by_point = [[each.evaluate(**{axis: x}, **wanted) for x in xs] for each in built]
-        columns = [column for values in by_point for column in zip(*values)]
+        quantities, columns = _of_distributions(built, axis, xs, **wanted)
     elif axis == "given_edges":
         asked = [(d, evaluation.checked_count(d, x)) for d in map(definition_of, quantities) for x in xs]
         found = iter(evaluation.evaluate_many_given(asked, checked_digits(integer(digits))))

@@ -244,6 +244,15 @@ def one_outcome(f: ComponentOutcome, ring: Ring[Any]) -> Route:
     return every_outcome(f, ring).then(itemgetter(-1))
 
 
+@value.method("no edge", ComponentOutcome, only=True)
+def no_edge(f: ComponentOutcome, ring: Ring[Any]) -> Route | None:
+    if not f.holds_if(complete=False):
+        return None
+    ring = finer(ring, lambda f, _: power_loss(f), f)
+    cost = ring_cost(ring, Work(2 * power_loss(f), stored=2, full_products=1, full_stored=2), extent_in(ring, f))
+    return Route(cost, lambda: ring.power(ring.q, f.edges), ring=ring)
+
+
 value.method("in powers of q", ComponentOutcome, Polynomials)(in_powers_of_q)
 
 

@@ -59,7 +59,9 @@ def _interleaved_work(f: InterleavedCore) -> Work:
     in_one_round = 2 * choices + shapes * v / 2
     short = in_one_round / (4 * clipped(f.r) ** 2) / (clipped(f.k) + 1)
     stored = shapes / 4 + v * v
-    return Work(2 * in_one_round + 10 * _joint_products(f), stored, short + _joint_products(f) / 4, v * v / 8 + shapes / 200)
+    return Work(
+        2 * in_one_round + 10 * _joint_products(f), stored, short + _joint_products(f) / 4, v * v / 8 + shapes / 200
+    )
 
 
 @guesses.loss.register(InterleavedCore)

@@ -110,8 +110,9 @@ class WideSatisfiable(Satisfiable):
     """For k >= 3, where no recurrence is known."""
 
     caveat = (
-        "The pure literal rule and the first moment leave a wide gap: for k = 3, from 1.64 to about 4.8 clauses a "
-        "variable. A simulation needs the sat extra."
+        "The lower bound is the value of pure_literal, if that is within reach, and the upper one is a first moment. "
+        "At best they leave a wide gap: for k = 3, from 1.64 to about 4.8 clauses a variable. A simulation needs the "
+        "sat extra."
     )
     typeset_formula = (
         r"1 - \sum_{T} (-1)^{|T|} (1-p)^{c(T)}",

@@ -23,6 +23,7 @@ from ...engine.registry import SHARED_ALONG, Route, Tier, bounds, every_size, va
 from ...engine.ring_costs import ball_cost, ring_cost
 from ...models.clauses import Clauses
 from ...models.hypergraphs import EdgeModel, Point
+from ...runtime.errors import worded
 from ...runtime.limits import ASTRONOMICAL
 from ..connectivity.methods import logarithm_cost
 from . import kernels
@@ -112,6 +113,9 @@ def series_square_root(f: TwoSatisfiable, ring: Intervals) -> Route:
 
 # satisfiable, for k >= 3.
 
+# On one more, there are 2**64 sets of assignments.
+_MOST_VARIABLES = 5
+
 
 @guesses.formula_cost.register(WideSatisfiable)
 def _assignments_cost(f: WideSatisfiable, ring: Ring[Any]) -> Cost:
@@ -122,7 +126,14 @@ def _assignments_cost(f: WideSatisfiable, ring: Ring[Any]) -> Cost:
     halves = _power_of_two(_power_of_two(clipped(f.v - 1)))
     symmetries = math.prod(range(2, 2 * min(f.v, 8), 2))  # the sets are astronomically many long before that
     passes = min(ASTRONOMICAL, halves / symmetries + 4 * terms)
-    return total.then(Cost(machine.ASSIGNMENT_SET_SECONDS * halves * passes, machine.ASSIGNMENT_SET_BYTES * halves))
+    sets = Cost(machine.ASSIGNMENT_SET_SECONDS * halves * passes, machine.ASSIGNMENT_SET_BYTES * halves)
+    if f.v > _MOST_VARIABLES:
+        sets.obstacle = (
+            f"For k >= 3, satisfiable is exact only on up to {_MOST_VARIABLES} variables, or on just k. Past that, use "
+            f"{worded('enclose()', 'rcore enclose')} for proved bounds on its value, or "
+            f"{worded('rc.simulate()', 'rcore simulate')} for an estimate"
+        )
+    return total.then(sets)
 
 
 @guesses.loss.register(WideSatisfiable)
@@ -133,8 +144,16 @@ def _assignments_loss(f: WideSatisfiable, p: fmpq) -> float:
 
 # The bounds on satisfiable.
 
-# Nothing tells how near the pure literal rule comes. This share of the width gets it run, but never advised.
-_EXPECTED_SHARE = fmpq(1, 16)
+# Where the pure literal rule seldom works, this share of the width gets it run, though never advised.
+_SHARE_ABOVE, _SHARE_BELOW = fmpq(1, 16), fmpq(1, 2000)
+_GRID = 100
+
+
+def _rule_mostly_works(model: Clauses, point: Point) -> bool:
+    """Whether the clauses are below its threshold, which is twice that of the 2-core."""
+    k, degrees = clipped(model.k), (math.log(model.k) * 3 * step / _GRID for step in range(1, _GRID))
+    inverse_threshold: float = max(k * (-math.expm1(-degree)) ** (k - 1) / (2 * degree) for degree in degrees)
+    return to_double(model.expected_edges(point) / model.v) * inverse_threshold < 1
 
 
 @quick_blocks.register(Satisfiable)
@@ -146,14 +165,15 @@ def _one_block(f: Satisfiable) -> float:
 @bounds.method("the first moment", WideSatisfiable, Clauses, tier=Tier.QUICK)
 def first_moment(chance: Chance[Satisfiable, Clauses], aim: Aim) -> Offer:
     model = chance.model
-    bits = chance.bits + 2 * model.possible.bit_length()
+    bits = chance.bits + 2 * (model.possible >> model.k).bit_length()
     return Offer(chance.job(lambda: Span.at_most(kernels.maximal_assignments(model, chance.point)), bits=bits))
 
 
 @bounds.method("the pure literal rule", WideSatisfiable, Clauses)
 def pure_literal_rule(chance: Chance[WideSatisfiable, Clauses], aim: Aim) -> Offer:
     cleared = cast(Job[Span], exact_route(PureLiteral(chance.event.v, chance.event.k), chance.point, aim.bits))
-    return Offer(cleared.then(lambda span: Span(span.lower, fmpq(1))), arb(chance.known.width * _EXPECTED_SHARE))
+    share = _SHARE_BELOW if _rule_mostly_works(chance.model, chance.point) else _SHARE_ABOVE
+    return Offer(cleared.then(lambda span: Span(span.lower, fmpq(1))), arb(chance.known.width * share))
 
 
 # Simulation.

@@ -130,7 +130,6 @@ def test_the_first_moment_is_its_formula_and_turns_at_the_published_density():
     q, found = 1 - fmpq(400, 8 * comb(50, 3)), rc.satisfiable(50, 3).enclose(edges=400)
     assert float(found.upper) == pytest.approx(float(q ** comb(50, 3) * (2 - q ** comb(49, 2)) ** 50), rel=1e-12)
     assert float(found.lower) == pytest.approx(rc.pure_literal(50, 3)(edges=400), rel=1e-12)
-    assert rc.satisfiable(100, 3).enclose(edges=100).lower > 0.99
     large = rc.satisfiable(10**7, 3)
     assert large.enclose(given_edges=46_660_000).upper == 1 and large.enclose(given_edges=46_680_000).upper < 1e-100
     assert large.enclose(edges=48_600_000).upper == 1 and large.enclose(edges=48_900_000).upper < 1e-100
@@ -138,15 +137,24 @@ def test_the_first_moment_is_its_formula_and_turns_at_the_published_density():
 
 def test_the_gap_is_said_plainly_and_the_advice_works():
     f = rc.satisfiable(40, 3)
-    with pytest.raises(rc.TooLargeError, match=r"enclose\(\)"):
-        f.evaluate(edges=170)
+    slope = f.derivative()
+    for call in (lambda: f(edges=170), lambda: f.given_edges(8), lambda: f.series(9), f.polynomial, lambda: slope(1)):
+        with pytest.raises(rc.TooLargeError, match=r"only on up to 5 variables.*enclose\(\).*simulate\(\)"):
+            call()
     found = f.enclose(edges=170)
     assert "wide gap" in found.advice and "rc.simulate() can estimate it" in found.advice
     low, high = rc.simulate(f, edges=170, trials=300).interval
     assert found.lower < low < high < found.upper
-    with pytest.raises(rc.InputError, match=r"no recurrence.*series\(order\)"):
+    with pytest.raises(rc.InputError, match=r"no recurrence"):
         rc.satisfiable(sympy.Symbol("v"), 3)
     assert rc.satisfiable(10**6, 3).series(8) == 1 == rc.satisfiable(10**6, 3).given_edges(7)
+
+
+def test_more_effort_is_advised_just_where_the_rule_works():
+    f = rc.satisfiable(100, 3)
+    assert "effort=" not in f.enclose(edges=400, effort=0).advice
+    effort = int(f.enclose(edges=100, effort=0).advice.partition("effort=")[2].split()[0])
+    assert f.enclose(edges=100, effort=effort).lower > 0.99
 
 
 def test_only_satisfiable_needs_a_solver(monkeypatch):
