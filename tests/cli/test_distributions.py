@@ -47,7 +47,6 @@ def test_refusals(capsys, line, message):
 @pytest.mark.parametrize("flag", ["--edges", "--given-edges"])
 def test_one_point_is_drawn_as_bars(flag, tmp_path):
     picture = tmp_path / "bars.svg"
-    assert (
-        run([*["plot", "component_count_distribution", "-v", "6", "-k", "2", "--edges", "4", "-o"], str(picture)]) == 0
-    )
+    line = f"plot component_count_distribution -v 6 -k 2 {flag} 4 -o"
+    assert run([*line.split(), str(picture)]) == 0
     assert "the number of components" in picture.read_text("utf-8")
