@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from functools import cache
 from operator import add, mul, sub, truediv
 from typing import NamedTuple
 
@@ -25,7 +26,7 @@ def at(f, x):
     if isinstance(f, float):
         return f
     point = sympy.QQ(x.numerator, x.denominator)
-    top, bottom = f.numer(point), f.denom(point)
+    top, bottom = (sum((c * point**n for (n,), c in part.items()), sympy.QQ(0)) for part in (f.numer, f.denom))
     if bottom == 0:
         raise Undefined
     return Fraction(int(top.numerator), int(top.denominator)) / Fraction(int(bottom.numerator), int(bottom.denominator))
@@ -57,11 +58,28 @@ class Expression(NamedTuple):
         return repr(self.quantity)
 
 
+@cache
+def _once(operation, *functions):
+    """The same few functions come up at every x, and SymPy is slow to reduce them."""
+    return operation(*functions)
+
+
+def _slope(f):
+    return f.diff(P)
+
+
+def _at_half(f):
+    top, bottom = (FIELD(part.compose(P.numer, P.numer / 2)) for part in (f.numer, f.denom))
+    return top / bottom
+
+
 def constant(c):
-    return Expression(c * rc.connectivity(2, 2) ** 0, lambda x: FIELD(c.numerator) / c.denominator)
+    function = FIELD(c.numerator) / c.denominator
+    return Expression(c * rc.connectivity(2, 2) ** 0, lambda x: function)
 
 
 def binary(operation, a, b):
+    @cache
     def form(x):
         f, g = a.form(x), b.form(x)
         if isinstance(f, float) or isinstance(g, float):
@@ -70,27 +88,29 @@ def binary(operation, a, b):
             operation(at(f, x), at(g, x))
         except ZeroDivisionError:
             raise Undefined from None
-        return operation(f, g)
+        return _once(operation, f, g)
 
     return Expression(operation(a.quantity, b.quantity), form)
 
 
 def geometric(a):
+    @cache
     def form(x):
         S = a.form(x)
-        return S / (1 - S) if abs(at(S, x)) < 1 else math.inf
+        return _once(truediv, S, _once(sub, 1, S)) if abs(at(S, x)) < 1 else math.inf
 
     return Expression(rc.geometric_bound(a.quantity), form)
 
 
 def derivative(a):
+    @cache
     def form(x):
         hair = HAIR / x.denominator  # so that it is finer still inside another derivative
         sides = [a.form(y) for y in (x - hair, x + hair) if 0 <= y <= 1]
         here = at(a.form(x), x)
         if any(isinstance(f, float) or at(f, x) != here for f in sides) or isinstance(here, float):
             raise Undefined
-        slopes = [f.diff(P) for f in sides]
+        slopes = [_once(_slope, f) for f in sides]
         if at(slopes[0], x) != at(slopes[-1], x):
             raise Undefined
         return slopes[0]
@@ -99,12 +119,10 @@ def derivative(a):
 
 
 def halved(a):
+    @cache
     def form(x):
         f = a.form(x / 2)
-        if isinstance(f, float):
-            return f
-        top, bottom = (FIELD(part.compose(P.numer, P.numer / 2)) for part in (f.numer, f.denom))
-        return top / bottom
+        return f if isinstance(f, float) else _once(_at_half, f)
 
     return Expression(a.quantity.rescale("1/2"), form)
 

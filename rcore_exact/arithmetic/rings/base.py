@@ -166,7 +166,9 @@ def binomial_bound(n: int, k: int) -> Bound:
 
 
 def power_bound(base: int, exponent: int, times: Bound) -> Bound:
-    return _times(base**exponent, times) if exponent * base.bit_length() <= _LONGEST_BITS else math.inf if times else 0
+    if exponent * base.bit_length() > _LONGEST_BITS:
+        return math.inf if times else 0
+    return _times(base**exponent, times)
 
 
 def _plus(a: Bound, b: Bound) -> Bound:

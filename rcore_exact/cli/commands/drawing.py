@@ -133,7 +133,8 @@ def plot(
     parameters.require_all_used()
     axes = {"p": p, "edges": edges, "given_edges": given_edges, "edges_per_vertex": edges_per_vertex}
     points_on = {axis: _axis(axis.replace("_", "-"), text) for axis, text in axes.items() if text is not None}
-    if at := _one_point_of_a_distribution(built, points_on) if trials is None and not band else None:
+    is_plain = trials is None and not band
+    if is_plain and (at := _one_point_of_a_distribution(built, points_on)):
         figure = blank_figure(file, "--output")
         drawn = built[0].plot(**at, log=log, ax=figure.subplots()).patches
         quantities = [built[0][round(bar.get_center()[0])] for bar in drawn]

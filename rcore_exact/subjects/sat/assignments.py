@@ -23,7 +23,7 @@ def _falsified(sets: Array, variables: int, k: int) -> Array:
         for assignment in range(2**variables):
             falsifying[assignment & mask] = falsifying.get(assignment & mask, 0) | 1 << assignment
         for those in falsifying.values():
-            total += sets & those != 0
+            total += (sets & those) != 0
     return total
 
 
@@ -31,7 +31,8 @@ def _symmetries(variables: int) -> Iterator[list[int]]:
     """What becomes of each assignment if one variable is negated, or two are swapped. These generate the rest."""
     yield [assignment ^ 1 for assignment in range(2**variables)]
     for j in range(variables - 1):
-        yield [a ^ 3 << j if (a >> j ^ a >> j + 1) & 1 else a for a in range(2**variables)]
+        both = 0b11 << j
+        yield [each if (each & both) in (0, both) else each ^ both for each in range(2**variables)]
 
 
 def _orbits(sets: Array, variables: int) -> Iterator[tuple[int, int]]:
@@ -52,10 +53,9 @@ def unsatisfiable_in_q(v: int, k: int) -> list[int]:
     The last variable splits T in two, and only one half in each orbit of the other variables' symmetries is needed.
     """
     others = v - 1
-    halves = indices(2**2**others).astype(np.int64)
+    halves = indices(2 ** (2**others)).astype(np.int64)
     without_last, with_last = _falsified(halves, others, k), _falsified(halves, others, k - 1)
-    is_odd = sum(halves >> assignment & 1 for assignment in range(2**others)) % 2 == 1
-    assert isinstance(is_odd, np.ndarray)
+    is_odd = np.array([half.bit_count() % 2 for half in range(len(halves))])
     terms = (comb(v, k) << k) + 1
     total = np.zeros(terms, dtype=object)
     for half, alike in steps(list(_orbits(halves, others))):

@@ -151,7 +151,8 @@ _GRID = 100
 
 def _rule_mostly_works(model: Clauses, point: Point) -> bool:
     """Whether the clauses are below its threshold, which is twice that of the 2-core."""
-    k, degrees = clipped(model.k), (math.log(model.k) * 3 * step / _GRID for step in range(1, _GRID))
+    k = clipped(model.k)
+    degrees = (3 * math.log(k) * step / _GRID for step in range(1, _GRID))  # the best is near log k
     inverse_threshold: float = max(k * (-math.expm1(-degree)) ** (k - 1) / (2 * degree) for degree in degrees)
     return to_double(model.expected_edges(point) / model.v) * inverse_threshold < 1
 
