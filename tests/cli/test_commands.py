@@ -138,7 +138,7 @@ def test_windows_gets_no_more_jobs_than_it_can_wait_on(monkeypatch):
         ("eval algorithm1 -v 10**6 -k 3 -r 2 -p 0.5", "rcore poly --order"),
         ("eval core -v 5 -k 3 -r 2 -p 1e-999999999999", "rcore poly --order"),
         ("eval core(5,3,2)-core(6,3,2) --edges 1", "give -p"),
-        ("eval core-size-distribution -v 10**5 -k 3 -r 2 -p 0.5", "fewer digits"),
+        ("eval core-size-distribution -v 10**5 -k 3 -r 2 -p 0.5 --digits 50", "fewer digits"),
         ("eval algorithm1+algorithm1-2*algorithm1 -v 30 -k 3 -r 2 --edges 10", "rcore poly --order"),
         ("poly algorithm1 -v 30 -k 3 -r 2", "--order or --terms"),
         ("poly algorithm1 -v 30 -k 3 -r 2 --order 10**9", "rcore eval"),

@@ -22,6 +22,7 @@ VECTORS = [
     "vectors algorithm1 -v 5 -k 3 -r 2 --size 4 --local covering --reading listing -p 0.5",
     "vectors covering -u 4 -k 3 -r 2 --printed -p 0.5",
     "vectors component -u 4 -k 3 -i 3 -p 0.5",
+    "vectors component-count -v 4 -k 3 --count 2 -p 0.5",
 ]
 SIZE_TABLE = "iblt table --items 2 --target 1%"
 #: From a heading to command lines that, between them, print every column.
