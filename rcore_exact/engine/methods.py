@@ -93,8 +93,9 @@ def size_by_size(largest: Named, ring: Ring[Any]) -> Route:
     """Priced from the largest alone, as there may be too many sizes to plan."""
     field = SHARED_ALONG.get(type(largest), "v")
     sizes, last = getattr(largest, field) + 1, value_plan(largest, ring).cost
-    if isinstance(largest, Outcome) and largest.constant is not None:  # which says nothing of the others
-        last = value_plan(largest.of_value(min(largest.value, largest.measured_if(complete=False))), ring).cost
+    if isinstance(largest, Outcome):  # its last value may be impossible, or far easier than the others
+        others = (value_plan(largest.of_value(each), ring).cost for each in (0, largest.value // 2))
+        last = max(last, *others, key=lambda cost: cost.seconds)
     share_of_the_last = 1 / 3 if field == "v" else 1
     seconds = last.seconds * (1 + clipped(sizes) * share_of_the_last) + clipped(sizes) * machine.STEP_SECONDS
     return Route(

@@ -184,7 +184,8 @@ def test_a_real_point_shares_the_work(case, monkeypatch):
         assert abs(sympy.Float(str(value), 40) - chance(each, p.evalf(40))) <= 1e-29 * float(value)
 
 
-def test_an_impossible_last_value_does_not_hide_the_price():
+def test_an_easy_last_value_does_not_hide_the_price():
     with pytest.raises(rc.TooLargeError, match="needs about"):
         rc.core_size_distribution(10**4, 3, 3).evaluate(edges=15_000, up_to=2)
+    assert rc.component_count_distribution(200, 3).explain(edges=160).route == "formula"
     assert rc.largest_component_distribution(10**6, 10**6).at_most(3).exact("1/3") == fmpq(2, 3)
