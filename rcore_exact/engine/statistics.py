@@ -115,9 +115,15 @@ class Summary(Recurrent):
 
     #: Its name is that of the outcomes and then this.
     ending: ClassVar[str]
+    #: Its one argument beyond theirs.
+    parameter: ClassVar[str]
 
     #: Of the value 0.
     outcome: Outcome
+
+    @classmethod
+    def of(cls, outcome: Outcome, argument: int) -> Summary:
+        return cls(outcome.v, outcome.k, outcome, **{cls.parameter: argument})
 
     @property
     def name(self) -> str:  # type: ignore[override]
@@ -125,8 +131,7 @@ class Summary(Recurrent):
 
     @property
     def arguments(self) -> dict[str, Any]:
-        *_, (own, given) = self.fields.items()
-        return self.outcome.shared_arguments | {own: given}
+        return self.outcome.shared_arguments | {self.parameter: getattr(self, self.parameter)}
 
     def on(self, v: int) -> Definition:
         return replace(self, v=v, outcome=replace(self.outcome, v=v))
@@ -171,10 +176,14 @@ class Summary(Recurrent):
     def at_end(self, p: fmpq) -> int:
         return self.weight_if(complete=p == 1)
 
+    def _indexed_sum(self, ring: Equations, v: Any, first: int, last: int, power: int = 0) -> Any:
+        value = ring.indices("j")
+        return ring.sympy.Sum(value**power * self.outcome.indexed_chance(ring, v, value), (value, first, last))
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Moment(Summary):
-    ending = "moment"
+    ending, parameter = "moment", "power"
 
     power: int
 
@@ -199,14 +208,14 @@ class Moment(Summary):
         return Mixture.of(self.edges, self.ceiling)
 
     def with_indices(self, ring: Equations, v: Any) -> Any:
-        value = ring.indices("j")
-        weighted = value**self.power * self.outcome.indexed_chance(ring, v, value)
-        return ring.sympy.Sum(weighted, (value, 1, self.outcome.highest))
+        return self._indexed_sum(ring, v, 1, self.outcome.highest, self.power)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Tail(Summary, Event):
     """The event that a statistic is on one side of a bound, or equal to it."""
+
+    parameter = "bound"
 
     bound: int
 
@@ -227,10 +236,6 @@ class Tail(Summary, Event):
 
     def holds_if(self, *, complete: bool) -> bool:
         return bool(self.weight_if(complete=complete))
-
-    def _indexed_sum(self, ring: Equations, v: Any, first: int, last: int) -> Any:
-        value = ring.indices("j")
-        return ring.sympy.Sum(self.outcome.indexed_chance(ring, v, value), (value, first, last))
 
 
 class AtMost(Tail):

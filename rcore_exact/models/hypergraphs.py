@@ -112,8 +112,10 @@ class Symmetric(EdgeModel):
     forms: ClassVar[int] = 1
 
     def edges(self) -> Iterable[tuple[int, ...]]:
-        for vertices in combinations(range(self.v), self.k):
-            yield from product(*(range(j * self.forms, (j + 1) * self.forms) for j in vertices))
+        if self.forms == 1:  # a dense simulation lists millions
+            return combinations(range(self.v), self.k)
+        forms_of = [range(j * self.forms, (j + 1) * self.forms) for j in range(self.v)]
+        return (edge for vertices in combinations(forms_of, self.k) for edge in product(*vertices))
 
     @cached_property
     def possible(self) -> int:

@@ -22,7 +22,7 @@ from ..subjects.cores.events import CoreOutcome
 from ..symbolic.labels import typeset_call
 from . import algebra, display, evaluation, outcomes
 from .family import either_letter
-from .pickling import OUTCOMES
+from .outcomes import OUTCOMES
 from .quantity import Quantity
 
 if TYPE_CHECKING:
@@ -298,7 +298,7 @@ class Distribution(Sequence[Quantity]):
 
     def _moment(self, power: int) -> Quantity:
         require(sum_cost(self._zero.v), f"a sum over the sizes of {self!r}", "Use fewer vertices")
-        return Quantity(Moment(self._zero.v, self._zero.k, self._zero, power))
+        return Quantity(Moment.of(self._zero, power))
 
     def mean(self) -> Quantity:
         """Return the expected value of the statistic.
@@ -370,7 +370,7 @@ class Distribution(Sequence[Quantity]):
         >>> rc.largest_component_distribution(3, 2).at_least(2).exact("1/2")
         7/8
         """
-        return Quantity(AtLeast(self._zero.v, self._zero.k, self._zero, whole("bound", bound)))
+        return Quantity(AtLeast.of(self._zero, whole("bound", bound)))
 
     def at_most(self, bound: Whole) -> Quantity:
         """Return the probability that the statistic is at most a bound.
@@ -396,7 +396,7 @@ class Distribution(Sequence[Quantity]):
         >>> rc.component_count_distribution(3, 2).at_most(1).to_sympy()
         -2*p**3 + 3*p**2
         """
-        return Quantity(AtMost(self._zero.v, self._zero.k, self._zero, whole("bound", bound)))
+        return Quantity(AtMost.of(self._zero, whole("bound", bound)))
 
     def plot(
         self,

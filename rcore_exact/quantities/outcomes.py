@@ -23,8 +23,15 @@ from ..results.value import Value, bits_for, settled
 from ..runtime.errors import worded
 from ..runtime.limits import timed
 from ..runtime.progress import steps
+from ..subjects.connectivity.events import ComponentCount, LargestComponent
+from ..subjects.cores.events import CoreEdges, CoreSize
 from . import evaluation
 from .real_points import RealPoint
+
+#: The statistics that have a `Distribution`.
+OUTCOMES: dict[str, type[Outcome]] = {
+    each.name: each for each in (CoreSize, CoreEdges, ComponentCount, LargestComponent)
+}
 
 _SHARED_ATTEMPTS = 3
 # A real point is enclosed to this many times the bits that the formulas are expected to work with.

@@ -16,11 +16,10 @@ from ..engine.combinations import Constant, LowerBound
 from ..engine.definitions import Definition, parts_first
 from ..engine.statistics import AtLeast, AtMost, Moment, Outcome, Summary
 from ..runtime.errors import InputError, shown
-from ..subjects.connectivity.events import ComponentCount, LargestComponent
-from ..subjects.cores.events import CoreEdges, CoreSize
 from ..subjects.own import storing
 from ..subjects.own.definitions import Formula, OwnEvent
 from ..subjects.paper.estimates import GIVEN_LOCAL
+from .outcomes import OUTCOMES
 
 VERSION = 2
 
@@ -35,15 +34,9 @@ def _constructor(name: str) -> Any:
     return getattr(rc, name) if name in dir(rc) else None
 
 
-#: The statistics that have a `Distribution`.
-OUTCOMES: dict[str, type[Outcome]] = {
-    each.name: each for each in (CoreSize, CoreEdges, ComponentCount, LargestComponent)
-}
-
-
-def _summarised(outcome: type[Outcome], summary: type[Summary], v: int, k: int, **others: int) -> rc.Quantity:
-    own = dict([others.popitem()])
-    return rc.Quantity(summary(v, k, outcome(v, k, **others, **{outcome.value_name: 0}), **own))
+def _summarised(outcome: type[Outcome], summary: type[Summary], **arguments: int) -> rc.Quantity:
+    own = arguments.pop(summary.parameter)
+    return rc.Quantity(summary.of(outcome(**arguments, **{outcome.value_name: 0}), own))
 
 
 _OPERATIONS: dict[str, Callable[..., Any]] = {

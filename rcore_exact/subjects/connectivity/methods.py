@@ -31,7 +31,7 @@ from .events import Component, ComponentCount, ComponentOutcome, Connectivity, L
 SHARED_ALONG |= {Connectivity: "v", ComponentCount: "count", LargestComponent: "size"}
 
 # Past this many edges a vertex, the terms of the series differ so much in size that Arb multiplies them one by one.
-_DENSE = 10
+DENSE = 10
 
 
 @guesses.own_extent.register(Connectivity)
@@ -87,7 +87,7 @@ def logarithm_cost(ring: Intervals, terms: float, *, is_dense: bool) -> Cost:
 def series_logarithm(f: Connectivity, ring: Intervals, smallest: int) -> Route:
     ring, v = finer(ring, _connectivity_loss, f), clipped(f.v)
     powers = Cost(v * (clipped(f.k) + 3) * ball_product_seconds(ring))
-    cost = powers.then(logarithm_cost(ring, v, is_dense=sparseness(f, ring.high)[1] > _DENSE))
+    cost = powers.then(logarithm_cost(ring, v, is_dense=sparseness(f, ring.high)[1] > DENSE))
     return Route(cost, lambda: kernels.by_logarithm(ring, f.v, f.k, smallest=smallest), ring=ring)
 
 

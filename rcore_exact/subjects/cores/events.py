@@ -175,7 +175,7 @@ class CoreOutcome(Outcome, CoreEvent):
         return Core(self.v, self.k, self.r)
 
     def measured_if(self, *, complete: bool) -> int:
-        return self.highest if self.any_core.holds_if(complete=complete) else 0
+        return self.highest if complete and self.admits_core(self.v) else 0
 
     @property
     def fewest_edges_above_zero(self) -> int:

@@ -19,7 +19,7 @@ from ...engine.narrowing import Aim, Chance, Offer
 from ...engine.prices import machine
 from ...engine.registry import Route, Tier, bounds, share_given_edges, value
 from ...engine.ring_costs import ring_cost
-from ...models.hypergraphs import EdgeCount, Point, Rounds
+from ...models.hypergraphs import Point, Rounds
 from ...runtime.limits import ASTRONOMICAL
 from .common_sets import block_sizes, no_common_set_given
 from .interleaved_core import InterleavedCore
@@ -49,8 +49,8 @@ def _interleaved_extent(f: InterleavedCore) -> Extent:
     return Extent(degree(f), degree(f) + in_q, bits_in_q=in_q)
 
 
-def _joint_products(f: InterleavedCore) -> float:
-    return _shapes(f)[0] * (2 + f.r.bit_length())
+def _joint_products(f: InterleavedCore, shapes: float) -> float:
+    return shapes * (2 + f.r.bit_length())
 
 
 @guesses.work.register(InterleavedCore)
@@ -58,10 +58,8 @@ def _interleaved_work(f: InterleavedCore) -> Work:
     (shapes, choices), v = _shapes(f), clipped(f.v)
     in_one_round = 2 * choices + shapes * v / 2
     short = in_one_round / (4 * clipped(f.r) ** 2) / (clipped(f.k) + 1)
-    stored = shapes / 4 + v * v
-    return Work(
-        2 * in_one_round + 10 * _joint_products(f), stored, short + _joint_products(f) / 4, v * v / 8 + shapes / 200
-    )
+    joint, stored = _joint_products(f, shapes), shapes / 4 + v * v
+    return Work(2 * in_one_round + 10 * joint, stored, short + joint / 4, v * v / 8 + shapes / 200)
 
 
 @guesses.loss.register(InterleavedCore)
@@ -79,7 +77,7 @@ def round_by_round(f: InterleavedCore, ring: TruncatedSeries) -> Route:
     assert known_share(f, ring) is None
     terms, later_rounds = clipped(ring.order), min(f.r - 1, _MOST_COUNTED)
     pairs_of_terms = math.exp(min(math.log(ASTRONOMICAL), later_rounds * math.log(terms * (terms + 1) / 2)))
-    products = clipped(_joint_products(f) * pairs_of_terms)
+    products = clipped(_joint_products(f, _shapes(f)[0]) * pairs_of_terms)
     joint = Work(products, stored=clipped(f.v) ** 2 * math.sqrt(pairs_of_terms), full_products=products / 2)
     cost = ring_cost(ring, work(f), extent(f)) + ring_cost(ring, joint, extent(f))
     return Route(cost, lambda: 1 - no_common_set_given(f.v, f.k, f.r, ring.order - 1))
@@ -96,7 +94,7 @@ def an_edge_in_every_round(chance: Chance[InterleavedCore, Rounds], aim: Aim) ->
 
     def at_least() -> Span:
         # With given edges these events are negatively associated, so that one of them is no less likely.
-        p = fmpq(point.m, model.possible) if isinstance(point, EdgeCount) else point
+        p = model.p_for(model.expected_edges(point))
         in_every_round = (model.rounds * log_complement(1 - p)).exp()
         return Span.of_chance(-(model.possible * (-in_every_round).log1p()).expm1(), arb(1))
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from abc import abstractmethod
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +11,7 @@ from flint import fmpq
 from ...arithmetic.rings import E, Ring, is_about_zero
 from ...engine.definitions import Event, Growth, Recurrent
 from ...models.clauses import Clauses
+from ...runtime import cache
 from ...symbolic.equations import Equations
 from . import formulas
 
@@ -122,7 +124,15 @@ class WideSatisfiable(Satisfiable):
     def formula(self, ring: Ring[E], *parts: E) -> E:
         if self.v == self.k:  # each assignment falsifies a clause of its own
             return ring.one - ring.power(ring.p, self.edges)
+        terms = enumerate(self._unsatisfiable_in_q())
+        return ring.one - ring.sum(ring.number(c) * ring.power(ring.q, power) for power, c in terms if c)
+
+    def _unsatisfiable_in_q(self) -> list[int]:
+        """It is kept, since it does not depend on p."""
         from .assignments import unsatisfiable_in_q
 
-        terms = enumerate(unsatisfiable_in_q(self.v, self.k))
-        return ring.one - ring.sum(ring.number(c) * ring.power(ring.q, power) for power, c in terms if c)
+        coefficients: list[int] | None = cache.recall(self)
+        if coefficients is None:
+            coefficients = unsatisfiable_in_q(self.v, self.k)
+            cache.remember(self, coefficients, sum(map(sys.getsizeof, coefficients)))
+        return coefficients

@@ -7,7 +7,6 @@ from typing import Any, cast
 
 from flint import arb, fmpq
 
-from ...arithmetic.conversions import log2_of
 from ...arithmetic.rings import Intervals, Polynomials, Ring
 from ...arithmetic.rounding import to_double
 from ...arithmetic.spans import Span
@@ -15,7 +14,7 @@ from ...engine import guesses, output_costs
 from ...engine.costs import Cost, Extent, Job, Work, clipped
 from ...engine.coverage import quick_blocks
 from ...engine.enclosures import exact_route
-from ...engine.guesses import extent_in, finer, formula_cost, loss, power_loss, rough_edges
+from ...engine.guesses import extent_in, finer, formula_cost, loss, power_loss, rough_edges, sparseness
 from ...engine.methods import in_powers_of_q
 from ...engine.narrowing import Aim, Chance, Offer
 from ...engine.prices import machine
@@ -25,7 +24,7 @@ from ...models.clauses import Clauses
 from ...models.hypergraphs import EdgeModel, Point
 from ...runtime.errors import worded
 from ...runtime.limits import ASTRONOMICAL
-from ..connectivity.methods import logarithm_cost
+from ..connectivity.methods import DENSE, logarithm_cost
 from . import kernels
 from .events import PureLiteral, SatEvent, Satisfiable, TwoSatisfiable, WideSatisfiable
 
@@ -86,12 +85,10 @@ def formula_for_every_size(f: PureLiteral, ring: Ring[Any]) -> Route:
 
 # satisfiable, for k = 2.
 
-# Past this many clauses a variable, the terms of the series differ so much that Arb multiplies them one by one.
-_DENSE = 10
 
-
-def _clauses_a_variable(f: SatEvent, p: fmpq) -> float:
-    return _power_of_two(log2_of(p) + math.log2(rough_edges(f) / clipped(f.v))) if p and f.model.has_edges else 0.0
+def _clauses_a_variable(f: TwoSatisfiable, p: fmpq) -> float:
+    """Each edge of a graph stands for four clauses."""
+    return 4 * sparseness(f, p)[1]
 
 
 @guesses.loss.register(TwoSatisfiable)
@@ -107,7 +104,7 @@ def _series_loss(f: TwoSatisfiable, p: fmpq) -> float:
 def series_square_root(f: TwoSatisfiable, ring: Intervals) -> Route:
     ring, v = finer(ring, _series_loss, f), clipped(f.v)
     powers = ball_cost(ring, Work(v * (8 + _powers_loss(f)), stored=4 * v))
-    series = logarithm_cost(ring, v, is_dense=_clauses_a_variable(f, ring.high) > _DENSE).repeated(3)
+    series = logarithm_cost(ring, v, is_dense=_clauses_a_variable(f, ring.high) > DENSE).repeated(3)
     return Route(powers + series, lambda: kernels.by_square_root(ring, f.v), ring=ring)
 
 
@@ -146,15 +143,13 @@ def _assignments_loss(f: WideSatisfiable, p: fmpq) -> float:
 
 # Where the pure literal rule seldom works, this share of the width gets it run, though never advised.
 _SHARE_ABOVE, _SHARE_BELOW = fmpq(1, 16), fmpq(1, 2000)
-_GRID = 100
 
 
 def _rule_mostly_works(model: Clauses, point: Point) -> bool:
     """Whether the clauses are below its threshold, which is twice that of the 2-core."""
-    k = clipped(model.k)
-    degrees = (3 * math.log(k) * step / _GRID for step in range(1, _GRID))  # the best is near log k
-    inverse_threshold: float = max(k * (-math.expm1(-degree)) ** (k - 1) / (2 * degree) for degree in degrees)
-    return to_double(model.expected_edges(point) / model.v) * inverse_threshold < 1
+    from ...peeling.saddle_points import threshold  # which loads NumPy
+
+    return to_double(model.expected_edges(point) / model.v) < 2 * threshold(model.k, 2).load
 
 
 @quick_blocks.register(Satisfiable)
