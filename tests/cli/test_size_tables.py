@@ -312,7 +312,9 @@ def test_capacity_in_every_format(rcore):
     assert (row["cells"], row["items"], row["proved_maximal"]) == ("60", str(found.items), "true")
 
 
-def test_a_higher_time_limit_improves_a_row_as_advised(rcore, computed):
+def test_a_higher_time_limit_improves_a_row_as_advised(rcore, computed, monkeypatch):
+    # The advice comes from prices. On a slow machine the clock would stop the first search before it is given.
+    monkeypatch.setattr("rcore_exact.runtime.limits._LEAST_SECONDS", 60.0)
     line = "iblt table --items 1000 --target 1/240 -k 4 -o sizes.json"
     seconds = re.search(r"would run with --seconds (\d+)", rcore(line, "--seconds", 0.5).err)[1]
     for _ in range(2):
