@@ -13,8 +13,10 @@ from flint import fmpq
 
 from .arithmetic.conversions import Number, Whole, flag, listed, rational, whole
 from .arithmetic.rounding import to_double
+from .arithmetic.spans import Span
 from .engine import policy
 from .engine.coverage import has_bounds
+from .engine.curves import shared_spans
 from .engine.definitions import Definition, models
 from .engine.guesses import busy_edges
 from .engine.narrowing import Effort
@@ -34,6 +36,8 @@ _AXIS_LABELS = {
     "edges_per_vertex": "expected edges per vertex",
 }
 _DIGITS = 6
+# A height that is within 2 to minus this power of the axis cannot be told from the true one, even on a long zoom.
+_VISIBLE_BITS = 20
 _SIMULATED_POINTS = 11
 _BAND_DIGITS, _BAND_OPACITY = 3, 0.3
 # Algorithm 1 can reach 1e300 and beyond, which would flatten every other curve.
@@ -85,17 +89,36 @@ def _place(definition: Definition, axis: str, x: Any) -> dict[str, Any]:
     return {"edges": x * model.v}
 
 
-def _heights(definition: Definition, points: Sequence[Point]) -> list[float]:
-    if counts := [(definition, point) for point in points if isinstance(point, EdgeCount)]:
-        return list(map(float, evaluation.evaluate_many_given(counts, _DIGITS, needs_a_float=True)))
+def _seen_together(definition: Definition, points: Sequence[Point], log: bool) -> dict[Point, float]:
+    """The heights that one pass gives as closely as the eye can tell, where that is the quickest way."""
+    spans = shared_spans(definition, points, _VISIBLE_BITS, is_absolute=not log)
+    if not spans:
+        return {}
+    # The axis is at least as long as this, however flat the curve is.
+    spread = max(span.lower for span in spans.values()) - min(span.upper for span in spans.values())
 
+    def is_sharp(span: Span) -> bool:
+        return bool(span.width * 2**_VISIBLE_BITS <= (min(spread, span.lower) if log else spread))
+
+    return {point: to_double(span.middle) for point, span in spans.items() if is_sharp(span)}
+
+
+def _heights(definition: Definition, points: Sequence[Point], log: bool) -> list[float]:
     def height(p: fmpq) -> float:
         with unless_undefined():
-            value = float(evaluation.certified_value(definition, p, _DIGITS))
-            return value if abs(value) < _LARGEST_DRAWN else math.copysign(math.inf, value)
+            return float(evaluation.certified_value(definition, p, _DIGITS))
         return math.nan
 
-    return evaluation.at_each(definition, [p for p in points if isinstance(p, fmpq)], _DIGITS, height)
+    found: dict[Any, float] = _seen_together(definition, points, log)
+    others = [point for point in points if point not in found]
+    if counts := [(definition, point) for point in others if isinstance(point, EdgeCount)]:
+        found.update(zip(others, map(float, evaluation.evaluate_many_given(counts, _DIGITS, needs_a_float=True))))
+    else:
+        values = evaluation.values_together(definition, others, _DIGITS)
+        ps = [p for p in others if isinstance(p, fmpq) and p not in values]
+        found.update((p, float(value)) for p, value in values.items())
+        found.update(zip(ps, evaluation.at_each(definition, ps, _DIGITS, height)))
+    return [math.copysign(math.inf, y) if abs(y) >= _LARGEST_DRAWN else y for y in map(found.__getitem__, points)]
 
 
 def _band(definition: Definition, points: Sequence[Point]) -> list[list[float]]:
@@ -111,11 +134,11 @@ def _band(definition: Definition, points: Sequence[Point]) -> list[list[float]]:
         return [list(side) for side in zip(*map(ends, steps(points)))]
 
 
-def _curve_or_band(definition: Definition, points: Sequence[Point], band: bool | None) -> list[list[float]]:
+def _curve_or_band(definition: Definition, points: Sequence[Point], band: bool | None, log: bool) -> list[list[float]]:
     """One list of heights, or two."""
     if not band:
         try:
-            return [_heights(definition, points)]
+            return [_heights(definition, points, log)]
         except TooLargeError:
             if band is not None or not has_bounds(definition):
                 raise
@@ -227,7 +250,7 @@ def plot(
     chances: list[float] = []
     colored_heights = []
     for (label, quantity, definition), grid in zip(curves, grids):
-        sides = _curve_or_band(definition, grid, None if band is None else flag("band", band))
+        sides = _curve_or_band(definition, grid, None if band is None else flag("band", band), log)
         *lower, heights = (_drawable(side, log) for side in sides)
         style = "--" if quantity.kind == "estimate" else "-"
         (line,) = ax.plot(positions, heights, style, label=textwrap.fill(label or quantity.label, 48))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -20,6 +21,27 @@ Array: TypeAlias = NDArray[Any]
 def indices(count: int) -> Array:
     """0, 1, ..., count - 1 in 64 bits. On Windows, NumPy before version 2 would use 32."""
     return np.arange(count, dtype=np.int64)
+
+
+#: The doubles in a line of the processor's cache, and in its widest register.
+LANES = 8
+_WARMING_BYTES = 8 * 2**20
+
+
+def aligned_doubles(*shape: int) -> Array:
+    """They are not set, and start with a line of the cache."""
+    size = math.prod(shape)
+    roomy = np.empty(size + LANES)
+    first = -roomy.ctypes.data // roomy.itemsize % LANES
+    return roomy[first : first + size].reshape(shape)
+
+
+def keep_freed_memory() -> None:
+    """Otherwise glibc gives each batch's memory back to the system, and faulting it in again takes half the time.
+
+    It keeps up to twice the largest block that it has seen freed: see M_MMAP_THRESHOLD in mallopt(3).
+    """
+    np.empty(_WARMING_BYTES, dtype=np.uint8)
 
 
 class _BlasThreads:

@@ -59,7 +59,7 @@ def may_locate_a_root(definition: Any, target: fmpq, bits: int) -> bool:
     return True
 
 
-def _as_result(enclosed: Span | Infinity) -> Result:
+def as_result(enclosed: Span | Infinity) -> Result:
     if not isinstance(enclosed, Span):
         return enclosed
     return enclosed.as_ball(int(enclosed.accuracy) + _SPARE_BALL_BITS) if enclosed.width else enclosed.lower
@@ -126,7 +126,7 @@ def settled_by_bounds(
             enclosed = attempt.run()
         except (TooLargeError, PrecisionError, InputError):  # the exact route words the error, if there is one
             return None
-        if enclosed is not None and (answer := settle(_as_result(enclosed))) is not None:
+        if enclosed is not None and (answer := settle(as_result(enclosed))) is not None:
             return answer
         if fallback is not None and isinstance(enclosed, Span) and (answer := fallback.settle(enclosed)) is not None:
             return answer

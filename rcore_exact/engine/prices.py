@@ -73,6 +73,8 @@ class Prices(threading.local):
     TWO_CORE_ENTRY_SECONDS = 4.5e-7
     TWO_CORE_TERM_BITS = 4000  # for each term of a truncated entry
     TWO_CORE_PASSES, TWO_CORE_TOP_PASSES = 0.75, 3  # over such an entry; and where its low terms are cut off too
+    #: A term of a short recurrence costs as much as these entries; and that much to write down, for each row.
+    SHORT_TERM_ENTRIES, SHORT_TERM_SECONDS = 1.5, 3e-5
     HORNER_TERM_SECONDS = 3e-7
     POLYNOMIAL_PAIR_SHARE = 0.3  # of a product of balls, for each pair of terms in a product of their polynomials
 
@@ -88,11 +90,10 @@ class Prices(threading.local):
     BORDER_PRODUCTS_A_FULL_ONE = 12  # in the table W, as polynomials
     SPARSE_TERM_SECONDS = 1e-7  # adding one term of a sparse polynomial
     QUICK_BOUNDS_SECONDS, CUT_BLOCKS_SECONDS = 0.02, 0.02
+    BOUNDED_VALUE_SECONDS = 0.2  # a value that bounds settle, with their pricing
     QUICK_BLOCK_SECONDS, BITS_THAT_DOUBLE_A_BLOCK = 1e-4, 400  # the bits are those of v
     POSSIBLE_EDGES_BIT_SECONDS = 4e-7
     CHAIN_LINK_SECONDS, MOMENT_TERM_SECONDS = 6e-5, 1e-6  # the error of Newton's series
-    MIXED_CHAIN_GROWTH = 1.5  # in time and memory, against the chain for its largest number of edges
-    ARRIVAL_SECONDS, ARRIVAL_BYTES = 5e-4, 300  # for each number of edges; and for each vertex, times -log(cutoff)
 
     # Results on their way out.
     VALUE_SECONDS, VALUE_BYTES = 5e-5, 400
@@ -129,11 +130,14 @@ class Prices(threading.local):
     #: A simulation gets further threads if it takes this long in NumPy, and while their batches fit in this much.
     THREADED_SIMULATION_SECONDS, THREADED_SIMULATION_BYTES = 0.1, 640 * 2**20
 
+    # The peeling chain. Forwards, a draw updates each state of a window, which has one, two or three limbs.
+    CHAIN_NUMPY_SECONDS, CHAIN_COMPILED_SECONDS = (2e-8, 1e-7, 3e-7), (5e-10, 1.6e-9, 3.6e-9)
+    CHAIN_STATES_A_CALL = 3000  # in NumPy, starting a draw takes as long as updating these
+    CHAIN_BATCH_SECONDS, CHAIN_TABLE_SECONDS = 1e-3, 5e-6  # the second is for each entry of a table made beforehand
+    CHAIN_WHOLE_STATE_SECONDS, CHAIN_PASS_SECONDS = 1.2e-9, 3e-6  # backwards, a pass: for each state, and to start it
+    CHAIN_PARTITION_SECONDS, CHAIN_ROW_SECONDS = 1e-8, 4e-5  # its table of partitions: for each state, and each row
+
     # IBLTs, in NumPy.
-    CHAIN_STATE_SECONDS, CHAIN_PASS_SECONDS = 3e-10, 3e-6  # a pass over the window: for each state, and to start it
-    CHAIN_PARTITION_SECONDS, CHAIN_ROW_SECONDS = 1e-8, 4e-5  # the table of partitions: for each state, and each row
-    CHAIN_ENTRY_SECONDS = 1e-5
-    CHAIN_WHOLE_STATE_SECONDS = 1.2e-9  # a pass over a window of every state
     CHAIN_READING_SECONDS = 1.5e-6  # for each cell, reading a smaller table off such a run
     COUNT_READING_SECONDS = 2e-6  # for each cell, reading a smaller table off a finished exact count
     FOREST_TERM_SECONDS, FOREST_BIT_BYTES = 3e-6, 8

@@ -14,7 +14,7 @@ import numpy as np
 
 from ..arithmetic.arrays import Array
 from ..arithmetic.compiling import compiled
-from .counting import stop_if_abandoned
+from ..runtime.threads import stop_if_abandoned
 from .sampling import Batch
 
 #: The loops are unrolled for each k.

@@ -26,8 +26,8 @@ from ..arithmetic.rings import Infinity, Rationals
 from ..arithmetic.rings.numbers import middle_as_mpf
 from ..arithmetic.rounding import ball_to_double, to_double
 from ..arithmetic.spans import Span
-from ..engine import certifying, output_costs, policy
-from ..engine.certifying import Fallback, accurate, certified, promising, settled_by_bounds, sign_at
+from ..engine import certifying, curves, output_costs, policy
+from ..engine.certifying import Fallback, accurate, as_result, certified, promising, settled_by_bounds, sign_at
 from ..engine.combinations import Binary, Power, difference
 from ..engine.costs import Job, affordable, in_turn, require
 from ..engine.coverage import bounds_instead
@@ -250,8 +250,24 @@ def at_each(
         return [task(p) for p in steps(points)]
 
 
+def settled_together(
+    definition: Definition, points: Sequence[Place], bits: int, settle: Settle[Answer]
+) -> dict[Place, Answer]:
+    """At those of the points for which one pass is the quickest way, and is close enough."""
+    spans = curves.shared_spans(definition, [point for point in points if not isinstance(point, RealPoint)], bits)
+    return {point: answer for point, span in spans.items() if (answer := settle(as_result(span))) is not None}
+
+
+def values_together(definition: Definition, points: Sequence[Place], digits: int) -> dict[Place, Value]:
+    found = settled_together(definition, points, bits_for(digits), lambda x: settled(x, digits))
+    return {point: flagged(definition, point, value) for point, value in found.items()}
+
+
 def evaluate_many(definition: Definition, points: Sequence[fmpq | RealPoint], digits: int) -> list[Value]:
-    return at_each(definition, points, digits, lambda p: evaluate(definition, p, digits), bits_to_agree(digits))
+    found = values_together(definition, points, digits)
+    others = [p for p in points if p not in found]
+    values = iter(at_each(definition, others, digits, lambda p: evaluate(definition, p, digits), bits_to_agree(digits)))
+    return [found[p] if p in found else next(values) for p in points]
 
 
 def _evaluate_chunk(
@@ -373,6 +389,19 @@ def evaluate_many_given(
     asked: Sequence[tuple[Definition, EdgeCount]], digits: int, *, needs_a_float: bool = False
 ) -> list[Value]:
     """They are refused if they take too long together."""
+    counts_of: dict[Definition, list[EdgeCount]] = {}
+    for definition, count in asked:
+        counts_of.setdefault(definition, []).append(count)
+    found = {
+        (definition, count): value
+        for definition, counts in counts_of.items()
+        for count, value in values_together(definition, counts, digits).items()
+    }
+    values = iter(_each_given([one for one in asked if one not in found], digits, needs_a_float))
+    return [found[one] if one in found else next(values) for one in asked]
+
+
+def _each_given(asked: Sequence[tuple[Definition, EdgeCount]], digits: int, needs_a_float: bool) -> list[Value]:
     if not asked:
         return []
     sample, costs, first = asked[:: 1 + len(asked) // _SAMPLE], [], asked[0][0]
@@ -427,13 +456,14 @@ def doubles(definition: Definition, points: Sequence[Place]) -> list[float]:
     """Correctly rounded. The points share their work, and one that is repeated is computed once."""
     different = list(dict.fromkeys(points))
     if counts := [(definition, point) for point in different if isinstance(point, EdgeCount)]:
-        found = list(map(float, evaluate_many_given(counts, _DIGITS, needs_a_float=True)))
+        double_at = dict(zip(different, map(float, evaluate_many_given(counts, _DIGITS, needs_a_float=True))))
     else:
-        ps = [p for p in different if not isinstance(p, EdgeCount)]
-        found = at_each(
-            definition, ps, _DIGITS, lambda p: _certified(definition, p, bits_for(_DIGITS), _settled_double)
+        bits = bits_for(_DIGITS)
+        double_at = settled_together(definition, different, bits, _settled_double)
+        ps = [p for p in different if not isinstance(p, EdgeCount) and p not in double_at]
+        double_at.update(
+            zip(ps, at_each(definition, ps, _DIGITS, lambda p: _certified(definition, p, bits, _settled_double)))
         )
-    double_at = dict(zip(different, found))
     return [double_at[point] for point in points]
 
 

@@ -11,15 +11,16 @@ from flint import arb, fmpq
 
 from ..arithmetic.conversions import listed, probability, try_rational
 from ..arithmetic.precision import precision
-from ..arithmetic.roots import Bracket, points_between
+from ..arithmetic.roots import Bracket, Function, points_between
 from ..arithmetic.spans import Span
 from ..engine import certifying, policy
 from ..engine.certifying import are_worth_trying, may_locate_a_root
 from ..engine.combinations import difference
-from ..engine.costs import Cost, require
-from ..engine.coverage import has_bounds_in_reach, require_quick_bounds
+from ..engine.costs import Cost, Job, affordable, require
+from ..engine.coverage import has_bounds, has_bounds_in_reach, require_quick_bounds
+from ..engine.curves import Curve, curve
 from ..engine.definitions import Definition
-from ..engine.enclosures import DEFAULT_EFFORT, Attempt, attempts
+from ..engine.enclosures import DEFAULT_EFFORT, Attempt, attempts, is_quick
 from ..engine.narrowing import Effort
 from ..engine.policy import by_the_tariff
 from ..engine.precision_loop import first_try, is_continuous_near
@@ -90,6 +91,22 @@ class SignsByBounds:
             return arb((self._known[p].lower + self._known[p].upper) / 2)
 
 
+def _unknown(p: fmpq, bits: int, lost: int) -> arb:
+    raise UnknownSign(p)
+
+
+def _signs_along(along: Curve, otherwise: Function) -> Function:
+    """As `SignsByBounds`. The other function is asked only where the curve leaves the sign unknown."""
+
+    def value(p: fmpq, bits: int, lost: int) -> arb:
+        if (span := along(p)) is None or (span.lower <= 0 <= span.upper and span.width):
+            return otherwise(p, bits, lost)
+        with precision(bits + _SIGN_BITS):
+            return arb(span.middle)
+
+    return value
+
+
 def close_in(root: Bracket, bits: int) -> None:
     """To that many bits, or else to the edges of the stretch on which the bounds leave the sign unknown."""
     unknown: list[fmpq] = []
@@ -114,6 +131,9 @@ _TYPICAL_ENCLOSURES = 150
 ROOT_EFFORT = Effort(policy.ROOT_SECONDS)
 # Before exact values, bounds may take this share of the time of one.
 _SHARE_FOR_BOUNDS = 0.1
+# A rough pass along a curve aims at this many bits of the target. A close one aims at those more than the root needs,
+# and for each 64 of its bits, it takes about as long as so many rough ones.
+_ROUGH_BITS, _SPARE_ROOT_BITS, _CLOSE_PASS_IN_ROUGH_ONES = 10, 20, 2
 # A root's bounds come with advice if they are further apart than this share of it.
 _INFORMATIVE_WIDTH = fmpq(1, 10**6)
 
@@ -255,6 +275,27 @@ def _by_bounds(equation: _Equation, bits: int, one_value: Cost) -> Value | tuple
     return (equation.low, equation.high) if rough is None else (rough.low, rough.high)
 
 
+def _by_two_passes(equation: _Equation, low: fmpq, high: fmpq, bits: int, otherwise: Function) -> Job[Bracket] | None:
+    """A rough pass over the whole range finds where the root is, and a close one there gives its digits."""
+    gap, scale = equation.gap, arb(min(abs(equation.target), abs(1 - equation.target), fmpq(1)) or 1)
+    if not (gap.is_polynomial and has_bounds(gap)):
+        return None
+    rough_width, close_width = (scale.mid() * arb((1, -each)) for each in (_ROUGH_BITS, bits + _SPARE_ROOT_BITS))
+    rough = curve(gap, low, high, rough_width)
+    if rough is None or curve(gap, low, low, close_width) is None:
+        return None
+
+    def run() -> Bracket:
+        start = Bracket(otherwise, low, high)
+        start.function = _signs_along(rough.run(), _unknown)
+        close_in(start, _ROUGH_BITS)
+        close = curve(gap, start.low, start.high, close_width)
+        start.function = _signs_along(close.run(), otherwise) if close and affordable(close.cost) else otherwise
+        return start
+
+    return Job(rough.cost.repeated(1 + _CLOSE_PASS_IN_ROUGH_ONES * (bits + _SPARE_ROOT_BITS) / 64), run)
+
+
 def _by_bracketing(equation: _Equation) -> Value | None:
     """None unless the change of sign that it closes in on is proved to be a root."""
     gap, bits, what = equation.gap, bits_for(equation.digits), f"solving {equation}"
@@ -263,12 +304,22 @@ def _by_bracketing(equation: _Equation) -> Value | None:
         one_value = first_try(gap, (low + high) / 2, 2 * bits).cost
         if gap.is_polynomial and equation.definition.trend and has_bounds_in_reach(gap, _TYPICAL_ENCLOSURES):
             instead = f"Use {worded('enclose_root()', '--enclose')} for proved bounds, or fewer vertices"
+        exact = one_value.repeated(_TYPICAL_EVALUATIONS)
+
+        def passes() -> Job[Bracket] | None:
+            job = None if is_quick(exact) else _by_two_passes(equation, low, high, bits, as_function(gap))
+            return job if job and affordable(job.cost) and job.cost.seconds < exact.seconds else None
+
         if gap.is_polynomial and are_worth_trying(gap, one_value):
-            if not may_locate_a_root(equation.definition, equation.target, bits):
-                require(one_value, what, instead)  # exact values would have to finish what the bounds begin
-            if isinstance(found := _by_bounds(equation, bits, one_value), Value):
-                return found
-            low, high = found
+            may_succeed = may_locate_a_root(equation.definition, equation.target, bits)
+            if may_succeed or not passes():
+                if not may_succeed:
+                    require(one_value, what, instead)  # exact values would have to finish what the bounds begin
+                if isinstance(found := _by_bounds(equation, bits, one_value), Value):
+                    return found
+                low, high = found
+        if job := passes():
+            return equation.answer(job.run())
         certifying.prepare(gap, [(low + high) / 2], 2 * bits, _TYPICAL_EVALUATIONS, what, instead)
         with unless_undefined():
             root = Bracket(as_function(gap), low, high)
@@ -297,8 +348,13 @@ def enclose_root(definition: Definition, target: fmpq, digits: int, unit: int, e
         if at_zero * at_one > 0:
             raise equation.has_no_solution()
         root = Bracket(signs, fmpq(at_one.is_zero()), fmpq(not at_zero.is_zero()))
+        bits = bits_to_agree(digits)
         try:
-            close_in(root, bits_to_agree(digits))
+            if root.low < root.high and not may_locate_a_root(definition, target, bits):
+                passes = _by_two_passes(equation, root.low, root.high, bits, signs)
+                if passes and affordable(passes.cost) and passes.cost.seconds <= _TYPICAL_EVALUATIONS * effort.seconds:
+                    root = passes.run()
+            close_in(root, bits)
         except LimitReached as stop:
             return Enclosure(root.low * unit, root.high * unit, _BISECTION, stop.advice, digits)
     is_wide = root.high - root.low > root.high * max(_INFORMATIVE_WIDTH, fmpq(1, 10**digits))

@@ -1,4 +1,4 @@
-"""How many threads one call may use, and a lock that survives a fork."""
+"""How many threads one call may use, work that is shared among them, and a lock that survives a fork."""
 
 from __future__ import annotations
 
@@ -6,6 +6,10 @@ import os
 import sys
 import threading
 from collections.abc import Callable
+from contextlib import suppress
+from contextvars import ContextVar, copy_context
+from queue import SimpleQueue
+from typing import Any, Protocol, TypeVar
 
 
 def in_forked_children(action: Callable[[], None]) -> None:
@@ -51,3 +55,57 @@ def thread_count() -> int:
     if asked.isdecimal():
         return min(int(asked), cores)
     return 1 if _is_worker() else min(DEFAULT_THREADS, cores)  # workers already fill the cores
+
+
+class _Adds(Protocol):
+    def __add__(self, other: Any, /) -> Any: ...
+
+
+Total = TypeVar("Total", bound=_Adds)
+
+# Only helper threads have one. Ctrl-C does not reach them.
+_abandoned: ContextVar[threading.Event | None] = ContextVar("abandoned", default=None)
+
+
+class _Abandoned(Exception):
+    """The call that a helper thread works for has failed or was interrupted."""
+
+
+def stop_if_abandoned() -> None:
+    """Long work calls this now and then, so that a helper thread does not hold up Ctrl-C."""
+    if (abandoned := _abandoned.get()) is not None and abandoned.is_set():
+        raise _Abandoned
+
+
+def sum_over_threads(work: Callable[[], Total], threads: int, abandoned: threading.Event | None = None) -> Total:
+    """Run it here, and on as many of the other threads as will start. None of them outlives the call."""
+    stop = abandoned or threading.Event()
+    outcomes: SimpleQueue[Total | BaseException] = SimpleQueue()
+
+    def help_out() -> None:
+        _abandoned.set(stop)
+        try:
+            outcomes.put(work())
+        except BaseException as error:
+            outcomes.put(error)
+            stop.set()
+
+    # The context carries the progress bar.
+    helpers = [threading.Thread(target=copy_context().run, args=(help_out,)) for _ in range(threads - 1)]
+    started = 0
+    try:
+        with suppress(RuntimeError):  # no thread to be had
+            for helper in helpers:
+                helper.start()
+                started += 1
+        total = work()
+        for _ in range(started):
+            if isinstance(outcome := outcomes.get(), BaseException):
+                raise outcome
+            total = total + outcome
+        return total
+    finally:
+        stop.set()
+        for helper in helpers:
+            if helper.is_alive():
+                helper.join()

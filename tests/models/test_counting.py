@@ -9,9 +9,10 @@ import pytest
 import rcore_exact as rc
 from rcore_exact.engine import simulation
 from rcore_exact.models import sampling
-from rcore_exact.models.counting import count_hits, stop_if_abandoned
+from rcore_exact.models.counting import count_hits
 from rcore_exact.models.layouts import checked_table
 from rcore_exact.runtime import progress
+from rcore_exact.runtime.threads import stop_if_abandoned
 from rcore_exact.subjects.tables import simulation as iblt_simulation
 from rcore_exact.subjects.tables.events import TWO_CORE
 

@@ -8,13 +8,13 @@ import numpy as np
 import pytest
 from flint import fmpq
 from hypothesis import given, strategies as st
+from rcore_exact.peeling.chain_states import Band, Shares
 
 from rcore_exact.arithmetic.precision import precision
 from rcore_exact.arithmetic.spans import Span
 from rcore_exact.iblt import failure
 from rcore_exact.models.layouts import checked_table
 from rcore_exact.peeling import chain, chain_backwards, chain_states
-from rcore_exact.peeling.chain_states import Band, Shares
 from rcore_exact.subjects.tables import counts, methods
 from tests import oracles, tables
 from tests.forcing import ends

@@ -8,13 +8,12 @@ from functools import cache, cached_property
 from flint import arb, fmpq
 
 from ...arithmetic.binomials import tails
-from ...arithmetic.conversions import dyadic
 from ...arithmetic.polynomials import newton_sum
 from ...arithmetic.precision import precision
 from ...arithmetic.rings import Balls, Polynomials
 from ...arithmetic.roots import first_where, last_where
 from ...arithmetic.spans import Span
-from ...engine.costs import Cost, Job, Work, affordable, clipped
+from ...engine.costs import Cost, Work, affordable, clipped
 from ...engine.enclosures import rough_value
 from ...engine.narrowing import Aim, Chance, Offer, bits_below, bound_bits, log2_size
 from ...engine.planning import plan
@@ -23,15 +22,14 @@ from ...engine.registry import Side, Tier, bounds, edge_polynomial
 from ...engine.ring_costs import ball_cost
 from ...models.hypergraphs import GivenEdges, RandomEdges, RandomHypergraph, enough_edges, in_either_model
 from ...models.layouts import LARGEST_K, Distinct
-from ...peeling import chain, degrees, saddle_points, waterfall
-from ...peeling.chain_states import Arrivals, items_at_once
+from ...peeling import degrees, saddle_points, waterfall
 from ...peeling.stopping_sets import expected_chains
 from ..tables import counts, methods
 from ..tables.lower_methods import failure_chance, is_overloaded, stopping_sets
 from ..tables.proving import prove
 from ..tables.sure_failures import collision_chance
 from ..tables.upper_methods import bounds_cost
-from . import couplings, kernels
+from . import chain_methods, couplings, kernels  # noqa: F401 (the first registers its bound)
 from .couplings import Cover
 from .events import Core
 from .kernels import StableSets
@@ -187,18 +185,8 @@ def floor_and_waterfall(chance: Chance[Core, RandomHypergraph], aim: Aim) -> Off
     return chance.workings(SmallCores).offer(chance, aim.width, aim.effort.seconds)
 
 
-# The 2-core's own bounds: closed forms for k = 2, and the peeling chain.
+# The 2-core's own bounds: closed forms for k = 2, and those of a table. The peeling chain is in `chain_methods`.
 
-# The chain aims at no narrower enclosure. Rounding would allow a tenth of it, in more time.
-_CHAIN_WIDTH = 4e-9
-# Of the width that the chain aims at: the share that its cutoff is set for, and that of each tail of the edges.
-_DROPPED_SHARE, _TAIL_SHARE = 0.075, 0.15
-# With a smaller chance of no repeat than e to this power, the chain's own underflow would show.
-_LEAST_LOG_NO_REPEAT = -400
-# The chain is not priced beyond this many vertices.
-_MOST_CHAIN_VERTICES = 10**7
-# The range of edges is cut to within one part in this many.
-_PRECISION_OF_THE_CUT = 32
 # A guess at how much the integral narrows an enclosure with given edges.
 _GAIN_BY_TRANSFER = 16
 # The trapezoid rule needs about this many points for each bit.
@@ -263,75 +251,6 @@ def by_renyi(chance: Chance[Core, GivenEdges], aim: Aim) -> Offer | None:
         return _given_that_all_differ(model, decodes, decodes)
 
     return Offer(chance.job(run, methods.forest_cost(table, bits), accuracy), wanted / 2)
-
-
-def likely_edges(model: RandomEdges, unlikely: arb) -> range:
-    """The numbers of edges, from 1 on, outside which a hypergraph either is unlikely or surely has a core."""
-    possible, p, most = model.possible, model.p, model.v - model.k + 1
-    typical = max(1, min(most, int((possible * p).floor())))
-    first = last_where(lambda m: bool(tails(possible, p, m, 1).below < unlikely), 1, typical + 1)
-    last = first_where(lambda m: bool(tails(possible, p, m + 1, 1).at_least < unlikely), typical - 1, most)
-    return range(first, last + 1)
-
-
-def _coreless_from(model: RandomEdges, edges: int) -> arb:
-    """At least the chance of so many edges or more, and yet no core."""
-    if edges > model.v - model.k + 1:
-        return arb(0)
-    given = couplings.no_core(GivenEdges(model.v, model.k, edges), 2) if edges < model.possible else arb(1)
-    return tails(model.possible, model.p, edges, 1).at_least * given.upper().min(arb(1))
-
-
-def _without_the_doomed(model: RandomEdges, edges: range, unlikely: arb) -> range:
-    """The largest numbers of edges are both unlikely, and unlikely to leave no core."""
-    near_enough = 1 + len(edges) // _PRECISION_OF_THE_CUT
-    stop = first_where(lambda m: bool(_coreless_from(model, m) < unlikely), edges.start, edges.stop, near_enough)
-    return range(edges.start, stop)
-
-
-def mixed_chain(model: RandomEdges, edges: range, log_cutoff: float) -> Span:
-    """With all those numbers of edges at once. It uses the precision in force."""
-    v, k, cutoff = model.v, model.k, math.exp(log_cutoff)
-    arrivals = Arrivals(model.mean_tuples, edges, v, k, cutoff)
-    band = methods.band_of_depth(arrivals.depths, k * edges[-1], v, 2, log_cutoff, items_at_once(k) * (k - 1))
-    low, high = (bound / model.log_no_repeat().exp() for bound in chain.mixed_success(arrivals, k, band, cutoff))
-    fewer = tails(model.possible, model.p, edges.start).below
-    more = _coreless_from(model, edges.stop)
-    return Span.of_chance(low + model.absent(model.possible), high + fewer + more).complement()
-
-
-def _chain_given_edges(chance: Chance[Core, RandomHypergraph], model: GivenEdges, width: arb) -> Job[Span]:
-    dropped = width * _DROPPED_SHARE * model.log_all_differ().exp()
-    failure = methods.by_chain(Distinct(model.m, model.v, model.k), dyadic(dropped.mid()))
-
-    def run() -> Span:
-        decodes = failure.run().complement()
-        return _given_that_all_differ(model, arb(decodes.lower), arb(decodes.upper))
-
-    return chance.job(run, failure.cost)
-
-
-def _chain_over_all_edges(chance: Chance[Core, RandomHypergraph], model: RandomEdges, width: arb) -> Job[Span]:
-    edges = likely_edges(model, unlikely := width * _TAIL_SHARE)
-    log_dropped = float((width * _DROPPED_SHARE).log() + model.log_no_repeat())
-    log_cutoff = methods.log_cutoff_for(log_dropped, edges[-1])
-    largest = methods.chain_cost(Distinct(edges[-1], model.v, model.k), log_cutoff)
-    starts = Cost(machine.ARRIVAL_SECONDS * len(edges), machine.ARRIVAL_BYTES * clipped(model.v) * -log_cutoff)
-    cost = Cost(machine.MIXED_CHAIN_GROWTH * largest.seconds, machine.MIXED_CHAIN_GROWTH * largest.memory) + starts
-    return chance.job(lambda: mixed_chain(model, _without_the_doomed(model, edges, unlikely), log_cutoff), cost)
-
-
-@bounds.method("the peeling chain", Core, (RandomEdges, GivenEdges))
-def by_the_chain(chance: Chance[Core, RandomHypergraph], aim: Aim) -> Offer | None:
-    model, width = chance.model, aim.width if aim.width > _CHAIN_WIDTH else arb(_CHAIN_WIDTH)
-    is_in_reach = 2 < model.k <= LARGEST_K and model.v <= _MOST_CHAIN_VERTICES
-    if not (chance.event.r == 2 and is_in_reach and model.log_no_repeat() > _LEAST_LOG_NO_REPEAT):
-        return None
-    if isinstance(model, GivenEdges):
-        job = _chain_given_edges(chance, model, width)
-    else:
-        job = _chain_over_all_edges(chance, model, width)
-    return Offer(job, width, is_for_the_threshold=True)
 
 
 def _through_a_table(model: GivenEdges) -> Span:

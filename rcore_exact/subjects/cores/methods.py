@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from functools import partial
 from operator import itemgetter
 from typing import Any
@@ -25,9 +26,10 @@ from ...arithmetic.rings import (
     TruncatedSeries,
     is_about_zero,
 )
-from ...engine import guesses, methods
+from ...arithmetic.spans import Span
+from ...engine import curves, guesses, methods
 from ...engine.certifying import groundwork, may_locate_a_root
-from ...engine.costs import Cost, Extent, Work, clipped, log2_binomial, product_seconds, rough_binomial
+from ...engine.costs import Cost, Extent, Job, Work, clipped, log2_binomial, product_seconds, rough_binomial
 from ...engine.coverage import quick_blocks
 from ...engine.guesses import extent, extent_in, finer, formula_cost, loss, power_loss, rough_edges, sparseness, work
 from ...engine.methods import share_from
@@ -47,9 +49,9 @@ from ...engine.registry import (
 )
 from ...engine.ring_costs import absent_cost, ball_cost, element_bytes, from_odds_cost, ring_cost
 from ...engine.statistics import Moment
-from ...models.hypergraphs import GivenEdges, RandomEdges, RandomHypergraph, in_either_model
+from ...models.hypergraphs import GivenEdges, Point, RandomEdges, RandomHypergraph, in_either_model
 from ...models.layouts import Distinct
-from ...peeling import degrees, two_core
+from ...peeling import degrees, short_recurrences, two_core
 from ...peeling.low_degree import table_by_missing_edges
 from ...peeling.two_core_costs import merged_cost, truncated_cost
 from ...runtime import cache
@@ -441,12 +443,19 @@ def _is_below_the_threshold(event: Core, target: fmpq, bits: int) -> bool:
     return is_near_the_floor(event, target)
 
 
-# The routes to core for r = 2, whose two recurrences merge into one.
+@curves.one_pass.register(Core)
+def _along_the_chain(event: Core, low: Point, high: Point, width: arb) -> Job[Callable[[Point], Span]] | None:
+    from .chain_methods import one_pass
+
+    return one_pass(event, low, high, width)
+
+
+# The routes to core where W obeys a short recurrence, which merges with that of A into one.
 
 
 def _weight_bits(event: Core, x: fmpq) -> float:
     """Of a typical short number, when x is kept as a fraction."""
-    return clipped(event.k - 1) * x.height_bits() / 2
+    return clipped(max(event.k, 2 * event.r - 3) - 1) * x.height_bits() / 2
 
 
 def _merged_loss(event: Core, p: fmpq) -> float:
@@ -455,18 +464,38 @@ def _merged_loss(event: Core, p: fmpq) -> float:
     return clipped(event.v) * per_vertex + smallness(event, p) + 20
 
 
+def _short_odds(event: Core, ring: Intervals) -> tuple[fmpq | None, float]:
+    """x, if it is worth keeping as a fraction; and the bits of a typical weight."""
+    x = None if ring.point is None else ring.point / (1 - ring.point)
+    if x is None or 4 * _weight_bits(event, x) >= ring.bits:
+        return None, ring.bits
+    return x, _weight_bits(event, x)
+
+
 @value.method("merged recurrence", Core, Intervals)
 def merged_in_balls(event: Core, ring: Intervals) -> Route | None:
     if event.r != 2:
         return None
     ring, v, k = finer(ring, _merged_loss, event), event.v, event.k
-    x = None if ring.point is None else ring.point / (1 - ring.point)
-    if x is None or 4 * _weight_bits(event, x) >= ring.bits:
-        x, cost = None, merged_cost(v, k, ring.bits, ring.bits)
-    else:
-        cost = merged_cost(v, k, ring.bits, _weight_bits(event, x))
-    cost = cost.then(conversion_cost(event, ring))
+    x, weight_bits = _short_odds(event, ring)
+    cost = merged_cost(v, k, ring.bits, weight_bits).then(conversion_cost(event, ring))
     return Route(cost, lambda: event.probability(ring, two_core.in_balls(ring, v, k, x)), ring=ring)
+
+
+@value.method("short recurrences", Core, Intervals)
+def by_short_recurrences(event: Core, ring: Intervals) -> Route | None:
+    v, k, r = event.v, event.k, event.r
+    if not short_recurrences.applies(k, r):
+        return None
+    ring, terms = finer(ring, loss, event), short_recurrences.terms(k, r)
+    x, weight_bits = _short_odds(event, ring)
+    rows = merged_cost(v, 1, ring.bits, weight_bits).repeated(machine.SHORT_TERM_ENTRIES * terms)
+    cost = Cost(rows.seconds + machine.SHORT_TERM_SECONDS * terms * clipped(v), 2 * rows.memory)
+
+    def run() -> arb:
+        return event.probability(ring, short_recurrences.coreless(v, k, r, ring.p / ring.q if x is None else x))
+
+    return Route(cost.then(conversion_cost(event, ring)), run, ring=ring)
 
 
 @value.method("merged recurrence in integers", Core, Rationals)

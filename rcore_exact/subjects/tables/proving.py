@@ -16,7 +16,7 @@ from ...engine import policy
 from ...engine.costs import Cost, Job, affordable
 from ...engine.narrowing import Aim, Chance, Offer, narrow
 from ...engine.policy import by_the_tariff
-from ...engine.registry import Side
+from ...engine.registry import Side, Tier
 from ...models.tables import Table, Uniform
 from . import methods
 from .events import TwoCoreInEach
@@ -26,6 +26,8 @@ from .lower_methods import failure_chance
 METHODS = ("exact", "enclosure", "bounds")
 # Bounds that are this close, relative to the rate, make a slow enclosure needless.
 _CLOSE_ENOUGH = fmpq(1, 10**11)
+# The slow bounds are tried before it only if the others are this close, since they gain far less than the rest.
+_WITHIN_REACH = fmpq(1, 10**5)
 # After a quick enclosure they are tried only if it is wider than this, relative to the rate or to 1 less the rate.
 _WORTH_NARROWING = fmpq(1, 10**7)
 
@@ -64,7 +66,9 @@ def _in_order(chance: TableChance, method: str) -> Iterator[Offer]:
     tight = tight_offers(table)[method]
     is_uniform = isinstance(table, Uniform)
     if method == "enclosure" and (not is_uniform or tight.job.cost.seconds > policy.SLOW_ENCLOSURE_SECONDS):
-        yield from by_bounds
+        yield from chance.unpriced_offers(Aim(), Tier.SHARP)
+        if not is_uniform or chance.known.width <= _WITHIN_REACH * chance.known.upper:
+            yield from by_bounds
         if is_uniform and chance.known.width <= _CLOSE_ENOUGH * chance.known.upper:
             return
     yield tight

@@ -6,6 +6,7 @@ from itertools import combinations
 import pytest
 from flint import arb, fmpq
 from hypothesis import assume, given, settings, strategies as st
+from rcore_exact.peeling.chain_states import Arrivals
 
 import rcore_exact as rc
 from rcore_exact.arithmetic.polynomials import newton_sum
@@ -14,7 +15,6 @@ from rcore_exact.arithmetic.spans import Span
 from rcore_exact.models.hypergraphs import GivenEdges
 from rcore_exact.models.tables import Parts
 from rcore_exact.peeling import chain, poisson_clock, saddle_points, waterfall
-from rcore_exact.peeling.chain_states import Arrivals
 from rcore_exact.peeling.stopping_sets import StoppingSets
 from rcore_exact.subjects.cores import couplings, kernels, large_methods
 from rcore_exact.subjects.cores.kernels import StableSets
