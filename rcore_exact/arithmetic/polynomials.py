@@ -15,6 +15,10 @@ X = fmpq_poly([0, 1])
 
 # FLINT's scratch space is about six times the size of a product; larger ones are made in blocks.
 BLOCK_BITS = 2.2e9
+# Up to this share past one of these lengths, FLINT's FFT is twice as long as it need be, and cannot use a second thread.
+_FFT_LENGTHS, _JUST_PAST = (2**12, 2**13, 2**14), 0.14
+# There, this share of a polynomial's terms are shifted on their own. The others, and their product, then fit better.
+_LOWER_SHARE = 0.6
 
 
 def valuation(f: fmpq_poly) -> int:
@@ -28,9 +32,20 @@ def reversed_polynomial(f: fmpq_poly, degree: int) -> fmpq_poly:
     return fmpq_poly(numerator, f.denom())
 
 
+def taylor_shift(f: fmpq_poly, line: fmpq_poly) -> fmpq_poly:
+    """f(line). Where the last product would be just too long for its FFT, that product is made in two pieces."""
+    excess = next((f.length() - fits for fits in _FFT_LENGTHS if fits < f.length() <= fits * (1 + _JUST_PAST)), 0)
+    if not excess or line.degree() != 1:
+        return f(line)
+    lower = int(_LOWER_SHARE * f.length())
+    upper, power = f.right_shift(lower)(line), line**lower
+    product = (upper * power.right_shift(excess)).left_shift(excess) + upper * power.truncate(excess)
+    return product + taylor_shift(f.truncate(lower), line)
+
+
 def homogenised(f: fmpq_poly, degree: int, sign: int) -> fmpq_poly:
     """The sum of f[m] * x**m * (1 + sign*x)**(degree - m)."""
-    return reversed_polynomial(reversed_polynomial(f, degree)(X + sign), degree)
+    return reversed_polynomial(taylor_shift(reversed_polynomial(f, degree), X + sign), degree)
 
 
 def size_in_bytes(f: fmpq_poly) -> float:

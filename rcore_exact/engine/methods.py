@@ -11,7 +11,14 @@ from typing import Any, NamedTuple
 from flint import fmpq, fmpq_poly
 
 from ..arithmetic.binomials import tails
-from ..arithmetic.polynomials import X, forward_differences, mean_given_edges, newton_sum, one_step_earlier
+from ..arithmetic.polynomials import (
+    X,
+    forward_differences,
+    mean_given_edges,
+    newton_sum,
+    one_step_earlier,
+    taylor_shift,
+)
 from ..arithmetic.rings import (
     Balls,
     ExpandedRing,
@@ -241,7 +248,7 @@ def in_powers_of_q(f: Definition, ring: Polynomials) -> Route | None:
         return None
     size, (terms, bits) = extent(f), dimensions(ring, extent(f))
     cost = shift_cost(terms, bits - max(0.0, size.bits - size.q_bits - size.degree))
-    return Route(cost, lambda in_q: in_q(ring.q), (value.of(f, Polynomials(1 - X)),))
+    return Route(cost, lambda in_q: taylor_shift(in_q, ring.q), (value.of(f, Polynomials(1 - X)),))
 
 
 def series(definition: Definition, order: int, smaller: str = "a lower order", line: fmpq_poly = X) -> fmpq_poly:

@@ -10,7 +10,7 @@ from typing import Any
 
 from flint import arb, fmpq
 
-from ...arithmetic.polynomials import X, reversed_polynomial
+from ...arithmetic.polynomials import X, reversed_polynomial, taylor_shift
 from ...arithmetic.rings import Balls, Intervals, Polynomials, Rationals, Ring, TruncatedSeries, is_about_zero
 from ...arithmetic.spans import Span
 from ...engine import guesses
@@ -146,7 +146,8 @@ def powers_of_q(f: Connectivity, ring: Polynomials | Rationals, smallest: int) -
     cost = substitution.repeated(as_many_as_the_largest)
     if smallest < f.v:  # the results pile up
         cost.memory *= 1 + as_many_as_the_largest / machine.SHIFT_SCRATCH
-    return _in_q(f, smallest).then(lambda in_q: [each(ring.q) for each in in_q], cost)
+    at_q = (lambda each: each(ring.q)) if isinstance(ring, Rationals) else partial(taylor_shift, line=ring.q)
+    return _in_q(f, smallest).then(lambda in_q: list(map(at_q, in_q)), cost)
 
 
 @every_size.method("size by size", Connectivity)
@@ -178,7 +179,7 @@ def counts_from_powers_of_q(f: Connectivity, ring: Polynomials) -> Route | None:
     if f.constant is not None:
         return None
     shift = shift_cost(*dimensions(ring, extent(f)))
-    return _in_q(f, f.v).then(lambda in_q: reversed_polynomial(in_q[0], f.edges)(1 + X), shift)
+    return _in_q(f, f.v).then(lambda in_q: taylor_shift(reversed_polynomial(in_q[0], f.edges), 1 + X), shift)
 
 
 # component is one short formula away from connectivity.
