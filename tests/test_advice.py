@@ -160,7 +160,7 @@ def test_work_that_has_been_tried_is_not_advised_again(monkeypatch):
     def out_of_memory(*_):
         raise rc.TooLargeError
 
-    monkeypatch.setattr("rcore_exact.subjects.cores.large_methods.mixed_chain", out_of_memory)
+    monkeypatch.setattr("rcore_exact.peeling.chain.costs.Run", out_of_memory)
     with rc.limits(seconds=100):
         assert "effort" not in rc.core(10_000, 3, 2).enclose(edges=8150).advice
 

@@ -20,7 +20,7 @@ Limbs: TypeAlias = tuple[Any, ...]
 
 LIMB_BITS, MOST_LIMBS = 53, 3
 # For each number of limbs: at least the relative error of `weighted_sum`, in units of the last limb's rounding.
-_ROUNDINGS = {1: 5, 2: 20, 3: 400}
+_ROUNDINGS = {1: 5, 2: 20, 3: 80}
 _SPLITTER = 2.0**27 + 1
 # A ball that is split into limbs must be known to this many bits more than they hold.
 _SPARE_BITS = 8

@@ -15,7 +15,7 @@ X = fmpq_poly([0, 1])
 
 # FLINT's scratch space is about six times the size of a product; larger ones are made in blocks.
 BLOCK_BITS = 2.2e9
-# Up to this share past one of these lengths, FLINT's FFT is twice as long as it need be, and cannot use a second thread.
+# Up to this share past one of these lengths, FLINT's FFT is twice as long as it need be, and wastes a second thread.
 _FFT_LENGTHS, _JUST_PAST = (2**12, 2**13, 2**14), 0.14
 # There, this share of a polynomial's terms are shifted on their own. The others, and their product, then fit better.
 _LOWER_SHARE = 0.6

@@ -16,6 +16,7 @@ from .growth import growth
 from .large import bounds, threshold, window
 from .large_iblts import rates, sizes, umass
 from .libraries import libraries, rateless
+from .middle import dips, middle, updates
 from .own_code import own_code
 from .refusals import refusals
 from .routes import JOBS, OTHERS
@@ -202,7 +203,21 @@ def routes(smoke):
 
 
 def main():
-    cores = speed, limit, reach, growth, formulas, own_code, float_code, bounds, threshold, window
+    cores = (
+        speed,
+        limit,
+        dips,
+        reach,
+        growth,
+        middle,
+        updates,
+        formulas,
+        own_code,
+        float_code,
+        bounds,
+        threshold,
+        window,
+    )
     every = *cores, distributions, models, iblt, rates, sizes, simulation, libraries, rateless, routes, refusals
     suites = {suite.__name__: suite for suite in every}
     parser = argparse.ArgumentParser(description=__doc__)

@@ -10,8 +10,8 @@ FEW_VERTICES = [4, 7, 10, 20, 40, 100]
 #: For each panel, each curve's label, matplotlib format, job and sizes.
 PANELS = {
     "One value, to 15 digits": [
-        ("3-core at its threshold", "C3.-", "core(n, 3, 3).evaluate(edges=1.55 * n)", [10, 20, 50, 100, 150]),
-        ("2-core at its threshold", "C0.-", "core(n, 3, 2).evaluate(edges=0.82 * n)", ANY_SIZE[:6]),
+        ("3-core at its threshold", "C3.-", "core(n, 3, 3).evaluate(edges=1.55 * n)", [10, 30, 100, 300, 1000]),
+        ("2-core at its threshold", "C0.-", "core(n, 3, 2).evaluate(edges=0.82 * n)", ANY_SIZE[:7]),
         ("2-core below its threshold", "C9.--", "core(n, 3, 2).evaluate(edges=0.7 * n)", ANY_SIZE),
         ("Algorithm 1", "C1.-", "algorithm1(n, 3, 2).evaluate(edges=0.6 * n)", ANY_SIZE[:5]),
         ("connectivity", "C2.-", "connectivity(n, 3).evaluate(edges=n * n.bit_length() // 4)", ANY_SIZE),

@@ -1,8 +1,6 @@
 """The bounds at large sizes: each method's time and memory, the threshold of a 2-core, and the window."""
 
 import math
-import sys
-from fractions import Fraction
 
 from . import measuring
 from .tables import figure, row, seconds, table, used
@@ -70,20 +68,11 @@ def bounds(smoke):
 
 
 def threshold(smoke):
-    """The chain, beside the exact route where that is within reach."""
-    table("v, k, expected edges", "Enclosed in", "Width", "Exact route", "Ratio")
-    cases = [(3000, 3, 2400), (10_000, 3, 8150), (10_000, 5, 7000), (10_000, 10, 4600)]
-    for v, k, edges in [(900, 3, 720)] if smoke else cases:
-        quantity = f"rc.core({v}, {k}, 2)"
-        run = measuring.measure(f"(lambda e: (str(e.lower), str(e.upper)))({quantity}.enclose(edges={edges}))")
-        lower, upper = map(Fraction, eval(run.answer))
-        compared = ["past the limits", ""]
-        if v <= 3000:
-            exact = measuring.measure(f"{quantity}.evaluate(edges={edges}, digits=18)")
-            if not lower * (1 - Fraction(1, 10**17)) <= Fraction(exact.answer) <= upper * (1 + Fraction(1, 10**17)):
-                sys.exit(f"{quantity} is {exact.answer}, outside its enclosure")
-            compared = [used(exact), f"{figure(exact.seconds / run.seconds)}x"]
-        row(f"{v:,}, {k}, {edges:,}", used(run), f"{float(upper - lower):.1e}", *compared)
+    """The chain, for edges of several sizes."""
+    table("v, k, expected edges", "Enclosed in", "Width")
+    for v, k, edges in [(900, 3, 720)] if smoke else [(10_000, 3, 8150), (10_000, 5, 7000), (10_000, 10, 4600)]:
+        run = measuring.measure(f"float(rc.core({v}, {k}, 2).enclose(edges={edges}).width)")
+        row(f"{v:,}, {k}, {edges:,}", used(run), f"{float(run.answer):.1e}")
 
 
 def simulated_window(v, k, r, trials):

@@ -81,7 +81,7 @@ def rates(smoke):
     table("Job", "In a window", "Over all states", "Ratio")
     items, cells = (100, 150) if smoke else (1000, 1500)
     ours = measuring.measure(f"float(rc.iblt.failure({items}, {cells}, 3, layout='independent', method='enclosure'))")
-    kernel = "rcore_exact.peeling.chain_backwards"
+    kernel = "rcore_exact.peeling.chain.backwards"
     whole = measuring.measure(
         f"float(sys.modules[{kernel!r}].failures({items}, {cells}, 3, distinct=False)({cells}))", [kernel]
     )

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 import re
 import resource
 import subprocess
@@ -29,11 +30,12 @@ class Measured:
     price: tuple = ()
 
 
-def measure(expression, imports=(), timeout=None):
-    """None if it runs out of time. Importing is not timed."""
+def measure(expression, imports=(), timeout=None, release=ROOT):
+    """None if it runs out of time. Importing is not timed. The package comes from the folder `release`."""
     command = [sys.executable, "-m", __name__, str(repeat_seconds), expression, *imports]
+    place = {"cwd": release, "env": os.environ | {"PYTHONPATH": str(ROOT)}}
     try:
-        child = subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, text=True, timeout=timeout, check=True)
+        child = subprocess.run(command, **place, stdout=subprocess.PIPE, text=True, timeout=timeout, check=True)
     except subprocess.TimeoutExpired:
         return None
     return Measured(**json.loads(child.stdout.splitlines()[-1]))

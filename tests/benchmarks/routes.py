@@ -137,6 +137,7 @@ JOBS = [
     Job("value", "any edge", "core(n, 3, 1)", "fractions", 200),
     Job("value", "merged recurrence", "core(n, 3, 2)", "balls", 1000),
     Job("value", "merged recurrence in integers", "core(n, 3, 2)", "fractions", 150),
+    Job("value", "short recurrences", "core(n, 2, 3)", "balls", 400),
     Job("value", "stored edge polynomial", "core(n, 3, 2)", "balls", 200),
     Job("value", "from the edge polynomial", "core(n, 3, 2)", "polynomials", 45),
     Job("value", "from the edge polynomial", "core(n, 3, 2)", "6 terms", 500),

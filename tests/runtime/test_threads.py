@@ -30,7 +30,7 @@ def threads_seen(monkeypatch):
 
 
 def test_only_large_work_gets_threads(threads_seen):
-    rc.connectivity(10, 3).polynomial()
+    rc.connectivity(34, 3).polynomial()
     large = rc.connectivity(38, 3).polynomial()
     assert threads_seen == [1, 2] and ctx.threads == 1
     assert large(2) == oracles.connectivity(38, 3, 2)

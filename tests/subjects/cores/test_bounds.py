@@ -5,8 +5,7 @@ from itertools import combinations
 
 import pytest
 from flint import arb, fmpq
-from hypothesis import assume, given, settings, strategies as st
-from rcore_exact.peeling.chain_states import Arrivals
+from hypothesis import given, settings, strategies as st
 
 import rcore_exact as rc
 from rcore_exact.arithmetic.polynomials import newton_sum
@@ -14,14 +13,17 @@ from rcore_exact.arithmetic.precision import precision
 from rcore_exact.arithmetic.spans import Span
 from rcore_exact.models.hypergraphs import GivenEdges
 from rcore_exact.models.tables import Parts
-from rcore_exact.peeling import chain, poisson_clock, saddle_points, waterfall
+from rcore_exact.peeling import poisson_clock, saddle_points, waterfall
+from rcore_exact.peeling.chain.costs import Chain
 from rcore_exact.peeling.stopping_sets import StoppingSets
+from rcore_exact.quantities.quantity import definition_of
 from rcore_exact.subjects.cores import couplings, kernels, large_methods
+from rcore_exact.subjects.cores.edge_counts import CorelessCounts
 from rcore_exact.subjects.cores.kernels import StableSets
-from rcore_exact.subjects.tables import methods
 from tests import oracles
 from tests.balls import assert_at_most
-from tests.hypergraphs import assert_every_bound_holds, at, exact, forced, holds, models, small_cores, truth
+from tests.forcing import aim_at, offer_of
+from tests.hypergraphs import assert_every_bound_holds, at, exact, forced, holds, models, point, small_cores, truth
 
 #: For each r, the most vertices at which the exact value is quick.
 MOST = {2: 30, 3: 13, 4: 9, 5: 7}
@@ -230,38 +232,20 @@ def test_the_spare_tuples_are_enough_as_often_as_is_claimed(v, k, m):
 
 
 @settings(max_examples=40)
-@given(cores(ks=(2, 3, 4, 6), rs=(2,), given=False), st.data(), st.sampled_from([-3, -8, -40]))
-def test_the_chain_over_any_range_of_edges_and_with_any_cutoff(case, data, log_cutoff):
+@given(cores(ks=(3, 4, 6), rs=(2,)), st.data(), st.sampled_from([-3, -12, -60]))
+def test_the_chain_over_any_range_of_edges_and_with_any_budget(case, data, log2_dropped):
     quantity, model, _ = case
-    assume(model.log_no_repeat() > -400)
     first, last = sorted(data.draw(st.integers(1, model.v - model.k + 1)) for _ in range(2))
-    assert holds(large_methods.mixed_chain(model, range(first, last + 1), log_cutoff), exact(quantity, model))
+    counts = Chain(range(first, last + 1), model.v, model.k, True, 1, log2_dropped).job(CorelessCounts).run()
+    assert holds(counts.core_chance(point(model)), exact(quantity, model))
 
 
-@pytest.mark.parametrize(
-    "in_boxes, in_the_band, in_the_window, widest",
-    [(-45, -45, -45, 1e-12), (-2, -45, -45, 1), (-45, -0.5, -45, 1), (-45, -45, -7, 0.5), (-12, -12, -12, 0.003)],
-)
-def test_the_mixed_chain_accounts_for_all_that_it_drops(in_boxes, in_the_band, in_the_window, widest):
-    """Each is the logarithm of a cutoff."""
-    v, k, mean, items = 150, 3, fmpq(30), range(28, 32)
-    no_repeat = fmpq(math.perm(v, k), v**k)
-    decodes = {m: 1 - rc.iblt.failure(m, v, k, layout="distinct", method="exact").exact for m in items}
-    expected = arb(-mean).exp() * sum((mean * no_repeat) ** m / math.factorial(m) * decodes[m] for m in items)
-    arrivals = Arrivals(mean, items, v, k, math.exp(in_boxes))
-    band = methods.band_of_depth(arrivals.depths, k * items[-1], v, 2, in_the_band, 24)
-    low, high = chain.mixed_success(arrivals, k, band, math.exp(in_the_window))
-    assert_at_most(low, expected)
-    assert_at_most(expected, high)
-    assert high - low < widest
-
-
-@pytest.mark.parametrize("cutoff", [1e-1, 1e-3, 1e-6])
-def test_a_box_misses_no_more_than_it_says(cutoff):
-    arrivals = Arrivals(fmpq(200), range(200, 201), 300, 3, cutoff)
-    arrivals.shares(methods.band_of_depth(arrivals.depths, 600, 300, 2, -30, 24))
-    missed = math.exp(200 * math.log(200) - 200 - math.lgamma(201)) - arrivals.start(600).chances.sum()
-    assert 0 < missed < arrivals.missed < 1.01 * cutoff
+@pytest.mark.parametrize("model", [at(60, 3, 48), at(60, 3, 5), GivenEdges(50, 4, 36), GivenEdges(50, 3, 2)])
+@pytest.mark.parametrize("digits", [4, 11, 25, 40])
+def test_the_chain_is_as_tight_as_asked(model, digits):
+    quantity, width = rc.core(model.v, model.k, 2), arb(10) ** -digits
+    span = offer_of("the peeling chain", definition_of(quantity), model, aim_at(width, 100)).job.run()
+    assert holds(span, truth(quantity, model)) and span.width < fmpq(1, 10**digits)
 
 
 @pytest.mark.parametrize("model", [at(700, 3, 570), at(500, 4, 380), at(400, 7, 225), GivenEdges(150, 3, 118)])
