@@ -263,7 +263,7 @@ class Quantity(Combinable):
             The number of significant digits in which the two bounds aim to agree. They may agree in fewer.
         effort : number, optional
             The time to spend on narrowing the bounds, in estimated seconds. The default is 10, but a few minutes near
-            the `threshold` of a 2-core on up to 10,000 vertices. The quickest bounds run even with an effort of 0.
+            the `threshold` of a 2-core on up to 100,000 vertices. The quickest bounds run even with an effort of 0.
 
         Returns
         -------
