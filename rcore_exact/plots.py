@@ -176,7 +176,8 @@ def plot(
 
     The true probabilities are solid lines, and the paper's estimates are dashed. A triangle on the top or bottom edge
     marks a value that is off the scale: one that is infinite, far outside [0, 1], or not positive on a logarithmic
-    axis. A point where a quantity is undefined leaves a gap.
+    axis. A point where a quantity is undefined leaves a gap. Each height is proved to six digits, or to within a
+    millionth of the curve's range where one run serves all the points.
 
     Parameters
     ----------

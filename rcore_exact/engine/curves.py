@@ -12,7 +12,7 @@ from flint import arb, fmpq
 from ..arithmetic.precision import precision
 from ..arithmetic.rings import Infinity
 from ..arithmetic.spans import Span, Spans
-from ..models.hypergraphs import Point
+from ..models.hypergraphs import EdgeCount, Point
 from ..runtime.errors import InputError, Undecided
 from ..runtime.progress import activity
 from .certifying import promising
@@ -95,11 +95,15 @@ def _cheapest_pass(definition: Definition, points: list[Point], bits: int, is_ab
     def over(low: Point, high: Point) -> Job[Curve] | None:
         return curve(definition, low, high, _width(definition, points[-1] if is_absolute else low, bits))
 
-    def alone(point: Point) -> Cost:
-        exact = exact_route(definition, point, bits)
-        return (promising(definition, point, bits, exact.cost) or exact).cost
+    def exactly(point: Point) -> Cost:
+        pieces = _leaves(definition) if isinstance(point, EdgeCount) else [definition]
+        return in_turn(exact_route(piece, point, bits).cost for piece in pieces)
 
-    least = min(exact_route(definition, points[len(points) // 2], bits).cost.seconds, machine.BOUNDED_VALUE_SECONDS)
+    def alone(point: Point) -> Cost:
+        by_bounds = promising(definition, point, bits, exact := exactly(point))
+        return exact if by_bounds is None else by_bounds.cost
+
+    least = min(exactly(points[len(points) // 2]).seconds, machine.BOUNDED_VALUE_SECONDS)
     if is_quick(Cost(least * len(points))) and least < machine.BOUNDED_VALUE_SECONDS:
         return None
     if curve(definition, points[0], points[0], arb(1)) is None or not quick_bounds_are_quick(definition):

@@ -157,7 +157,8 @@ class _Equation:
 
     @property
     def span(self) -> str:
-        return f"[{number(self.low, short=True)}, {number(self.high, short=True)}]"
+        low, high = (number(end * self.unit, short=True) for end in (self.low, self.high))
+        return f"[{low}, {high}]" + " expected edges" * (self.unit != 1)
 
     def answer(self, root: Bracket | fmpq) -> Value:
         """A number of edges may rightly be above 1, so no root is out of range."""

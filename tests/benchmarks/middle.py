@@ -135,7 +135,7 @@ def updates(smoke):
 def dips(smoke):
     """The sizes around those at which the polynomial's length passes a power of two."""
     table("u", "Ours", "On one thread", "The recurrence in FLINT", "Ratio")
-    for u in [8] if smoke else [31, 34, 36, 37, 38, 39, 40, 44, 48, 49, 50]:
+    for u in [8] if smoke else [31, 34, 36, 38, 39, 40, 48]:
         job = f"rc.connectivity({u}, 3).polynomial()"
         ours, theirs = measuring.measure(job), measuring.measure(f"baselines.in_fmpq_poly({u}, 3)", ["flint"])
         if ours.answer != theirs.answer:

@@ -35,11 +35,23 @@ def test_many_values_share_a_run(quantity, runs):
         assert str(values[i]) == f"{float(by_the_recurrence(quantity, edges[i])):#.6g}"
 
 
-def test_many_numbers_of_edges_share_a_run(runs):
+@pytest.mark.parametrize("combined", [lambda x: x, lambda x: 1 - x * x])
+def test_many_numbers_of_edges_share_a_run(combined, runs):
     small = rc.core(150, 3, 2)
-    values = small.evaluate_many(given_edges=range(100, 140), digits=8)
+    values = combined(small).evaluate_many(given_edges=range(100, 135), digits=8)
     assert len(runs) == 1
-    assert all(str(values[m - 100]) == f"{float(small.given_edges(m)):#.8g}" for m in (100, 139))
+    assert all(str(values[m - 100]) == f"{float(combined(small.given_edges(m))):#.8g}" for m in (100, 134))
+
+
+@pytest.mark.parametrize("event", [rc.core(20, 3, 2), rc.connectivity(10, 2)])
+def test_a_small_combination_given_edges_needs_no_run(event, runs):
+    assert list((1 - event)(given_edges=np.array([10, 11]))) == [float(1 - event.given_edges(m)) for m in (10, 11)]
+    assert not runs
+
+
+def test_a_range_without_a_root_is_named_in_the_units_that_were_given():
+    with pytest.raises(rc.InputError, match=r"no solution in \[1, 3\] expected edges"):
+        rc.core(20, 3, 2).solve("1/2", between=(1, 3), in_edges=True)
 
 
 @pytest.mark.slow

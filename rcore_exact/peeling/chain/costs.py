@@ -1,4 +1,4 @@
-"""The price of a run of the chain, and the choice between NumPy and compiled loops. Both give the same numbers."""
+"""The price of a run of the chain, and the choice between NumPy and compiled loops, which differ only in underflow."""
 
 from __future__ import annotations
 
