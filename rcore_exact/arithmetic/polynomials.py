@@ -18,7 +18,7 @@ BLOCK_BITS = 2.2e9
 # Up to this share past one of these lengths, FLINT's FFT is twice as long as it need be, and wastes a second thread.
 _FFT_LENGTHS, _JUST_PAST = (2**12, 2**13, 2**14), 0.14
 # There, this share of a polynomial's terms are shifted on their own. The others, and their product, then fit better.
-_LOWER_SHARE = 0.6
+_LOWER_SHARE = 0.66
 
 
 def valuation(f: fmpq_poly) -> int:

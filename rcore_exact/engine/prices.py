@@ -74,7 +74,7 @@ class Prices(threading.local):
     TWO_CORE_TERM_BITS = 4000  # for each term of a truncated entry
     TWO_CORE_PASSES, TWO_CORE_TOP_PASSES = 0.75, 3  # over such an entry; and where its low terms are cut off too
     #: A term of a short recurrence costs as much as these entries; and that much to write down, for each row.
-    SHORT_TERM_ENTRIES, SHORT_TERM_SECONDS = 1.5, 3e-5
+    SHORT_TERM_ENTRIES, SHORT_TERM_SECONDS = 1.5, 1e-4
     HORNER_TERM_SECONDS = 3e-7
     POLYNOMIAL_PAIR_SHARE = 0.3  # of a product of balls, for each pair of terms in a product of their polynomials
 
