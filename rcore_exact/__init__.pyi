@@ -60,6 +60,7 @@ from .runtime.errors import (
     TooLargeError as TooLargeError,
 )
 from .runtime.limits import Limits as Limits, limits as limits
+from .subjects.given.hypergraph import Hypergraph as Hypergraph
 from .symbolic.expressions import printable as printable
 from .symbolic.text import long_integers as long_integers
 from .verification.checks import Check as Check

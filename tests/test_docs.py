@@ -101,4 +101,4 @@ def test_the_pictures_can_be_drawn_again(tmp_path):
 def test_the_benchmark_runs():
     command = [sys.executable, "-m", "tests.benchmarks", "--smoke"]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
-    assert done.returncode == 0 and done.stdout.count("|---|\n") == 26, done.stderr
+    assert done.returncode == 0 and done.stdout.count("|---|\n") == 28, done.stderr

@@ -56,6 +56,12 @@ TOPICS = [
         ["formula", "event", "RoundedFloatWarning"],
     ),
     Topic(
+        "hypergraph",
+        "Your own hypergraph",
+        "Give one to `rc.connectivity`, `rc.core`, `rc.min_degree` or `rc.event`, in place of v and k.",
+        ["Hypergraph"],
+    ),
+    Topic(
         "results",
         "Results",
         "The methods of a quantity return these.",

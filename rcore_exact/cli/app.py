@@ -11,7 +11,7 @@ from typing import Any, NoReturn, cast
 from .. import __version__
 from ..runtime.errors import InputError, RcoreError, advising, choice
 from ..runtime.limits import limits
-from . import help_pages
+from . import graphs, help_pages
 from .commands import code, diagnosing, drawing, iblt, libraries, polynomials, solving, values, verifying
 from .help_pages import overview
 from .names import Parameters
@@ -66,7 +66,7 @@ def parser_for(function: Callable[..., int | None], program: str) -> argparse.Ar
     for name, argument in arguments.items():
         option = _option_of(argument)
         if name == "parameters":  # its annotation is this command's own -v
-            for entry in (PARAMETERS | {"vertices": option}).items():
+            for entry in (PARAMETERS | {"vertices": option} | graphs.FLAGS).items():
                 _add(parameters, *entry)
         else:
             _add(flags if option.flags else positionals, name, option, argument.default)
@@ -99,7 +99,9 @@ def call(function: Callable[..., int | None], program: str, words: Sequence[str]
         choice("format", given["form"], _option_of(arguments["form"]).metavar.split("|"))
     if "parameters" in arguments:
         flags = {key: given.pop(key) for key in PARAMETERS}
-        given["parameters"] = Parameters({key: integer(x) for key, x in flags.items() if x not in (None, False)})
+        numbers = {key: integer(x) for key, x in flags.items() if x not in (None, False)}
+        graph = graphs.Given.read(**{key: given.pop(key) for key in graphs.FLAGS})
+        given["parameters"] = Parameters(numbers, graph=graph)
     with limits(given.pop("memory"), given.pop("seconds")):
         return function(**given) or 0
 

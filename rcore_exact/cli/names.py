@@ -5,8 +5,9 @@ from __future__ import annotations
 import inspect
 import operator
 import re
-from dataclasses import dataclass, field
-from functools import cached_property
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from typing import Annotated, Any
 
 from flint import fmpq
@@ -14,10 +15,11 @@ from flint import fmpq
 from ..quantities.constructors import CONSTRUCTORS, Bounds, algorithm1, geometric_bound
 from ..quantities.distribution import Distribution
 from ..quantities.family import Family
+from ..quantities.given import ON_A_GRAPH
 from ..quantities.own import p
 from ..quantities.quantity import Quantity, operand
 from ..runtime.errors import InputError, choice, shown
-from . import expressions, options
+from . import expressions, graphs, options
 from .expressions import Attribute, Call, Instruction, Literal, Name, Operator, postfix, unreadable
 
 _DASHED = re.compile("|".join(name.replace("_", "[-_]") for name in sorted(CONSTRUCTORS, key=len, reverse=True)))
@@ -44,8 +46,20 @@ class Parameters:
     given: dict[str, Any]
     #: From each key that was looked up to what its constructor calls it.
     wanted: dict[str, str] = field(default_factory=dict)
+    graph: graphs.Given | None = None
+
+    def with_flags(self, given: dict[str, Any]) -> Parameters:
+        return Parameters(given, graph=self.graph)
+
+    def constructor(self, name: str) -> Callable[..., Any]:
+        """Its arguments are those that -u, -k, -r and the rest may give."""
+        if self.graph is None:
+            return algorithm1 if name == "geometric_bound" else CONSTRUCTORS[name]
+        from_the_file = self.graph.arguments_of(name)
+        return partial(ON_A_GRAPH[name], *from_the_file.values())
 
     def apply(self, name: str) -> Any:
+        constructor = self.constructor(name)
         if name == "geometric_bound":  # as in the paper
             return geometric_bound(self.apply("algorithm1"))
         if self.sizes is not None:
@@ -53,14 +67,14 @@ class Parameters:
                 "this takes one number of vertices; eval, enclose, poly, simulate, solve, sweep and plot take several"
             )
         arguments = {}
-        for argument, parameter in inspect.signature(CONSTRUCTORS[name]).parameters.items():
+        for argument, parameter in inspect.signature(constructor).parameters.items():
             key = key_of(argument)
             self.wanted[key] = argument
             if key in self.given:
                 arguments[argument] = self.given[key]
             elif parameter.default is parameter.empty:
                 raise InputError(f"{name} needs {flag_of(key)}")
-        return CONSTRUCTORS[name](**arguments)
+        return constructor(**arguments)
 
     @cached_property
     def sizes(self) -> list[Any] | None:
@@ -77,7 +91,10 @@ class Parameters:
             )
 
     def require_all_used(self) -> None:
-        if unused := [flag_of(key) for key in self.given if key not in self.wanted]:
+        unused = [flag_of(key) for key in self.given if key not in self.wanted]
+        if unused and self.graph and not self.graph.unused:
+            raise InputError(f"{unused[0]} does not apply to this quantity with --graph; leave it out")
+        if unused := unused + (self.graph.unused if self.graph else []):
             raise InputError(f"{unused[0]} does not apply to this quantity; leave it out")
 
 
@@ -178,12 +195,12 @@ def build(text: str, parameters: Parameters) -> Any:
     return stack.pop()
 
 
-def arguments_of(text: str) -> dict[str, str]:
+def arguments_of(text: str, parameters: Parameters) -> dict[str, str]:
     """The parameters that the bare names in the text take: from each key to what the constructor calls it."""
     names = dict.fromkeys(
         _known(each.name) for each in _instructions(text) if isinstance(each, Name) and each.name != "p"
     )
-    constructors = [algorithm1 if name == "geometric_bound" else CONSTRUCTORS[name] for name in names]
+    constructors = map(parameters.constructor, names)
     return {key_of(name): name for c in constructors for name in inspect.signature(c).parameters}
 
 
@@ -228,7 +245,7 @@ def at_each_size(text: str, parameters: Parameters) -> list[Any]:
     """What the text builds for each number of vertices that was given. The caller checks that all flags were used."""
     if (sizes := parameters.sizes) is None:
         return [build(text, parameters)]
-    return [build(text, Parameters(parameters.given | {"vertices": v}, parameters.wanted)) for v in sizes]
+    return [build(text, replace(parameters, given=parameters.given | {"vertices": v})) for v in sizes]
 
 
 def each(text: str, parameters: Parameters) -> list[Any]:

@@ -356,6 +356,13 @@ def as_a_mixture(definition: Definition) -> Mixture | None:
     return found[definition]
 
 
+def from_counts(ring: Ring[E], counts: fmpq_poly, edges: int) -> E:
+    """The probability of an event about that many edges, as a sum in which nothing cancels."""
+    return ring.sum(
+        ring.number(count) * ring.power(ring.p, m) * ring.power(ring.q, edges - m) for m, count in terms_of(counts)
+    )
+
+
 class Event(Named):
     """A true event. It can be counted and simulated, and is plain at p = 0 and 1."""
 
@@ -400,13 +407,6 @@ class Event(Named):
         degree = int(min(self.edges, ring.order - 1))
         lowest = ring.element(homogenised(ring.polynomial(probability), degree, 1))
         return ring.polynomial(lowest * ring.power(ring.element(1 + X), self.edges - degree))
-
-    def from_counts(self, ring: Ring[E], counts: fmpq_poly) -> E:
-        """Its probability, as a sum in which nothing cancels."""
-        return ring.sum(
-            ring.number(count) * ring.power(ring.p, m) * ring.power(ring.q, self.edges - m)
-            for m, count in terms_of(counts)
-        )
 
     def at_end(self, p: fmpq) -> int:
         return int(self.holds_if(complete=p == 1))

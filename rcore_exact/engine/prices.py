@@ -137,6 +137,14 @@ class Prices(threading.local):
     CHAIN_WHOLE_STATE_SECONDS, CHAIN_PASS_SECONDS = 1.2e-9, 3e-6  # backwards, a pass: for each state, and to start it
     CHAIN_PARTITION_SECONDS, CHAIN_ROW_SECONDS = 1e-8, 4e-5  # its table of partitions: for each state, and each row
 
+    # A given hypergraph. A state of the frontier method costs as much as its vertices and these further entries.
+    FRONTIER_STATE_ENTRIES, FRONTIER_ENTRY_SECONDS, FRONTIER_LAYER_SECONDS = 30, 1e-8, 3e-4
+    FRONTIER_STATE_BYTES, FRONTIER_ENTRY_BYTES = 8, 5
+    FRONTIER_WORD_SECONDS, FRONTIER_PASS_SECONDS = 2e-9, 2e-5  # counting: for each term and prime; and each layer
+    FRONTIER_INTEGER_SLOWDOWN = 5  # of Python's integers
+    TABLE_SET_SECONDS, TABLE_VERTEX_SECONDS, TABLE_SET_BYTES = 8e-9, 1e-10, 0.14  # for each set of edges
+    TRY_SECONDS, COMPILED_TRY_SECONDS, SEARCH_EDGE_SECONDS = 1e-5, 1.5e-7, 2e-5  # the search for stopping sets
+
     # IBLTs, in NumPy.
     CHAIN_READING_SECONDS = 1.5e-6  # for each cell, reading a smaller table off such a run
     COUNT_READING_SECONDS = 2e-6  # for each cell, reading a smaller table off a finished exact count

@@ -7,12 +7,12 @@ from itertools import islice
 from flint import fmpq, fmpq_poly
 
 from ..arithmetic.polynomials import X
-from ..arithmetic.rings import Infinity, Polynomials, Ratio, RationalFunctions, Rationals
+from ..arithmetic.rings import Infinity, Polynomials, Ratio, RationalFunctions, Rationals, TruncatedSeries
 from ..engine import output_costs, registry
-from ..engine.costs import Cost
+from ..engine.costs import Cost, affordable
 from ..engine.coverage import has_bounds
 from ..engine.definitions import Definition, Event
-from ..engine.enclosures import share_plan
+from ..engine.enclosures import is_quick, share_plan
 from ..engine.methods import series
 from ..engine.planning import finite_plan, plan, value_plan
 from ..engine.precision_loop import with_borderlines
@@ -62,6 +62,19 @@ def polynomial(definition: Definition, variable: str) -> fmpq_poly:
     raise InputError(f"{definition.label()} is not a polynomial; use rational_function() or series(order)")
 
 
+# A longer series than is needed may take this many times as long.
+_DEAREST_LEAP = 8
+
+
+def _is_worth_a_leap(definition: Definition, line: fmpq_poly, least: int, longer: int) -> bool:
+    """It is not, where each further term takes several times as long, as in a search for stopping sets."""
+
+    def price(order: int) -> Cost:
+        return plan(registry.first_terms.of(definition, TruncatedSeries(order, line))).cost
+
+    return is_quick(cost := price(longer)) or (affordable(cost) and cost.seconds < _DEAREST_LEAP * price(least).seconds)
+
+
 def lowest_terms(definition: Definition, count: int, variable: str = "p") -> tuple[fmpq_poly, int]:
     """The first non-zero terms, and the order up to which they are all there is."""
     extra, degrees, line = count, definition.degrees, basis(variable).line
@@ -74,7 +87,9 @@ def lowest_terms(definition: Definition, count: int, variable: str = "p") -> tup
         # The polynomial top - f * bottom is a multiple of p**order. If its degree is lower, it is zero.
         if order > degrees.top and order - f.degree() > degrees.bottom:
             return f, order
-        extra += max(count - len(powers) + 2, extra // 2)
+        lacking = count - len(powers)
+        leap = max(lacking + 2, extra // 2)
+        extra += leap if _is_worth_a_leap(definition, line, order + lacking, order + leap) else lacking
 
 
 def event(definition: Definition, asked: str) -> Event:

@@ -21,7 +21,7 @@ from ..subjects.paper.estimates import LOCALS, Algorithm1, Covering, Interleaved
 from ..subjects.paper.interleaved_core import InterleavedCore
 from ..subjects.sat.events import PureLiteral, TwoSatisfiable, WideSatisfiable
 from ..symbolic.line_breaks import for_a_notebook
-from . import display
+from . import display, given
 from .distribution import (
     component_count_distribution,
     core_edges_distribution,
@@ -62,6 +62,7 @@ Local = str | Callable[[int], Quantity]
 Made = TypeVar("Made", Quantity, Family)
 
 
+@given.or_on_a_graph(given.connectivity)
 @number_or_symbol
 def connectivity(u: Whole, k: Whole) -> Quantity:
     """Return the exact probability that a random hypergraph is connected.
@@ -69,6 +70,9 @@ def connectivity(u: Whole, k: Whole) -> Quantity:
     A hypergraph is connected if every vertex can be reached from every other along a chain of overlapping edges. The
     probability is 1 for ``u <= 1``, and 0 for ``1 < u < k``, where no edge fits. Bissias's paper (arXiv:1901.04934)
     calls it f(u). See `Quantity` for the random model.
+
+    ``connectivity(graph, terminals=None)`` is the reliability of a `Hypergraph`, each of whose edges is kept with
+    probability p. It is the chance that all its vertices stay connected, or just those that `terminals` lists.
 
     Parameters
     ----------
@@ -455,6 +459,7 @@ def interleaving_bounds(v: Whole, k: Whole, r: Whole, *, local: Local = "connect
     return Bounds(lower, geometric_bound(estimate))
 
 
+@given.or_on_a_graph(given.core)
 @number_or_symbol
 def core(v: Whole, k: Whole, r: Whole) -> Quantity:
     """Return the exact probability that a random hypergraph has an r-core.
@@ -465,6 +470,9 @@ def core(v: Whole, k: Whole, r: Whole) -> Quantity:
 
     The time for a value is polynomial in v. The number of arithmetic operations grows like ``v**2`` for r = 2, and like
     ``v**(r+1)`` for larger r. Where that is too slow, `Quantity.enclose` gives proved bounds.
+
+    ``core(graph, r=2)`` is the same for a `Hypergraph`, each of whose edges is kept with probability p. For that of a
+    parity-check matrix, it is the chance that the code fails when each bit is erased with probability p.
 
     Parameters
     ----------
@@ -583,12 +591,15 @@ def core_size(v: Whole, k: Whole, r: Whole, size: Whole) -> Quantity:
     return Quantity(CoreSize(v, whole("k", k, 2), whole("r", r, 1), whole("size", size, 0, v)))
 
 
+@given.or_on_a_graph(given.min_degree)
 @number_or_symbol
 def min_degree(u: Whole, k: Whole, r: Whole) -> Quantity:
     """Return the exact probability that every vertex lies in at least r edges.
 
     The number of edges that a vertex lies in is its degree. The hypergraph need not be connected. This is the
     probability that `covering` estimates. See `Quantity` for the random model.
+
+    ``min_degree(graph, r=1)`` is the same for a `Hypergraph`, each of whose edges is kept with probability p.
 
     Parameters
     ----------

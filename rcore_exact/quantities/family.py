@@ -145,7 +145,7 @@ class Family(Combinable):
         from ..symbolic import expressions
 
         p, order, growth = self._variable(symbol), whole("order", order), self._growth("series in p")
-        if not p.is_Symbol:
+        if not p.isSymbol:
             raise InputError(f"a series needs a SymPy symbol or a name for the edge probability; got {shown(p)}")
         terms = max(order, 1)
         job = series_in_v(self._definition, growth, terms).then(
@@ -328,15 +328,15 @@ Result = TypeVar("Result")
 _AMPLE = 10**18
 
 
-class _Symbol(Protocol):
-    is_Symbol: bool
+class Symbol(Protocol):
+    isSymbol: bool
 
 
 class Constructor(Protocol[Arguments]):
     @overload
     def __call__(self, *given: Arguments.args, **named: Arguments.kwargs) -> Quantity: ...  # type: ignore[overload-overlap]
     @overload
-    def __call__(self, symbol: _Symbol, /, *given: Any, **named: Any) -> Family: ...
+    def __call__(self, symbol: Symbol, /, *given: Any, **named: Any) -> Family: ...
 
 
 def _letter_of(constructor: Callable[..., Any]) -> str:

@@ -12,6 +12,7 @@ from ..runtime.errors import InputError, RcoreError, shown
 from ..runtime.public import public
 from ..subjects.own.definitions import Formula, OwnEvent, Predicate, Variable, of_sympy
 from ..subjects.own.programs import PythonProgram
+from . import given
 from .quantity import Quantity
 
 #: The edge probability itself.
@@ -84,12 +85,16 @@ def formula(source: Any, *, v: Whole | None = None, k: Whole | None = None) -> Q
 
 
 @public
+@given.or_on_a_graph(given.event)
 def event(predicate: Callable[[list[tuple[int, ...]]], object], v: Whole, k: Whole) -> Quantity:
     """Return the exact probability that a random hypergraph passes a test of your own.
 
     Exact results come from trying every hypergraph, so they reach about 22 possible edges. That is 7 vertices for
     k = 2, and 6 for k = 3. `Quantity.series` and `Quantity.given_edges` try only the hypergraphs that they need, and so
     reach further. `simulate` works at any size.
+
+    ``event(predicate, graph)`` tests the edges that are kept of a `Hypergraph`. The predicate then gets them in their
+    own order, with their own vertices.
 
     Parameters
     ----------
@@ -121,6 +126,5 @@ def event(predicate: Callable[[list[tuple[int, ...]]], object], v: Whole, k: Who
     >>> triangle.counts(), triangle.exact("1/2")
     ([0, 0, 0, 4, 12, 6, 1], 23/64)
     """
-    if not callable(predicate):
-        raise InputError(f"predicate must be a function of a list of edges; got {shown(predicate)}")
-    return Quantity(OwnEvent(whole("v", v), whole("k", k, 2), Predicate(predicate)))
+    checked = Predicate.of(predicate)
+    return Quantity(OwnEvent(whole("v", v), whole("k", k, 2), checked))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from contextvars import ContextVar, copy_context
 from queue import SimpleQueue
@@ -109,3 +109,9 @@ def sum_over_threads(work: Callable[[], Total], threads: int, abandoned: threadi
         for helper in helpers:
             if helper.is_alive():
                 helper.join()
+
+
+def side_by_side(tasks: Sequence[Callable[[], object]]) -> None:
+    """Each on a thread of its own, as far as threads will start."""
+    pending = iter(list(tasks))
+    sum_over_threads(lambda: len([task() for task in pending]), len(tasks))

@@ -6,6 +6,7 @@ Importing a module of methods registers them. Those of tables load NumPy, so who
 from ..engine import combination_methods, enclosures, methods
 from .connectivity import methods as connectivity_methods
 from .cores import methods as core_methods
+from .given import methods as given_methods
 from .own import methods as own_methods
 from .paper import interleaved_methods, methods as paper_methods
 from .sat import methods as sat_methods
@@ -15,6 +16,7 @@ __all__ = [
     "connectivity_methods",
     "core_methods",
     "enclosures",
+    "given_methods",
     "interleaved_methods",
     "methods",
     "own_methods",

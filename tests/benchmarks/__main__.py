@@ -17,6 +17,7 @@ from .large import bounds, threshold, window
 from .large_iblts import rates, sizes, umass
 from .libraries import libraries, rateless
 from .middle import dips, middle, updates
+from .networks import codes, networks
 from .own_code import own_code
 from .refusals import refusals
 from .routes import JOBS, OTHERS
@@ -217,7 +218,8 @@ def main():
         threshold,
         window,
     )
-    every = *cores, distributions, models, iblt, rates, sizes, simulation, libraries, rateless, routes, refusals
+    others = distributions, models, networks, codes
+    every = *cores, *others, iblt, rates, sizes, simulation, libraries, rateless, routes, refusals
     suites = {suite.__name__: suite for suite in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("suites", nargs="*", help=f"any of {', '.join(suites)}; by default all")

@@ -31,7 +31,7 @@ from rcore_exact.subjects.tables.proving import method_cost, prove
 from rcore_exact.subjects.tables.simulation import table_failures
 from rcore_exact.subjects.tables.upper_methods import bounds_cost
 from rcore_exact.symbolic.equations import Equations
-from tests import naive
+from tests import graphs, naive
 
 from .large import forced as forced  # for `measure_route`
 
@@ -55,6 +55,7 @@ RINGS = {
     "rational functions": lambda n: RationalFunctions(Polynomials()),
     "local functions": lambda n: LocalFunctions(Polynomials(), RationalPoint(fmpq(1)), AT, {}),
     "6 terms": lambda n: TruncatedSeries(6),
+    "6 terms in q": lambda n: TruncatedSeries(6, fmpq_poly([1, -1])),
     "n terms": lambda n: TruncatedSeries(n),
     "2n terms": lambda n: TruncatedSeries(2 * n),
     "n^2 terms in q": lambda n: TruncatedSeries(n * n, fmpq_poly([1, -1])),
@@ -75,8 +76,10 @@ class Job(NamedTuple):
 
     def task(self, n):
         names = {name: getattr(rc, name) for name in rc.__all__} | {"n": n, "v": sympy.Symbol("v")}
-        names |= {"partial": partial, "naive": naive}
-        definition = eval(self.quantity, names)._definition
+        names |= {"partial": partial, "naive": naive, "graphs": graphs}
+        definition = eval(self.quantity.removesuffix(", its piece"), names)._definition
+        if self.quantity.endswith("piece"):
+            definition = definition.parts[0]
         if self.route.startswith("stored"):
             plan(registry.edge_polynomial.of(definition, Polynomials())).run()
         return ROUTE_QUESTIONS[self.question].of(definition, RINGS[self.ring](n))
@@ -138,6 +141,12 @@ JOBS = [
     Job("value", "merged recurrence", "core(n, 3, 2)", "balls", 1000),
     Job("value", "merged recurrence in integers", "core(n, 3, 2)", "fractions", 150),
     Job("value", "short recurrences", "core(n, 2, 3)", "balls", 400),
+    Job("value", "formula", "connectivity(graphs.grid(n)), its piece", "polynomials", 11),
+    Job("value", "formula", "core(graphs.code(n)), its piece", "polynomials", 30),
+    Job("value", "along the frontier", "connectivity(graphs.grid(4, n)), its piece", "balls", 1000),
+    Job("value", "the frontier, cut short", "connectivity(graphs.grid(n)), its piece", "6 terms in q", 16),
+    Job("value", "small stopping sets", "core(graphs.code(n)), its piece", "6 terms", 3000),
+    Job("share given edges", "from the last counts", "min_degree(graphs.grid(2, n))", "2n terms", 100),
     Job("value", "stored edge polynomial", "core(n, 3, 2)", "balls", 200),
     Job("value", "from the edge polynomial", "core(n, 3, 2)", "polynomials", 45),
     Job("value", "from the edge polynomial", "core(n, 3, 2)", "6 terms", 500),

@@ -19,7 +19,7 @@ from rcore_exact.quantities.quantity import definition_of
 from rcore_exact.subjects.cores import large_methods
 from rcore_exact.subjects.tables import lower_methods, upper_methods
 from rcore_exact.subjects.tables.events import TWO_CORE, TwoCore
-from tests import plainly, tables
+from tests import graphs, plainly, tables
 from tests.forcing import At, aim_at, each_alone, offer_of
 from tests.hypergraphs import at, holds, truth
 
@@ -49,6 +49,16 @@ OF_HYPERGRAPHS = [
     ("the pure literal rule", rc.satisfiable(5, 3), At(Clauses(5, 3), fmpq(1, 40)), 2e7),  # near 1, but far less so
     ("the first moment", rc.satisfiable(5, 3), At(Clauses(5, 3), fmpq(4, 5)), 0.02),
     ("the first moment", rc.satisfiable(40, 2), At(Clauses(40, 2), fmpq(1, 4)), 0.01),
+    *(
+        (name, quantity, At(definition_of(quantity).model, fmpq(p)), slack)
+        for name, quantity, p, slack in [
+            ("the degrees", rc.min_degree(graphs.grid(4)), "9/10", 0.6),
+            ("the degrees", rc.connectivity(graphs.cubic(12)), "1/2", 5),
+            ("the first counts", rc.core(graphs.code(18)), "1/100", 1e-9),
+            ("the last counts", rc.connectivity(graphs.grid(4)), "99/100", 1e-9),
+            ("small stopping sets", rc.core(graphs.code(24)), "1/100", 0.01),
+        ]
+    ),
 ]
 FROM_BELOW = {"the martingale", "an edge in every round", "the pure literal rule"}
 FROM_ABOVE = {"the bounds on a table", "the first moment"}

@@ -155,7 +155,8 @@ def compare(
     """
     from ...quantities.comparison import compare as compare_quantities
 
-    left, right = (names.one(names.build(name, parameters)) for name in (a, b))
+    graphs = [None, None] if parameters.graph is None else parameters.graph.for_each_of_two()
+    left, right = (names.one(names.build(name, replace(parameters, graph=each))) for name, each in zip((a, b), graphs))
     parameters.require_all_used()
     points = grid if grid is None else integer(grid) if grid.isdigit() else options.numbers("grid", [grid])
     comparison = compare_quantities(left, right, digits=integer(digits), grid=points)

@@ -269,11 +269,11 @@ def verify(
         Path(output).resolve().parent.stat()  # a missing folder should fail before the work
         require_no_input_at(output, file, command)
     parameters.refuse_a_name()  # the quantity is built only once the file is open
-    parameters.wanted = names.arguments_of(name)
+    parameters.wanted = names.arguments_of(name, parameters)
     parameters.require_all_used()
 
     def quantity_for(given: dict[str, Any]) -> Quantity:
-        return names.one(names.build(name, names.Parameters(given)))
+        return names.one(names.build(name, parameters.with_flags(given)))
 
     examiner = Examiner(quantity_for, parameters.wanted, parameters.given, tolerance, integer(precision), log)
     with ExitStack() as stack:
@@ -307,7 +307,7 @@ def _sweep_row(
     from ...verification.sweep import SweepRow, point_for
 
     def quantity_for(given: dict[str, Any]) -> Quantity:
-        return names.one(names.build(name, names.Parameters(given)))
+        return names.one(names.build(name, parameters.with_flags(given)))
 
     size, quantity = parameters.given["vertices"], names.one(names.only(name, parameters))
     p = point_for(definition_of(quantity), size, **where)
@@ -385,7 +385,7 @@ def sweep(
     with progress_bar("sweeping over size"):
         for size in steps(sizes):
             expected = edges if density is None else size * rational("--edges-per-vertex", density)
-            one_size = names.Parameters(parameters.given | {"vertices": size})
+            one_size = parameters.with_flags(parameters.given | {"vertices": size})
             rows.append(_sweep_row(name, one_size, words, seconds, precision, log, p=p, edges=expected))
     found = Sweep(wanted, rows)
     if form == "csv":

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 from typing import Any, NamedTuple, TypeVar
 
@@ -19,7 +20,7 @@ from ...arithmetic.arrays import LANES, Array, aligned_doubles
 from ...arithmetic.compiling import compiled
 from ...arithmetic.lanes import each, load, power_of_two, store
 from ...arithmetic.limbs import Limbs, shifted, weighted_sum
-from ...runtime.threads import sum_over_threads, thread_count
+from ...runtime.threads import side_by_side, thread_count
 from .batches import Batch, Peeled
 from .scales import Scale
 from .windows import Window
@@ -277,11 +278,5 @@ def peel(window: Window, batch: Batch, result: Peeled) -> None:
     updates = limbs**2 * int(states[-1]) * batch.items * len(batch.draws.taken)
     threads = max(1, min(thread_count(), updates // _UPDATES_A_THREAD))
     walls = np.searchsorted(states, states[-1] * np.arange(1, threads) / threads).tolist()
-    shares = iter(list(pairwise([0, *walls, len(states)])))
-
-    def peel_shares() -> int:
-        for lowest, end in shares:
-            _peel_rows(window, batch, result, lowest, end, _Work.room_for(batch, limbs))
-        return 0
-
-    sum_over_threads(peel_shares, threads)
+    shares = pairwise([0, *walls, len(states)])
+    side_by_side([partial(_peel_rows, window, batch, result, *rows, _Work.room_for(batch, limbs)) for rows in shares])

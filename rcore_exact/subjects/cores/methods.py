@@ -31,6 +31,7 @@ from ...engine import curves, guesses, methods
 from ...engine.certifying import groundwork, may_locate_a_root
 from ...engine.costs import Cost, Extent, Job, Work, clipped, log2_binomial, product_seconds, rough_binomial
 from ...engine.coverage import quick_blocks
+from ...engine.definitions import from_counts
 from ...engine.guesses import extent, extent_in, finer, formula_cost, loss, power_loss, rough_edges, sparseness, work
 from ...engine.methods import share_from
 from ...engine.narrowing import MOST_TERMS, Aim, Chance, Offer, best_length, bits_below, log2_size
@@ -281,7 +282,7 @@ def term_by_term(event: CoreEvent, ring: Jets[Any]) -> Route | None:
     working = finer(ring, loss, event)
 
     def run(counted: fmpq_poly) -> Any:
-        chance = event.from_counts(working, counted)
+        chance = from_counts(working, counted, event.edges)
         return working.one - chance if event.complement else chance
 
     return Route(cost, run, (edge_polynomial.of(event, Polynomials()),), working)
@@ -293,7 +294,8 @@ def counts_of_missing_edges(event: CoreEvent, ring: Ring[Any]) -> Route | None:
         return None
     ring, terms = finer(ring, _powers_loss, event), rough_edges(event) + 1
     cost = ring_cost(ring, Work(terms * power_loss(event), stored=4, full_products=terms), extent_in(ring, event))
-    return Route(cost, lambda counted: event.from_counts(ring, counted), (counts.of(event, Polynomials()),), ring)
+    need = counts.of(event, Polynomials())
+    return Route(cost, lambda counted: from_counts(ring, counted, event.edges), (need,), ring)
 
 
 def _powers_loss(event: CoreEvent, p: fmpq) -> float:

@@ -13,7 +13,7 @@ from flint import fmpq, fmpq_poly
 
 from ...arithmetic.conversions import is_of_sympy, is_symbol
 from ...arithmetic.rings import DegreeBounds, Degrees, E, Ring, is_about_zero
-from ...engine.definitions import Definition, Event, Mixture, models
+from ...engine.definitions import Definition, Event, Mixture, from_counts, models
 from ...models.hypergraphs import EdgeModel
 from ...runtime.errors import FormulaError, InputError, RcoreError, shown
 from ...runtime.limits import require_room
@@ -135,6 +135,12 @@ class Predicate:
 
     function: Callable[[Edges], object]
 
+    @classmethod
+    def of(cls, function: Any) -> Predicate:
+        if not callable(function):
+            raise InputError(f"predicate must be a function of a list of edges; got {shown(function)}")
+        return cls(function)
+
     @cached_property
     def counts(self) -> dict[int, int]:
         """From a number of edges to the number of hypergraphs with that many which pass."""
@@ -186,7 +192,7 @@ class OwnEvent(Event):
         return fmpq_poly([self.count(m) for m in steps(range(int(min(self.edges + 1, order))))])
 
     def formula(self, ring: Ring[E], *parts: E) -> E:
-        return self.from_counts(ring, self.first_counts(terms_needed(ring)))
+        return from_counts(ring, self.first_counts(terms_needed(ring)), self.edges)
 
     def holds(self, batch: Batch) -> Array:
         import numpy as np

@@ -1,0 +1,1 @@
+"""A graph, hypergraph or code that the user gives. docs/mathematics/given.md has the methods and their proofs."""

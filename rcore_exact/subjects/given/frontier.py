@@ -1,0 +1,178 @@
+"""The frontier method. Importing this loads NumPy.
+
+The edges are decided one at a time. A *state* holds all that the later edges need to know of the earlier ones, with an
+entry for each vertex of the frontier. In an array of states, each row is such a vertex and each column is a state. The
+vertices that leave the frontier last come first.
+"""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Iterator
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arithmetic.arrays import Array
+from ...models.listed import Edges
+from .rules import Connected, Coreless, Covered, Rule
+
+#: The two states in which the outcome is settled. The others are numbered from `OPEN` on.
+FAILS, HOLDS, OPEN = range(3)
+#: The two ways to decide an edge.
+ABSENT, PRESENT = range(2)
+
+
+class Limit(NamedTuple):
+    """Only the outcomes are wanted in which fewer than `order` edges are decided in that way."""
+
+    way: int
+    order: int
+
+
+class _Step(NamedTuple):
+    """The frontier at one edge."""
+
+    #: Each vertex that is new, with its row, in rising order.
+    entering: list[tuple[int, int]]
+    #: The row of each vertex of the edge, and the edges that it has after this one.
+    rows: list[int]
+    edges_left: list[int]
+    #: The rows that stay afterwards.
+    staying: int
+
+
+def _steps(edges: Edges) -> Iterator[_Step]:
+    key = {vertex: (-place, vertex) for place, edge in enumerate(edges) for vertex in edge}
+    left, frontier, seen = Counter(chain.from_iterable(edges)), list[tuple[int, int]](), set[int]()
+    for edge in edges:
+        entering = []
+        for vertex in sorted(set(edge) - seen, key=key.__getitem__):
+            frontier.insert(row := bisect_left(frontier, key[vertex]), key[vertex])
+            entering.append((row, vertex))
+        seen.update(edge)
+        left.subtract(edge)
+        rows, edges_left = [bisect_left(frontier, key[vertex]) for vertex in edge], [left[vertex] for vertex in edge]
+        del frontier[len(frontier) - edges_left.count(0) :]
+        yield _Step(entering, rows, edges_left, len(frontier))
+
+
+def _with_row(states: Array, row: int, entry: int) -> Array:
+    return np.concatenate([states[:row], np.full((1, states.shape[1]), entry, states.dtype), states[row:]])
+
+
+class _Decided(NamedTuple):
+    """The states with the edge absent, and then the same with it present; and those whose outcome is now settled."""
+
+    states: Array
+    fails: Array
+    holds: Array | bool = False
+
+
+class _Partitions:
+    """A state says which vertices are joined. The *leader* of a block is its first vertex, which leaves last.
+
+    An entry is twice the row of the leader, plus 1 if the block has no terminal.
+    """
+
+    def __init__(self, terminals: frozenset[int]) -> None:
+        self._terminals, self._terminals_to_come = terminals, len(terminals)
+
+    def _both_ways(self, states: Array, step: _Step) -> Array:
+        for row, vertex in step.entering:
+            moved = (states >= 2 * row).astype(states.dtype)
+            states = _with_row(states + moved + moved, row, 2 * row + (vertex not in self._terminals))
+            self._terminals_to_come -= vertex in self._terminals
+        blocks, both = states[step.rows], np.concatenate([states, states], axis=1)
+        merged = blocks.min(axis=0) >> 1 << 1 | np.bitwise_and.reduce(blocks) & 1
+        joined = both[:, states.shape[1] :]
+        for block in blocks:
+            joined += (joined == block) * (merged - block)  # unsigned, so it wraps around
+        return both
+
+
+class _Connecting(_Partitions):
+    def __call__(self, states: Array, step: _Step) -> _Decided:
+        both = self._both_ways(states, step)
+        leads_terminals = both == 2 * np.arange(len(both), dtype=both.dtype)[:, None]
+        is_cut_off = leads_terminals[step.staying :].any(axis=0)
+        if self._terminals_to_come:
+            return _Decided(both, is_cut_off)
+        return _Decided(both, is_cut_off, leads_terminals.sum(axis=0, dtype=both.dtype) == 1)
+
+
+class _AvoidingCycles(_Partitions):
+    def __call__(self, states: Array, step: _Step) -> _Decided:
+        both, count = self._both_ways(states, step), states.shape[1]
+        closes_a_cycle = np.equal(*both[step.rows, :count])
+        return _Decided(both, np.concatenate([np.zeros(count, dtype=bool), closes_a_cycle]))
+
+
+class _Covering:
+    """An entry is the number of edges that its vertex still needs."""
+
+    def __init__(self, r: int) -> None:
+        self._r = r
+
+    def __call__(self, states: Array, step: _Step) -> _Decided:
+        for row, _ in step.entering:
+            states = _with_row(states, row, self._r)
+        both = np.concatenate([states, states], axis=1)
+        both[step.rows, states.shape[1] :] -= states[step.rows] > 0
+        return _Decided(both, np.asarray((both[step.rows] > np.array(step.edges_left)[:, None]).any(axis=0)))
+
+
+def _alike(states: Array, chosen: Array) -> tuple[Array, Array]:
+    """One of each different state among the chosen columns; and for each of those columns, the place of its own."""
+
+    def ranked(keys: Array) -> tuple[Array, Array]:
+        order = keys.argsort()
+        is_new, ranks = np.diff(keys.take(order), prepend=-1) != 0, np.empty(len(keys), dtype=np.int64)
+        ranks[order] = is_new.cumsum() - 1
+        return order[is_new], ranks
+
+    keys, bound = np.zeros(len(chosen), dtype=np.int64), 1
+    for row, radix in zip(states, (states.max(axis=1, initial=0).astype(np.int64) + 1).tolist()):
+        if bound * radix >= 2**63:
+            keys, bound = ranked(keys)[1], len(keys)
+        keys *= radix
+        keys += row.take(chosen)
+        bound *= radix
+    examples, ranks = ranked(keys)
+    return chosen.take(examples), ranks
+
+
+def layers(edges: Edges, rule: Rule, widest: int, limit: Limit | None = None) -> Iterator[Array]:
+    """For each edge: the state that each state leads to, in a row for `ABSENT` and one for `PRESENT`.
+
+    The first has one open state. Any that is open after the last has the event. `widest` bounds the frontier.
+    """
+    decide: _Connecting | _AvoidingCycles | _Covering
+    match rule:
+        case Connected(terminals):
+            decide, largest = _Connecting(terminals), 0
+        case Covered(r):
+            decide, largest = _Covering(r), r
+        case Coreless():
+            decide, largest = _AvoidingCycles(frozenset()), 0
+    kind = np.min_scalar_type(max(largest, 2 * (widest + max(map(len, edges)))))
+    states, spent, may_hold = np.zeros((0, 1), dtype=kind), np.zeros(1, dtype=np.int64), False
+    for step in _steps(edges):
+        both, fails, holds = decide(states, step)
+        if limit is not None:
+            spent = np.concatenate([spent + (limit.way == way) for way in (ABSENT, PRESENT)])
+            fails |= spent >= limit.order
+        is_open = np.flatnonzero(~(fails | holds))
+        examples, places = _alike(both[: step.staying], is_open)
+        successors = np.full(both.shape[1], HOLDS, dtype=np.int32) * holds
+        successors[is_open] = OPEN + places
+        # While no state can be in HOLDS, it counts nothing, which keeps the polynomials short.
+        settled = np.array([[FAILS, HOLDS if may_hold else FAILS]] * 2, dtype=np.int32)
+        yield np.concatenate([settled, successors.reshape(2, -1)], axis=1)
+        states, may_hold = both[: step.staying].take(examples, axis=1), may_hold or bool(np.any(holds))
+        if limit is not None:
+            least = np.full(len(examples), limit.order)
+            np.minimum.at(least, places, spent.take(is_open))
+            spent = least
