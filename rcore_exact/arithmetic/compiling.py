@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -30,6 +31,11 @@ def _import_fault() -> str | None:
 def can_compile() -> bool:
     """Asking imports Numba."""
     return _import_fault() is None
+
+
+def is_worth_compiling(work: float, least: float, least_once_loaded: float) -> bool:
+    """For a loop that has a slower twin with the same results. Loading Numba takes most of a second."""
+    return work > (least_once_loaded if "numba" in sys.modules else least) and can_compile()
 
 
 def require_a_compiler() -> None:

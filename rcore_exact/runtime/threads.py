@@ -114,4 +114,8 @@ def sum_over_threads(work: Callable[[], Total], threads: int, abandoned: threadi
 def side_by_side(tasks: Sequence[Callable[[], object]]) -> None:
     """Each on a thread of its own, as far as threads will start."""
     pending = iter(list(tasks))
-    sum_over_threads(lambda: len([task() for task in pending]), len(tasks))
+
+    def work() -> int:
+        return len([task() for task in pending])
+
+    sum_over_threads(work, len(tasks)) if len(tasks) > 1 else work()

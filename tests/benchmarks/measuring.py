@@ -30,9 +30,9 @@ class Measured:
     price: tuple = ()
 
 
-def measure(expression, imports=(), timeout=None, release=ROOT):
+def measure(expression, imports=(), timeout=None, release=ROOT, once=False):
     """None if it runs out of time. Importing is not timed. The package comes from the folder `release`."""
-    command = [sys.executable, "-m", __name__, str(repeat_seconds), expression, *imports]
+    command = [sys.executable, "-m", __name__, str(0 if once else repeat_seconds), expression, *imports]
     place = {"cwd": release, "env": os.environ | {"PYTHONPATH": str(ROOT)}}
     try:
         child = subprocess.run(command, **place, stdout=subprocess.PIPE, text=True, timeout=timeout, check=True)

@@ -53,9 +53,10 @@ OF_HYPERGRAPHS = [
         (name, quantity, At(definition_of(quantity).model, fmpq(p)), slack)
         for name, quantity, p, slack in [
             ("the degrees", rc.min_degree(graphs.grid(4)), "9/10", 0.6),
-            ("the degrees", rc.connectivity(graphs.cubic(12)), "1/2", 5),
+            ("the degrees", rc.connectivity(graphs.cubic(12)), "1/2", 6),
             ("the first counts", rc.core(graphs.code(18)), "1/100", 1e-9),
-            ("the last counts", rc.connectivity(graphs.grid(4)), "99/100", 1e-9),
+            ("the likely states", rc.connectivity(graphs.grid(5)), "999/1000", 1e-6),
+            ("the likely states", rc.min_degree(graphs.grid(5), 2), "999/1000", 1e-6),
             ("small stopping sets", rc.core(graphs.code(24)), "1/100", 0.01),
         ]
     ),

@@ -3,32 +3,38 @@
 from __future__ import annotations
 
 import math
-import sys
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
-from itertools import count, islice, pairwise
+from itertools import count, islice
 from typing import Any, NamedTuple
 
 import numpy as np
 from flint import fmpz
 
 from ...arithmetic.arrays import Array
-from ...arithmetic.compiling import can_compile, compiled
+from ...arithmetic.compiling import compiled, is_worth_compiling
 from ...arithmetic.rings import E, Ring
+from ...runtime.limits import check_memory, current_limits
 from ...runtime.progress import steps
-from ...runtime.threads import side_by_side, thread_count
+from ...runtime.threads import side_by_side, stop_if_abandoned, thread_count
 from .frontier import ABSENT, OPEN, PRESENT, Limit
 
 #: The sum of two residues fits a signed word.
 MODULUS_BITS = 62
-# Python's integers serve up to this many words in all the layers, or in one. Past that, Numba is worth loading.
-_MOST_WORDS, _MOST_WORDS_AT_ONCE = 2 * 10**8, 10**7
-_MOST_WORDS_ONCE_LOADED = 10**7
-_WORDS_A_THREAD = 10**6
+# Python's integers serve up to this many words in all the layers. A compiled call takes as long as that many.
+_MOST_WORDS, _MOST_WORDS_ONCE_LOADED, _WORDS_A_CALL = 6 * 10**7, 3 * 10**6, 5000
+# Each thread makes passes of its own, while they all fit in this much.
+_MOST_BYTES_FOR_THREADS = 2**30
+# For each state, while a layer is summed.
+_INTEGERS_AT_ONCE = 4
 
 
 def _primes() -> Iterator[int]:
     return (n for n in count(2**MODULUS_BITS - 1, -2) if fmpz(n).is_prime())
+
+
+def _room(layers: list[Array], terms: list[int]) -> int:
+    """The words that hold any one layer's residues."""
+    return max(int(layer.shape[1]) * (each + 2) for layer, each in zip(layers, terms))
 
 
 def _objects(*entries: Any) -> Array:
@@ -36,10 +42,12 @@ def _objects(*entries: Any) -> Array:
 
 
 @compiled
-def _add_rows(new: Array, old: Array, layer: Array, shape: tuple[int, ...], digits: Array, modulus: int) -> None:
-    """For the states from `start` to `stop`: the successor's row if the edge is absent, times the length of the edge,
-    plus that if it is present. `digits` are that length's binary ones after the first. Both arrays are flat."""
-    start, stop, new_width, old_width, absent_from, present_from = shape
+def _add_rows(new: Array, old: Array, layer: Array, shape: tuple[int, ...], length: int, modulus: int) -> None:
+    """For each state: its successor's row if the edge is absent, times the length, plus that if it is present.
+
+    Both arrays are flat. A row that is read from its first zero on is multiplied by the variable.
+    """
+    new_width, old_width, absent_from, present_from = shape
     terms = np.uint64(new_width - 2)
 
     def add(into: int, left: Array, left_at: int, right_at: int, right: Array) -> None:
@@ -48,16 +56,16 @@ def _add_rows(new: Array, old: Array, layer: Array, shape: tuple[int, ...], digi
             total = left[a + j] + right[b + j]
             new[target + j] = total - modulus if total >= modulus else total
 
-    for state in range(start, stop):
+    for state in range(layer.shape[1]):
         row, absent = state * new_width + 1, layer[ABSENT, state] * old_width + absent_from
         new[row - 1] = new[row + new_width - 2] = 0
-        if len(digits) == 0:
+        if length == 1:
             add(row, old, absent, layer[PRESENT, state] * old_width + present_from, old)
             continue
         add(row, old, absent, 0, old)  # the row of FAILS is zero
-        for digit in digits:
+        for digit in range(int(np.log2(length + 0.5)) - 1, -1, -1):
             add(row, new, row, row, new)
-            if digit:
+            if length >> digit & 1:
                 add(row, new, row, absent, old)
         add(row, new, row, layer[PRESENT, state] * old_width + present_from, old)
 
@@ -108,9 +116,13 @@ class Diagram(NamedTuple):
         """Of the outcomes with the event, by the number of edges that are decided in that way."""
         bits, terms = count_bits(self.lengths, limit.order), self.terms(limit)
         words = [layer.shape[1] * each * bits // MODULUS_BITS for layer, each in zip(self.layers, terms)]
-        most = _MOST_WORDS_ONCE_LOADED if "numba" in sys.modules else _MOST_WORDS
-        if (sum(words) > most or max(words) > _MOST_WORDS_AT_ONCE) and can_compile():
-            return self.by_residues(limit.way, terms, bits)
+        held = sum(layer.nbytes for layer in self.layers)
+        calls = len(self.layers) * (bits // MODULUS_BITS + 1)
+        if is_worth_compiling(sum(words) - _WORDS_A_CALL * calls, _MOST_WORDS, _MOST_WORDS_ONCE_LOADED):
+            check_memory(held + (a_pass := 2 * 8 * _room(self.layers, terms)))
+            fitting = min(current_limits().memory / 2 - held, _MOST_BYTES_FOR_THREADS) // a_pass
+            return self.by_residues(limit.way, terms, bits, int(max(1, min(thread_count(), fitting))))
+        check_memory(held + _INTEGERS_AT_ONCE * 8 * max(words))
         return self.by_integers(limit.way, terms[0], bits)
 
     def by_integers(self, way: int, terms: int, bits: int) -> list[int]:
@@ -125,27 +137,31 @@ class Diagram(NamedTuple):
         packed = self._backwards(0, 1, combine)
         return [packed >> bits * j & (1 << bits) - 1 for j in range(terms)]
 
-    def by_residues(self, way: int, terms: list[int], bits: int) -> list[int]:
+    def by_residues(self, way: int, terms: list[int], bits: int, threads: int) -> list[int]:
         """One pass for each prime, joined by the Chinese remainder theorem."""
-        size = max(layer.shape[1] * (each + 2) for layer, each in zip(self.layers, terms))
-        rooms = [np.empty(max(size, 3 * (OPEN + 1)), dtype=np.int64) for _ in range(2)]
+        primes, residues = list(islice(_primes(), bits // MODULUS_BITS + 1)), dict[int, list[int]]()
+        pending = iter(primes)
+
+        def passes() -> None:
+            rooms = np.empty((2, _room(self.layers, terms)), dtype=np.int64)
+            for prime in pending:
+                residues[prime] = self._modulo(prime, way, terms, rooms)
+
+        side_by_side([passes] * min(threads, len(primes)))
         counts, known = [0] * terms[0], 1
-        for prime in steps(list(islice(_primes(), bits // MODULUS_BITS + 1))):
-            inverse, residues = pow(known, -1, prime), self._modulo(prime, way, terms, rooms)
-            counts = [each + known * ((residue - each) * inverse % prime) for each, residue in zip(counts, residues)]
+        for prime in steps(primes):
+            inverse = pow(known, -1, prime)
+            counts = [x + known * ((residue - x) * inverse % prime) for x, residue in zip(counts, residues[prime])]
             known *= prime
         return counts
 
-    def _modulo(self, prime: int, way: int, terms: list[int], rooms: list[Array]) -> list[int]:
+    def _modulo(self, prime: int, way: int, terms: list[int], rooms: Array) -> list[int]:
         """Each state has a row, which holds its polynomial between two zeros."""
-        (new, old), width = rooms, 3
+        (new, old), width, skipped = rooms, 3, (int(way != ABSENT), int(way != PRESENT))
         old[: 3 * width] = 0, 0, 0, 0, 1, 0, 0, 1, 0
         for layer, length, each in steps(list(zip(self.layers, self.lengths, terms))[::-1]):
-            digits, states = np.array(list(map(int, f"{length:b}"[1:])), dtype=np.int64), layer.shape[1]
-            threads = max(1, min(thread_count(), states * each // _WORDS_A_THREAD))
-            shape = each + 2, width, int(way != ABSENT), int(way != PRESENT)
-            shares = pairwise(states * i // threads for i in range(threads + 1))
-            side_by_side([partial(_add_rows, new, old, layer, (*share, *shape), digits, prime) for share in shares])
+            stop_if_abandoned()
+            _add_rows(new, old, layer, (each + 2, width, *skipped), length, prime)
             new, old, width = old, new, each + 2
         return list(old[OPEN * width + 1 : (OPEN + 1) * width - 1].tolist())
 

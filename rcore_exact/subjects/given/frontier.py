@@ -16,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arithmetic.arrays import Array
+from ...arithmetic.compiling import compiled, is_worth_compiling
 from ...models.listed import Edges
 from .rules import Connected, Coreless, Covered, Rule
 
@@ -24,12 +25,18 @@ FAILS, HOLDS, OPEN = range(3)
 #: The two ways to decide an edge.
 ABSENT, PRESENT = range(2)
 
+_MOST_SORTED, _MOST_SORTED_ONCE_LOADED = 3 * 10**5, 2000
+# Times 2**64, for Fibonacci hashing.
+_GOLDEN_RATIO = np.uint64(0x9E3779B97F4A7C15)
+
 
 class Limit(NamedTuple):
     """Only the outcomes are wanted in which fewer than `order` edges are decided in that way."""
 
     way: int
     order: int
+    #: Where a state leads once every way to it has that many.
+    beyond: int = FAILS
 
 
 class _Step(NamedTuple):
@@ -124,24 +131,51 @@ class _Covering:
         return _Decided(both, np.asarray((both[step.rows] > np.array(step.edges_left)[:, None]).any(axis=0)))
 
 
+def _number_by_sorting(keys: Array) -> tuple[Array, Array]:
+    order = keys.argsort()
+    is_new, numbers = np.diff(keys.take(order), prepend=-1) != 0, np.empty(len(keys), dtype=np.int32)
+    numbers[order] = is_new.cumsum() - 1
+    return order[is_new], numbers
+
+
+@compiled
+def _number_by_hashing(keys: Array) -> tuple[Array, Array]:
+    bits = int(np.log2(len(keys) + 1)) + 2
+    table, examples, numbers = (
+        np.full(1 << bits, -1, np.int32),
+        np.empty(len(keys), np.int64),
+        np.empty(len(keys), np.int32),
+    )
+    found = 0
+    for place, key in enumerate(keys):
+        slot = np.int64(np.uint64(key) * _GOLDEN_RATIO >> np.uint64(64 - bits))
+        while table[slot] >= 0 and keys[table[slot]] != key:
+            slot = (slot + 1) & (len(table) - 1)
+        if table[slot] < 0:
+            table[slot], examples[found], numbers[place] = place, place, found
+            found += 1
+        else:
+            numbers[place] = numbers[table[slot]]
+    return examples[:found], numbers
+
+
+def _numbered(keys: Array) -> tuple[Array, Array]:
+    """Where one of each different key lies; and for each key, the place of its like among those."""
+    is_long = is_worth_compiling(len(keys), _MOST_SORTED, _MOST_SORTED_ONCE_LOADED)
+    return _number_by_hashing(keys) if is_long else _number_by_sorting(keys)
+
+
 def _alike(states: Array, chosen: Array) -> tuple[Array, Array]:
-    """One of each different state among the chosen columns; and for each of those columns, the place of its own."""
-
-    def ranked(keys: Array) -> tuple[Array, Array]:
-        order = keys.argsort()
-        is_new, ranks = np.diff(keys.take(order), prepend=-1) != 0, np.empty(len(keys), dtype=np.int64)
-        ranks[order] = is_new.cumsum() - 1
-        return order[is_new], ranks
-
-    keys, bound = np.zeros(len(chosen), dtype=np.int64), 1
-    for row, radix in zip(states, (states.max(axis=1, initial=0).astype(np.int64) + 1).tolist()):
-        if bound * radix >= 2**63:
-            keys, bound = ranked(keys)[1], len(keys)
-        keys *= radix
-        keys += row.take(chosen)
-        bound *= radix
-    examples, ranks = ranked(keys)
-    return chosen.take(examples), ranks
+    """As `_numbered`, for the chosen columns. A key has a digit for each row, and is renumbered when it is full."""
+    keys, bound = np.zeros(states.shape[1], dtype=np.int64), 1
+    for row, largest in zip(states, states.max(axis=1, initial=0).tolist()):
+        if bound * (largest + 1) >= 2**63:
+            keys, bound = _numbered(keys)[1].astype(np.int64), len(keys)
+        keys *= largest + 1
+        keys += row
+        bound *= largest + 1
+    examples, numbers = _numbered(keys.take(chosen))
+    return chosen.take(examples), numbers
 
 
 def layers(edges: Edges, rule: Rule, widest: int, limit: Limit | None = None) -> Iterator[Array]:
@@ -163,7 +197,8 @@ def layers(edges: Edges, rule: Rule, widest: int, limit: Limit | None = None) ->
         both, fails, holds = decide(states, step)
         if limit is not None:
             spent = np.concatenate([spent + (limit.way == way) for way in (ABSENT, PRESENT)])
-            fails |= spent >= limit.order
+            is_beyond = (spent >= limit.order) & ~(fails | holds)
+            fails, holds = (fails | is_beyond, holds) if limit.beyond == FAILS else (fails, holds | is_beyond)
         is_open = np.flatnonzero(~(fails | holds))
         examples, places = _alike(both[: step.staying], is_open)
         successors = np.full(both.shape[1], HOLDS, dtype=np.int32) * holds

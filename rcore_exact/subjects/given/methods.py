@@ -8,15 +8,15 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 from weakref import WeakKeyDictionary
 
-from flint import fmpq, fmpq_poly
+from flint import arb, fmpq, fmpq_poly
 
 from ...arithmetic.binomials import tails
 from ...arithmetic.polynomials import X
-from ...arithmetic.rings import Intervals, Jets, Polynomials, Rationals, Ring, TruncatedSeries, is_about_zero
+from ...arithmetic.rings import Balls, Intervals, Jets, Polynomials, Rationals, Ring, TruncatedSeries, is_about_zero
 from ...arithmetic.spans import Span
 from ...engine import guesses
 from ...engine.certifying import groundwork
-from ...engine.costs import Cost, Extent, Job, Work, require
+from ...engine.costs import Cost, Extent, Job, Work, in_turn, require
 from ...engine.coverage import quick_blocks
 from ...engine.definitions import Definition, from_counts
 from ...engine.methods import share_from
@@ -39,7 +39,7 @@ if TYPE_CHECKING:
 
 # The work so far is priced again whenever it has grown by this factor, once it has that many states.
 _REPRICING, _FEWEST_REPRICED = 1.3, 10**5
-_WORD_BITS = 62
+_WORD_BITS, _VALUES_A_STATE = 62, 4
 
 
 @guesses.own_extent.register(Piece)
@@ -161,20 +161,23 @@ def _counts_to_store(piece: Piece) -> tuple[Plan[Any], float] | None:
     return value_plan(piece, Polynomials()), machine.OPERATION_SECONDS * piece.edges * piece.edges.bit_length()
 
 
+def _one_value(piece: Piece, ring: Ring[Any], limit: Limit | None) -> Job[Any]:
+    def price(states: list[float]) -> Cost:
+        total, widest = sum(states), _VALUES_A_STATE * max(states)
+        work = Work(3 * total, widest, full_products=total * machine.PRODUCTS_PER_PASS, full_stored=widest)
+        return _diagram_cost(piece, states, limit) + ring_cost(ring, work, _extent(piece))
+
+    cost = price(surveys.states(piece, limit))
+    return Job(cost, lambda: piece.diagram(limit, _watch(piece, limit, price)).chance(ring))
+
+
 @value.method("along the frontier", Piece, (Intervals, Rationals, Jets))
 def along_the_frontier(piece: Piece, ring: Ring[Any]) -> Route | None:
     """One number for each state, in place of a polynomial. That suits a long, narrow hypergraph."""
     if not piece.has_a_frontier or piece.stored_counts is not None:
         return None
-    ring = guesses.finer(ring, _piece_loss, piece)
-
-    def price(states: list[float]) -> Cost:
-        total, widest = sum(states), 4 * max(states)
-        work = Work(3 * total, widest, full_products=total * machine.PRODUCTS_PER_PASS, full_stored=widest)
-        return _diagram_cost(piece, states, None) + ring_cost(ring, work, _extent(piece))
-
-    cost = price(surveys.states(piece, None))
-    return Route(cost, lambda: piece.diagram(None, _watch(piece, None, price)).chance(ring), ring=ring)
+    job = _one_value(piece, ring := guesses.finer(ring, _piece_loss, piece), None)
+    return Route(job.cost, job.run, ring=ring)
 
 
 @value.method("the frontier, cut short", Piece, TruncatedSeries)
@@ -227,19 +230,16 @@ def by_small_stopping_sets(piece: Piece, ring: TruncatedSeries) -> Route | None:
 # Routes to the whole event.
 
 
-def _last_counts(event: GivenEvent, order: int) -> Any:
-    """The task for its counts by the number of absent edges."""
-    return counts.of(event, TruncatedSeries(order, 1 - X))
-
-
 @share_given_edges.method("from the last counts", GivenEvent)
 def from_the_last_counts(event: GivenEvent, ring: TruncatedSeries) -> Route:
     absent = event.edges - (ring.order - 1)
-    return share_from(_last_counts(event, absent + 1), event, absent)
+    return share_from(counts.of(event, TruncatedSeries(absent + 1, 1 - X)), event, absent)
 
 
 # Bounds. More counts than this are not priced, nor larger stopping sets.
 _MOST_COUNTS, _LARGEST_STOPPING_SET = 16, 40
+# For each vertex of the frontier, a state shows the absence of about this many edges.
+_SHOWING = 1
 
 
 @bounds.method("the degrees", GivenMinDegree, Listed, tier=Tier.QUICK)
@@ -256,30 +256,46 @@ def connectivity_by_degrees(chance: Chance[GivenConnectivity, Listed], aim: Aim)
     return Offer(chance.job(lambda: proved.connectivity(chance.event, p)))
 
 
-def _from_few_edges(chance: Chance[GivenEvent, Listed], aim: Aim, *, are_absent: bool) -> Offer | None:
-    """Counting the absent edges turns failure into an event that no added one destroys."""
-    if isinstance(chance.point, EdgeCount):
-        return None
-    event, edges, point = chance.event, chance.event.edges, 1 - chance.point if are_absent else chance.point
-    if 2 * edges * point > _MOST_COUNTS:
+@bounds.method("the first counts", GivenEvent, Listed)
+def from_the_first_counts(chance: Chance[GivenEvent, Listed], aim: Aim) -> Offer | None:
+    event, edges, p = chance.event, chance.event.edges, chance.point
+    if isinstance(p, EdgeCount) or 2 * edges * p > _MOST_COUNTS:
         return None
 
     def offer(order: int) -> Offer:
-        job = plan(_last_counts(event, order) if are_absent else counts.of(event, TruncatedSeries(order)))
-
-        def run() -> Span:
-            if not are_absent:
-                return proved.from_first_counts(job.run(), order, edges, point)
-            failures = (1 + X).pow_trunc(edges, order) - job.run()
-            return proved.from_first_counts(failures, order, edges, point).complement()
-
-        return Offer(chance.job(run, job.cost), tails(edges, point, order).at_least)
+        counted = plan(counts.of(event, TruncatedSeries(order)))
+        job = chance.job(lambda: proved.from_first_counts(counted.run(), order, edges, p), counted.cost)
+        return Offer(job, tails(edges, p, order).at_least)
 
     return best_length(offer, min(edges, _MOST_COUNTS), aim)
 
 
-bounds.method("the first counts", GivenEvent, Listed)(partial(_from_few_edges, are_absent=False))
-bounds.method("the last counts", GivenEvent, Listed)(partial(_from_few_edges, are_absent=True))
+@bounds.method("the likely states", GivenConnectivity, Listed)
+@bounds.method("the likely states", GivenMinDegree, Listed)
+def from_likely_states(chance: Chance[GivenEvent, Listed], aim: Aim) -> Offer | None:
+    """The states that only many absent edges lead to are taken to fail, and then to hold."""
+    event, p = chance.event, chance.point
+    if isinstance(p, EdgeCount):
+        return None
+    from .frontier import ABSENT, FAILS, HOLDS, Limit
+
+    pieces, ring = [part for part in event.parts if isinstance(part, Piece)], Balls(p, chance.bits + aim.bits)
+    # About so many absent edges show in a state.
+    showing = {piece: _SHOWING * max(piece.widths) * max(piece.lengths) * arb(1 - p) for piece in pieces}
+    if any(each > _MOST_COUNTS / 2 for each in showing.values()):
+        return None
+
+    def offer(order: int) -> Offer:
+        ends = [[_one_value(piece, ring, Limit(ABSENT, order, end)) for piece in pieces] for end in (FAILS, HOLDS)]
+
+        def run() -> Span:
+            return Span.of_chance(*(event.formula(ring, *(job.run() for job in jobs)) for jobs in ends))
+
+        unlikely = (piece.edges * (1 - p) * each ** (order - 1) for piece, each in showing.items())
+        cost = in_turn(job.cost for jobs in ends for job in jobs)
+        return Offer(chance.job(run, cost, ring.bits), sum(unlikely, arb(0)) / math.factorial(order - 1))
+
+    return best_length(offer, _MOST_COUNTS, aim)
 
 
 @bounds.method("small stopping sets", GivenCore, Listed)

@@ -13,7 +13,7 @@ from .structure import reached, vertex_count
 # Each further vertex in the frontier is taken to multiply the states by this; but no more of them are told apart.
 _GROWTH, _WIDEST = 3.0, 300
 # The search tries no more moves than this share of the states that it expects, nor more than that many in all.
-_SHARE_OF_THE_STATES, _MOST_MOVES = 0.005, 4 * 10**5
+_SHARE_OF_THE_STATES, _MOST_MOVES = 0.002, 4 * 10**5
 _WIDER_BEAM = 4
 # With more vertices than this, a set of them is too long a number for a quick search.
 _MOST_VERTICES = 20_000

@@ -18,11 +18,11 @@ if TYPE_CHECKING:
     from .frontier import Limit
 
 # A trial of the frontier method ends after this many entries of states, or that many layers.
-_MOST_ENTRIES, _MOST_LAYERS = 5 * 10**5, 300
+_MOST_ENTRIES, _MOST_LAYERS = 3 * 10**5, 300
 # With so few edges no trial is needed. The rate of growth is read off that many layers.
 _FEW_EDGES, _LAST_LAYERS = 8, 6
 # A trial of the search takes this many roots, and ends after that many tries. Its growth is read off these sizes.
-_ROOTS, _MOST_TRIES, _LAST_SIZES = 12, 10**4, 3
+_ROOTS, _MOST_TRIES, _LAST_SIZES = 12, 10**4, 4
 
 _trials: WeakKeyDictionary[Piece, dict[Limit | None, list[float]]] = WeakKeyDictionary()
 
@@ -54,7 +54,7 @@ def states(piece: Piece, limit: Limit | None) -> list[float]:
     if len(piece.members) <= _FEW_EDGES:
         return [2.0 + 2**done for done in range(len(piece.members))]
     known = _trials.setdefault(piece, {})
-    if limit not in known:
+    if (limit := limit and limit._replace(beyond=0)) not in known:  # which changes no open state
         so_far, entries = [], 0
         for layer, width in zip(piece.layers(limit), piece.widths[:_MOST_LAYERS]):
             so_far.append(layer.shape[1])
@@ -80,7 +80,7 @@ class Tries:
         known = min(most, len(self._by_size) - 1)
         back = min(_LAST_SIZES, known)
         growth = (self._by_size[known] / self._by_size[known - back]) ** (1 / back) if back else 1.0
-        if known < min(most, _LAST_SIZES + 1):  # it grew at once, from next to nothing
+        if known < min(most, _LAST_SIZES):  # it grew at once, from next to nothing
             growth = max(growth, _MOST_TRIES / self._by_size[known])
         later = math.exp(min((most - known) * math.log(max(1.0, growth)), math.log(ASTRONOMICAL)))
         # A later root has fewer open edges.

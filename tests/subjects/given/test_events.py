@@ -5,6 +5,7 @@ from itertools import combinations
 from math import comb
 
 import networkx as nx
+import numpy as np
 import pytest
 import sympy
 from flint import fmpq, fmpq_poly, fmpz_mat
@@ -16,7 +17,7 @@ from rcore_exact.engine.planning import plan
 from rcore_exact.engine.registry import value
 from rcore_exact.models.hypergraphs import EdgeCount
 from rcore_exact.quantities.quantity import definition_of
-from rcore_exact.subjects.given import diagrams, stopping_sets
+from rcore_exact.subjects.given import diagrams, frontier, stopping_sets
 from rcore_exact.subjects.given.frontier import ABSENT, PRESENT, Limit
 from tests.forcing import At, aim_at, chance_of, offer_of
 from tests.graphs import code, connects, counts, covers, cubic, grid, hamming, has_a_core, hypergraphs, shuffled, tanner
@@ -148,19 +149,34 @@ def test_the_first_count_is_that_of_the_spanning_trees(graph):
 
 @pytest.mark.parametrize("way", [ABSENT, PRESENT])
 @pytest.mark.parametrize("threads", [1, 3])
-def test_the_compiled_count_equals_pythons(way, threads, monkeypatch):
+def test_the_compiled_count_equals_pythons(way, threads):
     """Its edges stand for chains of 1 to 7, and its counts need several primes."""
     graph = nx.Graph()
     for number, (a, b) in enumerate(nx.grid_2d_graph(4, 9).edges):
         nx.add_path(graph, [a, *((number, step, "inner") for step in range(number % 7)), b])
     [piece] = definition_of(rc.connectivity(graph)).parts
-    monkeypatch.setattr(diagrams, "_WORDS_A_THREAD", 1)
-    monkeypatch.setattr(diagrams, "thread_count", lambda: threads)
     diagram = piece.diagram()
     assert len(piece.members) == 55 and max(piece.lengths) >= 7
     for order in (3, 40, 56):
         terms, bits = diagram.terms(Limit(way, order)), diagrams.count_bits(diagram.lengths, order)
-        assert diagram.by_residues(way, terms, bits) == diagram.by_integers(way, terms[0], bits)
+        assert diagram.by_residues(way, terms, bits, threads) == diagram.by_integers(way, terms[0], bits)
+
+
+@given(st.lists(st.integers(0, 9) | st.integers(0, 2**63 - 1), max_size=60))
+def test_sorting_and_hashing_both_find_the_different_keys(listed):
+    keys = np.array(listed, dtype=np.int64)
+    for examples, numbers in (frontier._number_by_sorting(keys), frontier._number_by_hashing(keys)):
+        assert len(examples) == len(set(listed)) and keys[examples[numbers]].tolist() == listed
+
+
+def test_a_frontier_too_wide_for_one_key():
+    """Any two of these four edges cover the vertices, and share some."""
+    edges = [tuple(x for x in range(400) if x % 4 != i) for i in range(4)]
+    assert (
+        rc.connectivity(rc.Hypergraph(edges)).counts()
+        == rc.min_degree(rc.Hypergraph(edges)).counts()
+        == [0, 0, 6, 4, 1]
+    )
 
 
 def test_the_order_of_the_edges_hardly_matters():
@@ -239,7 +255,7 @@ def test_a_refusal_gives_advice_that_works(quantity):
         with pytest.raises(rc.TooLargeError, match=r"enclose\(\) for proved bounds, rc.simulate\(\)"):
             ask()
     p = 0.02 if "core" in quantity.label else 0.99
-    bounds, (low, high) = quantity.enclose(p, effort=1), rc.simulate(quantity, p, trials=2000).interval
+    bounds, (low, high) = quantity.enclose(p, effort=3), rc.simulate(quantity, p, trials=2000).interval
     assert bounds.width < 0.7 and bounds.lower <= high and low <= bounds.upper
 
 
