@@ -7,10 +7,10 @@ from . import measuring
 from .tables import figure, row, seconds, table, used
 
 P = 0.9
-#: Each with the quickest of Graphillion's orders for it, and whether its counts end in time.
+#: Each with the order in which Graphillion takes the edges, and whether its counts end in time.
 NETWORKS = [
-    ("7 by 7 grid", "graphs.grid(7)", "bfs", True),
-    ("10 by 10 grid", "graphs.grid(10)", "bfs", False),
+    ("7 by 7 grid", "graphs.grid(7)", "as-is", True),
+    *(("10 by 10 grid", "graphs.grid(10)", order, False) for order in ("greedy", "as-is", "bfs")),
     ("10 by 10 grid, shuffled", "graphs.shuffled(graphs.grid(10), 1)", "bfs", False),
     ("12 by 12 grid", "graphs.grid(12)", "bfs", False),
     ("Zachary's karate club", "graphs.karate()", "greedy", True),
@@ -23,7 +23,7 @@ _OURS, _THEIRS = ["tests.graphs", __name__], ["tests.graphs", __name__, "graphil
 
 
 def _universe(graph, traversal):
-    """Its default order of the edges is far slower on a grid than these."""
+    """Its default order is "greedy". On a grid, "as-is" is row by row."""
     from graphillion import GraphSet
 
     number = {vertex: i for i, vertex in enumerate(sorted(graph.vertices), start=1)}
@@ -51,7 +51,7 @@ def at_p(polynomial):
 
 
 def networks(smoke):
-    table("Network", "Our polynomial", "Its first call", "Graphillion's one float", "Ratio", "Its counts", "Ratio")
+    table("Network", "Our polynomial", "First call", "Graphillion's order", "Its float", "Ratio", "Its counts", "Ratio")
     for name, graph, order, has_counts in [("3 by 3 grid", "graphs.grid(3)", "bfs", True)] if smoke else NETWORKS:
         job, cells = f"networks.at_p(rc.connectivity({graph}).polynomial())", []
         first, ours = measuring.measure(job, _OURS, once=True), measuring.measure(job, _OURS)
@@ -66,7 +66,7 @@ def networks(smoke):
             if not agrees:
                 sys.exit(f"Graphillion differs on the {name}")
             cells += [seconds(theirs.seconds), f"{figure(theirs.seconds / ours.seconds)}x"]
-        row(name, used(ours), seconds(first.seconds), *cells, *[""] * (4 - len(cells)))
+        row(name, used(ours), seconds(first.seconds), order, *cells, *[""] * (4 - len(cells)))
 
 
 CODES = [

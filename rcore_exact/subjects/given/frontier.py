@@ -167,14 +167,17 @@ def _numbered(keys: Array) -> tuple[Array, Array]:
 
 def _alike(states: Array, chosen: Array) -> tuple[Array, Array]:
     """As `_numbered`, for the chosen columns. A key has a digit for each row, and is renumbered when it is full."""
-    keys, bound = np.zeros(states.shape[1], dtype=np.int64), 1
+    keys, bound = np.zeros(states.shape[1], dtype=np.int32), 1
     for row, largest in zip(states, states.max(axis=1, initial=0).tolist()):
         if bound * (largest + 1) >= 2**63:
-            keys, bound = _numbered(keys)[1].astype(np.int64), len(keys)
-        keys *= largest + 1
-        keys += row
-        bound *= largest + 1
-    examples, numbers = _numbered(keys.take(chosen))
+            keys, bound = _numbered(keys)[1], len(keys)
+        if bound * (largest + 1) >= 2**31:  # until then, half the width takes half the time
+            keys = keys.astype(np.int64, copy=False)
+        if largest:
+            keys *= largest + 1
+            keys += row
+            bound *= largest + 1
+    examples, numbers = _numbered(keys.take(chosen).astype(np.int64, copy=False))
     return chosen.take(examples), numbers
 
 

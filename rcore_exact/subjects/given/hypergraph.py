@@ -119,10 +119,10 @@ class Hypergraph:
     >>> square = rc.Hypergraph([("a", "b"), ("b", "c"), ("c", "d"), ("d", "a")], name="square")
     >>> square
     Hypergraph(square: 4 vertices, 4 edges)
-    >>> rc.connectivity(square).polynomial()
-    4*p^3 - 3*p^4
-    >>> rc.connectivity(square, terminals=["a", "c"]).polynomial()
-    2*p^2 - p^4
+    >>> rc.connectivity(square).to_sympy()
+    -3*p**4 + 4*p**3
+    >>> rc.connectivity(square, terminals=["a", "c"]).to_sympy()
+    -p**4 + 2*p**2
     """
 
     __slots__ = ("_edges", "_hash", "_label", "_model", "_name", "_numbers")
@@ -187,8 +187,8 @@ class Hypergraph:
         --------
         The repetition code of three bits fails only if all three are erased.
 
-        >>> rc.core(rc.Hypergraph.from_parity_check([[1, 1, 0], [0, 1, 1]])).polynomial()
-        p^3
+        >>> rc.core(rc.Hypergraph.from_parity_check([[1, 1, 0], [0, 1, 1]])).to_sympy()
+        p**3
         """
         rows, columns = _columns(matrix)
         files.require_checked_bits(columns, first=0)
