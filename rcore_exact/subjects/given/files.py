@@ -6,8 +6,9 @@ import csv
 import json
 import os
 import re
+import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import accumulate, chain, pairwise
 from typing import Any, NamedTuple
 
@@ -32,8 +33,8 @@ def read(path: Any, third_column: str | None, header: bool | None) -> Contents:
         raw = file.read(LARGEST_FILE + 1)
     try:
         text = _text(raw)
-        if text.lstrip().startswith(("{", "[")):
-            return _hif(text)
+        if (lines := _without_comments(text)) and lines[0][1].startswith(("{", "[")):
+            return _hif("\n".join(line for _, line in lines))
         if os.fspath(path).lower().endswith(".alist"):
             return _alist(text)
         if has_weights is None and header is None and _starts_like_an_alist(text):
@@ -54,16 +55,14 @@ def _text(raw: bytes) -> str:
         raise InputError("the file is not Unicode text; unpack it if it is compressed, or save it as UTF-8")
     if text.lstrip().startswith(("<", "%%MatrixMarket", "graph [", "graph {", "*Vertices", "*vertices")):
         raise InputError("the file is no edge list, alist or HIF JSON; read it with networkx or SciPy, and give that")
-    return text
+    return unicodedata.normalize("NFC", text)
 
 
 # The Hypergraph Interchange Format.
 
 
 def _hif(text: str) -> Contents:
-    not_hif = InputError(
-        'HIF JSON needs a list "incidences", each with an "edge" and a "node" that is text or a number'
-    )
+    not_hif = InputError('HIF JSON needs a list "incidences", each with an "edge" and a "node" that is text or whole')
 
     def identities(records: Any, key: str) -> list[str]:
         if not (isinstance(records, list) and all(isinstance(each, dict) for each in records)):
@@ -104,7 +103,7 @@ def require_checked_bits(columns: Sequence[Sequence[int]], first: int) -> None:
 def _without_comments(text: str) -> list[tuple[int, str]]:
     """The lines that hold anything, with their numbers."""
     lines = enumerate((line.strip() for line in re.split(r"\r\n?|\n", text)), start=1)
-    return [(number, line) for number, line in lines if line and not line.startswith(("#", "%", "//"))]
+    return [(number, line) for number, line in lines if line and not line.startswith(("#", "%", "//", "```"))]
 
 
 def _starts_like_an_alist(text: str) -> bool:
@@ -172,6 +171,8 @@ def _rows(text: str) -> list[_Row]:
     for number, line in lines:
         try:
             [fields] = csv.reader([line.expandtabs(1) if mark == " " else line], delimiter=mark, skipinitialspace=True)
+            if line.count('"') % 2:
+                raise csv.Error("a double quote is not closed")
         except csv.Error as error:
             raise InputError(f"line {number} cannot be read: {error}") from None
         fields = [field.strip() for field in fields]
@@ -199,15 +200,19 @@ def _header_at(rows: list[_Row]) -> int | None:
                 return place
             break
     first, others = rows[0], [row for row in rows[1:] if len(row.fields) > 1]
-    if len(first.fields) == 1 or not others:
+    if not others:
         return None
-    if not any(map(_NUMBER.fullmatch, first.fields)) and all(_are_numbers(row.fields[:2]) for row in others):
+    if (
+        not any(map(_NUMBER.fullmatch, first.fields))
+        and len(first.fields) > 1
+        and all(_are_numbers(row.fields[:2]) for row in others)
+    ):
         return 0
-    gives_the_sizes = first.fields[1] == str(len(others)) and _are_numbers(first.fields)
+    gives_the_sizes = first.fields[1:2] == [str(len(others))] and _are_numbers(first.fields)
     gives_the_sizes &= first.fields[0] == str(len({field for row in others for field in row.fields[:2]}))
     if gives_the_sizes or (is_alone(first) and not any(map(is_alone, others))):
         say = worded("header=True or header=False", "--header yes or --header no")
-        raise InputError(f"{first} could be a header or an edge; give {say}")
+        raise InputError(f"{first} could be a header or part of the graph; give {say}")
     return None
 
 
@@ -238,6 +243,14 @@ def _vertex_columns(headings: list[str], rows: list[_Row], has_weights: bool | N
     return [0, 1] if has_weights or is_named_so or _has_weights(rows) else None
 
 
+def _refuse_strange_names(vertices: Collection[str]) -> None:
+    for name in vertices:
+        if re.fullmatch(r"[-<>=:]+|[^:]+:", name):
+            raise InputError(f"{shown(name)} seems to be no vertex; write just the vertices of one edge on each line")
+        if name.endswith(".0") and name[:-2] in vertices:
+            raise InputError(f"{name[:-2]} and {name} would be different vertices; write them alike")
+
+
 def _refuse_doubled_links(edges: list[tuple[str, ...]]) -> None:
     links = Counter(edge for edge in edges if len(set(edge)) > 1)
     if len(links) > 2 and all(len(edge) == 2 and links[edge[::-1]] == count for edge, count in links.items()):
@@ -264,5 +277,8 @@ def _edge_list(text: str, has_weights: bool | None, header: bool | None) -> Cont
     for row in (row for row in rows if len(row.fields) == 1):
         if len(parts := re.split(r"[\s,;|]+", row.fields[0])) > 1 and all(part in vertices for part in parts[:2]):
             raise InputError(f"{row} has another separator than the other lines; use the same one throughout")
+    _refuse_strange_names(vertices)
     _refuse_doubled_links(edges)
+    if not edges:
+        raise InputError("the file lists no edge; put spaces, tabs, commas or semicolons between an edge's vertices")
     return Contents(edges, list(vertices))

@@ -94,6 +94,7 @@ TRIANGLE = (("1", "2"), ("2", "007"), ("007", "1"))
         "sep=;\rA title\r\rsource;target\r1;2\r2;007\r007;1\r",
         '"1"\t"2"\n2\t007  # slow\n007\t1\n',
         "  1    2\n2\t007\n007 1\n",
+        "```text\n1 2\n2 007\n007 1\n```",
         "left right\n1 2\n2 007\n007 1",
         "1 2 {}\n2 007 {'weight': 3, 'x': 1}\n007 1 {}",
         "1 2 0.5\n2 007 1e-3\n007 1 2",
@@ -109,7 +110,7 @@ def test_an_edge_list_as_people_save_it(text, read):
 
 
 def test_names_keep_their_spaces_and_accents(read):
-    graph = read('New York,"Washington, DC"\nZürich,New York\nNuuk\n', encoding="utf-16")
+    graph = read('New York,"Washington, DC"\nZu\u0308rich,New York\nNuuk\n', encoding="utf-16")
     assert graph.vertices == ("New York", "Washington, DC", "Zürich", "Nuuk") and len(graph.edges) == 2
 
 
@@ -159,6 +160,12 @@ def test_hif(read):
         ("a,b\nb,c\nc a\n", "line 3, .* another separator"),
         ("1 2\n2 1\n2 3\n3 2\n", "both directions"),
         ("\x1f\x8b\x00\x01abc", "not Unicode text"),
+        ("a -- b\nb -- c\n", "'--' seems to be no vertex"),
+        ("1: 2 3\n2: 3\n3: 1 2 4\n", "'1:' seems to be no vertex"),
+        ("1,2.0\n2,3.0\n3,1.0\n1,3.0\n", "2 and 2.0 would be different"),
+        ("a-b\nb-c\n", "between an edge's vertices"),
+        ('a,b\nb,"c\nd"\n', "line 2 .* not closed"),
+        ("Links\na b\nb c\n", "could be a header"),
         ("<graphml>", "read it with networkx"),
         (ALIST[:-14], "cut short"),
         (ALIST.replace("2 3 0", "2 4 0"), "the same matrix"),
