@@ -48,6 +48,8 @@ from .signs import as_function, sign_chart, sign_if_defined
 _SIGN_BITS = 8
 # The ends of a root's enclosure are found to this share of the stretch on which the sign is unknown.
 _END_SHARE = fmpq(1, 20)
+# A lower end is sought down to this share of the upper one.
+_LEAST_SHARE = fmpq(1, 1000)
 
 
 class UnknownSign(Undecided):
@@ -115,9 +117,12 @@ def close_in(root: Bracket, bits: int) -> None:
             if not (inside := [p for p in unknown if root.low < p < root.high]):
                 return root.narrow(bits)
             first, last = min(inside), max(inside)
-            if max(first - root.low, root.high - last) <= (last - first) * _END_SHARE:
+            if max(first - root.low, root.high - last) > (last - first) * _END_SHARE:
+                root.cut((root.low + first) / 2 if first - root.low > root.high - last else (last + root.high) / 2)
+            elif root.low == 0 and first > last * _LEAST_SHARE:  # an end at 0 says nothing
+                root.cut(first / 2)
+            else:
                 return None
-            root.cut((root.low + first) / 2 if first - root.low > root.high - last else (last + root.high) / 2)
         except UnknownSign as error:
             unknown.append(error.p)
     return None

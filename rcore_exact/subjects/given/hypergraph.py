@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import re
 import zlib
@@ -25,7 +26,7 @@ def is_networkx_graph(thing: object) -> bool:
 
 def _one_edge(edge: Any) -> tuple[Hashable, ...]:
     try:
-        vertices = None if isinstance(edge, str | bytes) else tuple(dict.fromkeys(edge))
+        vertices = None if isinstance(edge, str | bytes | Mapping) else tuple(dict.fromkeys(edge))
     except TypeError:
         vertices = None
     if not vertices:
@@ -37,8 +38,8 @@ def _edges_of(given: Any) -> list[tuple[Hashable, ...]]:
     """It refuses what would be misread as a list of edges."""
     if isinstance(given, str | os.PathLike):
         raise InputError(f"a hypergraph needs a list of edges; for the file {shown(given)}, use Hypergraph.read()")
-    if type(given).__module__.startswith("networkx") and re.search("Multi|Out|In", type(given).__name__):
-        raise InputError("these edges of a networkx graph may have keys or directions; give the graph itself")
+    if type(given).__module__.startswith("networkx") and re.search("Multi|Out|In|Data", type(given).__name__):
+        raise InputError("these edges of a networkx graph may have keys, data or directions; give the graph itself")
     if isinstance(given, Mapping):
         raise InputError("a dict could hold edges or neighbours; give a list of edges, such as list(d.values())")
     as_a_matrix = "this looks like a matrix, and not a list of edges; use Hypergraph.from_parity_check()"
@@ -47,9 +48,15 @@ def _edges_of(given: Any) -> list[tuple[Hashable, ...]]:
     given = given.to_numpy() if hasattr(given, "to_numpy") else given
     rows = listed("the edges", given.tolist() if hasattr(given, "tolist") else given)
     edges = list(map(_one_edge, rows))
-    lengths = {len(row) if isinstance(row, list) else 0 for row in rows}
-    if len(lengths) == 1 and min(lengths) > 2 and set(chain.from_iterable(edges)) <= {0, 1}:
-        raise InputError(as_a_matrix)
+    lengths = {len(row) if isinstance(row, list | tuple) else 0 for row in rows}
+    if len(lengths) == 1 and (width := min(lengths)) > 2:
+        vertices, all_repeat = set(chain.from_iterable(edges)), all(len(edge) < width for edge in edges)
+        if all_repeat and (vertices <= {0, 1} or (width == len(rows) and all(0 in edge for edge in edges))):
+            raise InputError(as_a_matrix)
+        if all([isinstance(x, float) for x in row] == [False, False, True] for row in rows):
+            raise InputError("these edges seem to end with weights, which would count as vertices; leave those out")
+    if any(isinstance(vertex, float) and math.isnan(vertex) for edge in edges for vertex in edge):
+        raise InputError("an edge holds NaN, which is no vertex; give each edge as a list of its own length")
     return edges
 
 

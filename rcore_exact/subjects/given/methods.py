@@ -67,7 +67,7 @@ def _product_of_pieces(event: GivenEvent) -> Work:
 @guesses.busy_edges.register(GivenEvent)
 @guesses.busy_edges.register(GivenOwnEvent)
 def _all_its_edges(event: GivenEvent | GivenOwnEvent, model: EdgeModel) -> int:
-    return model.possible
+    return max(1, model.possible)
 
 
 @quick_blocks.register(GivenEvent)
@@ -86,7 +86,8 @@ def _way_forward(cause: str, first: str = "") -> str:
 def _too_wide(piece: Piece, limit: Limit | None) -> str:
     width = max(piece.widths)
     cause = f"The hypergraph is too wide or too long: its frontier has {width:,} vertices in the best order found"
-    return _way_forward(cause, "fewer terms, " * (limit is not None))
+    is_short = limit is not None and limit.order <= _MOST_COUNTS
+    return _way_forward(cause, "fewer terms, " * is_short)
 
 
 def _diagram_cost(piece: Piece, states: list[float], limit: Limit | None) -> Cost:

@@ -289,3 +289,14 @@ def test_a_quantity_pickles_and_has_every_form(build):
     assert sympy.expand(f.to_equations()[-1].rhs.subs({e.lhs: e.rhs for e in f.to_equations()[:-1]})) == f.to_sympy()
     assert str(f.evaluate(f.solve("1/2", digits=25), digits=10)) == "0.5000000000"
     assert f.plot(points=5).lines[0].get_xdata()[-1] == 1
+
+
+def test_a_hypergraph_without_edges_can_be_plotted():
+    assert set(rc.core(rc.Hypergraph([], 2)).plot(points=3).lines[0].get_ydata()) == {0}
+
+
+@pytest.mark.slow
+def test_a_root_gets_the_lower_end_that_bounds_can_prove():
+    f = rc.core(code(120, seed=2))
+    root = f.enclose_root("1e-9", effort=0.5)
+    assert root.lower > 0 and f.enclose(root.lower, effort=0.5).upper <= fmpq(1, 10**9)

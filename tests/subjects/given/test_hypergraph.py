@@ -58,6 +58,12 @@ def test_it_is_immutable_and_pickles():
         (lambda: rc.Hypergraph("links.txt"), "Hypergraph.read"),
         (lambda: rc.Hypergraph(MATRIX[:2]), "from_parity_check"),
         (lambda: rc.Hypergraph(sparse.csr_array(MATRIX)), "from_parity_check"),
+        (lambda: rc.Hypergraph([(1, 0, 1), (0, 1, 1)]), "from_parity_check"),
+        (lambda: rc.Hypergraph(np.array([[0, 2, 2], [2, 0, 0], [2, 0, 0.0]])), "from_parity_check"),
+        (lambda: rc.Hypergraph(nx.path_graph(3).edges(data="weight")), "graph itself"),
+        (lambda: rc.Hypergraph([(1, 2, 0.5), (2, 3, 1.0)]), "end with weights"),
+        (lambda: rc.Hypergraph([{"source": 1, "target": 2}]), "tuple or list"),
+        (lambda: rc.Hypergraph(np.array([[1, 2, np.nan], [1, 3, 4]])), "NaN"),
         (lambda: rc.Hypergraph([(0, 5)], 3), "lacks 5"),
         (lambda: rc.Hypergraph.from_parity_check([[1, 2]]), "only 0 and 1"),
         (lambda: rc.Hypergraph.from_parity_check([[1, 1], [1]]), "two dimensions"),
@@ -95,6 +101,12 @@ TRIANGLE = (("1", "2"), ("2", "007"), ("007", "1"))
         '"1"\t"2"\n2\t007  # slow\n007\t1\n',
         "  1    2\n2\t007\n007 1\n",
         "```text\n1 2\n2 007\n007 1\n```",
+        '"from" "to" "weight"\n"1" "1" "2" 5\n"2" "2" "007" 5\n"3" "007" "1" 5',
+        ",0,1\n0,1,2\n1,2,007\n2,007,1",
+        ",u,v,weight\n0,1,2,4\n1,2,007,4\n2,007,1,4",
+        "source,target,start,end\n1,2,2001,2005\n2,007,2001,2003\n007,1,1999,2005",
+        "1 2 #main\n2 007 // spare link\n007 1 % old",
+        "1 2 0.5\n2 007 0.2 backup\n007 1 0.3",
         "left right\n1 2\n2 007\n007 1",
         "1 2 {}\n2 007 {'weight': 3, 'x': 1}\n007 1 {}",
         "1 2 0.5\n2 007 1e-3\n007 1 2",
@@ -125,6 +137,8 @@ def test_lines_of_different_lengths_are_edges_of_different_sizes(read):
         ("1 2 3\n2 3 1\n", "third_column", ("weight", 2, 2), ("vertex", 2, 3)),
         ("a,b,red\nb,c,blue\n", "third_column", ("weight", 2, 2), ("vertex", 2, 3)),
         ("here there\na b\nb c\n", "header", (True, 2, 2), (False, 3, 2)),
+        ("4\n2\na b\nb c\n", "header", (True, 2, 2), (False, 2, 2)),
+        ("5 2\n1 2\n2 3\n", "header", (True, 2, 2), (False, 3, 2)),
         ("3 2\n1 2\n2 3\n", "header", (True, 2, 2), (False, 3, 2)),
     ],
 )
@@ -140,7 +154,14 @@ def test_an_ambiguous_file_names_the_argument_that_settles_it(text, flag, one_wa
 ALIST = "4 3\n2 3\n1 2 1 1\n3 2 0\n1 0\n1 2\n2 0\n1 0\n1 2 4\n2 3 0\n0 0 0\n"
 
 
-@pytest.mark.parametrize(("text", "name"), [(ALIST, "96.3.963"), (ALIST.replace("\n", " "), "code.alist")])
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        (ALIST, "96.3.963"),
+        (ALIST.replace("\n", " "), "code.alist"),
+        ("A code\n" + ALIST.replace("1 2 1 1", "1 2\n1 1"), "code.txt"),
+    ],
+)
 def test_an_alist(text, name, read):
     graph = read(text, name)
     assert (graph.edges, graph.vertices) == ((("1",), ("1", "2"), ("2",), ("1",)), ("1", "2", "3"))
@@ -166,6 +187,13 @@ def test_hif(read):
         ("a-b\nb-c\n", "between an edge's vertices"),
         ('a,b\nb,"c\nd"\n', "line 2 .* not closed"),
         ("Links\na b\nb c\n", "could be a header"),
+        ("c a graph\np edge 3 2\ne 1 2\ne 2 3\n", "DIMACS"),
+        ("a pp b\nb pp c\n", "third column"),
+        ("(1, 2)\n(2, 3)\n", "seems to be no vertex"),
+        ("0 1 3\n1 2\n2 3\n3\n", "list of neighbours"),
+        ("1 0 1\n0 1 1\n", "from_parity_check"),
+        ("edge,node\n1,1\n1,2\n", "pair an edge with one vertex"),
+        ("#a,b\nb,#a\nb,c\n", "'#a' seems to be no vertex"),
         ("<graphml>", "read it with networkx"),
         (ALIST[:-14], "cut short"),
         (ALIST.replace("2 3 0", "2 4 0"), "the same matrix"),
