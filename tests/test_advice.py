@@ -142,12 +142,12 @@ def test_no_effort_is_advised_where_the_obstacle_is_memory():
     covered, one_core = rc.min_degree(10**5, 3, 1), rc.one_core(10**5, 3, 2)
     assert "effort" not in (rc.core(1200, 3, 2) * rc.one_core(1200, 3, 3)).enclose(edges=960, effort=0).advice
     assert "effort" not in (covered * one_core).enclose(edges=350_000, effort=0).advice
-    f = rc.core(40, 3, 3)
+    f = rc.core(30, 5, 3)
     with rc.limits(memory="100KiB"):
-        wide = f.enclose(edges=58)
+        wide = f.enclose(edges=38)
         assert "effort" not in wide.advice
         with advised_limits(wide.advice):
-            assert f.evaluate(edges=58) in wide
+            assert f.evaluate(edges=38) in wide
 
 
 def test_the_effort_that_is_advised_narrows_a_combination():
@@ -162,7 +162,7 @@ def test_work_that_has_been_tried_is_not_advised_again(monkeypatch):
 
     monkeypatch.setattr("rcore_exact.peeling.chain.costs.Run", out_of_memory)
     with rc.limits(seconds=100):
-        assert "effort" not in rc.core(10_000, 3, 2).enclose(edges=8150).advice
+        assert "effort" not in rc.core(10_000, 3, 2).enclose(edges=8150, digits=6).advice
 
 
 @pytest.mark.slow

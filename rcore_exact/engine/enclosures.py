@@ -164,7 +164,9 @@ class BoundedPart(Part):
         if self._is_done:
             return []
         seconds = min(effort.seconds, current_limits().seconds)
-        is_modest = self._chance.model.v <= policy.MOST_THRESHOLD_VERTICES
+        is_unbounded = arb(self.known.width) > policy.UNBOUNDED_WIDTH
+        most = policy.MOST_UNBOUNDED_VERTICES if is_unbounded else policy.MOST_THRESHOLD_VERTICES
+        is_modest = self._chance.model.v <= most
         longer = max(seconds, effort.at_the_threshold) if is_modest else seconds
 
         def is_allowed(offer: Offer) -> bool:

@@ -130,8 +130,8 @@ class Prices(threading.local):
     #: A simulation gets further threads if it takes this long in NumPy, and while their batches fit in this much.
     THREADED_SIMULATION_SECONDS, THREADED_SIMULATION_BYTES = 0.1, 640 * 2**20
 
-    # The peeling chain. Forwards, a draw updates each state of a window, which has one, two or three limbs.
-    CHAIN_NUMPY_SECONDS, CHAIN_COMPILED_SECONDS = (2e-8, 1e-7, 3e-7), (5e-10, 1.6e-9, 3.6e-9)
+    # The peeling chain. Forwards, a draw updates each state of a window. These are for numbers of one limb.
+    CHAIN_NUMPY_SECONDS, CHAIN_COMPILED_SECONDS = 2e-8, 5e-10
     CHAIN_STATES_A_CALL = 3000  # in NumPy, starting a draw takes as long as updating these
     CHAIN_BATCH_SECONDS, CHAIN_TABLE_SECONDS = 1e-3, 5e-6  # the second is for each entry of a table made beforehand
     CHAIN_WHOLE_STATE_SECONDS, CHAIN_PASS_SECONDS = 1.2e-9, 3e-6  # backwards, a pass: for each state, and to start it

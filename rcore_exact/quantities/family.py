@@ -145,7 +145,7 @@ class Family(Combinable):
         from ..symbolic import expressions
 
         p, order, growth = self._variable(symbol), whole("order", order), self._growth("series in p")
-        if not p.isSymbol:
+        if not p.is_Symbol:
             raise InputError(f"a series needs a SymPy symbol or a name for the edge probability; got {shown(p)}")
         terms = max(order, 1)
         job = series_in_v(self._definition, growth, terms).then(
@@ -329,7 +329,7 @@ _AMPLE = 10**18
 
 
 class Symbol(Protocol):
-    isSymbol: bool
+    is_Symbol: bool
 
 
 class Constructor(Protocol[Arguments]):

@@ -55,7 +55,8 @@ def test_known_values(quantity, where, text):
 @pytest.mark.slow
 def test_the_threshold_of_a_2_core():
     enclosure = rc.core(3000, 3, 2).enclose(edges=2400)
-    assert "0.224290535967528" in enclosure and enclosure.width < fmpq(1, 10**8)  # by the exact recurrence
+    by_the_recurrence = fmpq(224290535967528, 10**15)
+    assert abs(enclosure.lower - by_the_recurrence) < fmpq(1, 10**15) and enclosure.width < fmpq(1, 10**15)
     assert (enclosure.method, enclosure.advice) == ("the peeling chain", None)
 
 
@@ -377,8 +378,8 @@ def test_the_commands():
 
 @pytest.mark.slow
 def test_evaluate_answers_where_bounds_settle_its_digits():
-    f = rc.core(20_000, 3, 2)
-    for edges, digits in ((14_732, 15), (15_150, 5), (15_300, 2)):
+    f = rc.core(10**6, 3, 2)
+    for edges, digits in ((700_000, 15), (808_000, 1)):
         bounds, value = f.enclose(edges=edges, digits=20), f.evaluate(edges=edges, digits=digits)
         assert f"{bounds:.{digits - 1}e}" == f"{value:.{digits - 1}e}" and holds(
             Span.around(value.ball), bounds._span()
@@ -388,7 +389,7 @@ def test_evaluate_answers_where_bounds_settle_its_digits():
     assert str(rc.core(15_000, 3, 2).evaluate(edges=13_504, digits=3)) == "1.00"
     assert str(rc.core(15_000, 3, 2).evaluate(given_edges=12_800, digits=3)) == "1.00"
     with pytest.raises(rc.TooLargeError):
-        f.evaluate(edges=15_300, digits=5)
+        f.evaluate(edges=810_000, digits=5)
 
 
 @pytest.mark.slow

@@ -30,7 +30,7 @@ def test_the_choice_is_what_evaluate_runs_first(quantity, p):
 
 
 def test_it_lists_the_routes_that_were_passed_over():
-    explanation = rc.core(1500, 3, 2).explain(edges=1200)
+    explanation = rc.core(1500, 3, 2).explain(edges=1200, digits=60)
     rows = [(row.route, row.arithmetic.split()[0], row.chosen) for row in explanation.routes]
     assert rows == [
         ("merged recurrence", "balls", True),

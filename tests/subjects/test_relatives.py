@@ -107,7 +107,7 @@ def test_a_core_borrows_the_bounds_of_a_table():
     core = rc.core(10**4, 64, 2)
     assert (
         core.enclose(given_edges=750).upper
-        <= rc.iblt.failure(750, 10**4, 64, layout="distinct", trials=0).upper
+        <= rc.iblt.failure(750, 10**4, 64, layout="distinct", method="bounds", trials=0).upper
         < 1e-99
     )
     assert core.enclose(edges=750).upper < 0.01

@@ -189,7 +189,7 @@ def enclose(
 
     Examples:
       rcore enclose core -v 1e9 -k 3 -r 3 --edges 1.5e9
-      rcore enclose core -v 1e5 -k 3 -r 2 --edges 79000:85000:1000 --format csv
+      rcore enclose core -v 1e6 -k 3 -r 2 --edges 790000:850000:10000 --format csv
       rcore enclose min-degree -u 1e6 -k 2 -r 4 --given-edges 1.1e7
     """
     built = names.each(name, parameters)

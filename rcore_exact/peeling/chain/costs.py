@@ -28,6 +28,8 @@ _VARIANCE_A_BLOCK, _BITS_FURTHER = 0.17, 22
 _ROW_OF_ONE, _ROW_OF_SEVERAL = 0.33, 0.48
 # The largest window is about this many times the average one, and the first one is that many times.
 _LARGEST_WINDOW, _FIRST_WINDOW = 1.5, 3
+# For each number of limbs.
+_NUMPY_SLOWDOWN, _COMPILED_SLOWDOWN = {1: 1, 2: 5, 3: 15}, {1: 1, 2: 3.2, 3: 7.2}
 # A run that is quicker than this share of the compiler's time never waits for it.
 _SMALL_SHARE = 0.2
 
@@ -71,17 +73,19 @@ class Chain(NamedTuple):
         m, entries = clipped(self.items[-1]), clipped(self.k * self.items[-1])
         if entries * (self.cells + self.k * self.items[-1]).bit_length() > MOST_BITS:
             return Cost(ASTRONOMICAL, ASTRONOMICAL), Cost(ASTRONOMICAL, ASTRONOMICAL)
-        (rows, row), draws, which = self._mean_window(), (self.k - 1) * m, self.limbs - 1
+        (rows, row), draws = self._mean_window(), (self.k - 1) * m
         states, count = rows * row, 1 + m / items_at_once(m, self.k)
         tables = machine.CHAIN_TABLE_SECONDS * (
             entries + self.distinct * (self.k - 1) * min(entries, clipped(self.cells))
         )
         shared = Cost(tables + machine.CHAIN_BATCH_SECONDS * count, 8 * 3 * (self.limbs + 1) * _LARGEST_WINDOW * states)
-        in_numpy = draws * machine.CHAIN_NUMPY_SECONDS[which] * (states + machine.CHAIN_STATES_A_CALL)
+        in_numpy = (
+            draws * machine.CHAIN_NUMPY_SECONDS * _NUMPY_SLOWDOWN[self.limbs] * (states + machine.CHAIN_STATES_A_CALL)
+        )
         arrays = (self.limbs + 2) * self.k + 12 * self.limbs
         return (
             shared + Cost(in_numpy, 8 * arrays * _FIRST_WINDOW * states),
-            shared + Cost(draws * machine.CHAIN_COMPILED_SECONDS[which] * states),
+            shared + Cost(draws * machine.CHAIN_COMPILED_SECONDS * _COMPILED_SLOWDOWN[self.limbs] * states),
         )
 
     def _peeler(self) -> Peeler:
