@@ -50,9 +50,9 @@ class RouteEstimate(NamedTuple):
 
     Examples
     --------
-    >>> row = rc.core(1500, 3, 2).explain(edges=1200).routes[0]
+    >>> row = rc.core(1000, 3, 2).explain(edges=800).routes[0]
     >>> row.part, row.route, row.chosen
-    ('core(v=1500, k=3, r=2)', 'merged recurrence', True)
+    ('core(v=1000, k=3, r=2)', 'merged recurrence', True)
     """
 
     part: str
@@ -92,11 +92,11 @@ class Explanation(Tabulated):
 
     Examples
     --------
-    >>> explanation = rc.core(1500, 3, 2).explain(edges=1200)
+    >>> explanation = rc.core(1000, 3, 2).explain(edges=800)
     >>> explanation.route, explanation.within_limits, explanation.limits
     ('merged recurrence', True, '10 min and 4 GiB')
     >>> with rc.limits(seconds=1):
-    ...     rc.core(1500, 3, 2).explain(edges=1200).within_limits
+    ...     rc.core(1000, 3, 2).explain(edges=800).within_limits
     False
     """
 
@@ -122,7 +122,7 @@ class Explanation(Tabulated):
 
         Examples
         --------
-        >>> data = rc.core(1500, 3, 2).explain(edges=1200).as_dict()
+        >>> data = rc.core(1000, 3, 2).explain(edges=800).as_dict()
         >>> list(data)
         ['quantity', 'route', 'seconds', 'memory', 'within_limits', 'routes']
         >>> data["routes"][0]["route"]

@@ -388,7 +388,7 @@ class Quantity(Combinable):
 
         Examples
         --------
-        >>> explanation = rc.core(1500, 3, 2).explain(edges=1200)
+        >>> explanation = rc.core(1000, 3, 2).explain(edges=800)
         >>> explanation.route, explanation.within_limits
         ('merged recurrence', True)
         """

@@ -379,7 +379,7 @@ def test_the_commands():
 @pytest.mark.slow
 def test_evaluate_answers_where_bounds_settle_its_digits():
     f = rc.core(10**6, 3, 2)
-    for edges, digits in ((700_000, 15), (808_000, 1)):
+    for edges, digits in ((700_000, 15), (809_000, 2)):
         bounds, value = f.enclose(edges=edges, digits=20), f.evaluate(edges=edges, digits=digits)
         assert f"{bounds:.{digits - 1}e}" == f"{value:.{digits - 1}e}" and holds(
             Span.around(value.ball), bounds._span()

@@ -110,7 +110,7 @@ def test_a_core_borrows_the_bounds_of_a_table():
         <= rc.iblt.failure(750, 10**4, 64, layout="distinct", method="bounds", trials=0).upper
         < 1e-99
     )
-    assert core.enclose(edges=750).upper < 0.01
+    assert core.enclose(edges=750, effort=3).upper < 0.01
 
 
 @pytest.mark.parametrize("power", [13, 20, 35])
