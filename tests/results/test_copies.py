@@ -34,6 +34,7 @@ def results():
         *(stored["comparison"].intervals[0], rc.compare(1 / (f - "1/2") ** 2, 0).special_points[0]),
         *(stored["report"].checks[0], stored["sweep"].rows[0], rc.iblt.capacity(20, "10%")),
         *(rc.p, rc.formula(v**2), rc.diagnose(lambda p: 1 - (1 - p), p=1e-9), 2 * rc.threshold(3, 2)),
+        *(graph := rc.Hypergraph([("a", 1), (1, (2, 3), "a")], name="two"), rc.connectivity(graph, ["a", 1])),
         *(psync, psync.table(5), psync.build_failure(5), audit, audit[0], audit.verdicts[0]),
         rc.iblt.failure(8, 20, layout=lambda key: [key % 10, 10 + key // 10 % 10], trials=50),
     ]
