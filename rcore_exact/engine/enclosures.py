@@ -142,7 +142,7 @@ class BoundedPart(Part):
     """For an event that has bounds. Making one runs the quick ones, and prices the others beside the exact route."""
 
     def __init__(self, chance: Chance[Event, EdgeModel], bits: int, effort: Effort) -> None:
-        self.definition, self._chance = chance.event, chance
+        self.definition, self._chance, self._seconds = chance.event, chance, effort.seconds
         bounded(chance, Aim(bits=bits), Tier.QUICK)
         with precision(chance.bits):
             scale = rough_value(chance.event, chance)
@@ -164,10 +164,7 @@ class BoundedPart(Part):
         if self._is_done:
             return []
         seconds = min(effort.seconds, current_limits().seconds)
-        is_unbounded = arb(self.known.width) > policy.UNBOUNDED_WIDTH
-        most = policy.MOST_UNBOUNDED_VERTICES if is_unbounded else policy.MOST_THRESHOLD_VERTICES
-        is_modest = self._chance.model.v <= most
-        longer = max(seconds, effort.at_the_threshold) if is_modest else seconds
+        longer = max(seconds, effort.at_the_threshold) if self._is_worth_a_wait else seconds
 
         def is_allowed(offer: Offer) -> bool:
             is_in_time = offer.job.cost.seconds <= (longer if offer.is_for_the_threshold else seconds)
@@ -181,6 +178,13 @@ class BoundedPart(Part):
         return self._chance.known
 
     @property
+    def _is_worth_a_wait(self) -> bool:
+        """For the threshold's own method, beyond the effort."""
+        is_unbounded = arb(self.known.width) > policy.UNBOUNDED_WIDTH
+        most = policy.MOST_UNBOUNDED_VERTICES if is_unbounded else policy.MOST_THRESHOLD_VERTICES
+        return self._chance.model.v <= most
+
+    @property
     def _is_done(self) -> bool:
         return self._aim.is_met(self.known)
 
@@ -188,6 +192,8 @@ class BoundedPart(Part):
         return bool(offer.width <= self._aim.width)
 
     def _is_worthwhile(self, offer: Offer) -> bool:
+        if offer.is_for_the_threshold and offer.job.cost.seconds > self._seconds and not self._is_worth_a_wait:
+            return False  # a quicker bound has said enough since it was offered
         gain = _WORTH_THE_THRESHOLD if offer.is_for_the_threshold else _WORTHWHILE
         return self._will_do(offer) or bool(gain * offer.width < self.known.width)
 

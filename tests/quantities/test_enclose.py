@@ -60,6 +60,21 @@ def test_the_threshold_of_a_2_core():
     assert (enclosure.method, enclosure.advice) == ("the peeling chain", None)
 
 
+@pytest.mark.parametrize(
+    ("edges", "effort", "runs"), [(80_000, None, False), (81_750, None, True), (80_000, 500, True)]
+)
+def test_a_long_run_of_the_chain_needs_an_effort_unless_nothing_else_is_known(edges, effort, runs, monkeypatch):
+    started = []
+
+    def out_of_memory(*given):
+        started.append(given)
+        raise rc.TooLargeError
+
+    monkeypatch.setattr("rcore_exact.peeling.chain.costs.Run", out_of_memory)
+    rc.core(100_000, 3, 2).enclose(edges=edges, digits=8, effort=effort)
+    assert bool(started) == runs
+
+
 @pytest.mark.slow
 def test_the_threshold_at_ten_thousand_vertices():
     enclosure = (f := rc.core(10_000, 3, 2)).enclose(edges=8150)
