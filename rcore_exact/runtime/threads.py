@@ -118,4 +118,4 @@ def side_by_side(tasks: Sequence[Callable[[], object]]) -> None:
     def work() -> int:
         return len([task() for task in pending])
 
-    sum_over_threads(work, len(tasks)) if len(tasks) > 1 else work()
+    sum_over_threads(work, len(tasks))

@@ -46,8 +46,8 @@ class _Row(NamedTuple):
         return f"line {self.line}, {shown(' '.join(self.fields))},"
 
 
-def _rows(text: str) -> list[_Row]:
-    lines = [(number, _TRAILER.sub("", line)) for number, line in without_comments(text)]
+def _rows(lines: list[tuple[int, str]]) -> list[_Row]:
+    lines = [(number, _TRAILER.sub("", line)) for number, line in lines]
     lines = [(number, line) for number, line in lines if not re.fullmatch(r"sep=.", line)]  # for Excel
     unquoted = [re.sub(r'"[^"]*"', "x", line) for _, line in lines]
     having = {mark: sum(mark in line for line in unquoted) for mark in ";\t,|"}
@@ -185,8 +185,9 @@ def _refuse_doubled_links(edges: list[tuple[str, ...]]) -> None:
         )
 
 
-def read(text: str, has_weights: bool | None, header: bool | None) -> Contents:
-    rows = _rows(text)
+def read(lines: list[tuple[int, str]], has_weights: bool | None, header: bool | None) -> Contents:
+    """From what `without_comments` gives."""
+    rows = _rows(lines)
     if rows:
         _refuse_other_formats(rows)
     skipped = _titles_and_header(rows, header) if rows else 0

@@ -37,7 +37,7 @@ def read(path: Any, third_column: str | None, header: bool | None) -> Contents:
             return _alist(words)
         with suppress(InputError):  # it states each entry twice, so no edge list passes for one
             return _alist(words)
-        return edge_lists.read(text, has_weights, header)
+        return edge_lists.read(lines, has_weights, header)
     except InputError as error:
         raise InputError(f"{os.fspath(path)}: {error}") from None
 

@@ -99,7 +99,7 @@ def _diagram_cost(piece: Piece, states: list[float], limit: Limit | None) -> Cos
 
 def _counting_cost(piece: Piece, states: list[float], limit: Limit | None) -> Cost:
     """A state's polynomial has a term for each later edge, at most, beyond those of a spanning tree."""
-    edges, vertices = len(piece.members), piece.arguments["vertices"]
+    edges, vertices = len(piece.members), piece.vertices
     is_spanning = len(getattr(piece.rule, "terminals", ())) == vertices and max(map(len, piece.members)) == 2
     share = 1 - (vertices - 1) / edges if is_spanning else vertices / edges if isinstance(piece.rule, Coreless) else 1
     most_terms = edges if limit is None else limit.order
@@ -137,7 +137,7 @@ def _all_counts(piece: Piece) -> Job[fmpq_poly]:
         price = partial(_counting_cost, piece, limit=None)
         return Job(price(surveys.states(piece, None)), lambda: piece.counts(_watch(piece, None, price)))
     sets = 2.0 ** min(piece.edges, math.log2(ASTRONOMICAL))
-    seconds = sets * (machine.TABLE_SET_SECONDS + machine.TABLE_VERTEX_SECONDS * piece.arguments["vertices"])
+    seconds = sets * (machine.TABLE_SET_SECONDS + machine.TABLE_VERTEX_SECONDS * piece.vertices)
     cause = f"Its core has {piece.edges:,} connected edges, and every set of them would be tried"
     first = f"{worded('lowest_terms()', 'rcore poly --terms')} for the smallest stopping sets, "
     return Job(Cost(seconds, machine.TABLE_SET_BYTES * sets, _way_forward(cause, first)), piece.counts)
@@ -211,12 +211,12 @@ def _search(owner: Definition, edges: Any, r: int, most: int) -> Job[list[frozen
     """For the minimal stopping sets with at most so many edges."""
     if owner not in _tries:
         _tries[owner] = surveys.Tries(edges, r)
-    tries = _tries[owner](most)
+    search, tries = _tries[owner].search, _tries[owner](most)
     seconds = min(tries * machine.TRY_SECONDS, tries * machine.COMPILED_TRY_SECONDS + machine.COMPILER_SECONDS)
     seconds += machine.SEARCH_EDGE_SECONDS * len(edges)
     obstacle = _way_forward(f"It would search for all the stopping sets of up to {most:,} edges", "fewer terms, ")
     cost = Cost(seconds, machine.OBJECT_BYTES * len(edges), obstacle)
-    return Job(cost, lambda: stopping_sets.minimal(stopping_sets.Search(edges, r).up_to(most)))
+    return Job(cost, lambda: stopping_sets.minimal(search.up_to(most)))
 
 
 @value.method("small stopping sets", Piece, TruncatedSeries)
@@ -239,8 +239,6 @@ def from_the_last_counts(event: GivenEvent, ring: TruncatedSeries) -> Route:
 
 # Bounds. More counts than this are not priced, nor larger stopping sets.
 _MOST_COUNTS, _LARGEST_STOPPING_SET = 16, 40
-# For each vertex of the frontier, a state shows the absence of about this many edges.
-_SHOWING = 1
 
 
 @bounds.method("the degrees", GivenMinDegree, Listed, tier=Tier.QUICK)
@@ -282,7 +280,7 @@ def from_likely_states(chance: Chance[GivenEvent, Listed], aim: Aim) -> Offer | 
 
     pieces, ring = [part for part in event.parts if isinstance(part, Piece)], Balls(p, chance.bits + aim.bits)
     # About so many absent edges show in a state.
-    showing = {piece: _SHOWING * max(piece.widths) * max(piece.lengths) * arb(1 - p) for piece in pieces}
+    showing = {piece: max(piece.widths) * max(piece.lengths) * arb(1 - p) for piece in pieces}
     if any(each > _MOST_COUNTS / 2 for each in showing.values()):
         return None
 

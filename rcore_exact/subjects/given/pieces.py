@@ -49,9 +49,13 @@ class Piece(Definition):
     def edges(self) -> int:
         return sum(self.lengths)
 
+    @cached_property
+    def vertices(self) -> int:
+        return structure.vertex_count(self.members)
+
     @property
     def arguments(self) -> dict[str, Any]:
-        return {"vertices": structure.vertex_count(self.members), "edges": self.edges}
+        return {"vertices": self.vertices, "edges": self.edges}
 
     @property
     def formula_degrees(self) -> Degrees:
@@ -78,13 +82,17 @@ class Piece(Definition):
         return ordering.good_order(self.members)
 
     @cached_property
+    def _in_order(self) -> Edges:
+        return tuple(self.members[number] for number in self._order)
+
+    @cached_property
     def widths(self) -> list[int]:
-        return ordering.widths([self.members[number] for number in self._order])
+        return ordering.widths(self._in_order)
 
     def layers(self, limit: Limit | None) -> Iterator[Any]:
         from .frontier import layers
 
-        return layers(tuple(self.members[number] for number in self._order), self.rule, max(self.widths), limit)
+        return layers(self._in_order, self.rule, max(self.widths), limit)
 
     def diagram(self, limit: Limit | None = None, watch: Callable[[list[int]], None] | None = None) -> Diagram:
         """`watch` is given the states of each layer so far, and may raise an error."""

@@ -68,13 +68,13 @@ class Tries:
     """About how many sets the search for stopping sets will try."""
 
     def __init__(self, edges: Edges, r: int) -> None:
-        self._search, self._by_size, self._is_over = Search(edges, r), [1], False
+        self.search, self._by_size, self._is_over = Search(edges, r), [1], False
 
     def __call__(self, most: int) -> float:
-        roots = len(self._search.roots)
+        roots = len(self.search.roots)
         most, sampled = min(most, roots), min(_ROOTS, roots)
         while len(self._by_size) <= most and not self._is_over:
-            tried = self._search.tries(len(self._by_size), sampled, _MOST_TRIES)
+            tried = self.search.tries(len(self._by_size), sampled, _MOST_TRIES)
             self._by_size += [tried] if tried else []
             self._is_over = not tried or sum(self._by_size) > _LAST_SIZES * _MOST_TRIES
         known = min(most, len(self._by_size) - 1)
